@@ -37,7 +37,7 @@ if _typing.TYPE_CHECKING:
         Weibull,
     )
     from convexrel._uncertainty.random import Random
-    from convexrel._uncertainty.sets import Ellipsoid, Interval, Mixed, Parallelepiped
+    from convexrel._uncertainty.sets import Ellipsoid, Fixed, Interval, Mixed, Parallelepiped
 
 __all__ = [
     "BoundsResult",
@@ -48,6 +48,7 @@ __all__ = [
     "Exponential",
     "ExternalModel",
     "FailedCall",
+    "Fixed",
     "Gamma",
     "Gumbel",
     "HybridResult",
@@ -112,7 +113,7 @@ _MODULES = {
         "Weibull",
     ],
     "_uncertainty.random": ["Random"],
-    "_uncertainty.sets": ["Ellipsoid", "Interval", "Mixed", "Parallelepiped"],
+    "_uncertainty.sets": ["Ellipsoid", "Fixed", "Interval", "Mixed", "Parallelepiped"],
 }
 
 _check_optimizers()

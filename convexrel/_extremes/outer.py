@@ -29,7 +29,7 @@ def outer_problem(inner: InnerLoop) -> Problem:
     options = Options(seed=inner.evaluator.options.seed, progress=False)
     evaluator = Evaluator(_Index(inner), names, options)
     evaluator.nominal(origin)
-    return Problem(evaluator, ConvexSet(names, origin, origin + 1, None, norm), 1.0, inner.tol)
+    return Problem(evaluator, ConvexSet(names, origin, origin + 1, (), norm), 1.0, inner.tol)
 
 
 class _Index(LimitState):

@@ -119,8 +119,7 @@ class Problem:
     def supplied_gradients(self, u: Array, columns: Sequence[int]) -> Array:
         """The model's own derivatives of some columns with respect to u, in the units of g."""
         gradients = self.evaluator.gradient(self.inputs._physical(u), columns)
-        with np.errstate(invalid="ignore"):
-            return gradients @ self.inputs._jacobian(u)
+        return self.inputs._pulled_back(u, gradients)
 
     def axes(self, u: Array) -> Array:
         """The unit direction in which each physical variable grows fastest at u, (d, d)."""

@@ -64,6 +64,11 @@ class Uncertainty(ABC):
     def _jacobian(self, u: Array) -> Array:
         """dx/du at one point, of shape (n, d)."""
 
+    def _pulled_back(self, u: Array, gradients: Array) -> Array:
+        """Rows of dg/dx at one point as rows of dg/du."""
+        with np.errstate(invalid="ignore"):
+            return gradients @ self._jacobian(u)
+
     def _importance(self, u: Array, gradient: Array | None) -> dict[str, float]:
         """Importance factors at the design point u, where the uncertainty defines them."""
         return {}

@@ -1,6 +1,7 @@
 """What all convex sets share: each is x = center + radii · (shape @ u), with size(u) <= 1."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -15,17 +16,23 @@ _EPSILON = float(np.finfo(float).eps)
 
 
 class ConvexSet(Uncertainty):
-    """A bounded set that is symmetric about its centre. A variable of radius 0 is a constant."""
+    """A bounded set that grows from its centre. A variable of radius 0 is a constant."""
 
     def __init__(
-        self, names: tuple[str, ...], center: Array, radii: Array, shape: Array | None, norm: Norm
+        self,
+        names: tuple[str, ...],
+        center: Array,
+        radii: Array,
+        shapes: Sequence[tuple[slice, Array]],
+        norm: Norm,
     ) -> None:
         super().__init__(names, norm)
         for position in np.flatnonzero(radii < 0):
             raise InputError(f"The radius of {names[position]!r} is negative: {radii[position]}.")
         self._center, self._radii = center, radii
         self._free = radii > 0
-        self._shape = shape  # (d, d) over the variables that are no constants; None is identity
+        # The shape matrix is the identity but for these diagonal blocks, so intervals need none.
+        self._shapes = tuple(shapes)
 
     @property
     def center(self) -> Array:
@@ -34,18 +41,18 @@ class ConvexSet(Uncertainty):
 
     @property
     def radii(self) -> Array:
-        """How far each variable can lie from its centre."""
+        """How far each variable can lie from its centre, on its wider side."""
         return read_only(self._radii)
 
     @property
     def lower(self) -> Array:
         """The least value of each variable."""
-        return self._center - self._radii
+        return self._center - self._half_widths(self._norm.below)
 
     @property
     def upper(self) -> Array:
         """The greatest value of each variable."""
-        return self._center + self._radii
+        return self._center + self._half_widths(self._norm.above)
 
     @property
     def volume(self) -> float:
@@ -54,20 +61,23 @@ class ConvexSet(Uncertainty):
             width / 2 * math.log(math.pi) - math.lgamma(width / 2 + 1)
             for width in self._norm.widths
         )
-        shear = 0.0 if self._shape is None else np.linalg.slogdet(self._shape).logabsdet
+        shear = sum(np.linalg.slogdet(matrix).logabsdet for _, matrix in self._shapes)
+        widths = self._radii[self._free] * (self._norm.below + self._norm.above) / 2
         with np.errstate(over="ignore"):
-            return float(np.exp(balls + shear + np.log(self._radii[self._free]).sum()))
+            return float(np.exp(balls + shear + np.log(widths).sum()))
 
     def contains(self, x: Points, *, scale: float = 1.0) -> bool | Mask:
         """Whether a point, or each row of points, lies in the set scaled about its centre."""
         scale = positive_number("scale", scale, allow_zero=True)
         points = self._read_points(x)
         # A point on the boundary may have been rounded to just outside it.
-        rounding = 1e-12 + 4 * _EPSILON * self._norm.size(self._leverage)
+        rounding = 1e-12 + 4 * _EPSILON * self._norm.block_lengths(self._leverage).max(initial=0)
         with np.errstate(invalid="ignore", over="ignore"):
-            inside = self._norm.sizes(self._standard(points)) <= scale * (1 + 1e-12) + rounding
-        fixed = ~self._free
-        inside &= np.isclose(points[..., fixed], self._center[fixed], rtol=1e-12, atol=0).all(-1)
+            u = self._standard(points)
+            excess = self._norm.block_lengths(u - self._norm.project(u, scale * (1 + 1e-12)))
+            inside = excess.max(axis=-1, initial=0) <= rounding
+        constant = ~self._free
+        inside &= np.isclose(points[..., constant], self._center[constant], 1e-12, 0).all(-1)
         return np.asarray(inside) if inside.ndim else bool(inside)
 
     def sample(self, count: int, *, seed: int = 0) -> Array:
@@ -75,8 +85,13 @@ class ConvexSet(Uncertainty):
         rng = np.random.default_rng(whole_number("seed", seed, least=0))
         return self._physical(self._norm.sample(whole_number("count", count, least=0), rng))
 
+    def _half_widths(self, reach: Array) -> Array:
+        widths = self._radii.copy()
+        widths[self._free] *= reach
+        return widths
+
     def _physical(self, u: Array) -> Array:
-        spread = u if self._shape is None else u @ self._shape.T
+        spread = _times(u, self._shapes, transposed=True)
         if self.dimension == len(self.names):
             return self._center + self._radii * spread
         x = np.tile(self._center, (*u.shape[:-1], 1))
@@ -85,10 +100,13 @@ class ConvexSet(Uncertainty):
 
     def _standard(self, x: Array) -> Array:
         spread = (x - self._center)[..., self._free] / self._radii[self._free]
-        return spread if self._inverse_shape is None else spread @ self._inverse_shape.T
+        return _times(spread, self._inverse_shapes, transposed=True)
 
     def _jacobian(self, u: Array) -> Array:
         return self._matrix
+
+    def _pulled_back(self, u: Array, gradients: Array) -> Array:
+        return _times(gradients[..., self._free] * self._radii[self._free], self._shapes)
 
     def _sensitivities(self, u: Array, slope: Array) -> dict[str, Sensitivity]:
         """The index's derivatives, from the design point u and dg/du there, at any scale.
@@ -96,13 +114,14 @@ class ConvexSet(Uncertainty):
         Moving the bounds changes g at the design point, and the index makes up for it at the
         rate dual(dg/du); the design point's own movement has no effect to first order.
         """
-        rate = self._norm.dual(slope)
+        grows = ~self._norm.fixed[self._norm.block_of]
+        rate = self._norm.dual(slope if slope[grows] @ u[grows] > 0 else -slope)
         if not 0 < rate < np.inf:
             return {}
         radii = self._radii[self._free]
-        per_spread = (slope if self._inverse_shape is None else slope @ self._inverse_shape) / rate
-        per_radius = per_spread * (u if self._shape is None else self._shape @ u)
-        total = per_radius.sum()
+        per_spread = _times(slope, self._inverse_shapes) / rate
+        per_radius = per_spread * _times(u, self._shapes, transposed=True)
+        total = per_radius[grows].sum()
         columns = per_spread / radii, per_radius / radii, per_radius / (total or np.nan)
         names = [name for name, free in zip(self.names, self._free, strict=True) if free]
         rows = (np.column_stack(columns) + 0.0).tolist()  # adding 0 turns -0.0 into 0.0
@@ -116,11 +135,27 @@ class ConvexSet(Uncertainty):
         return read_only(self._radii[:, None] * matrix)
 
     @cached_property
-    def _inverse_shape(self) -> Array | None:
-        return None if self._shape is None else np.linalg.inv(self._shape).astype(float)
+    def _shape(self) -> Array | None:
+        """The whole shape matrix, (d, d); None is the identity."""
+        return _times(np.eye(self.dimension), self._shapes) if self._shapes else None
+
+    @cached_property
+    def _inverse_shapes(self) -> list[tuple[slice, Array]]:
+        return [(span, np.linalg.inv(matrix).astype(float)) for span, matrix in self._shapes]
 
     @cached_property
     def _leverage(self) -> Array:
         """The change of each u when every x changes by its own magnitude."""
         relative = 1 + np.abs(self._center[self._free]) / self._radii[self._free]
-        return relative if self._inverse_shape is None else np.abs(self._inverse_shape) @ relative
+        magnitudes = [(span, np.abs(matrix)) for span, matrix in self._inverse_shapes]
+        return _times(relative, magnitudes, transposed=True)
+
+
+def _times(
+    rows: Array, blocks: Sequence[tuple[slice, Array]], *, transposed: bool = False
+) -> Array:
+    """The rows times a matrix that is the identity but for some diagonal blocks."""
+    product = rows.copy() if blocks else rows
+    for span, matrix in blocks:
+        product[..., span] = rows[..., span] @ (matrix.T if transposed else matrix)
+    return product

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import Self
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from convexrel._arrays import Array
@@ -28,6 +27,8 @@ class Interval(FittableSet):
         radius: The half-widths.
         lower: The lower bounds, in place of `center` and `radius`.
         upper: The upper bounds, with `lower`.
+        nominal: With `lower` and `upper`, the values from which the intervals grow, if these are
+            not the midpoints. Each side grows in proportion to its width, which may be 0.
     """
 
     _correlated = False
@@ -40,24 +41,40 @@ class Interval(FittableSet):
         *,
         lower: ArrayLike | None = None,
         upper: ArrayLike | None = None,
+        nominal: ArrayLike | None = None,
     ) -> None:
         names = read_names(names)
         given = [value is not None for value in (center, radius, lower, upper)]
-        if given == [True, True, False, False]:
+        if given == [True, True, False, False] and nominal is None:
             middle = per_variable("center", center, names)
-            radii = per_variable("radius", radius, names)
+            down = up = per_variable("radius", radius, names)
         elif given == [False, False, True, True]:
             low, high = per_variable("lower", lower, names), per_variable("upper", upper, names)
             for at in np.flatnonzero(low > high):
                 raise InputError(f"{names[at]!r} has lower {low[at]} above upper {high[at]}.")
-            middle, radii = low / 2 + high / 2, high / 2 - low / 2
+            middle, down = low / 2 + high / 2, high / 2 - low / 2
+            up = down
+            if nominal is not None:
+                middle = per_variable("nominal", nominal, names)
+                down, up = middle - low, high - middle
+                for at in np.flatnonzero(np.minimum(down, up) < 0):
+                    raise InputError(
+                        f"{names[at]!r} has nominal {middle[at]} outside its bounds, "
+                        f"{low[at]} to {high[at]}."
+                    )
         else:
-            raise InputError(f"Give {names[0]!r} either center and radius, or lower and upper.")
-        super().__init__(names, middle, radii, None, Norm([1] * int((radii > 0).sum())))
+            raise InputError(
+                f"Give {names[0]!r} either center and radius, or lower and upper. "
+                "nominal goes only with lower and upper."
+            )
+        radii = np.maximum(down, up)
+        free = radii > 0
+        norm = Norm([1] * int(free.sum()), down[free] / radii[free], up[free] / radii[free])
+        super().__init__(names, middle, radii, (), norm)
 
     @property
     def radius(self) -> Array:
-        """The half-width of each interval."""
+        """The half-width of each interval; of a lopsided one, the width of its wider side."""
         return self.radii
 
     @classmethod
@@ -72,6 +89,9 @@ class Interval(FittableSet):
 
     def __repr__(self) -> str:
         bounds = f"center={self.center.tolist()}, radius={self.radii.tolist()}"
+        if not self._norm.is_symmetric:
+            bounds = f"lower={self.lower.tolist()}, upper={self.upper.tolist()}"
+            bounds += f", nominal={self.center.tolist()}"
         return f"Interval({list(self.names)}, {bounds})"
 
 
@@ -89,10 +109,11 @@ class _CorrelatedSet(FittableSet):
         middle, reach = per_variable("center", center, names), per_variable("radii", radii, names)
         self._correlation = read_correlation(correlation, names)
         free = np.flatnonzero(reach > 0)
-        shape = None
+        shapes = []
         if self._correlation is not None and len(free):
             shape = self._shape_of(self._correlation[np.ix_(free, free)], names)
-        super().__init__(names, middle, reach, shape, self._norm_of(len(free)))
+            shapes.append((slice(0, len(free)), shape))
+        super().__init__(names, middle, reach, shapes, self._norm_of(len(free)))
 
     @property
     def correlation(self) -> Array:
@@ -164,7 +185,7 @@ class Parallelepiped(_CorrelatedSet):
 
 
 class Mixed(ConvexSet):
-    """Independent convex sets that grow together by one factor.
+    """Independent convex sets that grow together by one factor, but for those that are `Fixed`.
 
     Args:
         *sets: Convex sets with no variable in common.
@@ -178,22 +199,16 @@ class Mixed(ConvexSet):
                     "For random variables beside a convex set, use hybrid_reliability."
                 )
         names = read_names([name for part in sets for name in part.names])
-        self._sets: tuple[ConvexSet, ...] = tuple(
-            leaf for part in sets for leaf in (part.sets if isinstance(part, Mixed) else [part])
-        )
-        shape = None
-        if any(part._shape is not None for part in sets):
-            blocks = [
-                np.eye(part.dimension) if part._shape is None else part._shape for part in sets
-            ]
-            shape = scipy.linalg.block_diag(*blocks)
-        super().__init__(
-            names,
-            np.concatenate([part.center for part in sets]),
-            np.concatenate([part.radii for part in sets]),
-            shape,
-            Norm([width for part in sets for width in part._norm.widths]),
-        )
+        self._sets = tuple(leaf for part in sets for leaf in _leaves(part))
+        starts = np.cumsum([0, *(part.dimension for part in sets)]).tolist()
+        shapes = [
+            (slice(start + span.start, start + span.stop), matrix)
+            for start, part in zip(starts, sets, strict=False)
+            for span, matrix in part._shapes
+        ]
+        center = np.concatenate([part.center for part in sets])
+        radii = np.concatenate([part.radii for part in sets])
+        super().__init__(names, center, radii, shapes, Norm.join([part._norm for part in sets]))
 
     @property
     def sets(self) -> tuple[ConvexSet, ...]:
@@ -202,3 +217,34 @@ class Mixed(ConvexSet):
 
     def __repr__(self) -> str:
         return f"Mixed({', '.join(map(repr, self._sets))})"
+
+
+class Fixed(ConvexSet):
+    """A set in a `Mixed` that keeps its size whatever η is, and is taken at its worst.
+
+    Use it for tolerances, which do not grow with the loads.
+
+    Args:
+        set: Any convex set.
+    """
+
+    def __init__(self, set: ConvexSet) -> None:
+        if not isinstance(set, ConvexSet):
+            raise InputError(f"Fixed takes a convex set, such as an Interval, not {set!r:.200}.")
+        self._set: ConvexSet = set.set if isinstance(set, Fixed) else set
+        norm = set._norm.with_fixed(True)
+        super().__init__(set.names, set._center, set._radii, set._shapes, norm)
+
+    @property
+    def set(self) -> ConvexSet:
+        """The set that is held at its size."""
+        return self._set
+
+    def __repr__(self) -> str:
+        return f"Fixed({self._set!r})"
+
+
+def _leaves(part: ConvexSet) -> tuple[ConvexSet, ...]:
+    if isinstance(part, Fixed):
+        return tuple(map(Fixed, _leaves(part.set)))
+    return part.sets if isinstance(part, Mixed) else (part,)
