@@ -1,14 +1,24 @@
-"""What the interval library lacks: typed numbers, choices, sums and matrix products."""
+"""The interval library, and what it lacks: typed numbers, choices, sums and matrix products."""
 
+import importlib
 import math
 from decimal import Decimal
 from typing import Any, TypeAlias
 
-import ival
 import numpy as np
 
 from convexrel._arrays import Array, Mask
 
+
+def _library() -> Any:
+    """crival, which is compiled and quick, or else our own, which has the same interface."""
+    try:
+        return importlib.import_module("ival")
+    except (ImportError, OSError):  # the latter if its compiled part does not load
+        return importlib.import_module("convexrel._certificate.intervals")
+
+
+ival = _library()
 Range: TypeAlias = Any  # an ival.Interval, one or an array of them; the library has no type hints
 
 EPSILON = 2.0**-52  # twice the relative error of one rounding
