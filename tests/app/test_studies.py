@@ -162,7 +162,6 @@ def test_robustness_curve(cli, study):
 
 
 def test_certify(cli, study):
-    pytest.importorskip("ival")
     path = study(MARGIN + BOUNDED + '[analysis]\nkind = "certify"\ntol = 1e-6\nmax_seconds = 30')
     result = cli("run", path, "--json").json
     assert 2 - 1e-5 < result["lower"] <= 2 <= result["upper"] < 2 + 1e-5

@@ -3,7 +3,6 @@
 import itertools
 from fractions import Fraction
 
-import ival
 import numpy as np
 import pytest
 from exact_formulas import PATTERNS, exact, fill, formulas, mp
@@ -11,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from convexrel._certificate.affine import Boxes
-from convexrel._certificate.arithmetic import column_sums, matrix_product, typed
+from convexrel._certificate.arithmetic import column_sums, ival, matrix_product, typed
 from convexrel._certificate.curves import BENDING
 from convexrel._certificate.logarithms import in_logarithms
 from convexrel._certificate.program import Program, Term

@@ -52,8 +52,6 @@ def assert_keeps(stored, data, tolerance, path):
 @pytest.mark.filterwarnings("ignore::convexrel.ConvergenceWarning")
 @pytest.mark.parametrize("name", ANALYSES)
 def test_version_1(name):
-    if name == "certificate":
-        pytest.importorskip("ival")
     result = ANALYSES[name]()
     data = result.to_dict()
     assert json.loads(json.dumps(data, allow_nan=False)) == data

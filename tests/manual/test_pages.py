@@ -47,8 +47,6 @@ def test_page(page, readers_folder):
     code = "".join(BLOCK.findall(page.read_text("utf-8")))
     if '"ccx"' in code and not shutil.which("ccx"):
         pytest.skip("CalculiX is not installed")
-    if "cr.certify" in code:
-        pytest.importorskip("ival")
     run(page)
 
 

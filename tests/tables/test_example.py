@@ -11,7 +11,6 @@ EXAMPLE = Path(__file__).parents[2] / "examples" / "from_measurements.py"
 
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_its_index_agrees_with_a_scan_of_the_scaled_set():
-    pytest.importorskip("ival")
     found = runpy.run_path(str(EXAMPLE))
     steel, certificate, index = found["steel"], found["certificate"], found["result"].index
     directions = steel.extreme(np.random.default_rng(0).normal(size=(50_000, 3)))
