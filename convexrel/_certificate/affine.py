@@ -3,11 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import ival
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._certificate.arithmetic import EPSILON, TINY, Range, finite, known, middle, radius
+from convexrel._certificate.arithmetic import (
+    EPSILON,
+    TINY,
+    Range,
+    finite,
+    ival,
+    known,
+    middle,
+    radius,
+)
 
 Weights = Sequence[Array | float]
 

@@ -1,10 +1,9 @@
 """An ellipsoid, in coordinates y that are its variables less their centres, over their radii."""
 
-import ival
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._certificate.arithmetic import Range, column_sums, finite, matrix_product
+from convexrel._certificate.arithmetic import Range, column_sums, finite, ival, matrix_product
 
 _MULTIPLIER_STEPS = 12
 _NEAREST_SWEEPS = 3

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import ival
 import numpy as np
 
 from convexrel._arrays import Mask
 from convexrel._certificate.affine import Boxes, Form, Weights
-from convexrel._certificate.arithmetic import ENTIRE, ONE, ZERO, Range, excludes_zero, select
+from convexrel._certificate.arithmetic import ENTIRE, ONE, ZERO, Range, excludes_zero, ival, select
 from convexrel._certificate.operations import Operation, Ranges
 
 

@@ -4,11 +4,11 @@ import math
 import time
 from typing import Any
 
-import ival
 import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._certificate import terms
+from convexrel._certificate.arithmetic import ival
 from convexrel._certificate.program import Program, Term
 from convexrel._certificate.prover import NEAREST, Prover
 from convexrel._certificate.region import Region

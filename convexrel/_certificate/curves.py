@@ -4,7 +4,6 @@ from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-import ival
 import numpy as np
 
 from convexrel._arrays import Array, Mask
@@ -15,6 +14,7 @@ from convexrel._certificate.arithmetic import (
     Range,
     excludes_zero,
     finite,
+    ival,
     known,
     middle,
     select,

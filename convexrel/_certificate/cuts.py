@@ -1,11 +1,10 @@
 """Shrink boxes to the part of the scaled set in which a plane lies at or below zero."""
 
-import ival
 import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._certificate.affine import Form
-from convexrel._certificate.arithmetic import ZERO, Range, column_sums
+from convexrel._certificate.arithmetic import ZERO, Range, column_sums, ival
 from convexrel._certificate.region import Region
 
 

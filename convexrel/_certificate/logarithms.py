@@ -7,12 +7,11 @@ sums, which affine forms take with no error, and a sum becomes a gently curved f
 import functools
 from collections.abc import Sequence
 
-import ival
 import numpy as np
 
 from convexrel._certificate import terms
 from convexrel._certificate.affine import Boxes, Form, Weights
-from convexrel._certificate.arithmetic import ONE, ZERO, Range
+from convexrel._certificate.arithmetic import ONE, ZERO, Range, ival
 from convexrel._certificate.curves import Curve, Function, Power
 from convexrel._certificate.operations import Linear, Operation, Product, Quotient, Ranges
 from convexrel._certificate.program import Program, Relaxation, Term

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import ival
 import numpy as np
 
 from convexrel._arrays import Array, Mask
 from convexrel._certificate.affine import Boxes, Form, Weights, narrowed
-from convexrel._certificate.arithmetic import ONE, Range, known
+from convexrel._certificate.arithmetic import ONE, Range, ival, known
 from convexrel._certificate.choices import Where
 from convexrel._certificate.operations import Operation
 

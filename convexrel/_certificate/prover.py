@@ -3,9 +3,9 @@
 import math
 import time
 
-import ival
 import numpy as np
 
+from convexrel._certificate.arithmetic import ival
 from convexrel._certificate.clauses import clauses_of
 from convexrel._certificate.program import Program, Term
 from convexrel._certificate.proof import Leads, Proof

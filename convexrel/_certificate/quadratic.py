@@ -3,13 +3,12 @@
 On one ellipsoid this loses nothing, in any dimension and however many design points there are.
 """
 
-import ival
 import numpy as np
 import scipy
 
 from convexrel._arrays import Array
 from convexrel._certificate import terms
-from convexrel._certificate.arithmetic import ONE, Range, column_sums, matrix_product, middle
+from convexrel._certificate.arithmetic import ONE, Range, column_sums, ival, matrix_product, middle
 from convexrel._certificate.curves import Power
 from convexrel._certificate.operations import Linear, Product
 from convexrel._certificate.program import Program, Term

@@ -1,10 +1,9 @@
 """A convex set in the coordinates y in which the proof divides it."""
 
-import ival
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._certificate.arithmetic import ONE, ZERO, Range
+from convexrel._certificate.arithmetic import ONE, ZERO, Range, ival
 from convexrel._certificate.ball import Ball
 from convexrel._certificate.operations import Linear
 from convexrel._certificate.program import Term

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-import ival
 import numpy as np
 
-from convexrel._certificate.arithmetic import ENTIRE, ONE, ZERO, Range
+from convexrel._certificate.arithmetic import ENTIRE, ONE, ZERO, Range, ival
 from convexrel._certificate.choices import Extremum, Magnitude
 from convexrel._certificate.curves import Power
 from convexrel._certificate.operations import Linear, Operation, Product, Quotient

@@ -4,11 +4,10 @@ import functools
 import math
 from collections.abc import Collection, Sequence
 
-import ival
 import sympy
 
 from convexrel._certificate import terms
-from convexrel._certificate.arithmetic import ONE, ZERO, Range, around, typed
+from convexrel._certificate.arithmetic import ONE, ZERO, Range, around, ival, typed
 from convexrel._certificate.choices import Angle, Comparison, Guarded, Sign, Where
 from convexrel._certificate.curves import Function, Power
 from convexrel._certificate.differences import Differences
