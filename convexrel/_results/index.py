@@ -1,5 +1,6 @@
 """The result of a search for the index."""
 
+import math
 from dataclasses import dataclass, field
 
 from convexrel._results.base import Claim, Result, describe_point
@@ -50,6 +51,8 @@ class IndexResult(Result):
         claim: How far to trust it: "local", "global" (searched globally) or "proved".
         method: The name of the method.
         optimizer: The name of the optimiser, if the method used one.
+        optimizer_index: The index that the optimiser found by itself in the last step, before any
+            polish or local search. NaN if none ran, or if it did not reach the limit state.
         design_point: The nearest point of the limit state, by name; empty if none is known.
         design_points: The distinct local minima within the method's margin, nearest first.
         local_indices: The index of each of `design_points`.
@@ -67,6 +70,7 @@ class IndexResult(Result):
     claim: Claim
     method: str
     optimizer: str | None = None
+    optimizer_index: float = field(init=False, repr=False)
     design_point: dict[str, float] = field(default_factory=dict)
     design_points: tuple[dict[str, float], ...] = field(default=(), repr=False)
     local_indices: tuple[float, ...] = field(default=(), repr=False)
@@ -77,6 +81,11 @@ class IndexResult(Result):
     governing: str | None = None
     history: tuple[Iteration, ...] = field(default=(), repr=False)
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        last = self.history[-1] if self.history else None
+        object.__setattr__(self, "optimizer_index", getattr(last, "optimizer_index", math.nan))
+
     def _answer_rows(self) -> list[tuple[str, str]]:
         shares = self.importance_factors or {
             name: sensitivity.share for name, sensitivity in self.sensitivities.items()
@@ -84,8 +93,11 @@ class IndexResult(Result):
         leading = sorted(shares, key=lambda name: -shares[name])[:5]
         others = len(self.design_points) - 1
         more = "at least " if self.design_points_cut else ""
+        alone = "no root" if math.isnan(self.optimizer_index) else f"{self.optimizer_index:.6g}"
+        ran = bool(self.history and getattr(self.history[-1], "optimizer_evaluations", 0))
         rows = [
             ("index", f"{self.index:.6g} ({CLAIM_IN_WORDS[self.claim]})"),
+            ("optimiser alone", alone if ran else ""),
             ("design point", describe_point(self.design_point)),
             ("other design points", f"{more}{others}" if others > 0 else ""),
             ("matters most", ", ".join(f"{name} {shares[name]:.0%}" for name in leading)),

@@ -1,6 +1,7 @@
 """The steps of the methods that use an optimiser or a response surface."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -41,16 +42,39 @@ class Surface:
 
     def __call__(self, u: ArrayLike) -> float | Array:
         """The value at one point (d,), or at each of many (..., d)."""
-        points = np.atleast_1d(real_array("u", u))
-        if points.shape[-1] != len(self.names):
-            raise InputError(f"u must have {len(self.names)} values a point, not {points.shape}.")
-        z = points - self.center
+        z = _read_points(u, self.names) - self.center
         value = np.asarray(self.constant + z @ self.linear + z**2 @ self.quadratic)
         for first, second, coefficient in self.cross:
             value += (
                 coefficient * z[..., self.names.index(first)] * z[..., self.names.index(second)]
             )
         return value if value.ndim else float(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GeneralSurface:
+    """A response surface that is no quadratic, in the units of g. Call it like a `Surface`.
+
+    Attributes:
+        names: The variable of each standard coordinate.
+        center: The point round which it was last sampled, in standard coordinates.
+    """
+
+    names: tuple[str, ...]
+    center: tuple[float, ...]
+    _function: Callable[[Array], Array] = field(repr=False, compare=False)
+
+    def __call__(self, u: ArrayLike) -> float | Array:
+        """The value at one point (d,), or at each of many (..., d)."""
+        value = np.asarray(self._function(_read_points(u, self.names)))
+        return value if value.ndim else float(value)
+
+
+def _read_points(u: ArrayLike, names: tuple[str, ...]) -> Array:
+    points = np.atleast_1d(real_array("u", u))
+    if points.shape[-1] != len(names):
+        raise InputError(f"u must have {len(names)} values a point, not {points.shape}.")
+    return points
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,25 +85,29 @@ class OptimizerStep(Iteration, Record):
         optimizer_index: The optimiser's own index, before any polish; `index` is the one after
             it. NaN if no optimiser ran, or if it did not reach the limit state.
         optimizer_history: Its pairs of (points evaluated, least penalty objective so far).
+        optimizer_evaluations: How often it evaluated its objective.
     """
 
     optimizer_index: float = math.nan
     optimizer_history: tuple[tuple[int, float], ...] = field(default=(), repr=False)
+    optimizer_evaluations: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
 class SurfacePass(OptimizerStep):
-    """One pass of a response-surface scheme: sample, fit, and solve the surface.
+    """One iteration of a response-surface scheme: sample, fit, and solve the surface.
 
     Attributes:
         surface: The fitted surface.
-        offset: How far from their centre the points were placed, in standard coordinates.
+        surface_index: Its index as found with no optimiser, by which to judge `optimizer_index`.
+        offset: How far from their centre the nearest points were placed, in standard coordinates.
         safeguard: What replaced the surface's own design point, if anything did: "tangent" (that
             of its tangent plane), "local" (the one that a polish reaches from the centre),
             "shortened" (a point on the way to it, where `index` is still the surface's) or
             "flat" (a probe, where `index` is NaN).
     """
 
-    surface: Surface
+    surface: Surface | GeneralSurface
+    surface_index: float = math.nan
     offset: float
     safeguard: str | None = None

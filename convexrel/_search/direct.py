@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from convexrel._errors import positive_number, read_fields
+from convexrel._errors import positive_number, read_fields, whole_number
 from convexrel._evaluation.evaluator import BudgetSpent
 from convexrel._results.surface import OptimizerStep
 from convexrel._search.confirm import contested, descend_unrecorded
@@ -43,6 +43,7 @@ class Direct(Method):
         penalty: The weight of the constraint.
         max_scale: The first bound on each standard coordinate. It is widened tenfold whenever the
             answer touches it.
+        max_evaluations: The most evaluations of that objective. `max_calls` bounds all calls.
     """
 
     name = "direct"
@@ -51,14 +52,18 @@ class Direct(Method):
 
     penalty: float = PENALTY
     max_scale: float = MAX_SCALE
+    max_evaluations: int | None = None
 
     def __post_init__(self) -> None:
         read_fields(self, positive_number, "penalty", "max_scale")
+        if self.max_evaluations is not None:
+            read_fields(self, whole_number, "max_evaluations")
 
     def _search(self, problem: Problem, optimizer: "Optimizer | None") -> Finding:
         assert optimizer is not None
         evaluator = problem.evaluator
         reserve = min(evaluator.calls_left / 2, _LOCAL_STEPS * (problem.dimension + 4))
+        budget = evaluator.calls_left - reserve
         winner = minimize_penalty(
             problem.values,
             problem.norm,
@@ -67,18 +72,19 @@ class Direct(Method):
             penalty=self.penalty,
             max_scale=self.max_scale,
             with_scale=False,
-            calls_left=lambda: evaluator.calls_left - reserve,
+            max_evaluations=min(budget, self.max_evaluations or math.inf),
         )
+        own = winner.fields(problem)
         step = OptimizerStep(
             calls=evaluator.consulted,
-            index=problem.index_of(winner.scale) if winner.reached else math.nan,
+            index=own["optimizer_index"],
             design_point=problem.inputs._named(winner.u),
             g=winner.h * problem.g0,
-            optimizer_history=winner.history,
+            **own,
         )
-        problem.record(step := replace(step, optimizer_index=step.index))
+        problem.record(step)
         start = winner.u if winner.reached or problem.crossing.u is None else problem.crossing.u
-        cut_short = evaluator.calls_left < reserve + 1
+        cut_short = winner.evaluations + 1 > budget
         lost = not start.any() or (math.isnan(winner.h) and start is winner.u)
         finding = Finding() if lost else descend_unrecorded(problem, start)
         if not finding.roots:

@@ -1,12 +1,15 @@
 """The penalty objective of Li, Wang & Su (2022), and its minimisation by a named optimiser."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 import optimizers
 from convexrel._arrays import Array
+from convexrel._search.problem import Problem
 from convexrel._uncertainty.norm import Norm
 
 PENALTY = 1e6
@@ -40,11 +43,20 @@ class Winner:
     h: float
     scale: float
     history: tuple[tuple[int, float], ...]
+    evaluations: int
 
     @property
     def reached(self) -> bool:
         """Whether it lies on the limit state, or beyond."""
         return self.h <= _ON_LIMIT_STATE
+
+    def fields(self, problem: Problem) -> dict[str, Any]:
+        """What an `OptimizerStep` keeps of it."""
+        return {
+            "optimizer_index": problem.index_of(self.scale) if self.reached else math.nan,
+            "optimizer_history": self.history,
+            "optimizer_evaluations": self.evaluations,
+        }
 
 
 def run_optimizer(
@@ -71,7 +83,7 @@ def minimize_penalty(
     penalty: float,
     max_scale: float,
     with_scale: bool,
-    calls_left: Callable[[], float] = lambda: np.inf,
+    max_evaluations: float = math.inf,
 ) -> Winner:
     """Minimise F over (u, λ) or over u alone, widening the bounds while the answer touches them."""
     dimension = norm.dimension
@@ -80,15 +92,18 @@ def minimize_penalty(
         u = points[:, :dimension]
         return penalised(norm, u, h(u), penalty, points[:, -1] if with_scale else None)
 
-    best, bound = None, max_scale
+    best, bound, spent = None, max_scale, 0
+    history: list[tuple[int, float]] = []
     while True:
         bounds = penalty_bounds(dimension, bound, with_scale=with_scale)
-        result = run_optimizer(objective, bounds, optimizer, rng, max(calls_left(), 1))
+        result = run_optimizer(objective, bounds, optimizer, rng, max(max_evaluations - spent, 1))
+        history += [(spent + at, f) for at, f in result.history if best is None or f < best.fun]
+        spent += result.nfev
         if best is not None and result.fun >= best.fun:
             break
         best, u = result, result.x[:dimension]
         scale = max(norm.size(u), float(result.x[-1]) if with_scale else 0.0)
-        if scale < _TOUCHING * bound or bound >= _WIDEST * max_scale or calls_left() < 1:
+        if scale < _TOUCHING * bound or bound >= _WIDEST * max_scale or spent + 1 > max_evaluations:
             break
         bound *= _WIDENING
-    return Winner(u, float(h(u[None])[0]), scale, best.history)
+    return Winner(u, float(h(u[None])[0]), scale, tuple(history), spent)

@@ -17,7 +17,8 @@ from convexrel._search.penalty import (
     run_optimizer,
 )
 from convexrel._surfaces.quadratic import Quadratic
-from convexrel._surfaces.roots import nearest_of, polish, slide, solve_surface
+from convexrel._surfaces.roots import distinct, nearest_of, polish, solve_surface
+from convexrel._surfaces.surface import Fitted, General
 from convexrel._uncertainty.norm import Norm
 
 if TYPE_CHECKING:
@@ -28,84 +29,99 @@ _MOST_POLISHED = 100  # coordinates; beyond, the cubic cost of SLSQP outweighs a
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A surface's design point, if it has one, and what the optimiser made of it alone."""
+    """A surface's design point, if it has one, and what the optimiser made of it alone.
+
+    Attributes:
+        u: The point to go to.
+        others: The other locally nearest points of a surface that is no quadratic.
+        reference: The size of the design point as it is found with no optimiser.
+        winner: The optimiser's own answer.
+        safeguard: What replaced the surface's own design point.
+    """
 
     u: Array | None
-    optimizer_size: float = math.nan
-    optimizer_history: tuple[tuple[int, float], ...] = ()
+    others: tuple[Array, ...] = ()
+    reference: float = math.nan
+    winner: Winner | None = None
     safeguard: str | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class SurfaceSolver:
-    """Solves the surfaces of one analysis. It never calls g."""
+    """Solves the surfaces of one limit state in turn. It never calls g."""
 
     norm: Norm
     rng: np.random.Generator
     optimizer: "Optimizer | None" = None
     repair: bool = True
     polish: bool = True
+    max_evaluations: float = math.inf
 
-    def design_point(self, surface: Quadratic, *, local: bool = False) -> Solution:
+    def design_point(self, surface: Fitted, *, local: bool = False) -> Solution:
         """The nearest root, or that of the tangent plane if there is none on the sampled branch.
 
-        With `local`, it is the root that a polish reaches from the centre.
+        With `local`, a quadratic's is the root that a polish reaches from the centre.
         """
-        if surface.values(np.zeros(self.norm.dimension)) > 0:
+        if surface(np.zeros(self.norm.dimension)) > 0:
             can_polish = self.polish and self.norm.dimension <= _MOST_POLISHED
-            stay = local and can_polish and surface.matrix.any()
+            curved = isinstance(surface, Quadratic) and surface.matrix.any()
+            stay = local and can_polish and curved
             solution = self._from_center(surface) if stay else self._nearest(surface)
             if solution.u is not None and not _is_mirror_image(surface, solution.u):
                 return solution
-        solution = self._nearest(surface.tangent())
+        solution = self._nearest(surface._tangent())
         return replace(solution, safeguard="flat" if solution.u is None else "tangent")
 
-    def _from_center(self, fitted: Quadratic) -> Solution:
-        surface = fitted.about_origin()
-        root = polish(surface.times(1 / surface.constant), self.norm, fitted.center)
-        return Solution(root, safeguard="local")
+    def _from_center(self, fitted: Fitted) -> Solution:
+        return Solution(polish(fitted._normalised(), self.norm, fitted.center), safeguard="local")
 
-    def _nearest(self, fitted: Quadratic) -> Solution:
-        surface = fitted.about_origin()
-        if not surface.used.any():
+    def _nearest(self, fitted: Fitted) -> Solution:
+        norm, origin = self.norm, np.zeros(self.norm.dimension)
+        if not fitted._used.any():
             return Solution(None)
-        if not surface.constant:
-            return Solution(surface.center)
-        surface = surface.times(1 / surface.constant)
-        if self.optimizer is None:
-            return Solution(solve_surface(surface, self.norm, self.rng))
-        winner = self._optimize(surface, self.optimizer)
-        u = winner.u if winner.reached else None
-        if self.polish:
-            small = self.norm.dimension <= _MOST_POLISHED
-            polished = polish(surface, self.norm, winner.u) if small else None
+        if not fitted(origin):
+            return Solution(origin)
+        surface = fitted._normalised()
+        roots = solve_surface(surface, norm, self.rng)
+        u = direct = roots[0] if roots else None
+        winner = None if self.optimizer is None else self._optimize(surface, self.optimizer)
+        if winner is not None and self.polish:
+            small = norm.dimension <= _MOST_POLISHED
             # A local polish cannot leave a wrong vertex, and too large an index is unsafe.
-            u = nearest_of(self.norm, [polished, solve_surface(surface, self.norm, self.rng)])
-        return Solution(u, winner.scale if winner.reached else math.nan, winner.history)
+            u = nearest_of(norm, [polish(surface, norm, winner.u) if small else None, direct])
+        elif winner is not None:
+            u = winner.u if winner.reached else None
+        # A quadratic's other roots lie far from its samples, and mean nothing.
+        is_general = isinstance(surface, General)
+        others = distinct(norm, [u, *roots])[1:] if is_general and u is not None else []
+        return Solution(u, tuple(others), math.nan if direct is None else norm.size(direct), winner)
 
-    def _optimize(self, surface: Quadratic, optimizer: "Optimizer") -> Winner:
-        norm, used = self.norm, surface.used
+    def _optimize(self, surface: Fitted, optimizer: "Optimizer") -> Winner:
+        norm, used = self.norm, surface._used
         if not self.repair:
             winner = minimize_penalty(
-                surface.values,
+                surface,
                 norm,
                 optimizer,
                 self.rng,
                 penalty=PENALTY,
                 max_scale=MAX_SCALE,
                 with_scale=True,
+                max_evaluations=self.max_evaluations,
             )
             return replace(winner, u=winner.u * used)
 
         def objective(directions: Array) -> Array:
-            return penalised(norm, *slide(surface, directions), PENALTY)
+            return penalised(norm, *surface._slide(directions), PENALTY)
 
         bounds = penalty_bounds(norm.dimension, 1.0, with_scale=False) * used[:, None]
-        result = run_optimizer(objective, bounds, optimizer, self.rng)
-        (u,), (h,) = slide(surface, result.x[None])
-        return Winner(u, h, norm.size(u), result.history)
+        result = run_optimizer(objective, bounds, optimizer, self.rng, self.max_evaluations)
+        (u,), (h,) = surface._slide(result.x[None])
+        return Winner(u, h, norm.size(u), result.history, result.nfev)
 
 
-def _is_mirror_image(surface: Quadratic, u: Array) -> bool:
+def _is_mirror_image(surface: Fitted, u: Array) -> bool:
     """A quadratic rises again beyond its samples, and has a second branch of roots there."""
+    if not isinstance(surface, Quadratic):
+        return False
     return bool(surface.center.any() and surface.gradient(u) @ surface.linear <= 0)

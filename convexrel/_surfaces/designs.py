@@ -8,22 +8,21 @@ from convexrel._arrays import Array
 from convexrel._errors import InputError
 from convexrel._search.problem import Problem
 from convexrel._uncertainty.base import Uncertainty
-from convexrel._uncertainty.norm import Norm
 
 _RETREATS = (1 / 2, 1 / 8, 1 / 64, 0.0)
 _MOST_EXTRA_POINTS = 1024
 
 
-def star(center: Array, offset: float, directions: Array | None = None) -> Array:
+def axial(center: Array, offset: float, directions: Array | None = None) -> Array:
     """The centre, then centre + offset · q_i, then centre − offset · q_i; by default q_i = e_i."""
     steps = offset * (np.eye(len(center)) if directions is None else directions)
     return np.vstack([center, center + steps, center - steps])
 
 
-def corners(norm: Norm, offset: float) -> Array:
+def corners(inputs: Uncertainty, offset: float) -> Array:
     """The 2ⁿ diagonal points of size `offset`."""
-    signs = np.array(list(itertools.product((1.0, -1.0), repeat=norm.dimension)))
-    return offset * norm.extreme(signs)
+    signs = np.array(list(itertools.product((1.0, -1.0), repeat=inputs.dimension)))
+    return offset * inputs.extreme(signs)
 
 
 def projected_axes(slope: Array, tilt: float) -> Array:
@@ -52,7 +51,7 @@ def sample(problem: Problem, design: Array, anchor: Array) -> tuple[Array, Array
 
 
 def refuse_large_design(extra_points: int, what: str, advice: str) -> None:
-    """Refuse a design with too many points beyond its star."""
+    """Refuse a design with too many points beyond the axial ones."""
     if extra_points > _MOST_EXTRA_POINTS:
         raise InputError(f"{what}, and at most {_MOST_EXTRA_POINTS} are allowed. {advice}")
 

@@ -1,23 +1,21 @@
 """The one response-surface loop: sample, fit, solve the surface, check g there, and repeat."""
 
-from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._errors import flag, read_fields, whole_number
-from convexrel._search.by_component import by_component
-from convexrel._search.confirm import FixedPointMethod, lower_probe, noise_in_size, unsettled
+from convexrel._search.confirm import lower_probe, noise_in_size, unsettled
 from convexrel._search.method import Finding
 from convexrel._search.problem import Problem
+from convexrel._surfaces import hooks
 from convexrel._surfaces.design_point import SurfaceSolver
 from convexrel._surfaces.designs import sample
-from convexrel._surfaces.record import record_pass
-from convexrel._surfaces.strategy import Fit, Pass, Passes
+from convexrel._surfaces.record import record_step
+from convexrel._surfaces.state import Design, SchemeState, Step
+from convexrel._surfaces.surface import as_surface
 from convexrel._surfaces.verdict import accept, verify
-
-if TYPE_CHECKING:
-    from optimizers import Optimizer
 
 _PAPERS_TOLERANCE = 1e-3
 _ROUNDING = 1e-9
@@ -26,98 +24,85 @@ _LEAST_REACH = 3.0
 _GROWTH = 4.0
 _GOOD_PREDICTION = 0.25  # the error, as a share of the predicted change
 _FALSE_ROOTS = 3
+_LARGEST_VALUE = 1e100  # of h in a fit, whose coefficients get squared
 
 
-@dataclass(frozen=True, kw_only=True)
-class Scheme(FixedPointMethod):
-    """A response-surface scheme. These options are common to all of them.
+@dataclass(frozen=True)
+class Settings:
+    """The options of a `Scheme` that steer the loop."""
 
-    Without an optimiser, each surface is solved directly; `goa` is used if `repair` or `polish`
-    is turned off and no other is named.
-
-    Attributes:
-        repair: Slide each of the optimiser's candidates along its ray to the surface's root.
-            Without it the optimiser searches (u, λ) on the penalty objective as printed.
-        polish: Refine the optimiser's answer on the surface. Neither option calls g.
-        verify: Check on the true g that the last point is locally nearest, and probe the other
-            sides of the set, for one call a variable and about ten more. Without it the result is
-            the paper's fixed point, right or not.
-        max_passes: The most surfaces to fit. 2 gives the two-pass forms of the literature.
-    """
-
-    _takes_optimizer = True
-
-    repair: bool = True
-    polish: bool = True
-    max_passes: int = 30
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        read_fields(self, flag, "repair", "polish")
-        read_fields(self, whole_number, "max_passes")
-        if not (self.repair and self.polish):
-            object.__setattr__(self, "_default_optimizer", "goa")
-
-    @abstractmethod
-    def _fit(self, problem: Problem, passes: Passes) -> Fit:
-        """Sample the next design and fit a surface, given the passes so far."""
-
-    def _may_stop(self, passes: Passes) -> bool:
-        """Whether the scheme lets the stopping test apply to the last of these passes."""
-        return True
-
-    def _search(self, problem: Problem, optimizer: "Optimizer | None") -> Finding:
-        solver = SurfaceSolver(problem.norm, problem.rng, optimizer, self.repair, self.polish)
-        return by_component(problem, lambda component: self._iterate(component, solver))
-
-    def _iterate(self, problem: Problem, solver: SurfaceSolver) -> Finding:
-        passes: list[Pass] = []
-        reach = _FIRST_REACH
-        while len(passes) < self.max_passes:
-            fit = self._fit(problem, passes)
-            center = fit.design.points[0]
-            solution = solver.design_point(fit.surface, local=_far_roots_mislead(problem, passes))
-            target = lower_probe(problem, center) if solution.u is None else solution.u
-            if target is None:
-                record_pass(problem, Pass(fit, center, fit.design.values[0]), solution)
-                message = "The response surface is flat, and has no root. Try method='auto'."
-                return unsettled(problem, message, refine=self.verify)
-            (u,), (h,) = sample(problem, _within(problem, center, target, reach)[None], center)
-            passes.append(last := Pass(fit, u, float(h)))
-            if solution.u is not None and (u != target).any():
-                solution = replace(solution, safeguard="shortened")
-            record_pass(problem, last, solution)
-            if self._has_settled(problem, passes):
-                return (verify if self.verify else accept)(problem, last)
-            reach = _next_reach(problem, last)
-        return unsettled(
-            problem,
-            f"The scheme had not settled after {self.max_passes} passes. Try a smaller offset, "
-            "method='shrinking' or method='auto'.",
-            refine=self.verify,
-        )
-
-    def _has_settled(self, problem: Problem, passes: Passes) -> bool:
-        """The index is steady, and u is on the true limit state: neither is enough alone."""
-        last, norm = passes[-1], problem.norm
-        size = norm.size(last.u)
-        papers = max(_PAPERS_TOLERANCE * min(size, 1), _ROUNDING * size)
-        tolerance = papers if problem.tol is None else problem.tol * size
-        tolerance += noise_in_size(problem, last.slope)
-        if not size or abs(last.h) > tolerance * norm.dual(last.slope):
-            return False
-        if self.verify and len(passes) == self.max_passes:
-            return True  # no further pass can show it steady, but the true g can show it right
-        steady = len(passes) > 1 and abs(size - norm.size(passes[-2].u)) < tolerance
-        return steady and self._may_stop(passes)
+    verify: bool
+    max_passes: int
 
 
-def _far_roots_mislead(problem: Problem, passes: Passes) -> bool:
+def iterate(
+    scheme: hooks.Hooks, problem: Problem, solver: SurfaceSolver, settings: Settings
+) -> Finding:
+    """Run a scheme on one limit state."""
+    steps: list[Step] = []
+    reach = _FIRST_REACH
+    while len(steps) < settings.max_passes:
+        design = _evaluated(problem, steps, hooks.plan(scheme, _state(problem, steps)))
+        function, center = hooks.fit(scheme, _state(problem, steps), design), design.points[0]
+        surface = as_surface(function, design.points)
+        solution = solver.design_point(surface, local=_far_roots_mislead(problem, steps))
+        target = lower_probe(problem, center) if solution.u is None else solution.u
+        if target is None:
+            record_step(problem, Step(design, function, center, design.values[0]), solution)
+            message = "The response surface is flat, and has no root. Try method='auto'."
+            return unsettled(problem, message, refine=settings.verify)
+        (u,), (h,) = sample(problem, _within(problem, center, target, reach)[None], center)
+        steps.append(last := Step(design, function, u, float(h), solution.others))
+        if solution.u is not None and (u != target).any():
+            solution = replace(solution, safeguard="shortened")
+        record_step(problem, last, solution)
+        # No further iteration can show the last one steady, but the true g can show it right.
+        final = settings.verify and len(steps) == settings.max_passes
+        on_limit_state, steady = _stopping_tests(problem, steps)
+        if on_limit_state and (final or (steady and scheme.may_stop(_state(problem, steps)))):
+            return (verify if settings.verify else accept)(problem, last)
+        reach = _next_reach(problem, last, float(surface(u)))
+    return unsettled(
+        problem,
+        f"The scheme had not settled after {settings.max_passes} iterations. Try a smaller "
+        "offset, method='shrinking' or method='auto'.",
+        refine=settings.verify,
+    )
+
+
+def _state(problem: Problem, steps: Sequence[Step]) -> SchemeState:
+    points, columns = problem.seen()
+    h = problem.evaluator.layout.value(columns) / problem.g0
+    known = np.isfinite(h)
+    values = h[known].clip(-_LARGEST_VALUE, _LARGEST_VALUE)
+    return SchemeState(
+        problem.inputs, tuple(steps), points[known], values, problem.noise, problem.rng
+    )
+
+
+def _evaluated(problem: Problem, steps: Sequence[Step], design: Design) -> Design:
+    anchor = steps[-1].u if steps else np.zeros(problem.dimension)
+    points, values = sample(problem, design.points, anchor)
+    return replace(design, points=points, values=values.clip(-_LARGEST_VALUE, _LARGEST_VALUE))
+
+
+def _stopping_tests(problem: Problem, steps: Sequence[Step]) -> tuple[bool, bool]:
+    """Whether u is on the true limit state, and the index steady: neither is enough alone."""
+    last, norm = steps[-1], problem.norm
+    size, slope = norm.size(last.u), last.slope
+    papers = max(_PAPERS_TOLERANCE * min(size, 1), _ROUNDING * size)
+    tolerance = papers if problem.tol is None else problem.tol * size
+    tolerance += noise_in_size(problem, slope)
+    on_limit_state = size > 0 and abs(last.h) <= tolerance * norm.dual(slope)
+    return on_limit_state, len(steps) > 1 and abs(size - norm.size(steps[-2].u)) < tolerance
+
+
+def _far_roots_mislead(problem: Problem, steps: Sequence[Step]) -> bool:
     """Whether roots outside the sampled region keep proving safe, so that the loop would cycle."""
     false_roots = sum(
         each.h > _PAPERS_TOLERANCE
-        and problem.norm.size(each.u - each.fit.design.center) > each.fit.design.offset
-        for each in passes[1:]
+        and problem.norm.size(each.u - each.design.center) > each.design.offset
+        for each in steps[1:]
     )
     return false_roots >= _FALSE_ROOTS
 
@@ -130,8 +115,8 @@ def _within(problem: Problem, center: Array, target: Array, reach: float) -> Arr
     return center + (target - center) * (reach / length)
 
 
-def _next_reach(problem: Problem, last: Pass) -> float:
+def _next_reach(problem: Problem, last: Step, predicted: float) -> float:
     """The step limit grows while the surface predicts well, so that a far index is reached."""
-    design, predicted = last.fit.design, float(last.fit.surface.values(last.u))
+    design = last.design
     well = abs(last.h - predicted) <= abs(design.values[0] - predicted) * _GOOD_PREDICTION
     return max(_LEAST_REACH, well * _GROWTH * problem.norm.size(last.u - design.points[0]))

@@ -1,27 +1,18 @@
-"""A pass of the loop in the user's terms."""
+"""An iteration of the loop in the user's terms."""
 
 import math
 
-from convexrel._results.surface import Surface, SurfacePass
+from convexrel._results.surface import GeneralSurface, Surface, SurfacePass
 from convexrel._search.problem import Problem
 from convexrel._surfaces.design_point import Solution
 from convexrel._surfaces.designs import coordinate_names
-from convexrel._surfaces.strategy import Pass
+from convexrel._surfaces.quadratic import Quadratic
+from convexrel._surfaces.state import Step
+from convexrel._surfaces.surface import General
 
 
-def record_pass(problem: Problem, last: Pass, solution: Solution) -> None:
-    """Add a pass to the history."""
-    names, fitted = coordinate_names(problem.inputs), last.fit.surface.times(problem.g0)
-    surface = Surface(
-        names=names,
-        center=tuple(fitted.center.tolist()),
-        constant=fitted.constant,
-        linear=tuple((fitted.linear + 0.0).tolist()),  # adding 0 turns -0.0 into 0.0
-        quadratic=tuple((fitted.matrix.diagonal() + 0.0).tolist()),
-        cross=tuple(
-            (names[i], names[j], 2 * float(fitted.matrix[i, j])) for i, j in last.fit.pairs
-        ),
-    )
+def record_step(problem: Problem, last: Step, solution: Solution) -> None:
+    """Add an iteration to the history."""
     size = math.nan if solution.u is None else problem.norm.size(solution.u)
     problem.record(
         SurfacePass(
@@ -29,10 +20,29 @@ def record_pass(problem: Problem, last: Pass, solution: Solution) -> None:
             index=problem.index_of(size),
             design_point=problem.inputs._named(last.u),
             g=float(last.h * problem.g0),
-            optimizer_index=problem.index_of(solution.optimizer_size),
-            optimizer_history=solution.optimizer_history,
-            surface=surface,
-            offset=float(last.fit.design.offset),
+            surface=_in_units_of_g(problem, last),
+            surface_index=problem.index_of(solution.reference),
+            offset=last.design.offset,
             safeguard=solution.safeguard,
+            **(solution.winner.fields(problem) if solution.winner else {}),
         )
+    )
+
+
+def _in_units_of_g(problem: Problem, last: Step) -> Surface | GeneralSurface:
+    names, fitted, g0 = coordinate_names(problem.inputs), last.surface, problem.g0
+    if not isinstance(fitted, Quadratic):
+        center = last.design.center
+        function = General(fitted, center, math.inf, g0)
+        return GeneralSurface(names=names, center=tuple(center.tolist()), _function=function)
+    matrix = fitted.matrix * g0 + 0.0  # adding 0 turns -0.0 into 0.0
+    crossed = {(i, j) for i, j in zip(*matrix.nonzero(), strict=True) if i < j}
+    pairs = sorted(crossed | {(min(pair), max(pair)) for pair in fitted.pairs})
+    return Surface(
+        names=names,
+        center=tuple(fitted.center.tolist()),
+        constant=fitted.constant * g0,
+        linear=tuple((fitted.linear * g0 + 0.0).tolist()),
+        quadratic=tuple(matrix.diagonal().tolist()),
+        cross=tuple((names[i], names[j], 2 * float(matrix[i, j])) for i, j in pairs),
     )

@@ -1,30 +1,19 @@
-"""The nearest root of a surface that is expanded about the origin and is 1 there."""
+"""The nearest root of a surface that is normalised to 1 at the origin."""
+
+from collections.abc import Iterable
 
 import numpy as np
-import scipy
 
 from convexrel._arrays import Array
 from convexrel._search.separable import nearest_root
+from convexrel._slsqp import slsqp
 from convexrel._surfaces.quadratic import Quadratic
+from convexrel._surfaces.surface import Fitted
 from convexrel._uncertainty.norm import Norm
 
 _SCREENED_DIRECTIONS = 256
 _STARTS = 4
-
-
-def slide(surface: Quadratic, directions: Array) -> tuple[Array, Array]:
-    """Each ray's first root, or else its lowest point, and the surface's value there."""
-    slope = directions @ surface.linear
-    bend = ((directions @ surface.matrix) * directions).sum(axis=-1)
-    discriminant = slope * slope - 4 * bend
-    denominator = np.sqrt(np.maximum(discriminant, 0)) - slope
-    has_root = (discriminant >= 0) & (denominator > 0)
-    if has_root.all():
-        return directions * (2 / denominator)[:, None], np.zeros(len(directions))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        lowest = np.where((slope < 0) & (bend > 0), -slope / (2 * bend), 0.0)
-        t = np.where(has_root, 2 / denominator, lowest)
-    return directions * t[:, None], np.where(has_root, 0.0, 1 + t * (slope + t * bend))
+_APART = 0.25  # of the size
 
 
 def nearest_of(norm: Norm, roots: list[Array | None]) -> Array | None:
@@ -34,23 +23,47 @@ def nearest_of(norm: Norm, roots: list[Array | None]) -> Array | None:
     return next((root for root in found if norm.size(root) <= least * (1 + 1e-9)), None)
 
 
-def solve_surface(surface: Quadratic, norm: Norm, rng: np.random.Generator) -> Array | None:
-    """The nearest root: exact, unless there are both cross terms and several blocks."""
-    squares = surface.matrix.diagonal()
-    if np.count_nonzero(surface.matrix) == np.count_nonzero(squares):
-        return nearest_root(norm, 1.0, surface.linear, squares.copy())
-    if len(norm.widths) == 1:
-        bends, axes = np.linalg.eigh(surface.matrix)
-        root = nearest_root(norm, 1.0, surface.linear @ axes, bends)
-        return None if root is None else axes @ root
+def solve_surface(surface: Fitted, norm: Norm, rng: np.random.Generator) -> list[Array]:
+    """The nearest root, and after it any other locally nearest ones that turn up.
+
+    It is exact for a quadratic, unless that has both cross terms and several blocks.
+    """
+    if isinstance(surface, Quadratic):
+        squares = surface.matrix.diagonal()
+        if np.count_nonzero(surface.matrix) == np.count_nonzero(squares):
+            root = nearest_root(norm, 1.0, surface.linear, squares.copy())
+            return [] if root is None else [root]
+        if len(norm.widths) == 1:
+            bends, axes = np.linalg.eigh(surface.matrix)
+            root = nearest_root(norm, 1.0, surface.linear @ axes, bends)
+            return [] if root is None else [axes @ root]
+    return _multi_start(surface, norm, rng)
+
+
+def _multi_start(surface: Fitted, norm: Norm, rng: np.random.Generator) -> list[Array]:
+    """Local searches from the steepest ray, from the centre's, and from the best random ones."""
     random = rng.normal(size=(_SCREENED_DIRECTIONS, norm.dimension))
-    directions = norm.extreme(np.vstack([-surface.linear, random])) * surface.used
-    points, values = slide(surface, directions)
-    starts = points[np.lexsort((norm.sizes(points), values))[:_STARTS]]
-    return nearest_of(norm, [polish(surface, norm, start) for start in (points[0], *starts)])
+    downhill = norm.extreme(np.vstack([-surface.gradient(surface.center), random]))
+    points, values = surface._slide(np.vstack([surface.center, downhill]) * surface._used)
+    best = distinct(norm, points[np.lexsort((norm.sizes(points), values))], _STARTS)
+    roots = [polish(surface, norm, start) for start in (*points[:2], *best)]
+    found = [root for root in roots if root is not None]
+    nearest = nearest_of(norm, roots)
+    return [] if nearest is None else distinct(norm, [nearest, *sorted(found, key=norm.size)])
 
 
-def polish(surface: Quadratic, norm: Norm, start: Array) -> Array | None:
+def distinct(norm: Norm, points: Iterable[Array], most: int = _STARTS) -> list[Array]:
+    """The first few points that lie well apart from all before them."""
+    kept: list[Array] = []
+    for point in points:
+        if all(np.abs(point - other).max() > _APART * norm.size(other) for other in kept):
+            kept.append(point)
+            if len(kept) == most:
+                break
+    return kept
+
+
+def polish(surface: Fitted, norm: Norm, start: Array) -> Array | None:
     """The locally nearest root from a start: least λ with s(u) <= 0 and each block within λ."""
     unit = norm.size(start)
     if not unit:
@@ -60,7 +73,7 @@ def polish(surface: Quadratic, norm: Norm, start: Array) -> Array | None:
 
     def slack(point: Array) -> Array:
         v, scale = point[:-1], point[-1]
-        return np.append(scale**2 - norm.block_sums(v * v), -surface.values(unit * v) / rate)
+        return np.append(scale**2 - norm.block_sums(v * v), -surface(unit * v) / rate)
 
     def slack_jacobian(point: Array) -> Array:
         v, scale = point[:-1], point[-1]
@@ -68,15 +81,14 @@ def polish(surface: Quadratic, norm: Norm, start: Array) -> Array | None:
         return np.column_stack([rows, [*[2 * scale] * len(membership), 0]])
 
     objective = np.append(np.zeros(len(start)), 1.0)
-    result = scipy.optimize.minimize(
+    result = slsqp(
         lambda point: (point[-1], objective),
         np.append(start / unit, 1.0),
         jac=True,
-        method="SLSQP",
         bounds=[(None, None)] * len(start) + [(0, None)],
         constraints={"type": "ineq", "fun": slack, "jac": slack_jacobian},
         options={"ftol": 1e-12, "maxiter": 100},
     )
-    candidates = np.nan_to_num([result.x[:-1], start]) * surface.used
-    points, values = slide(surface, candidates)
+    candidates = np.nan_to_num([result.x[:-1], start]) * surface._used
+    points, values = surface._slide(candidates)
     return nearest_of(norm, list(points[values == 0]))

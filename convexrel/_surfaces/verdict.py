@@ -17,21 +17,24 @@ from convexrel._search.confirm import (
 from convexrel._search.gradient import gradient
 from convexrel._search.method import Finding
 from convexrel._search.problem import Problem
-from convexrel._surfaces.strategy import Pass
+from convexrel._surfaces.roots import distinct
+from convexrel._surfaces.state import Step
 
 _RELATIVE_ERROR = 5e-4  # that may stand when the user gives no tol
 _SAME_POINT = 3e-3  # a scheme that a local search improves by more has missed
+_MARGIN = 0.1  # within which another design point is worth calls of g
 
 
-def accept(problem: Problem, last: Pass) -> Finding:
+def accept(problem: Problem, last: Step) -> Finding:
     """The scheme's own answer, as its paper would give it."""
     root = slide_to_root(problem, last.u, last.h, last.slope)
     problem.roots.append(root)
     message = "g was checked at the design point, but not that the point is locally nearest."
-    return Finding([root], True, message, accuracy=_tolerance(problem, last))
+    finding = Finding([root], True, message, accuracy=_tolerance(problem, last))
+    return _with_others(problem, finding, last)
 
 
-def verify(problem: Problem, last: Pass) -> Finding:
+def verify(problem: Problem, last: Step) -> Finding:
     """The scheme's answer if the true g bears it out; otherwise that of a local search.
 
     A scheme whose point is not even stationary has failed, and does not converge. One that sits on
@@ -55,9 +58,25 @@ def verify(problem: Problem, last: Pass) -> Finding:
             f"on the true g went on to {found:.6g}. Try a smaller offset, or method='auto'."
         )
         return replace(finding, converged=False, message=message)
-    return finding
+    return _with_others(problem, finding, last)
 
 
-def _tolerance(problem: Problem, last: Pass) -> float:
+def _with_others(problem: Problem, finding: Finding, last: Step) -> Finding:
+    """Add the surface's other design points that are almost as near, once g bears them out."""
+    norm, roots = problem.norm, list(finding.roots)
+    for u in last.others:
+        if norm.size(u) > (1 + _MARGIN) * roots[0].size:
+            continue
+        other = replace(last, u=u, h=problem.value(u))
+        if is_stationary(problem, u, other.h, other.slope, _tolerance(problem, other)):
+            roots.append(slide_to_root(problem, u, other.h, other.slope))
+        elif (local := descend_unrecorded(problem, u)).converged:
+            roots.append(local.roots[0])
+    roots.sort(key=lambda root: root.size)
+    kept = distinct(norm, [root.u for root in roots], len(roots))
+    return replace(finding, roots=[root for root in roots if any(root.u is u for u in kept)])
+
+
+def _tolerance(problem: Problem, last: Step) -> float:
     relative = problem.tol or _RELATIVE_ERROR
     return relative * problem.norm.size(last.u) + noise_in_size(problem, last.slope)

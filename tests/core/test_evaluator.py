@@ -11,7 +11,7 @@ from convexrel._analyses.setup import evaluator_for
 from convexrel._evaluation.evaluator import BudgetSpent
 from convexrel._evaluation.options import Options
 
-METHODS = [getattr(cr.methods, name).name for name in cr.methods.__all__]
+METHODS = list(cr.methods._BY_NAME)
 
 
 def started(g, **options):

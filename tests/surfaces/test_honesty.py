@@ -11,7 +11,7 @@ import convexrel as cr
 import optimizers
 from convexrel import methods
 
-SCHEMES = [kind.name for kind in map(vars(methods).get, methods.__all__) if hasattr(kind, "polish")]
+SCHEMES = [name for name, kind in methods._BY_NAME.items() if issubclass(kind, methods.Scheme)]
 QUICK_GOA = optimizers.get("goa", population=20, iterations=30)
 UNIT = cr.Interval(["x", "y"], 0, 1)
 NORMAL = cr.Random(dict.fromkeys("xy", cr.Normal(0, 1)))

@@ -81,7 +81,7 @@ def test_declared_pairs_save_their_calls(declared, tested, recorded, normals):
 
 def test_cross_terms_can_stop_after_the_papers_two_passes():
     assert len(solve("cross-terms-1", methods.CrossTerms(max_passes=2)).history) == 2
-    with pytest.warns(cr.ConvergenceWarning, match="after 2 passes"):
+    with pytest.warns(cr.ConvergenceWarning, match="after 2 iterations"):
         solve("cross-terms-2", methods.CrossTerms(max_passes=2))
 
 

@@ -8,18 +8,11 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._errors import flag, fraction, positive_number, read_fields, whole_number
-from convexrel._search.problem import Problem
-from convexrel._surfaces.designs import corners, refuse_large_design, star
-from convexrel._surfaces.loop import Scheme
-from convexrel._surfaces.quadratic import Basis
-from convexrel._surfaces.strategy import (
-    Design,
-    Fit,
-    Pass,
-    Passes,
-    joined,
-    sample_design,
-)
+from convexrel._surfaces.designs import corners, refuse_large_design
+from convexrel._surfaces.quadratic import Pairs, Quadratic, design_matrix
+from convexrel._surfaces.scheme import Scheme
+from convexrel._surfaces.schemes.classical import interpolated_center, joined
+from convexrel._surfaces.state import Design, SchemeState
 from convexrel._uncertainty.base import Uncertainty
 
 _ANCHOR_WEIGHT = 1e-12  # so that the old points decide only what the new ones leave open
@@ -27,7 +20,7 @@ _ANCHOR_WEIGHT = 1e-12  # so that the old points decide only what the new ones l
 
 @dataclass(frozen=True, kw_only=True)
 class Aspia(Scheme):
-    """Every point of the first design is interpolated towards the limit state in each pass.
+    """Each iteration interpolates every point of the first design towards the limit state.
 
     The new points crowd together as the design point nears the limit state. The pivot of the
     interpolation, the mobile design point, then moves towards the nominal point until they spread.
@@ -38,7 +31,7 @@ class Aspia(Scheme):
             variables.
         contraction: The factor on the mobile design point at each move; the paper's λ.
         threshold: The points are too crowded if the design matrix's determinant is below this.
-        max_moves: The most moves in a pass. 0 keeps the pivot at the design point.
+        max_moves: The most moves in an iteration. 0 keeps the pivot at the design point.
     """
 
     name = "aspia"
@@ -57,39 +50,40 @@ class Aspia(Scheme):
         read_fields(self, positive_number, "threshold")
         read_fields(self, whole_number, "max_moves", least=0)
 
-    def _check(self, inputs: Uncertainty) -> None:
+    def check(self, inputs: Uncertainty) -> None:
         if self.cross_terms:
             refuse_large_design(
                 2**inputs.dimension,
-                f"ASPIA with cross terms needs 2^{inputs.dimension} corner points in each pass",
+                f"ASPIA with cross terms needs 2^{inputs.dimension} corner points an iteration",
                 "Use cross_terms=False, method='cross-terms' or method='auto'.",
             )
 
-    def _fit(self, problem: Problem, passes: Passes) -> Fit:
-        n = problem.dimension
-        basis = Basis(pairs=tuple(itertools.combinations(range(n), 2)) if self.cross_terms else ())
-        if passes:
-            first, center = passes[0].fit.design, passes[-1].interpolated
-            points = self._spread_points(first, passes[-1], basis)
-        else:
-            center = np.zeros(n)
-            extra = [corners(problem.norm, self.offset)] if self.cross_terms else []
-            points = np.vstack([star(center, self.offset), *extra])
-        design = sample_design(problem, passes, center, self.offset, points)
-        # Points on the limit state carry no slope and no sign; the first design supplies both.
-        points, values = joined(design, first) if passes else joined(design)
-        weights = np.where(np.arange(len(points)) < len(design.points), 1, _ANCHOR_WEIGHT)
-        return Fit(design, basis.fit(center, points, values, weights), basis.pairs)
+    def next_center(self, state: SchemeState) -> Array:
+        return interpolated_center(state)
 
-    def _spread_points(self, first: Design, last: Pass, basis: Basis) -> Array:
+    def sample(self, state: SchemeState, center: Array) -> Array:
+        if not state.steps:
+            extra = [corners(state.inputs, self.offset)] if self.cross_terms else []
+            return np.vstack([state.axial(center, self.offset), *extra])
+        first, last, pairs = state.steps[0].design, state.steps[-1], self._pairs(len(center))
         for move in range(self.max_moves + 1):
             share = self.contraction**move
             points = _interpolated(first, share * last.u, 1 + share * (last.h - 1))
-            points[0] = last.interpolated
-            singular = np.linalg.svd(basis.design_matrix(points - points[0]), compute_uv=False)
+            points[0] = center
+            singular = np.linalg.svd(design_matrix(points - center, True, pairs), compute_uv=False)
             if singular.all() and np.log(singular).sum() >= math.log(self.threshold):
                 break
         return points
+
+    def fit(self, state: SchemeState, design: Design) -> Quadratic:
+        # Points on the limit state carry no slope and no sign; the first design supplies both.
+        points, values = joined(design, *(step.design for step in state.steps[:1]))
+        weights = np.where(np.arange(len(points)) < len(design.points), 1, _ANCHOR_WEIGHT)
+        pairs = self._pairs(len(design.center))
+        return Quadratic.fit(design.center, points, values, weights, pairs=pairs)
+
+    def _pairs(self, dimension: int) -> Pairs:
+        return tuple(itertools.combinations(range(dimension), 2)) if self.cross_terms else ()
 
 
 def _interpolated(first: Design, pivot: Array, pivot_value: float) -> Array:

@@ -3,24 +3,17 @@
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 
-from convexrel._arrays import Array
+from convexrel._arrays import Array, Indices
 from convexrel._errors import InputError, positive_number, read_fields, unknown_name
-from convexrel._search.problem import Problem
-from convexrel._surfaces.designs import coordinate_names, refuse_large_design, star
-from convexrel._surfaces.loop import Scheme
-from convexrel._surfaces.quadratic import PURE_QUADRATIC, Basis, Pairs
-from convexrel._surfaces.strategy import (
-    Fit,
-    Passes,
-    joined,
-    sample_design,
-    sample_star,
-    shrunk,
-)
+from convexrel._surfaces.designs import coordinate_names, refuse_large_design
+from convexrel._surfaces.quadratic import Pairs, Quadratic
+from convexrel._surfaces.scheme import Scheme
+from convexrel._surfaces.schemes.classical import interpolated_center, joined, shrunk
+from convexrel._surfaces.state import Design, SchemeState
 from convexrel._uncertainty.base import Uncertainty
 
 NamedPairs = Sequence[tuple[str, str]]
@@ -30,15 +23,15 @@ NamedPairs = Sequence[tuple[str, str]]
 class CrossTerms(Scheme):
     """The classical scheme, with a cross term for each pair of variables that is seen to interact.
 
-    The first pass spends one call on each pair. The second fits all points alike, and the paper
-    stops there: `max_passes=2` does the same. Later passes keep the cross terms and fit the rest
-    to the latest star. `result.history[-1].surface.pairs` lists the pairs.
+    The first iteration spends one call on each pair. The second fits all points alike, and the
+    paper stops there: `max_passes=2` does the same. Later ones keep the cross terms and fit the
+    rest to the latest design. `result.history[-1].surface.pairs` lists the pairs.
 
     Attributes:
-        offset: The paper's k: the half-width of the first two stars, and the step of the test.
-            It then falls to its square root after each pass.
+        offset: The paper's k: the half-width of the first two designs, and the step of the test.
+            It then falls to its square root after each iteration.
         present: Pairs of names that interact. They are not tested, and their coefficients come
-            from the second pass.
+            from the second iteration.
         absent: Pairs of names that do not, or "others" for all that are not `present`.
         threshold: The least mixed difference that counts, relative to the range of g over the
             first design. The model's rounding is allowed for besides.
@@ -61,7 +54,7 @@ class CrossTerms(Scheme):
                 if pair in self.absent or pair[::-1] in self.absent:
                     raise InputError(f"The pair {pair} is declared both present and absent.")
 
-    def _check(self, inputs: Uncertainty) -> None:
+    def check(self, inputs: Uncertainty) -> None:
         count = len(self._undeclared(inputs)) + len(_positions(self.present, inputs))
         refuse_large_design(
             count,
@@ -77,42 +70,44 @@ class CrossTerms(Scheme):
         every = itertools.combinations(range(inputs.dimension), 2)
         return [pair for pair in every if pair not in declared]
 
-    def _fit(self, problem: Problem, passes: Passes) -> Fit:
-        if not passes:
-            return self._detect(problem)
-        first, center = passes[0].fit, passes[-1].interpolated
-        design = sample_star(problem, passes, center, shrunk(self.offset, len(passes) - 1))
-        if len(passes) == 1:
-            surface = Basis(pairs=first.pairs).fit(center, *joined(design, first.design))
-        else:
-            # Refitted to old points, the cross terms would soak up all that is not quadratic.
-            cross, z = self._cross_terms(problem, passes), design.points - center
-            pure = PURE_QUADRATIC.fit(center, design.points, design.values - (z @ cross * z).sum(1))
-            surface = replace(pure, matrix=pure.matrix + cross)
-        return Fit(design, surface, first.pairs)
+    def next_center(self, state: SchemeState) -> Array:
+        return interpolated_center(state)
 
-    def _cross_terms(self, problem: Problem, passes: Passes) -> Array:
-        """Their matrix: as the test measured them, or if declared, as the second pass did."""
-        tested, declared = (each.fit.surface.matrix for each in passes[:2])
-        cross = tested - np.diag(tested.diagonal())
-        for i, j in _positions(self.present, problem.inputs):
-            cross[i, j] = cross[j, i] = declared[i, j]
-        return np.asarray(cross)
+    def sample(self, state: SchemeState, center: Array) -> Array:
+        if state.steps:
+            return state.axial(center, shrunk(self.offset, len(state.steps) - 1))
+        axial, (first, second) = state.axial(center, self.offset), self._tested_rows(state)
+        return np.vstack([axial, axial[first] + axial[second]])
 
-    def _detect(self, problem: Problem) -> Fit:
-        tested, origin = self._undeclared(problem.inputs), np.zeros(problem.dimension)
-        axial = star(origin, self.offset)
-        first, second = np.array(tested, dtype=np.intp).reshape(-1, 2).T + 1  # rows of the star
-        planned = np.vstack([axial, axial[first] + axial[second]])
-        design = sample_design(problem, (), origin, self.offset, planned)
-        h, moved = design.values, (design.points != planned).any(axis=1)
-        mixed = h[len(axial) :] - h[first] - h[second] + h[0]
-        interacts = np.abs(mixed) > self.threshold * np.ptp(h) + 4 * problem.noise
+    def fit(self, state: SchemeState, design: Design) -> Quadratic:
+        center, steps = design.center, state.steps
+        if not steps:
+            pairs = self._detect(state, design)
+            return Quadratic.fit(center, design.points, design.values, pairs=pairs)
+        first, latest = (cast(Quadratic, steps[at].surface) for at in (0, -1))
+        if len(steps) == 1:
+            return Quadratic.fit(center, *joined(design, steps[0].design), pairs=first.pairs)
+        # Refitted to old points, the cross terms would soak up all that is not quadratic. They stay
+        # as the test measured them, or if declared, as the second iteration did.
+        cross, z = first.matrix - np.diag(first.matrix.diagonal()), design.points - center
+        for i, j in _positions(self.present, state.inputs):
+            cross[i, j] = cross[j, i] = latest.matrix[i, j]
+        pure = Quadratic.fit(center, design.points, design.values - (z @ cross * z).sum(1))
+        return replace(pure, matrix=pure.matrix + cross, pairs=first.pairs)
+
+    def _tested_rows(self, state: SchemeState) -> Indices:
+        """For each pair to test, the two rows of the axial design that step along its variables."""
+        return np.array(self._undeclared(state.inputs), dtype=np.intp).reshape(-1, 2).T + 1
+
+    def _detect(self, state: SchemeState, design: Design) -> Pairs:
+        (first, second), axial = self._tested_rows(state), 2 * len(design.center) + 1
+        h, moved = design.values, (design.points != self.sample(state, design.center)).any(axis=1)
+        mixed = h[axial:] - h[first] - h[second] + h[0]
+        interacts = np.abs(mixed) > self.threshold * np.ptp(h) + 4 * state.noise
         # Where a call failed the test says nothing, and a spare term does less harm than none.
-        interacts |= moved[len(axial) :] | moved[first] | moved[second]
-        declared = _positions(self.present, problem.inputs)
-        pairs = sorted([*itertools.compress(tested, interacts), *declared])
-        return Fit(design, Basis(pairs=pairs).fit(origin, design.points, h), pairs)
+        interacts |= moved[axial:] | moved[first] | moved[second]
+        found = itertools.compress(self._undeclared(state.inputs), interacts)
+        return sorted([*found, *_positions(self.present, state.inputs)])
 
 
 def _is_pair(pair: object) -> bool:

@@ -2,26 +2,21 @@
 
 from dataclasses import dataclass, replace
 
+from convexrel._arrays import Array
 from convexrel._errors import fraction, positive_number, read_fields
-from convexrel._search.problem import Problem
 from convexrel._surfaces.designs import projected_axes
-from convexrel._surfaces.loop import Scheme
-from convexrel._surfaces.quadratic import LINEAR
-from convexrel._surfaces.strategy import (
-    Fit,
-    Passes,
-    interpolated_center,
-    sample_star,
-    shrunk,
-)
+from convexrel._surfaces.quadratic import Quadratic
+from convexrel._surfaces.scheme import Scheme
+from convexrel._surfaces.schemes.classical import interpolated_center, shrunk
+from convexrel._surfaces.state import Design, SchemeState
 
 
 @dataclass(frozen=True, kw_only=True)
 class Projection(Scheme):
-    """A plane fitted to a star that is laid almost flat on the previous plane.
+    """A plane fitted to an axial design that is laid almost flat on the previous plane.
 
     Attributes:
-        offset: The half-width of the first star. It falls to its square root after each pass.
+        offset: The half-width of the first design. It falls to its square root each iteration.
         epsilon: The part of each axis's normal component that is kept. 1 gives the axes.
     """
 
@@ -35,11 +30,15 @@ class Projection(Scheme):
         read_fields(self, positive_number, "offset")
         read_fields(self, fraction, "epsilon")
 
-    def _fit(self, problem: Problem, passes: Passes) -> Fit:
-        center = interpolated_center(problem, passes)
-        axes = projected_axes(passes[-1].slope, self.epsilon) if passes else None
-        design = sample_star(problem, passes, center, shrunk(self.offset, len(passes)), axes)
-        plane = LINEAR.fit(center, design.points, design.values)
+    def next_center(self, state: SchemeState) -> Array:
+        return interpolated_center(state)
+
+    def sample(self, state: SchemeState, center: Array) -> Array:
+        axes = projected_axes(state.steps[-1].slope, self.epsilon) if state.steps else None
+        return state.axial(center, shrunk(self.offset, len(state.steps)), axes)
+
+    def fit(self, state: SchemeState, design: Design) -> Quadratic:
+        plane = Quadratic.fit(design.center, design.points, design.values, squares=False)
         # Curvature lifts a least-squares plane off the centre, and the loop off the limit state.
-        miss = float(design.values[0] - plane.values(design.points[0]))
-        return Fit(design, replace(plane, constant=plane.constant + miss))
+        miss = float(design.values[0] - plane(design.points[0]))
+        return replace(plane, constant=plane.constant + miss)

@@ -2,26 +2,22 @@
 
 from dataclasses import dataclass
 
+from convexrel._arrays import Array
 from convexrel._errors import fraction, positive_number, read_fields
-from convexrel._search.problem import Problem
-from convexrel._surfaces.loop import Scheme
-from convexrel._surfaces.quadratic import PURE_QUADRATIC
-from convexrel._surfaces.strategy import (
-    Fit,
-    Passes,
-    interpolated_center,
-    sample_star,
-)
+from convexrel._surfaces.quadratic import Quadratic
+from convexrel._surfaces.scheme import Scheme
+from convexrel._surfaces.schemes.classical import interpolated_center
+from convexrel._surfaces.state import Design, SchemeState
 
 
 @dataclass(frozen=True, kw_only=True)
 class Shrinking(Scheme):
-    """The classical scheme with a star that shrinks by a fixed factor, so its slope gets exact.
+    """The classical scheme with a design that shrinks by a fixed factor, so its slope gets exact.
 
     Attributes:
-        offset: The half-width of the first star, in standard coordinates.
-        reduction: The factor on the offset after each pass; 1 is the paper's "traditional" method.
-            The offset stops at 1e-3, or higher for a model with rounded output.
+        offset: The half-width of the first axial design, in standard coordinates.
+        reduction: The factor on the offset after each iteration; 1 is the paper's "traditional"
+            method. The offset stops at 1e-3, or higher for a model with rounded output.
     """
 
     name = "shrinking"
@@ -34,7 +30,11 @@ class Shrinking(Scheme):
         read_fields(self, positive_number, "offset")
         read_fields(self, fraction, "reduction")
 
-    def _fit(self, problem: Problem, passes: Passes) -> Fit:
-        center = interpolated_center(problem, passes)
-        design = sample_star(problem, passes, center, self.offset * self.reduction ** len(passes))
-        return Fit(design, PURE_QUADRATIC.fit(center, design.points, design.values))
+    def next_center(self, state: SchemeState) -> Array:
+        return interpolated_center(state)
+
+    def sample(self, state: SchemeState, center: Array) -> Array:
+        return state.axial(center, self.offset * self.reduction ** len(state.steps))
+
+    def fit(self, state: SchemeState, design: Design) -> Quadratic:
+        return Quadratic.fit(design.center, design.points, design.values)

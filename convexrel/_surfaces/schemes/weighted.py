@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from convexrel._arrays import Array
 from convexrel._errors import positive_number, read_fields
-from convexrel._search.problem import Problem
-from convexrel._surfaces.loop import Scheme
-from convexrel._surfaces.quadratic import LINEAR
-from convexrel._surfaces.strategy import Fit, Passes, interpolated_center, sample_star, shrunk
+from convexrel._surfaces.quadratic import Quadratic
+from convexrel._surfaces.scheme import Scheme
+from convexrel._surfaces.schemes.classical import interpolated_center, shrunk
+from convexrel._surfaces.state import Design, SchemeState
 
 _LEAST_BEST = 1e-12
 _LEAST_WEIGHT = 1e-6  # the centre lies almost on the limit state, and would otherwise stand alone
@@ -16,10 +17,10 @@ _LEAST_WEIGHT = 1e-6  # the centre lies almost on the limit state, and would oth
 
 @dataclass(frozen=True, kw_only=True)
 class Weighted(Scheme):
-    """A plane fitted to the classical star, with weights that favour points near the limit state.
+    """A plane fitted to an axial design, with weights that favour points near the limit state.
 
     Attributes:
-        offset: The half-width of the first star. It falls to its square root after each pass.
+        offset: The half-width of the first design. It falls to its square root each iteration.
     """
 
     name = "weighted"
@@ -30,10 +31,14 @@ class Weighted(Scheme):
         super().__post_init__()
         read_fields(self, positive_number, "offset")
 
-    def _fit(self, problem: Problem, passes: Passes) -> Fit:
-        center = interpolated_center(problem, passes)
-        design = sample_star(problem, passes, center, shrunk(self.offset, len(passes)))
+    def next_center(self, state: SchemeState) -> Array:
+        return interpolated_center(state)
+
+    def sample(self, state: SchemeState, center: Array) -> Array:
+        return state.axial(center, shrunk(self.offset, len(state.steps)))
+
+    def fit(self, state: SchemeState, design: Design) -> Quadratic:
         distance = np.abs(design.values)
         best = max(distance.min(), _LEAST_BEST)
         weights = np.exp(np.clip(1 - distance / best, np.log(_LEAST_WEIGHT), 0))
-        return Fit(design, LINEAR.fit(center, design.points, design.values, weights))
+        return Quadratic.fit(design.center, design.points, design.values, weights, squares=False)

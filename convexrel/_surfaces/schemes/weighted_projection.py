@@ -7,17 +7,11 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._errors import flag, fraction, positive_number, read_fields
-from convexrel._search.problem import Problem
 from convexrel._surfaces.designs import projected_axes
-from convexrel._surfaces.loop import Scheme
-from convexrel._surfaces.quadratic import LINEAR, PURE_QUADRATIC
-from convexrel._surfaces.strategy import (
-    Fit,
-    Passes,
-    joined,
-    sample_star,
-    shrunk,
-)
+from convexrel._surfaces.quadratic import Quadratic
+from convexrel._surfaces.scheme import Scheme
+from convexrel._surfaces.schemes.classical import interpolated_center, joined, shrunk
+from convexrel._surfaces.state import Design, SchemeState, Step
 
 _ON_LIMIT_STATE = 1e-6
 _WEIGHT_ON_LIMIT_STATE = 1.2
@@ -27,14 +21,14 @@ _MOST_LARGE_STEPS = 10
 
 @dataclass(frozen=True, kw_only=True)
 class WeightedProjection(Scheme):
-    """A plane first, then weighted quadratics on projected stars.
+    """A plane first, then weighted quadratics on projected axial designs.
 
     The centre is the design point until that moves little, and the interpolated one after that.
 
     Attributes:
-        offset: The half-width of the first two stars. It then falls to its sixth root each pass.
+        offset: The half-width of the first two designs; then its sixth root each iteration.
         epsilon: The part of each axis's normal component that is kept. 1 gives the axes.
-        memory: Fit the previous star too, which costs no call. Without it, as in the paper, the
+        memory: Fit the previous design too, which costs no call. Without it, as in the paper, the
             quadratic passes through every point and the weights have no effect.
     """
 
@@ -50,22 +44,25 @@ class WeightedProjection(Scheme):
         read_fields(self, fraction, "epsilon")
         read_fields(self, flag, "memory")
 
-    def _fit(self, problem: Problem, passes: Passes) -> Fit:
-        if not passes:
-            design = sample_star(problem, passes, np.zeros(problem.dimension), self.offset)
-            return Fit(design, LINEAR.fit(design.center, design.points, design.values))
-        last, after_quadratic = passes[-1], len(passes) > 1
-        center = last.interpolated if _large_steps_are_over(passes) else last.u
-        axes = projected_axes(last.slope, self.epsilon) if after_quadratic else None
-        offset = shrunk(self.offset, len(passes) - 1, root=6)
-        design = sample_star(problem, passes, center, offset, axes)
-        remembered = [last.fit.design] if self.memory and after_quadratic else []
-        points, values = joined(design, *remembered)
-        weights = double_weights(points, values, last.u)
-        return Fit(design, PURE_QUADRATIC.fit(center, points, values, weights))
+    def next_center(self, state: SchemeState) -> Array:
+        large_step = state.steps and not _large_steps_are_over(state.steps)
+        return state.steps[-1].u if large_step else interpolated_center(state)
 
-    def _may_stop(self, passes: Passes) -> bool:
-        return _large_steps_are_over(passes[:-1])
+    def sample(self, state: SchemeState, center: Array) -> Array:
+        steps = state.steps
+        axes = projected_axes(steps[-1].slope, self.epsilon) if len(steps) > 1 else None
+        return state.axial(center, shrunk(self.offset, max(len(steps) - 1, 0), root=6), axes)
+
+    def fit(self, state: SchemeState, design: Design) -> Quadratic:
+        if not state.steps:
+            return Quadratic.fit(design.center, design.points, design.values, squares=False)
+        last = state.steps[-1]
+        remembered = [last.design] if self.memory and len(state.steps) > 1 else []
+        points, values = joined(design, *remembered)
+        return Quadratic.fit(design.center, points, values, double_weights(points, values, last.u))
+
+    def may_stop(self, state: SchemeState) -> bool:
+        return _large_steps_are_over(state.steps[:-1])
 
 
 def double_weights(points: Array, values: Array, design_point: Array) -> Array:
@@ -78,6 +75,6 @@ def double_weights(points: Array, values: Array, design_point: Array) -> Array:
     return np.asarray((by_value + by_place) / 2)
 
 
-def _large_steps_are_over(passes: Passes) -> bool:
-    steps = (np.linalg.norm(after.u - before.u) for before, after in itertools.pairwise(passes))
-    return len(passes) >= _MOST_LARGE_STEPS or any(step < _SMALL_STEP for step in steps)
+def _large_steps_are_over(steps: tuple[Step, ...]) -> bool:
+    moves = (np.linalg.norm(after.u - before.u) for before, after in itertools.pairwise(steps))
+    return len(steps) >= _MOST_LARGE_STEPS or any(move < _SMALL_STEP for move in moves)

@@ -1,0 +1,96 @@
+"""What the loop shows to a scheme."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from convexrel._arrays import Array
+from convexrel._surfaces.designs import axial
+from convexrel._surfaces.surface import SurfaceFunction, as_surface
+from convexrel._uncertainty.base import Uncertainty
+
+_LEAST_OFFSET = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The points that were sampled in one iteration.
+
+    Attributes:
+        center: The centre that the scheme chose.
+        offset: The distance from it to the nearest other point asked for; 0 if there was none.
+        points: The centre, then the scheme's other points in their order, as (m, d). One at which
+            the model failed has been moved towards one at which it did not.
+        values: h at each, always finite.
+    """
+
+    center: Array
+    offset: float
+    points: Array
+    values: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One finished iteration.
+
+    Attributes:
+        design: What was sampled.
+        surface: What `Scheme.fit` returned.
+        u: The surface's design point, or the point that a safeguard put in its place.
+        h: The true h there.
+        others: The other locally nearest points, nearest first, of a surface that is no
+            `Quadratic`. g has not been called at them.
+    """
+
+    design: Design
+    surface: SurfaceFunction
+    u: Array
+    h: float
+    others: tuple[Array, ...] = ()
+
+    @property
+    def slope(self) -> Array:
+        """The surface's gradient at u."""
+        return as_surface(self.surface, self.design.points).gradient(self.u)
+
+    @property
+    def interpolated(self) -> Array:
+        """Where h would be 0 if it were linear on the ray through u, within a factor of 2."""
+        ratio = 1 / (1 - self.h) if self.h < 1 else 1.0
+        return self.u * min(max(ratio, 0.5), 2.0)
+
+
+@dataclass(frozen=True, eq=False)
+class SchemeState:
+    """All that a scheme knows, in standard coordinates u and with h = g / g(nominal).
+
+    h is 1 at u = 0 and falls to 0 on the limit state, whatever the unit and the sign of g.
+
+    Attributes:
+        inputs: The convex set or the `Random`, for its `dimension`, `size` and `extreme`.
+        steps: The iterations so far.
+        points: Every distinct point at which h is known, as (m, d), the nominal point first.
+        values: h at each, always finite.
+        noise: The absolute error of h.
+        rng: The only source of randomness that a scheme may use.
+    """
+
+    inputs: Uncertainty
+    steps: tuple[Step, ...]
+    points: Array
+    values: Array
+    noise: float
+    rng: np.random.Generator
+
+    def axial(self, center: Array, offset: float, directions: Array | None = None) -> Array:
+        """The axial design: the centre, and centre ± offset along each axis or unit direction.
+
+        After the first iteration, the offset is kept wide enough to see more than the noise.
+        """
+        if self.steps:
+            # Rounding gives a false curvature of noise / offset², extrapolated to the origin.
+            above_noise = 5 * max(float(self.inputs.size(center)), 1) * math.sqrt(self.noise)
+            offset = max(offset, min(max(above_noise, _LEAST_OFFSET), self.steps[0].design.offset))
+        return axial(center, offset, directions)
