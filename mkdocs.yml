@@ -56,6 +56,7 @@ nav:
       - probability.md
       - bounds.md
       - optimizers.md
+      - comparing.md
       - plugins.md
   - A study:
       - running.md

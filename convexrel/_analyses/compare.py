@@ -1,33 +1,38 @@
-"""Several methods and optimisers on one problem."""
+"""Several methods and optimisers on one problem or several."""
 
+import collections
 import dataclasses
-import time
 from collections.abc import Iterable
 from typing import Any
 
+from convexrel._analyses.compared import listed, read_cases
 from convexrel._analyses.index import choose_method
-from convexrel._analyses.setup import evaluator_for, read_tolerance, require
-from convexrel._errors import InputError, whole_number
+from convexrel._analyses.setup import read_tolerance
+from convexrel._comparison.budget import with_budget
+from convexrel._comparison.conclusion import best_known, comparison
+from convexrel._comparison.runs import Case, Task, run_all
+from convexrel._comparison.scoring import summarise
+from convexrel._errors import InputError, positive_number, whole_number
 from convexrel._evaluation.options import Options, StorePath
-from convexrel._models.binding import G
-from convexrel._results.base import Status
-from convexrel._results.comparison import Comparison, Contender, summarise
-from convexrel._search.conclusion import index_result
+from convexrel._results.comparison import Comparison
 from convexrel._search.method import Method
-from convexrel._search.problem import Problem
+from convexrel._search.problem import DEFAULT_TOL
 from convexrel._uncertainty.base import Uncertainty
-from optimizers import Optimizer, minimize
+from optimizers import Optimizer
 
 _PAPERS_OPTIMIZERS = ("goa", "pso", "ga")
 
 
 def compare(
-    g: G,
-    inputs: Uncertainty,
+    g: Any,
+    inputs: Uncertainty | None = None,
     *,
     optimizers: str | Optimizer | Iterable[str | Optimizer | None] | None = None,
     methods: str | Method | Iterable[str | Method] | None = None,
     seeds: int | Iterable[int] = 3,
+    evaluations: int | None = 20_000,
+    success_tol: float = 0.01,
+    reference: float | None = None,
     tol: float | None = None,
     seed: int = 0,
     max_calls: int | None = None,
@@ -35,20 +40,27 @@ def compare(
     store: StorePath | None = None,
     progress: bool | None = None,
 ) -> Comparison:
-    """Find the index with each method and each optimiser, and tabulate the answers and the cost.
+    """Run each method with each optimiser on several seeds, and rank the optimisers' own results.
 
     Args:
-        g: The limit state, as for `reliability_index`.
+        g: The limit state, as for `reliability_index`. Without `inputs`, it is the name of a
+            published problem, a list of such names, or a dict from names of your choice to
+            problems, each a published name or a pair `(g, inputs)`.
         inputs: A convex set, or a `Random`.
         optimizers: Names, or objects from `optimizers.get`; `None` among them is a method's
             default. If neither these nor `methods` are given, they are "goa", "pso" and "ga".
         methods: Names, or objects from `convexrel.methods`; by default "bucher". A method that
             uses no optimiser gets one row.
         seeds: The seeds, or how many to take from `seed` on.
-        tol: As for `reliability_index`.
+        evaluations: Every optimiser's budget of evaluations of the objective, in each
+            minimisation. `None` leaves each to its own settings.
+        success_tol: The greatest relative error of a successful run.
+        reference: The true answer of an only problem. By default it is the published one, or
+            that of the default search.
+        tol: As for `reliability_index`. Errors below it rank as ties.
         seed: The first seed, if `seeds` is a count.
         max_calls: The most points that each run may consult.
-        executor: As for `reliability_index`.
+        executor: As for `reliability_index`. Whole runs go to it, unless there is a store.
         store: As for `reliability_index`. The runs share it, and a row counts stored points too.
         progress: As for `reliability_index`.
 
@@ -56,57 +68,80 @@ def compare(
         InputError: An argument cannot be used. No run has begun.
 
     Warns:
-        ConvergenceWarning: Once, if any run did not converge.
+        ConvergenceWarning: Once, if any run did not converge or crashed.
     """
-    require("inputs", inputs, Uncertainty)
+    tol = None if tol is None else read_tolerance(tol)
+    cases = read_cases(g, inputs, tol, reference)
     if optimizers is None and methods is None:
         optimizers = _PAPERS_OPTIMIZERS
-    entries = _entries("bucher" if methods is None else methods, optimizers, inputs)
-    tol = None if tol is None else read_tolerance(tol)
+    entries = _entries("bucher" if methods is None else methods, optimizers, cases)
+    evaluations = None if evaluations is None else whole_number("evaluations", evaluations)
+    success_tol = positive_number("success_tol", success_tol)
     common = Options(seed, max_calls, executor, store, progress)
+    if store is not None and len(cases) > 1:
+        raise InputError("A store keeps the calls of one model, so it takes only one problem.")
     if not isinstance(seeds, Iterable) or getattr(seeds, "ndim", 1) == 0:
         seeds = range(common.seed, common.seed + whole_number("seeds", seeds))
-    each_seed = [dataclasses.replace(common, seed=one) for one in _listed("seeds", seeds)]
+    each_seed = [
+        dataclasses.replace(common, seed=one, progress=False) for one in listed("seeds", seeds)
+    ]
 
-    rows = []
-    for method, optimizer in entries:
-        if optimizer is not None:  # so that no run is timed while a library loads
-            minimize(lambda x: 0.0, [(0, 1)] * max(inputs.dimension, 1), optimizer, max_calls=1)
-        runs, seconds = [], []
-        for options in each_seed:
-            start = time.perf_counter()
-            with evaluator_for(g, inputs.names, options) as evaluator:
-                runs.append(index_result(Problem.start(evaluator, inputs, tol), method, optimizer))
-            seconds.append(time.perf_counter() - start)
-        with_optimizer = None if optimizer is None else _label(optimizer)
-        rows.append(summarise(_label(method), with_optimizer, runs, seconds))
-    return _comparison(rows, tuple(options.seed for options in each_seed))._announced()
+    searches = {case.name: _search(case, each_seed[0]) for case in cases if case.reference is None}
+    tasks = [
+        Task(case, method, with_budget(one, evaluations) if one and evaluations else one, options)
+        for case in cases
+        for method, one in entries.values()
+        for options in each_seed
+    ]
+    finished, resolution, by_problem = iter(run_all(tasks, common)), tol or DEFAULT_TOL, []
+    for case in cases:
+        runs = {labels: [next(finished) for _ in each_seed] for labels in entries}
+        true = case.reference
+        if true is None:
+            results = [run.result for row in runs.values() for run in row]
+            true = best_known(searches[case.name], results, resolution)
+        rows = [summarise((case.name, *key), row, true, success_tol) for key, row in runs.items()]
+        by_problem.append(rows)
+    return comparison(
+        by_problem,
+        list(searches.values()),
+        resolution,
+        seeds=tuple(options.seed for options in each_seed),
+        evaluations=evaluations,
+        success_tol=success_tol,
+    )._announced()
 
 
-def _listed(argument: str, value: Any) -> list[Any]:
-    many = isinstance(value, Iterable) and not isinstance(value, str)
-    items = list(value) if many else [value]
-    if not items:
-        raise InputError(f"{argument} is empty, so there is nothing to compare.")
-    return items
+def _search(case: Case, options: Options) -> Any:
+    """The default search, which shares nothing with the optimisers."""
+    with case.evaluator(options) as evaluator:
+        return case.solve(evaluator, *choose_method(None, None))
 
 
 def _entries(
-    methods: object, optimizers: object, inputs: Uncertainty
-) -> list[tuple[Method, Optimizer | None]]:
-    named = _listed("optimizers", optimizers)
-    chosen = [choose_method(method, None)[0] for method in _listed("methods", methods)]
+    methods: object, optimizers: object, cases: list[Case]
+) -> dict[tuple[str, str | None], tuple[Method, Optimizer | None]]:
+    """Each method with each optimiser that it takes, under their labels."""
+    named = listed("optimizers", optimizers)
+    chosen = [choose_method(method, None)[0] for method in listed("methods", methods)]
     any_takes_one = any(method._takes_optimizer for method in chosen)
-    entries = []
+    entries, count = {}, collections.Counter[tuple[str, str | None]]()
     for method in chosen:
-        method._check(inputs)
+        for case in cases:
+            method._check(case.inputs)
         # If no method takes one, choose_method refuses the optimisers rather than ignore them.
-        wanted = named if method._takes_optimizer or not any_takes_one else [None]
-        entries += [choose_method(method, optimizer) for optimizer in wanted]
+        for wanted in named if method._takes_optimizer or not any_takes_one else [None]:
+            optimizer = choose_method(method, wanted)[1]
+            labels = _label(method), None if optimizer is None else _label(optimizer)
+            count[labels] += 1
+            if count[labels] > 1:
+                labels = f"{labels[0]} #{count[labels]}", labels[1]
+            entries[labels] = method, optimizer
     return entries
 
 
 def _label(configured: Method | Optimizer) -> str:
+    """Its name, with the options that are not its defaults."""
     changed = []
     for field in dataclasses.fields(configured):
         factory, value = field.default_factory, repr(getattr(configured, field.name))
@@ -114,28 +149,3 @@ def _label(configured: Method | Optimizer) -> str:
         if field.init and default is not dataclasses.MISSING and value != repr(default):
             changed.append(f"{field.name}={value}")
     return configured.name + (f"({', '.join(changed)})" if changed else "")
-
-
-def _comparison(rows: list[Contender], seeds: tuple[int, ...]) -> Comparison:
-    runs = [run for row in rows for run in row.runs]
-    doubtful = [run for run in runs if not run.converged]
-    status, message = Status.CONVERGED, "Every run converged."
-    if doubtful:
-        first = doubtful[0]
-        status = first.status
-        message = (
-            f"{len(doubtful)} of {len(runs)} runs did not converge. The first was "
-            f"{first.method!r} with seed {first.seed}: {first.message}"
-        )
-    return Comparison(
-        rows=tuple(rows),
-        seeds=seeds,
-        seed=seeds[0],
-        status=status,
-        message=message,
-        calls=sum(run.calls for run in runs),
-        reused_calls=sum(run.reused_calls for run in runs),
-        gradient_calls=sum(run.gradient_calls for run in runs),
-        failed_calls=sum(run.failed_calls for run in runs),
-        first_failure=next((run.first_failure for run in runs if run.first_failure), None),
-    )

@@ -12,6 +12,11 @@ from convexrel._app import console
 _EXIT_STATUS = "exit status: 0 done, 1 not converged or requirement missed, 2 bad input"
 _ARGUMENTS: dict[str, dict[str, Any]] = {
     "study": {"help": "the study file, in TOML"},
+    "problems": {
+        "nargs": "+",
+        "metavar": "PROBLEM",
+        "help": "a study file, or the names of published problems",
+    },
     "names": {"nargs": "*", "metavar": "NAME", "help": "published problems (default: all)"},
     "--method": {"metavar": "NAME", "help": "a method from 'convexrel list'"},
     "--optimizer": {"metavar": "NAME", "help": "an optimiser from 'convexrel list'"},
@@ -19,6 +24,12 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--optimizers": {"nargs": "+", "metavar": "NAME", "help": "the optimisers to compare"},
     "--seed": {"type": int, "metavar": "N", "help": "the same seed gives the same result"},
     "--seeds": {"type": int, "metavar": "N", "help": "run each with this many seeds"},
+    "--evaluations": {"type": int, "metavar": "N", "help": "the budget of each minimisation"},
+    "--export": {
+        "action": "append",
+        "metavar": "FILE",
+        "help": "also write the tables as .csv, .md or .tex",
+    },
     "--workers": {"type": int, "metavar": "N", "help": "call the model in N processes at once"},
     "--store": {"metavar": "FILE", "help": "keep every call in this SQLite file, and reuse it"},
     "--json": {"action": "store_true", "help": "print the result as JSON"},
@@ -37,8 +48,9 @@ _COMMANDS = {
     ),
     "check": ("validate a study file, and call its model once at the centre", "study --store"),
     "compare": (
-        "compare methods and optimisers on a study",
-        "study --methods --optimizers --seeds --workers --store --json --report",
+        "compare methods and optimisers on a study or on published problems",
+        "problems --methods --optimizers --seeds --evaluations --workers --store --json --report "
+        "--export",
     ),
     "reproduce": (
         "solve the published examples, and compare with their true and printed answers",

@@ -1,143 +1,132 @@
 """Methods and optimisers side by side."""
 
 import html
-import math
-import statistics
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
-from convexrel._results.base import Record, Result
-from convexrel._results.index import IndexResult
-from convexrel._results.surface import OptimizerStep
+from convexrel._errors import InputError, unknown_name
+from convexrel._results.base import Result
+from convexrel._results.contender import Contender, Ranking
+from convexrel._results.table import TEXT, Table, is_missing
 
-_HEADINGS = (
-    "method",
-    "optimizer",
-    "index",
-    "spread",
-    "unpolished",
-    "worst pass",
-    "calls",
-    "seconds",
-    "converged",
-)
-_TEXT_COLUMNS = 2
-
-
-@dataclass(frozen=True, kw_only=True)
-class Contender(Record):
-    """One method with one optimiser, over all the seeds. A figure that does not exist is NaN.
-
-    Attributes:
-        method: The method's name, with the options that are not its defaults.
-        optimizer: The same for the optimiser, if there is one.
-        index: The median index of the runs that gave one, converged or not.
-        spread: The greatest index less the least.
-        unpolished: The median of the optimiser's own index in the last pass.
-        unpolished_error: The most by which the optimiser's own index differed from the polished
-            one in any pass, as a fraction of it; `inf` if it once missed the limit state.
-        calls: The median number of points consulted in a run, fresh or stored.
-        seconds: The median time of a run.
-        converged: How many runs converged.
-        runs: The result for each seed, with its history.
-    """
-
-    method: str
-    optimizer: str | None
-    index: float
-    spread: float
-    unpolished: float
-    unpolished_error: float
-    calls: float
-    seconds: float = field(compare=False)
-    converged: int
-    runs: tuple[IndexResult, ...] = field(repr=False)
-
-
-def summarise(
-    method: str, optimizer: str | None, runs: Sequence[IndexResult], seconds: Sequence[float]
-) -> Contender:
-    """The row of these runs."""
-    indices = [run.index for run in runs if not math.isnan(run.index)]
-    finite = [index for index in indices if math.isfinite(index)]
-    steps = [
-        [step for step in run.history if isinstance(step, OptimizerStep) and step.optimizer_history]
-        for run in runs
-    ]
-    errors = [
-        math.inf if math.isnan(step.optimizer_index) else abs(step.optimizer_index / step.index - 1)
-        for each in steps
-        for step in each
-        if abs(step.index) > 0
-    ]
-    return Contender(
-        method=method,
-        optimizer=optimizer,
-        index=_median(indices),
-        spread=max(finite) - min(finite) if finite else math.nan,
-        unpolished=_median(each[-1].optimizer_index for each in steps if each),
-        unpolished_error=max(errors, default=math.nan),
-        calls=_median(run.calls + run.reused_calls for run in runs),
-        seconds=_median(seconds),
-        converged=sum(run.converged for run in runs),
-        runs=tuple(runs),
-    )
-
-
-def _median(values: Iterable[float]) -> float:
-    known = [value for value in values if not math.isnan(value)]
-    return float(statistics.median(known)) if known else math.nan
+_Path = str | os.PathLike[str] | None
+_NAMES = dict.fromkeys(["problem", "method", "optimizer"], TEXT)
+_SUMMARY = {
+    **_NAMES,
+    **dict.fromkeys(["index", "reference", "best", "mean", "median", "worst"], ".6g"),
+    **{"std": ".1e", "error": ".1e", "success": ".0%", "rank": ".2f"},
+    **{"evaluations": ".0f", "calls": ".0f", "seconds": ".2f", "converged": "d", "note": TEXT},
+}
+_RUNS = {**_NAMES, "seed": "d", "index": ".6g", "own": ".6g", "error": ".1e", "calls": "d"}
+_TESTS = dict.fromkeys(["problem", "test", "first", "second"], TEXT)
+_TESTS |= {"statistic": ".4g", "p": ".2g", "p_holm": ".2g", "better": TEXT}
+_ALL_PROBLEMS = "all problems"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Result):
-    """A table of methods and optimisers on one problem. It has converged if every run has.
+    """Methods and optimisers on one problem or several. It has converged if every run has.
+
+    Each export takes a file to write, if one is wanted, and the name of a table: "summary",
+    "runs", "ranks" or "tests".
 
     Attributes:
-        rows: One for each method and optimiser, in the order given.
+        rows: One for each problem, method and optimiser, in the order given.
         seeds: The seed of each run of a row.
+        evaluations: The budget of each minimisation; `None` if each optimiser kept its own.
+        success_tol: The greatest error of a successful run.
+        rankings: One for each problem, and with several problems a last one over them all.
     """
 
     _kind = "comparison"
 
     rows: tuple[Contender, ...]
     seeds: tuple[int, ...]
+    evaluations: int | None
+    success_tol: float
+    rankings: tuple[Ranking, ...]
+
+    def to_csv(self, path: _Path = None, *, table: str = "summary") -> str:
+        """CSV with all digits. A name that a spreadsheet would calculate gets an apostrophe."""
+        return _written(self._table(table).csv(), path)
+
+    def to_markdown(self, path: _Path = None, *, table: str = "summary") -> str:
+        """A Markdown table."""
+        return _written(self._shown(table).markdown(), path)
+
+    def to_latex(self, path: _Path = None, *, table: str = "summary") -> str:
+        """A LaTeX tabular."""
+        return _written(self._shown(table).latex(), path)
+
+    def to_dataframe(self, *, table: str = "summary") -> Any:
+        """A pandas DataFrame."""
+        return self._table(table).dataframe()
 
     def __str__(self) -> str:
-        table = [_HEADINGS, *self._cells()]
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        lines = [
-            "  ".join(
-                text.ljust(widths[at]) if at < _TEXT_COLUMNS else text.rjust(widths[at])
-                for at, text in enumerate(row)
-            )
-            for row in table
-        ]
-        return "\n".join(lines if self.converged else [*lines, self.message])
+        summary, *others = (table.text() for table in self._printed())
+        return "\n\n".join([summary, self._conditions(), *others, *self._doubts()])
 
     def _repr_html_(self) -> str:
-        def line(tag: str, texts: Sequence[str]) -> str:
-            return "<tr>" + "".join(f"<{tag}>{html.escape(t)}</{tag}>" for t in texts) + "</tr>"
+        summary, *others = (table.html() for table in self._printed())
+        notes = (f"<p>{html.escape(text)}</p>" for text in [self._conditions(), *self._doubts()])
+        return "".join([summary, *notes, *others])
 
-        body = "".join(line("td", row) for row in self._cells())
-        note = "" if self.converged else f"<p>{html.escape(self.message)}</p>"
-        return f"<table><thead>{line('th', _HEADINGS)}</thead><tbody>{body}</tbody></table>{note}"
+    def _printed(self) -> list[Table]:
+        """The summary, and the last ranking, which covers all the problems."""
+        tables = [self._shown("summary")]
+        if len(self.rankings) > 1:
+            tables.append(self._shown("ranks", overall=True))
+        return [*tables, self._shown("tests", overall=True)] if self.rankings else tables
 
-    def _cells(self) -> list[tuple[str, ...]]:
-        def number(value: float, style: str) -> str:
-            return "-" if math.isnan(value) else format(value, style)
+    def _conditions(self) -> str:
+        budget = f"{self.evaluations:,} evaluations" if self.evaluations else "each optimiser's own"
+        parts = [f"Seeds: {len(self.seeds)}.", f"Success: error <= {self.success_tol:g}."]
+        if any(row.optimizer for row in self.rows):
+            parts.append(f"Budget of each minimisation: {budget}.")
+        return " ".join(parts)
 
-        return [
-            (
-                row.method,
-                row.optimizer or "-",
-                number(row.index, ".6g"),
-                number(row.spread, ".1e"),
-                number(row.unpolished, ".6g"),
-                number(row.unpolished_error, ".2%"),
-                number(row.calls, ".0f"),
-                number(row.seconds, ".2f"),
-                f"{row.converged}/{len(row.runs)}",
-            )
-            for row in self.rows
-        ]
+    def _doubts(self) -> list[str]:
+        return [] if self.converged else [self.message]
+
+    def _shown(self, name: str, *, overall: bool = False) -> Table:
+        """A table for reading, without its empty columns."""
+        table = self._table(name, overall=overall)
+        return table.only(lambda _, values: not (values and all(map(is_missing, values))))
+
+    def _table(self, name: str, *, overall: bool = False) -> Table:
+        rankings = self.rankings[-1:] if overall else self.rankings
+        several = len(self.rankings) > 1
+        titled = [(each.problem or (_ALL_PROBLEMS if several else None), each) for each in rankings]
+        match name:
+            case "summary":
+                return Table(_SUMMARY, [[getattr(row, k) for k in _SUMMARY] for row in self.rows])
+            case "runs":
+                runs = [line for row in self.rows for line in _runs(row)]
+                return Table(_RUNS | {"status": TEXT}, runs)
+            case "ranks":
+                ranks = [(title, *rank) for title, each in titled for rank in each.ranks.items()]
+                return Table({"problem": TEXT, "name": TEXT, "rank": ".2f"}, ranks)
+            case "tests":
+                tests = [(title, test) for title, each in titled for test in each.tests]
+                keys = list(_TESTS)[1:]
+                return Table(_TESTS, [[t, *(getattr(test, k) for k in keys)] for t, test in tests])
+        raise unknown_name("table", name, ["summary", "runs", "ranks", "tests"])
+
+
+def _runs(row: Contender) -> list[tuple[Any, ...]]:
+    names = row.problem, row.method, row.optimizer
+    return [
+        (*names, run.seed, run.index, own, error, run.calls + run.reused_calls, str(run.status))
+        for run, own, error in zip(row.runs, row.own_results, row.errors, strict=True)
+    ]
+
+
+def _written(text: str, path: _Path) -> str:
+    if path is not None:
+        try:
+            Path(path).write_text(text, encoding="utf-8")
+        except (OSError, TypeError, ValueError) as error:
+            raise InputError(f"Cannot write {path!r:.200}: {error}.") from None
+    return text

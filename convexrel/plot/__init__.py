@@ -1,17 +1,19 @@
 """Plots of sets and results. Each draws on `ax`, or on a new figure, and returns the Axes."""
 
-from convexrel.plot._comparisons import comparison, optimizers
+from convexrel.plot._comparisons import boxplot, comparison, optimizers, profile
 from convexrel.plot._limit_states import limit_state, surfaces
 from convexrel.plot._measurements import measurements
 from convexrel.plot._results import convergence, robustness, sensitivities
 from convexrel.plot._trusses import truss
 
 __all__ = [
+    "boxplot",
     "comparison",
     "convergence",
     "limit_state",
     "measurements",
     "optimizers",
+    "profile",
     "robustness",
     "sensitivities",
     "surfaces",

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import textwrap
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from convexrel._errors import InputError
-from convexrel._results.comparison import Comparison, Contender
-from convexrel._results.surface import OptimizerStep
+from convexrel._arrays import Array
+from convexrel._comparison.scoring import Minimisation, minimisations
+from convexrel._errors import InputError, unknown_name
+from convexrel._results.comparison import Comparison
+from convexrel._results.contender import Contender
 from convexrel.plot._style import BLUE, GREY, RED, axes, expect, finish, plain, widen
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LEAST_GAP = 1e-8
+_LEAST_GAP, _GREATEST_GAP = 1e-8, 1e2
+_CURVE_POINTS = 200
 _LABEL_WIDTH = 32
 
 
@@ -38,43 +41,110 @@ def comparison(result: Comparison, *, ax: Axes | None = None) -> Axes:
     return finish(ax, "index", "")
 
 
-def optimizers(result: Comparison, *, ax: Axes | None = None) -> Axes:
-    """How each optimiser closed on the best value that any of them found, seed by seed.
+def optimizers(result: Comparison, *, problem: str | None = None, ax: Axes | None = None) -> Axes:
+    """How each optimiser closed on the exact answer: the median, in a band of the quartiles.
 
-    It shows the first pass, in which those of one method all minimise the same objective.
+    It covers every minimisation of every seed, on one `problem` or on all.
     """
-    expect(result, Comparison)
-    curves = [(row, first_histories(row)) for row in result.rows]
-    curves = [(row, histories) for row, histories in curves if histories]
-    if not curves:
-        raise InputError("No optimiser ran in this comparison. Give compare() some optimizers.")
-    ax = axes(ax)
-    for at, (row, histories) in enumerate(curves):
-        rivals = [each for other, runs in curves if other.method == row.method for each in runs]
-        best = min(history[-1][1] for history in rivals)
-        for run, history in enumerate(histories):
-            counts, values = np.transpose(history)
-            gaps = np.maximum((values - best) / (abs(best) or 1), _LEAST_GAP)
-            label = None if run else textwrap.fill(_name(row), _LABEL_WIDTH)
-            ax.step(counts, gaps, where="post", color=f"C{at}", alpha=0.8, lw=1.2, label=label)
-    ax.set_xscale("log")
-    ax.set_xlim(left=min(ax.get_xlim()[0], 10))
-    ax.tick_params(axis="x", which="minor", labelbottom=False)  # they would overlap
+    ax, drawn = _with_optimizers(result, problem, ax)
+    for at, (name, (counts, curves, _)) in enumerate(drawn.items()):
+        lower, median, upper = np.quantile(curves, [0.25, 0.5, 0.75], axis=0)
+        ax.step(counts, median, where="post", color=f"C{at}", label=name)
+        ax.fill_between(counts, lower, upper, step="post", color=f"C{at}", alpha=0.2, lw=0)
     ax.set_yscale("log")
-    return finish(ax, "evaluations of the objective", "relative excess over the best value")
+    return finish(ax, "evaluations of the objective", "relative excess over the exact minimum")
 
 
-def first_histories(row: Contender) -> list[tuple[tuple[int, float], ...]]:
-    """The optimiser's progress in the first pass of each run that had one."""
-    steps = ([step for step in run.history if isinstance(step, OptimizerStep)] for run in row.runs)
-    return [each[0].optimizer_history for each in steps if each and each[0].optimizer_history]
+def profile(result: Comparison, *, ax: Axes | None = None) -> Axes:
+    """A data profile: the share of minimisations solved to `success_tol`, by their evaluations.
+
+    Each problem has the same weight, and so has each of its runs.
+    """
+    ax, drawn = _with_optimizers(result, None, ax)
+    for at, (name, (counts, curves, weights)) in enumerate(drawn.items()):
+        solved = weights @ (curves <= result.success_tol)
+        ax.step(counts, solved, where="post", color=f"C{at}", label=name)
+    ax.set_ylim(-0.02, 1.02)
+    label = f"share solved to {100 * result.success_tol:g}%"
+    return finish(ax, "evaluations of the objective", label)
+
+
+def boxplot(result: Comparison, *, problem: str | None = None, ax: Axes | None = None) -> Axes:
+    """The error of each run, as a box for each row of one `problem` or of all."""
+    rows = _rows(result, problem)
+    ax, labels = axes(ax), []
+    for at, row in enumerate(rows):
+        errors = [max(error, _LEAST_GAP) for error in row.errors if np.isfinite(error)]
+        ax.boxplot([errors], positions=[at], widths=0.6, medianprops={"color": RED}, **_sideways())
+        lost = len(row.errors) - len(errors)
+        labels.append(_name(row) + (f"\n{lost} with no answer" if lost else ""))
+    ax.set_yticks(range(len(rows)), labels)
+    ax.set_ylim(len(rows) - 0.5, -0.5)
+    ax.axvline(result.success_tol, color=GREY, ls="--", label="success")
+    ax.set_xscale("log")
+    return finish(ax, "relative error of a run", "")
+
+
+def _sideways() -> dict[str, Any]:
+    from matplotlib import __version_info__ as version
+
+    return {"orientation": "horizontal"} if version >= (3, 10) else {"vert": False}
+
+
+def _rows(result: Comparison, problem: str | None) -> list[Contender]:
+    expect(result, Comparison)
+    rows = [row for row in result.rows if problem in (None, row.problem)]
+    if not rows:
+        raise unknown_name(
+            "problem", problem, {row.problem: 0 for row in result.rows if row.problem}
+        )
+    return rows
+
+
+def _with_optimizers(
+    result: Comparison, problem: str | None, ax: Axes | None
+) -> tuple[Axes, dict[str, tuple[Array, Array, Array]]]:
+    """Axes of evaluations, and by name: the counts, a curve for each minimisation, its weight."""
+    found: dict[str, list[tuple[Minimisation, float, float]]] = {}
+    rows = _rows(result, problem)
+    runs_of_a_name = len(result.seeds) * len({row.problem for row in rows})
+    for row in rows:
+        for steps in map(minimisations, row.runs):
+            for step in steps:
+                exact = row.reference if np.isnan(step.exact) else step.exact
+                if np.isfinite(exact):
+                    weight = 1 / len(steps) / runs_of_a_name
+                    found.setdefault(row.name, []).append((step, exact, weight))
+    if not found:
+        raise InputError("No optimiser ran in this comparison. Give compare() some optimizers.")
+    most = max(step.evaluations for each in found.values() for step, _, _ in each)
+    counts = np.unique(np.geomspace(1, most, _CURVE_POINTS).round())
+    ax = axes(ax)
+    ax.set_xscale("log")
+    ax.tick_params(axis="x", which="minor", labelbottom=False)  # they would overlap
+    return ax, {
+        textwrap.fill(plain(name), _LABEL_WIDTH): (
+            counts,
+            np.array([_excess(step, exact, counts) for step, exact, _ in each]),
+            np.array([weight for _, _, weight in each]),
+        )
+        for name, each in found.items()
+    }
+
+
+def _excess(step: Minimisation, exact: float, counts: Array) -> Array:
+    """Of the least value so far over the exact minimum, after each count of evaluations."""
+    when, values = np.transpose(step.history)
+    latest = np.searchsorted(when, counts, side="right") - 1
+    excess = np.where(latest < 0, np.inf, values[latest] - abs(exact)) / (abs(exact) or 1)
+    return excess.clip(_LEAST_GAP, _GREATEST_GAP)
 
 
 def _name(row: Contender) -> str:
-    return plain(f"{row.method} with {row.optimizer}" if row.optimizer else row.method)
+    name = f"{row.problem}: {row.name}" if row.problem else row.name
+    return textwrap.fill(plain(name), _LABEL_WIDTH)
 
 
 def _row_label(row: Contender) -> str:
     lost = sum(not np.isfinite(run.index) for run in row.runs)
-    name = textwrap.fill(_name(row), _LABEL_WIDTH)
-    return f"{name}\n{row.calls:,.0f} calls" + (f", {lost} with no index" if lost else "")
+    return f"{_name(row)}\n{row.calls:,.0f} calls" + (f", {lost} with no index" if lost else "")

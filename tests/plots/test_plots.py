@@ -117,7 +117,7 @@ def test_optimisers_compared(ax):
     cr.plot.optimizers(result, ax=ax)
     labels = [label.partition("(")[0] for label in ax.get_legend_handles_labels()[1]]
     assert labels == ["bucher with de", "bucher with pso"]
-    assert len(ax.lines) == 4
+    assert (len(ax.lines), len(ax.collections)) == (2, 2)
     assert not ax.get_xticklabels(minor=True)
     assert all((np.diff(line.get_ydata()) <= 0).all() for line in ax.lines)
     ax.clear()

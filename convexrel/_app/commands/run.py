@@ -3,6 +3,7 @@
 import json
 import tempfile
 from argparse import Namespace
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -19,7 +20,13 @@ def command(arguments: Namespace, out: TextIO) -> bool:
     return run(study, study.settings_with(vars(arguments)), arguments, out)
 
 
-def run(study: Study, settings: dict[str, Any], arguments: Namespace, out: TextIO) -> bool:
+def run(
+    study: Study,
+    settings: dict[str, Any],
+    arguments: Namespace,
+    out: TextIO,
+    export: Callable[[Any], None] | None = None,
+) -> bool:
     """Run one analysis of a study, and hand over its result in the forms that were asked for."""
     analysis = Analysis.plan(study, settings)
     report = None if arguments.report is None else _writable_report(Path(arguments.report))
@@ -27,6 +34,8 @@ def run(study: Study, settings: dict[str, Any], arguments: Namespace, out: TextI
     # The result is printed first, so that a report that fails cannot lose it.
     text = json.dumps(result.to_dict(), indent=2) if arguments.json else str(result)
     print(text, file=out, flush=True)
+    if export:
+        export(result)
     passed = result.converged
     if analysis.required is not None:
         passed, verdict = judge(result, analysis.required)
@@ -48,8 +57,13 @@ def _writable_report(path: Path) -> Path:
     require_plot_extra()
     if path.exists() and path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The report would replace {path}, which is no HTML file.")
+    return check_writable(path, "the report")
+
+
+def check_writable(path: Path, what: str) -> Path:
+    """The path, if a file can be written there. Nothing is changed."""
     try:
         with path.open("ab") if path.exists() else tempfile.TemporaryFile(dir=path.parent):
             return path
     except OSError as error:
-        raise InputError(f"Cannot write the report {path}: {error.strerror}.") from None
+        raise InputError(f"Cannot write {what} {path}: {error.strerror}.") from None

@@ -20,7 +20,6 @@ from convexrel._results.index import IndexResult
 from convexrel._results.probability import ProbabilityResult
 from convexrel._results.surface import SurfacePass
 from convexrel._uncertainty.base import Uncertainty
-from convexrel.plot._comparisons import first_histories
 from convexrel.plot._design import design_points, shares
 
 _HEIGHT = 4.4  # inches, at a width of 6.4
@@ -74,8 +73,11 @@ def _of_result(result: Result, g: G, inputs: Uncertainty) -> Iterator[_Plan]:
     if isinstance(result, Comparison):
         height = 1.4 + 0.6 * len(result.rows)
         yield _Plan(partial(plot.comparison, result), "The index of every run.", height)
-        if any(map(first_histories, result.rows)):
-            yield _Plan(partial(plot.optimizers, result), "The optimisers in the first pass.")
+        if any(row.evaluations > 0 for row in result.rows):
+            yield _Plan(
+                partial(plot.boxplot, result), "The error of each run's own result.", height
+            )
+            yield _Plan(partial(plot.optimizers, result), "The optimisers on every surface.")
 
 
 def _image(plan: _Plan) -> str:

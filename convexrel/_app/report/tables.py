@@ -10,7 +10,7 @@ import scipy
 from convexrel._results.base import Result
 from convexrel._results.bounds import BoundsResult
 from convexrel._results.certificate import Certificate
-from convexrel._results.comparison import _HEADINGS, Comparison
+from convexrel._results.comparison import Comparison
 from convexrel._results.hybrid import HybridResult
 from convexrel._results.index import IndexResult
 from convexrel._results.probability import ProbabilityResult
@@ -52,7 +52,7 @@ def findings(result: Result, inputs: tuple[Uncertainty, ...]) -> list[Table]:
     if isinstance(result, HybridResult):
         tables += _hybrid(result, *inputs)
     if isinstance(result, Comparison):
-        tables.append(_comparison(result))
+        tables += _comparison(result)
     return tables
 
 
@@ -172,9 +172,17 @@ def _hybrid(result: HybridResult, random: Uncertainty, bounded: Uncertainty) -> 
     yield Table("The design point of the random variables in each case", headings, rows)
 
 
-def _comparison(result: Comparison) -> Table:
-    note = (
-        "Index, calls and seconds are medians over the seeds, and spread is the range of the "
-        "index. Unpolished is the optimiser's own index, and worst pass its greatest error."
-    )
-    return Table("Methods and optimisers", _HEADINGS, result._cells(), note, text_columns=2)
+def _comparison(result: Comparison) -> Iterator[Table]:
+    summary = result._shown("summary")
+    own = {"best", "mean", "median", "worst", "std", "error", "success", "rank"}
+    names = {"problem", "method", "optimizer"}
+    parts = {  # as one table, they would not fit a page
+        "Methods and optimisers": summary.only(lambda key, _: key not in own),
+        "Their own results, before any polish": summary.only(lambda key, _: key in own | names),
+        "Tests of their errors": result._shown("tests"),
+    }
+    for at, (title, table) in enumerate(parts.items()):
+        headings, *rows = table.cells()
+        if rows:
+            note = "" if at else result._conditions()
+            yield Table(title, headings, rows, note, text_columns=len(names & set(headings)))

@@ -148,6 +148,9 @@ class Settings(Table):
     methods: list[Named] | None = None
     optimizers: list[Named] | None = None
     seeds: Annotated[int | list[int], described("a count or a list of seeds")] | None = None
+    evaluations: int | None = None
+    success_tol: float | None = None
+    reference: float | None = None
     seed: int | None = None
     max_calls: float | None = None
     workers: int | None = None

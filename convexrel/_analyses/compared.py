@@ -1,0 +1,58 @@
+"""The problems of a comparison, from the forms in which they may be given."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from convexrel import published
+from convexrel._analyses.setup import require
+from convexrel._comparison.runs import Case
+from convexrel._errors import InputError, _as_float
+from convexrel._models.binding import bind
+from convexrel._uncertainty.base import Uncertainty
+
+
+def listed(argument: str, value: Any) -> list[Any]:
+    """One item or many as a list, which must not be empty."""
+    many = isinstance(value, Iterable) and not isinstance(value, str)
+    items = list(value) if many else [value]
+    if not items:
+        raise InputError(f"{argument} is empty, so there is nothing to compare.")
+    return items
+
+
+def read_cases(g: Any, inputs: object, tol: float | None, reference: object) -> list[Case]:
+    """The problems, each checked without a call."""
+    if inputs is not None:
+        cases = [_case(None, (g, inputs), tol)]
+    elif isinstance(g, Mapping):
+        cases = [_case(str(name), g[name], tol) for name in listed("The dict of problems", g)]
+    else:
+        cases = [_case(None, each, tol) for each in listed("The list of problems", g)]
+    names = [case.name for case in cases]
+    if len(cases) > 1 and (not all(names) or len(set(names)) < len(names)):
+        raise InputError("Each problem needs a name of its own. Give them in a dict, by name.")
+    if reference is None:
+        return cases
+    if len(cases) > 1 or not math.isfinite(_as_float(reference)):
+        raise InputError(f"reference must be a number, for one problem, not {reference!r:.200}.")
+    return [replace(cases[0], reference=_as_float(reference))]
+
+
+def _case(name: str | None, given: Any, tol: float | None) -> Case:
+    if isinstance(given, str):
+        try:
+            given = published.get(given)
+        except InputError as error:
+            raise InputError(f"{error} If it is a formula, give its inputs too.") from None
+    reference = None
+    if isinstance(given, published.Problem):
+        name, reference, given = name or given.name, given.index, (given.g, given.inputs)
+    if not (isinstance(given, tuple | list) and len(given) == 2):
+        raise InputError(
+            f"A problem is g with its inputs, or the name of a published one, not {given!r:.200}."
+        )
+    g, inputs = given
+    require("inputs", inputs, Uncertainty)
+    return Case(name, bind(g, inputs.names), inputs, tol, reference)

@@ -1,0 +1,1 @@
+"""Runs of several methods and optimisers, and their statistics."""

@@ -1,0 +1,67 @@
+"""From the runs to the comparison."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from convexrel._comparison.ranking import ranking
+from convexrel._results.base import Status
+from convexrel._results.comparison import Comparison
+from convexrel._results.contender import Contender
+
+
+def best_known(search: Any, results: Sequence[Any], resolution: float) -> float:
+    """The answer of the independent search, unless a converged run is clearly nearer to zero."""
+    found = [result.index for result in results if result.converged]
+    nearest = min(found, key=abs, default=math.nan)
+    trusted = search.converged or search.status is Status.NO_FAILURE_FOUND
+    beaten = abs(nearest) < abs(search.index) * (1 - 2 * resolution)
+    return float(search.index if trusted and not beaten else nearest)
+
+
+def comparison(
+    by_problem: Sequence[Sequence[Contender]],
+    searches: Sequence[Any],
+    resolution: float,
+    **settings: Any,
+) -> Comparison:
+    """Rank the rows of each problem, and add up the calls, with those for the references."""
+    names = [row.name for row in by_problem[0]]
+    rows, rankings = [], []
+    for group in by_problem:
+        if len(group) > 1:
+            errors = np.array([row.errors for row in group])
+            rankings.append(ranking(group[0].problem, names, errors, resolution))
+        rows += [
+            replace(row, rank=rankings[-1].ranks[row.name]) if rankings else row for row in group
+        ]
+    if len(rankings) > 1:
+        medians = np.array([[row.error for row in group] for group in by_problem])
+        rankings.append(ranking(None, names, medians.T, resolution))
+
+    runs = [run for row in rows for run in row.runs]
+    doubtful = [(row, run) for row in rows for run in row.runs if not run.converged]
+    status, message = Status.CONVERGED, "Every run converged."
+    if doubtful:
+        row, first = doubtful[0]
+        status, where = first.status, f" on {row.problem!r}" if row.problem else ""
+        message = (
+            f"{len(doubtful)} of {len(runs)} runs did not converge. The first was "
+            f"{row.name!r}{where} with seed {first.seed}: {first.message}"
+        )
+    paid = [*searches, *runs]
+    counts = "calls", "reused_calls", "gradient_calls", "failed_calls"
+    totals: dict[str, Any] = {key: sum(getattr(each, key) for each in paid) for key in counts}
+    return Comparison(
+        rows=tuple(rows),
+        rankings=tuple(rankings),
+        seed=runs[0].seed,
+        status=status,
+        message=message,
+        first_failure=next((each.first_failure for each in paid if each.first_failure), None),
+        **totals,
+        **settings,
+    )
