@@ -94,6 +94,7 @@ class LimitState(ABC):
         has_gradient: `gradient` works.
         has_components: A call may give several columns.
         failed_call_is_failure: A call that gives no value means that the structure fails.
+        rounds_inputs: It writes the variables into a deck, so `set_ranges` matters to it.
         given_name: The user's name for the model, by which a store knows it.
         declared_noise: The absolute error of g, if the user has stated it.
     """
@@ -103,6 +104,7 @@ class LimitState(ABC):
     has_gradient = False
     has_components = False
     failed_call_is_failure = False
+    rounds_inputs = False
     given_name: str | None = None
     declared_noise: float | None = None
 
@@ -126,9 +128,20 @@ class LimitState(ABC):
         """The same g with a column for each smooth branch, if it has any and calls are free."""
         return None
 
+    def set_ranges(self, nominal: Array, lower: Array, upper: Array) -> None:  # noqa: B027
+        """Tell a model that rounds its inputs how far they range, which it may refuse."""
+
     def resolution(self, point: Array) -> Array:
         """The least change of each variable that reaches the model, such as a deck's last digit."""
         return np.zeros(len(point))
+
+    def as_written(self, points: Array) -> Array:
+        """The values, (m, n), that reach the model once a deck's formats have rounded them.
+
+        A call at the returned points loses nothing more to rounding. The exception is a variable
+        that shares a field with another, or has fields whose digits do not line up.
+        """
+        return points
 
 
 class ModelSpecification(ABC):

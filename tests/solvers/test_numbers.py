@@ -4,8 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import convexrel as cr
-from convexrel._models.external.outputs import read_number, reader_for
-from convexrel._models.external.template import Template, resolution
+from convexrel._models.external.outputs import reader_for
+from convexrel._models.external.printed import read_number
+from convexrel._models.external.rounding import InputRounding
+from convexrel._models.external.template import Template
 
 finite = st.floats(-1e300, 1e300, allow_subnormal=False)
 
@@ -54,7 +56,7 @@ def test_the_error_bounds_the_rounding(number, decimals):
 )
 def test_a_pattern_reads_the_whole_of_the_last_number(tmp_path, content, pattern, value):
     (tmp_path / "out").write_bytes(content)
-    assert read_number(reader_for("D", ("out", pattern))(tmp_path))[0] == value
+    assert reader_for("D", ("out", pattern))(tmp_path).argument() == value
 
 
 @given(finite)
@@ -62,7 +64,10 @@ def test_the_default_format_fits_a_field_of_calculix(number):
     template, point = Template("{{x}}", ("x",), "deck"), np.array([number])
     text = template.render(point)
     assert len(text) <= 20
-    assert abs(float(text) - number) <= 0.51 * resolution([template], point)[0]
+    assert (
+        abs(float(text) - number)
+        <= 0.51 * InputRounding(template.fields, ("x",)).resolution(point)[0]
+    )
 
 
 def test_all_but_the_placeholders_is_kept(tmp_path):
@@ -87,5 +92,7 @@ def test_a_placeholder_without_a_value_is_a_failed_call():
 def test_the_resolution_is_the_last_digit_in_the_deck():
     text = "{{a:.3e}} {{b:8.2f}} {{b}} {{c:.4g}} {{4*d:.1f}}"
     template = Template(text, tuple("abcde"), "deck")
-    steps = resolution([template], np.array([2.1e11, 5, 0.031, 7, 1]))
+    steps = InputRounding(template.fields, tuple("abcde")).resolution(
+        np.array([2.1e11, 5, 0.031, 7, 1])
+    )
     assert steps == pytest.approx([1e8, 0.01, 1e-5, 0.025, 0], rel=1e-12)

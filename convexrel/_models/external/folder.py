@@ -8,8 +8,7 @@ from pathlib import Path, PurePath
 
 from convexrel._errors import InputError
 from convexrel._models.external.command import command_identity, digest, located
-
-LOG = "solver.log"
+from convexrel._models.external.log import LOG
 
 
 class Staging:
@@ -46,6 +45,15 @@ class Staging:
             self.command[0] = os.path.abspath(program)
         self.command[1:] = [located(each, [*written, *results]) for each in self.command[1:]]
 
+    @property
+    def may_be_calculix(self) -> bool:
+        """Whether the command names ccx, or a file has the ending that ccx demands of its deck."""
+        files = [*self.templates, *(path.name for path in self.files)]
+        programs = (PurePath(part).name.lower() for part in self.command)
+        return any(name.startswith("ccx") for name in programs) or any(
+            name.lower().endswith(".inp") for name in files
+        )
+
     def make_folder(self, rendered: Mapping[str, bytes]) -> Path:
         """A new folder with the support files and these rendered templates."""
         try:
@@ -56,7 +64,7 @@ class Staging:
                 if source.is_dir():
                     shutil.copytree(source, folder / source.name, ignore=self._is_workdir)
                 else:
-                    shutil.copy(source, folder)
+                    shutil.copy2(source, folder)  # with its time, so that a rewrite shows
             for target, content in rendered.items():
                 (folder / target).parent.mkdir(parents=True, exist_ok=True)
                 (folder / target).write_bytes(content)

@@ -24,15 +24,17 @@ class ExternalModel(ModelSpecification):
     Attributes:
         command: The program and its arguments, as a list. No shell reads it. An argument may
             hold placeholders.
-        outputs: How to read each result, by name: a pair of a file in the run's folder and a
-            regular expression with one group, whose last match counts, or a function that takes
-            the folder's `Path` and returns a number or its text. What the program prints is in
-            the file "solver.log".
-        g: A formula in the outputs and the variables, or a function that takes some of them by
-            name. A `Series` or `Parallel` of those gives several components from one run, and so
-            does a mapping from the components' names, which is a series system.
+        outputs: How to read each result, by name. A pair of a file in the run's folder and a
+            regular expression gives the last match of its one group. With two groups, the first
+            is a label, and the output has a value for each label. A function takes the folder's
+            `Path`, and returns a number, its text, or an array or dict of those. What the
+            program prints is in the file "solver.log".
+        g: A formula in the outputs and the variables, which gives a check for each label of the
+            outputs in it, or a function that takes some of them by name. A mapping of names to
+            those is a series system; a `Series` or `Parallel` may be given too.
         templates: For each file to write into the folder, the path of its template. A placeholder
-            is a variable or a formula, with an optional format: `{{E}}`, `{{2*L:.6e}}`.
+            is a variable or a formula, with an optional format: `{{E}}`, `{{2*L:.6e}}`, or
+            `{{E:8p}}` for the most digits that fit 8 columns.
         files: Files and folders to copy into the folder, such as a mesh.
         timeout: The seconds after which a run is ended, with its children, as a failed run.
         retries: How often a failed run is repeated before the call counts as failed.
@@ -76,6 +78,12 @@ class ExternalModel(ModelSpecification):
         object.__setattr__(self, "_staging", staging)
 
     def _bind(self, names: tuple[str, ...]) -> LimitState:
-        from convexrel._models.external.limit_state import ExternalLimitState  # imports sympy
+        # These import sympy.
+        from convexrel._models.external.limit_state import ExternalLimitState
+        from convexrel._models.external.program import Program
 
-        return ExternalLimitState(self, names)
+        program = Program(self._staging, self._readers, names, self.timeout, self.retries)
+        bound = ExternalLimitState(program, self.g, names)
+        bound.failed_call_is_failure = self.failed_call_is_failure
+        bound.given_name, bound.declared_noise = self.name, self.precision
+        return bound

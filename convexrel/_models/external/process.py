@@ -12,13 +12,12 @@ from concurrent.futures import CancelledError
 from pathlib import Path
 
 from convexrel._errors import FailedCall, InputError
-from convexrel._models.external.folder import LOG
+from convexrel._models.external.log import LOG, last_words
 
 # Ctrl-C reaches only the main thread, so a solver in another must be told that it is unwanted.
 ANALYSIS: contextvars.ContextVar[str | None] = contextvars.ContextVar("analysis", default=None)
 _abandoned: set[str] = set()
 _POLL_SECONDS = 0.1
-_TAIL_BYTES, _QUOTED_LENGTH = 4096, 200
 
 
 def abandon(analysis: str) -> None:
@@ -61,16 +60,8 @@ def run(command: Sequence[str], folder: Path, timeout: float | None) -> None:
     if status < 0:
         raise FailedCall(f"{name} was ended by signal {-status} ({signal.strsignal(-status)})")
     if status:
-        raise FailedCall(f"{name} exited with status {status}{_last_words(folder / LOG)}")
-
-
-def _last_words(log: Path) -> str:
-    """The last line that the program printed, which usually says why it gave up."""
-    with contextlib.suppress(OSError), log.open("rb") as file:
-        file.seek(max(log.stat().st_size - _TAIL_BYTES, 0))
-        for line in file.read().decode(errors="replace").strip().splitlines()[-1:]:
-            return f" after printing {line.strip()[:_QUOTED_LENGTH]!r}"
-    return ""
+        after = f" after printing {quoted}" if (quoted := last_words(folder)) else ""
+        raise FailedCall(f"{name} exited with status {status}{after}")
 
 
 def _wait(process: subprocess.Popen[bytes], timeout: float | None) -> int | None:

@@ -1,0 +1,108 @@
+"""One placeholder of a template: a formula in the variables, and its format."""
+
+import math
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+
+from convexrel._arrays import Array
+from convexrel._errors import FailedCall, InputError
+from convexrel._models.external.formats import DEFAULT, NumberFormat, Written
+from convexrel._models.formula.parser import parse
+from convexrel._models.formula.tape import Tape
+
+_NEWTON_STEPS = 6
+
+
+class Place(NamedTuple):
+    """What the text round a placeholder says of it. The program reads `limit` characters."""
+
+    limit: float
+    is_free_format: bool
+    is_comment: bool
+
+
+class Field:
+    """Its methods take points with all the variables, of which it reads only its own.
+
+    Attributes:
+        columns: The positions of the variables in its formula.
+        has_format: The user chose the format, so it may round by a noticeable amount.
+        is_incidental: It stands in a comment, or is a formula rounded to a count, such as of
+            elements. Its rounding matters only for a variable that has no other field.
+    """
+
+    def __init__(self, placeholder: str, names: tuple[str, ...], source: str, place: Place) -> None:
+        formula, spec = placeholder, ""
+        if ":" in placeholder and placeholder.strip() not in names:
+            formula, _, spec = placeholder.rpartition(":")
+        formula, spec = formula.strip(), spec.rstrip()
+        self._format = NumberFormat(spec or DEFAULT, place.limit, place.is_free_format)
+        expression = sympy.Symbol(formula) if formula in names else parse(formula, names)
+        self.columns = sorted(names.index(symbol.name) for symbol in expression.free_symbols)
+        self._tape = Tape([expression], [names[column] for column in self.columns])
+        self._label = f"{{{{{placeholder}}}}} in {source}"
+        self.has_format = bool(spec)
+        self.is_incidental = place.is_comment or (spec.endswith(".0f") and formula not in names)
+
+    def __str__(self) -> str:
+        return self._label
+
+    def text(self, point: Array) -> str:
+        """What goes into the deck."""
+        value = float(self.values(point[None])[0])
+        if not math.isfinite(value):
+            raise FailedCall(f"{self} is {value}")
+        written = self._write(value)
+        if written.overflowed:
+            warnings.warn(
+                f"{self} needs more than the {self._format.room} characters that its field holds, "
+                "so the number is written with the most digits that fit.",
+                stacklevel=1,
+            )
+        return written.text
+
+    def values(self, points: Array) -> Array:
+        """The formula at each point, before it is rounded."""
+        return self._tape.values(points[:, self.columns])[:, 0]
+
+    def rounded(self, points: Array) -> tuple[Array, Array]:
+        """The number written at each point, and the unit of its last digit; NaN if it has none."""
+        numbers = np.full((len(points), 2), np.nan)
+        for row, value in enumerate(self.values(points).tolist()):
+            if math.isfinite(value):
+                written = self._write(value)
+                numbers[row] = written.value, written.unit
+        return numbers[:, 0], numbers[:, 1]
+
+    def steps(self, points: Array, column: int) -> Array:
+        """The change of one variable that moves the last digit; 0 where it does not move it."""
+        with np.errstate(all="ignore"):
+            steps = self.rounded(points)[1] / np.abs(self._slopes(points, column))
+        return np.where(np.isfinite(steps), steps, 0.0)
+
+    def as_written(self, points: Array, column: int) -> Array:
+        """The value of one variable at which the formula is exactly the number that is written."""
+        target, unit = self.rounded(points)
+        moved = points.copy()
+        with np.errstate(all="ignore"):
+            for _ in range(_NEWTON_STEPS):
+                gap = target - self.values(moved)
+                if not gap.any():
+                    break
+                moved[:, column] += np.where(gap == 0, 0, gap / self._slopes(moved, column))
+            # Points that write the same number must become one point, to the last bit.
+            moved[:, column] = [float(f"{value:.14e}") for value in moved[:, column]]
+            is_solved = np.abs(target - self.values(moved)) <= 1e-3 * unit
+        return np.where(is_solved, moved[:, column], points[:, column])
+
+    def _slopes(self, points: Array, column: int) -> Array:
+        return self._tape.gradients(points[:, self.columns], [0])[:, 0, self.columns.index(column)]
+
+    def _write(self, value: float) -> Written:
+        try:
+            return self._format.write(value)
+        except InputError as error:
+            raise InputError(f"{self}: {error}") from None

@@ -1,0 +1,118 @@
+"""One run of a program: write the deck, start it and read its outputs."""
+
+import logging
+import math
+import shutil
+import warnings
+from collections.abc import Mapping
+from concurrent.futures import CancelledError
+from pathlib import Path
+
+from convexrel._arrays import Array
+from convexrel._errors import FailedCall, InputError
+from convexrel._models.external import log, process
+from convexrel._models.external.folder import Staging
+from convexrel._models.external.outputs import Reader, Reading
+from convexrel._models.external.stale import Stamps, stale_outputs, stamps
+from convexrel._models.external.template import Template
+
+_log = logging.getLogger("convexrel")
+_CALCULIX_FIELD = 20  # it reads no more characters of a number, and drops the rest in silence
+
+
+class Program:
+    """A program with its templates read, which gives its outputs at a point."""
+
+    def __init__(
+        self,
+        staging: Staging,
+        readers: Mapping[str, Reader],
+        names: tuple[str, ...],
+        timeout: float | None,
+        retries: int,
+    ) -> None:
+        self._staging, self.readers = staging, readers
+        self._timeout, self._retries = timeout, retries
+        limit = _CALCULIX_FIELD if staging.may_be_calculix else math.inf
+        sources = staging.templates.items()
+        self._templates = {target: Template.read(path, names, limit) for target, path in sources}
+        self._arguments = [Template(each, names, "command") for each in staging.command[1:]]
+        templates = *self._templates.values(), *self._arguments
+        self.fields = [field for template in templates for field in template.fields]
+
+    def identity(self) -> tuple[object, ...]:
+        """All that decides the outputs. Stores hold its digest, so its form must not change."""
+        # A checkout on another system may change the line ends, and nothing else.
+        decks = {name: each.text.replace("\r\n", "\n") for name, each in self._templates.items()}
+        readers = [(name, *vars(reader).values()) for name, reader in self.readers.items()]
+        return self._staging.identity(), sorted(decks.items()), readers
+
+    def setup(self) -> str:
+        """What decides only whether a run fails."""
+        return f"timeout {float(self._timeout or 0)}, retries {self._retries}"
+
+    def outputs(self, point: Array) -> dict[str, Reading]:
+        """The outputs of the first attempt that succeeds. The last one's FailedCall is raised."""
+        for attempt in range(1, self._retries + 1):
+            try:
+                return self._run(point)
+            except FailedCall as error:
+                _log.info("Attempt %d of %d failed: %s", attempt, self._retries + 1, error)
+        return self._run(point)
+
+    def _run(self, point: Array) -> dict[str, Reading]:
+        decks = {
+            target: template.render(point).encode("utf-8", "surrogateescape")
+            for target, template in self._templates.items()
+        }
+        arguments = [argument.render(point) for argument in self._arguments]
+        folder = self._staging.make_folder(decks)
+        # A pattern's file is removed from the copies, but a function's is not known.
+        functions = {name: each for name, each in self.readers.items() if each.file is None}
+        before = stamps(folder) if functions and self._staging.files else {}
+        try:
+            process.run([self._staging.program(folder), *arguments], folder, self._timeout)
+            # An earlier step's results may still be there to read.
+            if self._staging.may_be_calculix and (quoted := log.calculix_error(folder)):
+                raise FailedCall(f"the program exited with status 0 after printing {quoted}")
+            readings = {name: self._read(name, folder) for name in self.readers}
+            if before:
+                self._check_fresh(functions, readings, folder, before)
+        except FailedCall as error:
+            where = f"Its folder {folder} is kept, with the log {folder / log.LOG}"
+            raise FailedCall(f"The run failed: {error}. {where}") from error.__cause__
+        except (InputError, KeyboardInterrupt, CancelledError):
+            shutil.rmtree(folder, ignore_errors=True)
+            raise
+        shutil.rmtree(folder, ignore_errors=True)
+        return readings
+
+    def _read(self, name: str, folder: Path) -> Reading:
+        try:
+            return self.readers[name](folder)
+        except FailedCall as error:
+            message = f"output {name} cannot be read: {error}{_after_printing(folder)}"
+            raise FailedCall(message) from error.__cause__
+
+    def _check_fresh(
+        self,
+        functions: Mapping[str, Reader],
+        readings: Mapping[str, Reading],
+        folder: Path,
+        before: Stamps,
+    ) -> None:
+        stale = stale_outputs(functions, readings, folder, before)
+        copied = ", ".join(path.name for path in self._staging.files)
+        message = (
+            f"output {', '.join(stale)} was read from what was copied in ({copied:.200}), "
+            "not from anything that the run wrote"
+        )
+        if len(stale) == len(readings):
+            raise FailedCall(message + _after_printing(folder))
+        if stale:  # beside other outputs, it may be meant: the bars' lengths from the mesh
+            warnings.warn(f"The {message}. Is it the result of an earlier run?", stacklevel=1)
+
+
+def _after_printing(folder: Path) -> str:
+    quoted = log.last_words(folder)
+    return f"; the program exited with status 0 after printing {quoted}" if quoted else ""
