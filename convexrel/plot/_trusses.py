@@ -11,7 +11,6 @@ from convexrel._arrays import Array
 from convexrel._errors import positive_number
 from convexrel._models.truss.model import Truss
 from convexrel._uncertainty.base import Uncertainty
-from convexrel._uncertainty.convex import ConvexSet
 from convexrel.plot._design import Design, PointResult, read_design
 from convexrel.plot._style import BLUE, GREY, INK, RED, axes, expect, finish, plain
 
@@ -22,8 +21,6 @@ _NAMED_BARS = 40
 # A space truss is seen from above one corner, with z upward.
 _VIEW = np.array([[0.866, 0.5, 0.0], [-0.171, 0.296, 0.940]])
 _LOOKS = {
-    "area at its lower bound": (RED, 1.6),
-    "area at its upper bound": (BLUE, 3.6),
     "area below nominal": (RED, 1.6),
     "area above nominal": (BLUE, 3.6),
     "other bars": (INK, 1.1),
@@ -54,9 +51,9 @@ def truss(
     expect(g, Truss)
     nominal = inputs._named(np.zeros(inputs.dimension))
     statics = g._statics(design.point or nominal)
-    frame, properties = statics.frame, statics.properties
+    frame, values = statics.frame, statics.values
     view = _VIEW if frame.fixed.shape[1] == 3 else np.eye(2)
-    nodes, moves = properties.coordinates[0] @ view.T, statics.displacements[0] @ view.T
+    nodes, moves = values["coordinates"][0] @ view.T, statics.displacements[0, 0] @ view.T
     depth, span = np.sort(np.ptp(nodes, axis=0))
     visible = np.clip(0.2 * depth, 0.02 * span, 0.06 * span)  # a slender truss must not overlap
     if magnify is None:
@@ -71,7 +68,7 @@ def truss(
             ax.plot(*_strokes(moved[frame.ends[chosen]]), color=colour, lw=width, label=label)
     ax.plot(*moved.T, "o", color=INK, markerfacecolor="white", markersize=4)
     ax.plot(*moved[frame.fixed.any(axis=1)].T, "^", color=INK, markersize=9, label="support")
-    _draw_loads(ax, moved, properties.loads[0] @ view.T, 2 * visible)
+    _draw_loads(ax, moved, values["loads"][0, 0] @ view.T, 2 * visible)
     if len(frame.bars) <= _NAMED_BARS:
         box = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
         for name, (start, end) in zip(frame.bars, moved[frame.ends], strict=True):
@@ -92,19 +89,9 @@ def _bar_states(
 ) -> np.typing.NDArray[np.str_]:
     """The key of `_LOOKS` for each bar."""
     point = design.point or nominal
-    before, after = (g._statics(at).properties.areas[0] for at in (nominal, point))
+    before, after = (g._statics(at).values["area"][0] for at in (nominal, point))
     changed = np.abs(after - before) > 1e-4 * before
-    at_bounds = False
-    if isinstance(inputs, ConvexSet):
-        reach = dict(zip(inputs.names, 0.999 * design.size * inputs.radii, strict=True))
-        at_bound = np.array(
-            [
-                all(abs(point[name] - nominal[name]) >= reach[name] for name in names)
-                for names in g._area_variables(inputs.names)
-            ]
-        )
-        at_bounds = bool(at_bound[changed].all())
-    smaller, larger = list(_LOOKS)[:2] if at_bounds else list(_LOOKS)[2:4]
+    smaller, larger = list(_LOOKS)[:2]
     return np.where(changed, np.where(after < before, smaller, larger), "other bars")
 
 

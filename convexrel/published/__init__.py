@@ -2,10 +2,11 @@
 
 import functools as _functools
 
+from convexrel._errors import InputError as _InputError
 from convexrel._errors import unknown_name as _unknown_name
-from convexrel.published._problem import Problem
+from convexrel.published._problem import Problem, SizingProblem
 
-__all__ = ["Problem", "get", "names"]
+__all__ = ["Problem", "SizingProblem", "get", "names", "trusses"]
 
 
 def names() -> list[str]:
@@ -16,8 +17,17 @@ def names() -> list[str]:
 def get(name: str) -> Problem:
     """The problem of this name, such as "ten-bar" or "girder"."""
     if not isinstance(name, str) or name not in _problems():
+        if isinstance(name, str) and name in trusses():
+            raise _InputError(f"{name} is a sizing problem: use cr.published.trusses()[{name!r}].")
         raise _unknown_name("published problem", name, _problems())
     return _problems()[name]
+
+
+def trusses() -> dict[str, SizingProblem]:
+    """The classical 10, 18, 25, 72 and 200-bar problems of least weight, by name."""
+    from convexrel.published._sizing import read_problems
+
+    return read_problems()
 
 
 @_functools.cache

@@ -1,10 +1,11 @@
-"""One published example."""
+"""One published example, of reliability or of sizing."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from convexrel._models.binding import G
+    from convexrel._models.truss.model import Truss
     from convexrel._uncertainty.base import Uncertainty
 
 
@@ -43,3 +44,32 @@ class Problem:
     printed_calls: int | None = None
     note: str = ""
     stand_in: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class SizingProblem:
+    """A truss under certain loads, whose least weight is known. Nodes and bars count from 1.
+
+    Attributes:
+        name: Its name in `trusses()`.
+        source: A publication that states the problem.
+        units: Those of length, force, stress and weight.
+        truss: Its areas are the variables A1, A2, ..., one for each group of bars.
+        arguments: Those of that `Truss`, from which to build a variant.
+        design: The least and greatest value of each area.
+        best_weight: The least weight known, computed by SLSQP from many starts.
+        best_areas: The areas of that design, whose greatest utilisation is 1.
+        printed_weight: The least weight in the literature, where there is one to compare.
+        note: How far the data and that figure have been verified.
+    """
+
+    name: str
+    source: str
+    units: str
+    truss: "Truss"
+    arguments: dict[str, Any] = field(repr=False)
+    design: dict[str, tuple[float, float]] = field(repr=False)
+    best_weight: float
+    best_areas: dict[str, float] = field(repr=False)
+    printed_weight: float | None
+    note: str

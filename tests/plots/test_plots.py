@@ -157,17 +157,17 @@ def test_truss(ax, extra):
     inputs = cr.Interval(["A", "B"], 1, 0.1)
     cr.plot.truss(cr.reliability_index(truss, inputs), inputs, truss, magnify=10, ax=ax)
     along = math.cos(math.radians(30)) if extra else 1
-    x = drawn(ax, "area at its lower bound")[:, 0]
+    x = drawn(ax, "area below nominal")[:, 0]
     assert x[~np.isnan(x)] == pytest.approx(along * np.array([0, 1.06, 1.06, 2]), rel=1e-3)
 
 
-def test_the_ten_bar_truss_has_one_bar_at_its_upper_bound(ax):
+def test_the_ten_bar_truss_has_one_bar_above_its_nominal_area(ax):
     problem = cr.published.get("ten-bar")
     result = cr.reliability_index(problem.g, problem.inputs)
     cr.plot.truss(result, problem.inputs, problem.g, magnify=0, ax=ax)
     assert result.design_point["A5"] > problem.inputs.center[problem.inputs.names.index("A5")]
     middle = result.design_point["L"]
-    assert drawn(ax, "area at its upper bound")[:-1, 0] == pytest.approx([middle, middle])
+    assert drawn(ax, "area above nominal")[:-1, 0] == pytest.approx([middle, middle])
 
 
 def test_wrong_arguments_are_named(ax):

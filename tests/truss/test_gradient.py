@@ -3,6 +3,7 @@ import pytest
 
 import convexrel as cr
 from convexrel._models.binding import bind
+from convexrel._models.truss import properties
 
 
 def assert_matches_differences(truss, values):
@@ -49,3 +50,36 @@ def test_gradient_is_nan_where_the_call_fails(bracket):
     model = bind(bracket(), ("A", "P"))
     layout = model.evaluate(np.ones((1, 2))).layout
     assert np.isnan(model.gradient(np.array([-1.0, 1.0]), [0], layout)).all()
+
+
+@pytest.mark.parametrize("dense_entries", [0, 10**6], ids=["sparse", "dense"])
+@pytest.mark.parametrize("part", ["checks", "stresses only", "responses", "weight"])
+def test_every_action_support_and_check(part, dense_entries, monkeypatch):
+    monkeypatch.setattr(properties, "_DENSE_ENTRIES", dense_entries)
+    feet = {2: (0, 0, 0), 3: ("w", 0, 0), 4: ("w", 3, "s"), 5: (0, 3, "-s")}
+    rollers = {4: ("sin(t)", "s", 1), 5: [(1, "t", 0), ("n", 0, 2)]}
+    truss = cr.Truss(
+        {0: (1, "w/2", "h"), 1: (2, 2, "h + s"), **feet},
+        [(0, 1), *[(top, foot) for top in (0, 1) for foot in feet], (3, 4), (4, 5), (2, 4), (2, 5)],
+        groups={"legs": range(1, 9), "rest": [0, 9, 10, 11, 12]},
+        area={"legs": "A*sqrt(bar_length)", "rest": "A", 3: 2},
+        modulus={"legs": "E", "rest": "E + bar_area/9"},
+        supports={2: "xyz", 3: "xyz"} | rollers,
+        density="rho",
+        gravity=(0, 0, "-g"),
+        expansion={"legs": "alpha", "rest": 0.01},
+        load_cases={
+            "wind": {0: ("P", 1, 0), "gravity": ("g/3", 0, 0), "temperature": {"legs": "T"}},
+            "site": {"lack_of_fit": {2: "e*bar_length"}, "settlements": {4: ("e", 0.1, "d")}},
+        },
+        settlements={2: (0, 0, "d")},
+        displacement_limits=None if part == "stresses only" else {0: {"x": 2}, 4: {"z": "h"}},
+        tension_limit="E*bar_area",
+        second_moment={"legs": "c*bar_area^2", 0: "c"},
+        effective_length_factor={"legs": "K"},
+    )
+    values = {"w": 3, "h": 2, "s": 0.3, "A": 1.2, "E": 20, "P": 1.5, "t": 0.4, "n": 0.5, "c": 0.6}
+    values |= {"rho": 0.7, "g": 0.4, "alpha": 0.02, "T": 3, "e": 0.05, "d": -0.1, "K": 0.8}
+    responses = truss.responses("displacement", "stress", "force", "reaction")
+    model = {"responses": responses, "weight": truss.weight}.get(part, truss)
+    assert_matches_differences(model, values)

@@ -48,10 +48,11 @@ def describe_model(g: object) -> str:
 
 def truss_tables(truss: Truss) -> list[Table]:
     """Its nodes, bars and limits, as they were given."""
-    frame, given = truss._frame, np.array([_text(quantity) for quantity in truss._given])
+    frame = truss._frame
+    given = {key: np.array(list(map(_text, each))) for key, each in truss._given.items()}
     axes = AXES[: frame.fixed.shape[1]]
-    places, loads = given[: 2 * frame.fixed.size].reshape(2, *frame.fixed.shape)
-    areas, moduli = given[2 * frame.fixed.size :].reshape(2, -1)
+    places, loads = (given[k].reshape(-1, *frame.fixed.shape)[0] for k in ("coordinates", "loads"))
+    areas, moduli = given["area"], given["modulus"]
     held = ["".join(np.array(list(axes))[fixed]) for fixed in frame.fixed]
     nodes = [[str(node), held[at], *places[at], *loads[at]] for at, node in enumerate(frame.nodes)]
     joins = [f"{frame.nodes[start]} to {frame.nodes[end]}" for start, end in frame.ends]

@@ -33,7 +33,7 @@ class Pattern:
         self.storage = size * (3 * width + 1) if width <= _WIDEST_BAND else np.inf
 
     def factorise(self, entries: Array) -> Solver:
-        """A solver of (m, size) from the entries (m, filled). One matrix solves any m."""
+        """A solver of (..., m, size) from the entries (m, filled)."""
         return self._general(entries[0]) if self.storage == np.inf else self._banded(entries)
 
     def _banded(self, entries: Array) -> Solver:
@@ -47,9 +47,9 @@ class Pattern:
             np.copyto(factors[2 * width], scales, where=factors[2 * width] == 0)
 
         def solve(sides: Array) -> Array:
-            columns = sides.take(self._order, axis=1).reshape(-1, band.shape[1]).T
+            columns = sides.take(self._order, axis=-1).reshape(-1, band.shape[1]).T
             solution = lapack.dgbtrs(factors, width, width, columns, pivots, overwrite_b=True)[0]
-            return np.asarray(solution.T.reshape(sides.shape).take(self._ranks, axis=1))
+            return np.asarray(solution.T.reshape(sides.shape).take(self._ranks, axis=-1))
 
         return solve
 
@@ -62,7 +62,7 @@ class Pattern:
         except RuntimeError:  # rounding has left a pivot of exactly zero
             entries[self.diagonal] *= 1 + 8 * np.finfo(float).eps
             factors = scipy.sparse.linalg.splu(self._sparse(entries))
-        return lambda sides: factors.solve(sides.T).T
+        return lambda sides: factors.solve(sides.reshape(-1, self._size).T).T.reshape(sides.shape)
 
     def _sparse(self, entries: Array) -> object:
         return scipy.sparse.csc_array((entries, *self._structure), shape=(self._size, self._size))

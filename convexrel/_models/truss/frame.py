@@ -1,5 +1,6 @@
 """How the bars join the nodes: all of a truss that is the same at every point."""
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -12,46 +13,86 @@ from convexrel._models.truss.factors import Pattern
 AXES = "xyz"
 
 
+@dataclass(eq=False)
 class Frame:
-    """Nodes, bars and supports.
+    """Nodes, bars and supports. Its methods take arrays with any leading axes.
 
     Attributes:
         nodes: The nodes' names, as the user gave them.
         bars: The bars' names.
+        groups: The positions of each group's bars.
         ends: The positions of each bar's two nodes, (bars, 2).
-        fixed: The supported directions, (nodes, axes).
-        free: The positions of the other directions in a flattened (nodes, axes) array.
+        fixed: The supported directions, (nodes, axes). An inclined roller has axes of its own,
+            of which the first are held.
+        inclined: The positions of the nodes on inclined rollers.
     """
 
-    def __init__(self, nodes: list[Any], bars: list[Any], ends: Indices, fixed: Mask) -> None:
-        self.nodes, self.bars, self.ends, self.fixed = nodes, bars, ends, fixed
-        self.free = np.flatnonzero(~fixed)
+    nodes: list[Any]
+    bars: list[Any]
+    groups: dict[str, list[int]]
+    ends: Indices
+    fixed: Mask
+    inclined: Indices
+
+    @cached_property
+    def axes(self) -> str:
+        """The letters of the axes."""
+        return AXES[: self.fixed.shape[1]]
+
+    @cached_property
+    def free(self) -> Indices:
+        """The positions of the free directions in a flattened (nodes, axes) array."""
+        return np.flatnonzero(~self.fixed)
+
+    @cached_property
+    def moves(self) -> Mask:
+        """The global directions in which a node can move, (nodes, axes)."""
+        moves = ~self.fixed
+        moves[self.inclined] = True
+        return moves
+
+    @cached_property
+    def reacts(self) -> Mask:
+        """The global directions in which a node can have a reaction, (nodes, axes)."""
+        reacts = self.fixed.copy()
+        reacts[self.inclined] = True
+        return reacts
 
     def across(self, at_nodes: Array) -> Array:
-        """Each bar's end minus its start, (m, bars, axes), from (m, nodes, axes)."""
-        return at_nodes.take(self.ends[:, 1], axis=1) - at_nodes.take(self.ends[:, 0], axis=1)
+        """Each bar's end minus its start, (..., bars, axes), from (..., nodes, axes)."""
+        return at_nodes.take(self.ends[:, 1], axis=-2) - at_nodes.take(self.ends[:, 0], axis=-2)
+
+    def measure(self, coordinates: Array) -> tuple[Array, Array]:
+        """Each bar's length, (..., bars), and direction, (..., bars, axes)."""
+        spans = self.across(coordinates)
+        lengths = np.sqrt(np.einsum("...a,...a", spans, spans))
+        return lengths, spans / lengths[..., None]
 
     def gather(self, at_bars: Array, *, signed: bool = True) -> Array:
-        """Sum (m, bars, k) at the nodes. Signed, this is the transpose of `across`."""
-        count, _, width = at_bars.shape
-        incidence = self._incidence if signed else self._adjacency
-        sums = incidence @ at_bars.transpose(1, 0, 2).reshape(len(self.bars), -1)
-        return np.asarray(sums.reshape(-1, count, width).transpose(1, 0, 2))
+        """Sum (..., bars, k) at the nodes. Signed, this is the transpose of `across`."""
+        by_bar = at_bars.swapaxes(0, -2)
+        sums = (self._incidence if signed else self._adjacency) @ by_bar.reshape(len(by_bar), -1)
+        return np.asarray(sums.reshape(-1, *by_bar.shape[1:]).swapaxes(0, -2))
 
-    def restrict(self, at_nodes: Array) -> Array:
-        """The free directions, (m, free), of (m, nodes, axes)."""
-        return at_nodes.reshape(len(at_nodes), -1).take(self.free, axis=1)
+    def along(self, vectors: Array, *, signed: bool = True) -> Any:
+        """The sparse matrix that takes flattened (nodes, axes) to `across` · vectors (bars, axes).
 
-    def expand(self, at_free: Array) -> Array:
-        """(m, nodes, axes), zero at the supports, from (m, free)."""
-        at_nodes = np.zeros((len(at_free), self.fixed.size))
-        at_nodes[:, self.free] = at_free
-        return at_nodes.reshape(-1, *self.fixed.shape)
+        Unsigned, it takes the sum of a bar's two ends in place of their difference.
+        """
+        axes = len(self.axes)
+        entries = np.hstack([-vectors if signed else vectors, vectors]).ravel()
+        columns = (self.ends[:, :, None] * axes + np.arange(axes)).ravel()
+        starts = np.arange(0, len(entries) + 1, 2 * axes)
+        return scipy.sparse.csr_array((entries, columns, starts), (len(self.bars), self.fixed.size))
 
     @cached_property
     def pattern(self) -> tuple[Pattern, Any]:
-        """The stiffness matrix's entries, and the sparse sum into them of (bars, axes, axes)."""
-        size, axes = len(self.free), self.fixed.shape[1]
+        """The stiffness matrix's entries, and the sparse sum into them of each bar's products.
+
+        Those are (bars, axes, axes), or (bars, 2 axes, 2 axes) if the ends' axes may differ.
+        """
+        size, axes, ends = len(self.free), len(self.axes), 2 if len(self.inclined) else 1
+        products = len(self.bars) * (ends * axes) ** 2
         numbers = np.full(self.fixed.size, -1)
         numbers[self.free] = np.arange(size)
         at_ends = numbers.reshape(-1, axes)[self.ends]
@@ -59,12 +100,12 @@ class Frame:
         rows, columns, sources, signs = np.broadcast_arrays(
             at_ends[:, :, :, None, None],
             at_ends[:, None, None, :, :],
-            np.arange(len(self.bars) * axes**2).reshape(-1, 1, axes, 1, axes),
+            np.arange(products).reshape(-1, ends, axes, ends, axes),
             np.array([[1.0, -1.0], [-1.0, 1.0]]).reshape(1, 2, 1, 2, 1),
         )
         kept = (rows >= 0) & (columns >= 0)
         entries, targets = np.unique(columns[kept] * size + rows[kept], return_inverse=True)
-        shape = len(entries), len(self.bars) * axes**2
+        shape = len(entries), products
         assembly = scipy.sparse.csr_array((signs[kept], (targets, sources[kept])), shape=shape)
         return Pattern(entries % size, entries // size, size), assembly
 

@@ -1,87 +1,122 @@
 """A truss that has been bound to the variables."""
 
 import hashlib
-from collections.abc import Sequence
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from convexrel._arrays import Array
+from convexrel._arrays import Array, Indices
 from convexrel._models.base import LimitState, Outcome
 from convexrel._models.layout import Layout
-from convexrel._models.truss.adjoint import response_slopes
+from convexrel._models.truss.derivatives import Derivatives, add_to, scaled
 from convexrel._models.truss.frame import Frame
-from convexrel._models.truss.limits import Limit
-from convexrel._models.truss.quantities import Quantities, Quantity
-from convexrel._models.truss.statics import Properties, Statics
+from convexrel._models.truss.limits import Checks, Limit
+from convexrel._models.truss.properties import Given, Jacobians, Properties
+from convexrel._models.truss.statics import Statics
 from convexrel._models.truss.stiffness import batch_size
 
-_ADJOINTS_AT_ONCE = 128
+_ALWAYS_GIVEN = ("coordinates", "loads", "area", "modulus", "limits")
 
 
-class TrussLimitState(LimitState):
-    """A column for each limit: the bound minus the response.
+def digest(frame: Frame, given: Given, columns: Sequence[Array | Indices], names: list[str]) -> str:
+    """Text that changes with the truss, or with the columns that are asked of it."""
+    arrays = [array.tolist() for array in (frame.ends, frame.fixed, *columns)]
+    values = [quantity.value for key in _ALWAYS_GIVEN for quantity in given.get(key, [])]
+    content: tuple[object, ...] = arrays, values, names
+    # Stores know a truss by this text, so an optional property enters only where it is used.
+    if optional := [key for key in given if key not in _ALWAYS_GIVEN]:
+        content += frame.inclined.tolist(), {key: [q.value for q in given[key]] for key in optional}
+    return hashlib.sha256(repr(content).encode()).hexdigest()
 
-    Metres cannot be compared with pascals, so where displacements and stresses are both limited,
-    each column is divided by the size of its bound.
-    """
+
+class SolvedTruss(LimitState):
+    """Named columns that follow from the solution of a truss."""
 
     cheap = vectorized = has_gradient = has_components = True
 
     def __init__(
-        self, frame: Frame, given: list[Quantity], limits: list[Limit], names: tuple[str, ...]
+        self, frame: Frame, given: Given, names: tuple[str, ...], columns: Iterable[str]
     ) -> None:
-        self._frame, self._given = frame, [*given, *(limit.bound for limit in limits)]
-        self._quantities = Quantities(self._given, names)
-        self._layout = Layout.flat("min", (limit.name for limit in limits))
-        self._responses = np.array([limit.response for limit in limits])
-        self._signs = np.array([limit.sign for limit in limits])
-        self._relative = self._responses.min() < frame.fixed.size <= self._responses.max()
+        self.frame, self.given, self.names = frame, given, names
+        self.properties = Properties(frame, given, names)
+        self.layout = Layout.flat("min", columns)
 
     def evaluate(self, points: Array) -> Outcome:
-        step = batch_size(self._frame)
+        step = batch_size(self.frame, len(self.given["loads"]) // self.frame.fixed.size)
         starts = range(0, len(points), step)
         return Outcome.join([self._evaluate_batch(points[at : at + step]) for at in starts])
 
-    def identity(self) -> str:
-        arrays = self._frame.ends, self._frame.fixed, self._responses, self._signs
-        names = [part.name for part in self._layout.parts]
-        content = [array.tolist() for array in arrays], [value for _, value in self._given], names
-        return f"truss {hashlib.sha256(repr(content).encode()).hexdigest()}"
-
     def gradient(self, point: Array, columns: Sequence[int], layout: Layout) -> Array:
-        statics = self._solve(point[None])
-        if statics.errors or not len(columns):
-            return np.full((len(columns), len(point)), np.nan)
-        wanted, jacobian = np.asarray(columns), self._quantities.jacobian(point)
-        # Tension and compression share a response, and so an adjoint.
-        responses, shared = np.unique(self._responses[wanted], return_inverse=True)
-        geometry = bool(self._quantities.varies[: self._frame.fixed.size].any())
-        blocks = np.split(responses, range(_ADJOINTS_AT_ONCE, len(responses), _ADJOINTS_AT_ONCE))
+        statics = self.solve(point[None])
         with np.errstate(all="ignore"):
-            slopes = [response_slopes(statics, b, geometry=geometry) @ jacobian for b in blocks]
-            of_demands = self._signs[wanted, None] * np.concatenate(slopes)[shared]
-            of_bounds = jacobian[len(self._given) - len(self._signs) + wanted].toarray()
-            if not self._relative:
-                return np.asarray(of_bounds - of_demands)
-            bounds, demands = (
-                statics.properties.limits[0, wanted],
-                self._demands(statics)[0, wanted],
-            )
-            ratios = (demands / bounds)[:, None]
-            return np.asarray((ratios * of_bounds - of_demands) / np.abs(bounds)[:, None])
+            self._values(statics)  # which may find a fault of its own
+            if statics.errors or not len(columns):
+                return np.full((len(columns), len(point)), np.nan)
+            slopes = self.properties.jacobians(point, statics.values)
+            derivatives = Derivatives(statics, slopes, moves_nodes=self.properties.moves_nodes)
+            return self._slopes(statics, slopes, derivatives, np.asarray(columns))
 
-    def _solve(self, points: Array) -> Statics:
-        return Statics(self._frame, Properties.split(self._frame, self._quantities.values(points)))
+    def solve(self, points: Array) -> Statics:
+        """The solution at each point, in one batch."""
+        return Statics(self.frame, self.properties.values(points))
 
-    def _demands(self, statics: Statics) -> Array:
-        return np.asarray(self._signs * statics.responses[:, self._responses])
+    @abstractmethod
+    def _values(self, statics: Statics) -> Array:
+        """Every column, (m, columns)."""
+
+    @abstractmethod
+    def _slopes(
+        self, statics: Statics, slopes: Jacobians, derivatives: Derivatives, wanted: Indices
+    ) -> Array:
+        """The derivatives of some columns of one truss."""
 
     def _evaluate_batch(self, points: Array) -> Outcome:
-        statics = self._solve(points)
-        bounds = statics.properties.limits
+        statics = self.solve(points)
         with np.errstate(all="ignore"):
-            margins = (bounds - self._demands(statics)) / (np.abs(bounds) if self._relative else 1)
-        margins[list(statics.errors)] = np.nan
-        outcome = Outcome.of(margins, self._layout)
+            values = self._values(statics)
+        values[list(statics.errors)] = np.nan
+        outcome = Outcome.of(values, self.layout)
         outcome.errors.update(statics.errors)
         return outcome
+
+
+class TrussLimitState(SolvedTruss):
+    """A column for each limit: the capacity minus the demand.
+
+    Attributes:
+        relative: Each column is divided by the size of its capacity. Metres cannot be compared
+            with pascals, so that is done where displacements and stresses are both limited.
+    """
+
+    def __init__(
+        self, frame: Frame, given: Given, limits: list[Limit], names: tuple[str, ...]
+    ) -> None:
+        given = given | {"limits": [limit.bound for limit in limits]}
+        super().__init__(frame, given, names, (limit.name for limit in limits))
+        self.limits, self.checks = limits, Checks(frame, limits)
+        self.relative = len({limit.kind == "displacement" for limit in limits}) == 2
+
+    def identity(self) -> str:
+        columns = self.checks.responses, self.checks.signs
+        names = [limit.name for limit in self.limits]
+        return f"truss {digest(self.frame, self.given, columns, names)}"
+
+    def _values(self, statics: Statics) -> Array:
+        capacities = self.checks.capacities(statics)
+        margins = capacities - self.checks.demands(statics)
+        return margins / np.abs(capacities) if self.relative else margins
+
+    def _slopes(
+        self, statics: Statics, slopes: Jacobians, derivatives: Derivatives, wanted: Indices
+    ) -> Array:
+        checks = self.checks
+        by_demand, by_capacity = -checks.signs[wanted], np.ones(len(wanted))
+        if self.relative:
+            capacities = checks.capacities(statics)[0, wanted]
+            by_demand /= np.abs(capacities)
+            by_capacity = checks.demands(statics)[0, wanted] / (capacities * np.abs(capacities))
+        rows = derivatives.of(checks.cases[wanted], checks.responses[wanted])
+        rows *= by_demand[:, None]
+        add_to(rows, scaled(by_capacity, checks.capacity_slopes(statics, slopes)[wanted]))
+        return rows

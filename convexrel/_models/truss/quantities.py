@@ -11,10 +11,22 @@ from convexrel._errors import InputError
 
 
 class Quantity(NamedTuple):
-    """A number, a name or a formula, with the words by which a message refers to it."""
+    """A number, a name or a formula, with the words by which a message refers to it.
+
+    ``bar`` is the position of the bar whose area and length a formula may use.
+    """
 
     label: str
     value: float | str
+    bar: int | None = None
+
+    def plus(self, other: "Quantity") -> "Quantity":
+        """The sum of the two."""
+        a, b = self.value, other.value
+        if a == 0 or b == 0:
+            return other if a == 0 else self
+        total = f"({a}) + ({b})" if isinstance(a, str) or isinstance(b, str) else a + b
+        return self._replace(value=total)
 
 
 class Quantities:
@@ -28,23 +40,22 @@ class Quantities:
     """
 
     def __init__(self, quantities: Sequence[Quantity], names: Sequence[str]) -> None:
-        self._names = names
-        self.varies = np.array([isinstance(value, str) for _, value in quantities])
-        self._constants = np.array([0.0 if isinstance(v, str) else v for _, v in quantities])
+        self.varies = np.array([isinstance(value, str) for _, value, _ in quantities])
+        self._constants = np.array([0.0 if isinstance(v, str) else v for _, v, _ in quantities])
         sources = {name: column for column, name in enumerate(names)}
         self._sources = np.zeros(len(quantities), dtype=np.intp)
         self._signs = self.varies.astype(float)
         variables, formulas = set(names), []
-        for position, (label, text) in enumerate(quantities):
+        for position, (label, text, _) in enumerate(quantities):
             if not isinstance(text, str):
                 continue
             if text not in variables and text.startswith("-") and text[1:] in variables:
                 text, self._signs[position] = text[1:], -1
             if text not in sources:
                 sources[text] = len(sources)
-                formulas.append(_parse(label, text, names))
+                formulas.append(read_formula(label, text, names))
             self._sources[position] = sources[text]
-        self._uses = [sorted(symbol.name for symbol in each.free_symbols) for each in formulas]
+        self._formulas = len(formulas)
         self._tape = None
         if formulas:
             from convexrel._models.formula.tape import Tape
@@ -61,24 +72,16 @@ class Quantities:
     def jacobian(self, point: Array) -> Any:
         """The sparse derivatives (quantities, n) at one point."""
         rows = np.flatnonzero(self.varies)
-        shape = len(self.varies), len(point) + len(self._uses)
+        shape = len(self.varies), len(point) + self._formulas
         chosen = scipy.sparse.csr_array((self._signs[rows], (rows, self._sources[rows])), shape)
         if not self._tape:
             return chosen
-        slopes = scipy.sparse.csr_array(
-            self._tape.gradients(point[None], range(len(self._uses)))[0]
-        )
+        slopes = scipy.sparse.csr_array(self._tape.gradients(point[None], range(self._formulas))[0])
         return chosen @ scipy.sparse.vstack([scipy.sparse.eye_array(len(point)), slopes], "csr")
 
-    def variables(self, position: int) -> list[str]:
-        """The variables on which one quantity depends."""
-        if not self.varies[position]:
-            return []
-        source, count = int(self._sources[position]), len(self._names)
-        return [self._names[source]] if source < count else self._uses[source - count]
 
-
-def _parse(label: str, text: str, names: Sequence[str]) -> Any:
+def read_formula(label: str, text: str, names: Sequence[str]) -> Any:
+    """The sympy expression of a quantity's text."""
     from convexrel._models.formula.parser import parse
 
     try:

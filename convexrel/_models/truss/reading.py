@@ -9,65 +9,67 @@ from typing import Any
 import numpy as np
 
 from convexrel._errors import InputError, unknown_name
-from convexrel._models.truss.frame import AXES, Frame
+from convexrel._models.truss.frame import Frame
 from convexrel._models.truss.quantities import Quantity
 
 
-def read_frame(nodes: object, bars: object, supports: object) -> tuple[Frame, list[Quantity]]:
-    """The frame, and the flattened coordinates of its nodes."""
-    places, joins = _named("nodes", nodes), _named("bars", bars)
-    first, place = next(iter(places.items()))
-    if not _is_list(place) or len(place) not in (2, 3):
-        raise InputError(f"Node {first} must have 2 or 3 coordinates, not {place!r:.200}.")
-    axes = AXES[: len(place)]
-    coordinates = [
-        quantity
-        for node, place in places.items()
-        for quantity in _vector(f"The position of node {node}", place, axes)
-    ]
-    positions = _positions(list(places))
-    ends = np.array([_ends(bar, pair, positions) for bar, pair in joins.items()], dtype=np.intp)
-    frame = Frame(list(places), list(joins), ends, _fixed(supports, list(places), axes))
-    if not len(frame.free):
-        raise InputError("The supports hold every node, so nothing can move.")
-    for node in np.setdiff1d(frame.free // len(axes), ends):
-        raise InputError(f"The truss is a mechanism: no bar holds node {frame.nodes[node]}.")
-    return frame, coordinates
-
-
-def read_loads(frame: Frame, loads: object) -> list[Quantity]:
-    """The flattened forces on all the nodes."""
-    axes = AXES[: frame.fixed.shape[1]]
-    forces = by_name("loads", loads, "node", frame.nodes)
-    return [
-        quantity
-        for at, node in enumerate(frame.nodes)
-        for quantity in _vector(f"The load on node {node}", forces.get(at, [0] * len(axes)), axes)
-    ]
-
-
-def for_every_bar(argument: str, given: object, bars: list[Any]) -> list[Quantity]:
+def for_every_bar(
+    argument: str, given: object, frame: Frame, *, positive: bool = True
+) -> list[Quantity]:
     """As `per_bar`, where no bar may be left out."""
-    quantities = per_bar(argument, given, bars)
-    for bar in sorted(set(range(len(bars))) - quantities.keys()):
-        raise InputError(f"{argument} is not given for bar {bars[bar]}.")
-    return [quantities[bar] for bar in range(len(bars))]
+    quantities = per_bar(argument, given, frame, positive=positive)
+    for bar in sorted(set(range(len(frame.bars))) - quantities.keys()):
+        raise InputError(f"{argument} is not given for bar {frame.bars[bar]}.")
+    return [quantities[bar] for bar in range(len(frame.bars))]
 
 
-def per_bar(argument: str, given: Any, bars: list[Any]) -> dict[int, Quantity]:
-    """Positive quantities by position: from one for all bars, a list, or a mapping of some."""
+def for_some_bars(
+    argument: str, given: object, frame: Frame, default: float = 0.0, *, positive: bool = False
+) -> list[Quantity]:
+    """As `per_bar`, with a default for the bars that are left out."""
+    found = {} if given is None else per_bar(argument, given, frame, positive=positive)
+    return [found.get(bar) or Quantity(argument, default, bar) for bar in range(len(frame.bars))]
+
+
+def per_bar(
+    argument: str, given: Any, frame: Frame, *, positive: bool = True
+) -> dict[int, Quantity]:
+    """Quantities by position: from one for all bars, a list, or a mapping of bars and groups."""
+    bars = frame.bars
     if isinstance(given, Mapping):
-        values = by_name(argument, given, "bar", bars)
-    elif not _is_list(given):
-        return dict.fromkeys(range(len(bars)), read_quantity(argument, given, positive=True))
+        entries = _by_bar_or_group(argument, given, frame)
+    elif not is_list(given):
+        entries = dict.fromkeys(range(len(bars)), (argument, given))
     elif len(given) == len(bars):
-        values = dict(enumerate(given))
+        entries = {bar: (f"{argument} of bar {bars[bar]}", each) for bar, each in enumerate(given)}
     else:
         raise InputError(f"{argument} has {len(given)} values for {len(bars)} bars.")
     return {
-        bar: read_quantity(f"{argument} of bar {bars[bar]}", value, positive=True)
-        for bar, value in values.items()
+        bar: read_quantity(label, value, positive=positive)._replace(bar=bar)
+        for bar, (label, value) in entries.items()
     }
+
+
+def _by_bar_or_group(
+    argument: str, given: Mapping[Any, Any], frame: Frame
+) -> dict[int, tuple[str, Any]]:
+    """Each bar's label and value. A bar's own entry overrides that of its group."""
+    kind, count = "bar or group" if frame.groups else "bar", len(frame.bars)
+    names = [*frame.bars, *frame.groups]
+    values = by_name(argument, given, kind, names)
+    entries = {at: (f"{argument} of bar {names[at]}", v) for at, v in values.items() if at < count}
+    sources: dict[int, str] = {}
+    for at, value in values.items():
+        for bar in frame.groups[names[at]] if at >= count else []:
+            if bar in values:
+                continue
+            if sources.setdefault(bar, names[at]) != names[at]:
+                raise InputError(
+                    f"{argument} is given twice for bar {names[bar]}: by the groups "
+                    f"{sources[bar]} and {names[at]}."
+                )
+            entries[bar] = f"{argument} of group {names[at]}", value
+    return entries
 
 
 def by_name(argument: str, given: object, kind: str, names: list[Any]) -> dict[int, Any]:
@@ -75,8 +77,8 @@ def by_name(argument: str, given: object, kind: str, names: list[Any]) -> dict[i
     if not isinstance(given, Mapping):
         raise InputError(f"{argument} must be a mapping from {kind}s, not {given!r:.200}.")
     _refuse_repeats(argument, given)
-    positions = _positions(names)
-    return {_find(argument, kind, name, positions): value for name, value in given.items()}
+    positions = positions_of(names)
+    return {find(argument, kind, name, positions): value for name, value in given.items()}
 
 
 def read_quantity(label: str, value: object, *, positive: bool = False) -> Quantity:
@@ -92,14 +94,16 @@ def read_quantity(label: str, value: object, *, positive: bool = False) -> Quant
     return Quantity(label, float(value))
 
 
-def _is_list(value: object) -> bool:
+def is_list(value: object) -> bool:
+    """Whether it is a sequence or an array, and no text."""
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Sequence) and not isinstance(value, str | bytes)
 
 
-def _named(argument: str, given: Any) -> dict[Any, Any]:
-    if not (isinstance(given, Mapping) or _is_list(given)) or not len(given):
+def read_named(argument: str, given: Any) -> dict[Any, Any]:
+    """A filled mapping, or a list whose items are named 0, 1, ..."""
+    if not (isinstance(given, Mapping) or is_list(given)) or not len(given):
         raise InputError(f"{argument} must be a filled mapping or list, not {given!r:.200}.")
     named = dict(given) if isinstance(given, Mapping) else dict(enumerate(given))
     _refuse_repeats(argument, named)
@@ -112,36 +116,20 @@ def _refuse_repeats(argument: str, named: Mapping[Any, Any]) -> None:
             raise InputError(f"{argument} names {name} twice, as a number and as text.")
 
 
-def _positions(names: list[Any]) -> dict[str, int]:
-    # Names are compared as text, because the keys of a study file are always text.
+def positions_of(names: list[Any]) -> dict[str, int]:
+    """By name as text, because the keys of a study file are always text."""
     return {str(name): position for position, name in enumerate(names)}
 
 
-def _find(place: str, kind: str, name: object, positions: dict[str, int]) -> int:
+def find(place: str, kind: str, name: object, positions: dict[str, int]) -> int:
+    """The position of a name, or an error that says where it was used."""
     if str(name) not in positions:
         raise InputError(f"In {place}: {unknown_name(kind, str(name), positions)}")
     return positions[str(name)]
 
 
-def _vector(label: str, given: Any, axes: str) -> list[Quantity]:
-    if not _is_list(given) or len(given) != len(axes):
+def read_vector(label: str, given: Any, axes: str) -> list[Quantity]:
+    """A quantity for each axis."""
+    if not is_list(given) or len(given) != len(axes):
         raise InputError(f"{label} must be ({', '.join(axes)}), not {given!r:.200}.")
     return [read_quantity(f"{label} in {a}", value) for a, value in zip(axes, given, strict=True)]
-
-
-def _ends(bar: object, pair: Any, positions: dict[str, int]) -> list[int]:
-    if not _is_list(pair) or len(pair) != 2 or str(pair[0]) == str(pair[1]):
-        raise InputError(f"Bar {bar} must join two different nodes, not {pair!r:.200}.")
-    return [_find(f"bar {bar}", "node", node, positions) for node in pair]
-
-
-def _fixed(supports: object, nodes: list[Any], axes: str) -> Any:
-    fixed = np.zeros((len(nodes), len(axes)), dtype=bool)
-    for node, held in by_name("supports", supports, "node", nodes).items():
-        if not isinstance(held, str) or not held or set(held.lower()) - set(axes):
-            raise InputError(
-                f"The support of node {nodes[node]} must name the directions that it holds, "
-                f"such as {axes!r} or 'y', not {held!r:.200}."
-            )
-        fixed[node] = [axis in held.lower() for axis in axes]
-    return fixed
