@@ -13,7 +13,7 @@ from convexrel._errors import InputError
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.checks import read_names
 from convexrel._uncertainty.convex import ConvexSet
-from convexrel._uncertainty.sets import Ellipsoid, Interval, Mixed, Parallelepiped
+from convexrel._uncertainty.sets import Ellipsoid, Fixed, Interval, Mixed, Parallelepiped
 
 _SETS: dict[str, Any] = {
     "interval": Interval,
@@ -33,7 +33,9 @@ def build_inputs(
     for key, number in _in_order(file, text):
         if key in _SETS:
             with at(f"{key}[{number + 1}]"):
-                sets.append(_build_set(_SETS[key], getattr(file, key)[number], folder))
+                table = getattr(file, key)[number]
+                block = _build_set(_SETS[key], table, folder)
+                sets.append(Fixed(block) if table.fixed else block)
             declared += sets[-1].names
             continue
         for name, variable in file.variables.items():
@@ -44,8 +46,11 @@ def build_inputs(
                     continue
                 bounds = variable.given()
                 subject = "a variable that names no distribution"
-                refuse_others(bounds, ["center", "radius", "lower", "upper"], subject)
-                sets.append(Interval(name, **bounds))
+                refuse_others(
+                    bounds, ["center", "radius", "lower", "upper", "nominal", "fixed"], subject
+                )
+                fixed, block = bounds.pop("fixed", False), Interval(name, **bounds)
+                sets.append(Fixed(block) if fixed else block)
     with at("variables"):
         names = read_names(declared)
     parts: list[Uncertainty] = []
@@ -77,6 +82,7 @@ def _in_order(file: StudyFile, text: str) -> Iterator[tuple[str, int]]:
 
 def _build_set(kind: Any, table: SetTable, folder: Path) -> Any:
     given = table.given()
+    given.pop("fixed", None)
     if table.data is not None:
         selector = "names" if table.columns is None else "columns"
         refuse_others(given, ["data", selector, *_FIT_OPTIONS], "a set that is fitted to data")

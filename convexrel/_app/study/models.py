@@ -54,7 +54,7 @@ class ModelBuilder:
             g = self._system(key, kind, g)
         with at(key):
             if kind == "truss":
-                g = cr.Truss(**g.given())
+                g = self._truss(g)
             elif kind == "external":
                 g = self._external(g)
             elif kind == "python":
@@ -72,6 +72,13 @@ class ModelBuilder:
         by_name = {name: self.build(f"{key}.{name}", table) for name, table in named.items()}
         with at(key):
             return (cr.Series if kind == "series" else cr.Parallel)(*parts, **by_name)
+
+    def _truss(self, table: schema.Truss) -> G:
+        given = table.given()
+        kinds = given.pop("responses", None)
+        with contextlib.chdir(self.folder):  # its tables are read at once
+            truss = cr.Truss(**given)
+        return truss if kinds is None else truss.responses(*kinds)
 
     def _external(self, table: schema.External) -> G:
         given = table.given()

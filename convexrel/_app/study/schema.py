@@ -30,6 +30,8 @@ class Variable(Table):
     radius: float | None = None
     lower: float | None = None
     upper: float | None = None
+    nominal: float | None = None
+    fixed: bool | None = None
     distribution: str | None = None
     mean: float | None = None
     std: float | None = None
@@ -42,6 +44,7 @@ class SetTable(Table):
 
     names: Names | None = None
     center: Numbers | None = None
+    fixed: bool | None = None
     data: str | None = None
     columns: dict[str, str] | None = None
     margin: float | None = None
@@ -56,6 +59,7 @@ class Box(SetTable):
     radius: Numbers | None = None
     lower: Numbers | None = None
     upper: Numbers | None = None
+    nominal: Numbers | None = None
 
 
 class CorrelatedSet(SetTable):
@@ -77,13 +81,24 @@ class Truss(Table):
 
     nodes: Any
     bars: Any
-    area: Any
-    modulus: Any
-    supports: dict[str, str]
-    loads: dict[str, Any]
+    area: Any = None
+    modulus: Any = None
+    supports: dict[str, Any] | None = None
+    loads: Any = None
+    load_cases: dict[str, Any] | None = None
+    groups: dict[str, Any] | None = None
+    density: Any = None
+    gravity: Any = None
+    expansion: Any = None
+    temperature: Any = None
+    lack_of_fit: Any = None
+    settlements: dict[str, Any] | None = None
     displacement_limits: dict[str, Any] | None = None
     tension_limit: Any = None
     compression_limit: Any = None
+    second_moment: Any = None
+    effective_length_factor: Any = None
+    responses: list[str] | None = None
 
 
 class External(Table):

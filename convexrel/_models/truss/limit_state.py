@@ -3,6 +3,7 @@
 import hashlib
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -31,19 +32,31 @@ def digest(frame: Frame, given: Given, columns: Sequence[Array | Indices], names
 
 
 class SolvedTruss(LimitState):
-    """Named columns that follow from the solution of a truss."""
+    """Named columns that follow from the solution of a truss.
+
+    Attributes:
+        cases: The names of the load cases, or `[None]`.
+        limits: The checks among the columns.
+    """
 
     cheap = vectorized = has_gradient = has_components = True
 
     def __init__(
-        self, frame: Frame, given: Given, names: tuple[str, ...], columns: Iterable[str]
+        self,
+        frame: Frame,
+        given: Given,
+        cases: list[Any],
+        limits: list[Limit],
+        names: tuple[str, ...],
+        columns: Iterable[str],
     ) -> None:
-        self.frame, self.given, self.names = frame, given, names
+        self.frame, self.given, self.cases, self.names = frame, given, cases, names
+        self.limits, self.checks = limits, Checks(frame, limits)
         self.properties = Properties(frame, given, names)
         self.layout = Layout.flat("min", columns)
 
     def evaluate(self, points: Array) -> Outcome:
-        step = batch_size(self.frame, len(self.given["loads"]) // self.frame.fixed.size)
+        step = batch_size(self.frame, len(self.cases))
         starts = range(0, len(points), step)
         return Outcome.join([self._evaluate_batch(points[at : at + step]) for at in starts])
 
@@ -90,11 +103,15 @@ class TrussLimitState(SolvedTruss):
     """
 
     def __init__(
-        self, frame: Frame, given: Given, limits: list[Limit], names: tuple[str, ...]
+        self,
+        frame: Frame,
+        given: Given,
+        cases: list[Any],
+        limits: list[Limit],
+        names: tuple[str, ...],
     ) -> None:
         given = given | {"limits": [limit.bound for limit in limits]}
-        super().__init__(frame, given, names, (limit.name for limit in limits))
-        self.limits, self.checks = limits, Checks(frame, limits)
+        super().__init__(frame, given, cases, limits, names, (limit.name for limit in limits))
         self.relative = len({limit.kind == "displacement" for limit in limits}) == 2
 
     def identity(self) -> str:

@@ -1,5 +1,6 @@
 """The public description of a truss."""
 
+import os
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -16,10 +17,12 @@ from convexrel._models.truss.properties import Given, Properties
 from convexrel._models.truss.reading import find, for_every_bar, for_some_bars, positions_of
 from convexrel._models.truss.response import TrussResponse
 from convexrel._models.truss.statics import KINDS, Statics
+from convexrel._models.truss.tables import with_tables_read
 
 Value = float | str
 PerBar = Value | Sequence[Value] | Mapping[Any, Value]
 Vectors = Mapping[Any, Sequence[Value]]
+TablePath = str | os.PathLike[str]
 
 # What is of no use without something else.
 _NEEDS = {
@@ -35,6 +38,9 @@ class Truss(ModelSpecification):
     Every number may be a variable's name or a formula. A bar's formula may use its own
     `bar_length` and `bar_area`. Each limit in each load case is a check, capacity − demand. If
     displacements and stresses are both limited, each is divided by its capacity.
+
+    `nodes`, `bars` and `loads` may each be the path of a CSV or xlsx table, whose columns can
+    also give the supports, the groups, the load cases and any property of a bar.
 
     Args:
         nodes: The coordinates of each node, by name. The items of a list are named 0, 1, ...
@@ -69,13 +75,13 @@ class Truss(ModelSpecification):
 
     def __init__(
         self,
-        nodes: Vectors | Sequence[Sequence[Value]],
-        bars: Mapping[Any, Sequence[Any]] | Sequence[Sequence[Any]],
+        nodes: Vectors | Sequence[Sequence[Value]] | TablePath,
+        bars: Mapping[Any, Sequence[Any]] | Sequence[Sequence[Any]] | TablePath,
         *,
-        area: PerBar,
-        modulus: PerBar,
-        supports: Mapping[Any, str | Sequence[Value] | Sequence[Sequence[Value]]],
-        loads: Vectors | None = None,
+        area: PerBar | None = None,
+        modulus: PerBar | None = None,
+        supports: Mapping[Any, str | Sequence[Value] | Sequence[Sequence[Value]]] | None = None,
+        loads: Vectors | TablePath | None = None,
         load_cases: Mapping[Any, Mapping[Any, Any]] | None = None,
         groups: Mapping[Any, Sequence[Any]] | None = None,
         density: PerBar | None = None,
@@ -90,7 +96,9 @@ class Truss(ModelSpecification):
         second_moment: PerBar | None = None,
         effective_length_factor: PerBar | None = None,
     ) -> None:
-        arguments = {key: value for key, value in locals().items() if key != "self"}
+        arguments = with_tables_read(
+            {key: value for key, value in locals().items() if key != "self"}
+        )
         self._frame, self._given = read_frame(
             *(arguments[key] for key in ("nodes", "bars", "groups", "supports"))
         )
@@ -149,7 +157,7 @@ class Truss(ModelSpecification):
                 "The truss has no limit, so it cannot fail. Give displacement_limits, "
                 "tension_limit, compression_limit or second_moment."
             )
-        return TrussLimitState(self._frame, self._given, self._limits, names)
+        return TrussLimitState(self._frame, self._given, self._cases, self._limits, names)
 
     def _statics(self, point: Mapping[str, float] | None) -> Statics:
         """The solution at one point, as a batch of one."""

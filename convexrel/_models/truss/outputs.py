@@ -31,7 +31,7 @@ class Responses(ModelSpecification):
     """Some kinds of response of a truss in every load case, as a model with named outputs."""
 
     def __init__(self, frame: Frame, given: Given, cases: list[Any], kinds: Sequence[str]) -> None:
-        self._frame, self._given, self._kinds = frame, given, kinds
+        self._frame, self._given, self._cases, self._kinds = frame, given, cases, kinds
         self._outputs = {
             of_case(name, label): (case, number)
             for case, name in enumerate(cases)
@@ -43,7 +43,7 @@ class Responses(ModelSpecification):
         return f"each {' and '.join(self._kinds)} of a linear elastic truss"
 
     def _bind(self, names: tuple[str, ...]) -> LimitState:
-        return _BoundResponses(self._frame, self._given, names, self._outputs)
+        return _BoundResponses(self._frame, self._given, self._cases, names, self._outputs)
 
 
 def _responses(frame: Frame, kind: str) -> Iterator[tuple[str, int]]:
@@ -62,10 +62,11 @@ class _BoundResponses(SolvedTruss):
         self,
         frame: Frame,
         given: Given,
+        cases: list[Any],
         names: tuple[str, ...],
         outputs: dict[str, tuple[int, int]],
     ) -> None:
-        super().__init__(frame, given, names, outputs)
+        super().__init__(frame, given, cases, [], names, outputs)
         self._cases, self._numbers = np.array(list(outputs.values())).T
 
     def identity(self) -> str:

@@ -83,6 +83,8 @@ def by_name(argument: str, given: object, kind: str, names: list[Any]) -> dict[i
 
 def read_quantity(label: str, value: object, *, positive: bool = False) -> Quantity:
     """A finite number, or text that is read once the variables are known."""
+    if isinstance(value, Quantity):  # from a table, with a label that names its row
+        label, value = value.label, value.value
     if isinstance(value, str):
         return Quantity(label, str(value).strip())
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):

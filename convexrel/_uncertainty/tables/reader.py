@@ -63,7 +63,7 @@ def read_table(
         raise InputError(f'decimal must be "." or ",", not {decimal!r}.')
     wanted = wanted_headings(columns)
     if isinstance(data, str | os.PathLike):
-        grid = _read_file(Path(data), sheet, encoding)
+        grid = read_file(Path(data), sheet, encoding)
         layout = find_layout(grid, wanted.values())
     else:
         grid, layout = Grid("the table", [], separator=","), _layout_in_memory(data)
@@ -90,7 +90,8 @@ def read_table(
     return Table(grid.source, tuple(positions), values, rows, units, notes)
 
 
-def _read_file(path: Path, sheet: str | None, encoding: str | None) -> Grid:
+def read_file(path: Path, sheet: str | None, encoding: str | None) -> Grid:
+    """The cells of a text file or of a workbook's sheet."""
     content = read_bytes(path, MAX_BYTES)
     if content.startswith(b"PK\x03\x04"):
         return read_workbook(content, path.name, sheet)

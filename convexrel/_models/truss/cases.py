@@ -1,0 +1,64 @@
+"""The load cases of all the trusses in a model, solved at one point for a drawing or a table."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from convexrel._arrays import Array
+from convexrel._models.base import LimitState
+from convexrel._models.systems import SystemLimitState
+from convexrel._models.truss.limit_state import SolvedTruss
+from convexrel._models.truss.limits import Limit
+from convexrel._models.truss.statics import Statics
+
+
+@dataclass(frozen=True)
+class SolvedCase:
+    """One load case of one truss.
+
+    Attributes:
+        name: The components that lead to the truss, and the case; empty if there are neither.
+        checks: The utilisation of each of its limits.
+    """
+
+    name: str
+    truss: SolvedTruss
+    statics: Statics
+    case: int
+    checks: list[tuple[Limit, float]]
+
+    @cached_property
+    def of_bars(self) -> dict[int, tuple[Limit, float]]:
+        """The most utilised check of each bar that has any."""
+        first = self.truss.frame.fixed.size
+        ranked = sorted(self.checks, key=lambda check: check[1])
+        return {check[0].response - first: check for check in ranked if check[0].response >= first}
+
+    @property
+    def greatest(self) -> float:
+        """The greatest utilisation."""
+        return max((used for _, used in self.checks), default=0.0)
+
+
+def trusses_in(model: LimitState, *path: str) -> Iterator[tuple[tuple[str, ...], SolvedTruss]]:
+    """Each truss of a model, with the names of the components that lead to it."""
+    if isinstance(model, SolvedTruss):
+        yield path, model
+    elif isinstance(model, SystemLimitState):
+        for name, member in model.members.items():
+            yield from trusses_in(member, *path, name)
+
+
+def solved_cases(model: LimitState, point: Array) -> list[SolvedCase]:
+    """Every load case of every truss. Their `statics.errors` tell of any that has no solution."""
+    found = []
+    for path, truss in trusses_in(model):
+        statics = truss.solve(point[None])
+        used = truss.checks.utilisations(statics)[0].tolist() if truss.limits else np.empty(0)
+        for case, name in enumerate(truss.cases):
+            checks = [pair for pair in zip(truss.limits, used, strict=True) if pair[0].case == case]
+            title = ": ".join(path if name is None else (*path, str(name)))
+            found.append(SolvedCase(title, truss, statics, case, checks))
+    return found
