@@ -8,10 +8,9 @@ from typing import Any
 import cloudpickle
 
 from convexrel._errors import InputError
-from convexrel._models.base import LimitState
 
 
-def pickled(model: LimitState) -> bytes:
+def pickled(model: object) -> bytes:
     """The model as bytes, or an error that says why it cannot travel."""
     stream = io.BytesIO()
     pickler = _Pickler(stream)

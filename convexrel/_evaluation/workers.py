@@ -14,15 +14,17 @@ from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoo
 from typing import Any
 
 from convexrel._errors import FailedCall
-from convexrel._models.base import LimitState, Outcome
+from convexrel._models.base import Outcome
 from convexrel._models.external.process import ANALYSIS, kill_family
+
+ATTEMPTS = 2  # the first death of a worker may have had nothing to do with its call
 
 
 class WorkerDied(FailedCall):
     """The process that ran the model died, as it does when a compiled solver crashes."""
 
 
-def perform(analysis: str, model: LimitState | bytes, method: str, *arguments: object) -> Any:
+def perform(analysis: str, model: object, method: str, *arguments: object) -> Any:
     """Call a method of the model. If that came as bytes, so goes the answer or the exception."""
     token = ANALYSIS.set(analysis)
     try:
@@ -30,7 +32,7 @@ def perform(analysis: str, model: LimitState | bytes, method: str, *arguments: o
             return getattr(model, method)(*arguments)
         try:
             answer = getattr(_unpickled(analysis, model), method)(*arguments)
-        except Exception as error:
+        except (Exception, SystemExit) as error:  # the latter would close a Dask worker
             answer = _portable(error, RuntimeError)
             answer.add_note("In the worker:\n" + "".join(traceback.format_exception(error)))
         if isinstance(answer, Outcome):
@@ -51,7 +53,7 @@ def _dumps(value: object) -> bytes:
     return bytes(cloudpickle.dumps(value))
 
 
-def _portable(error: Exception, substitute: type[Exception]) -> Exception:
+def _portable(error: BaseException, substitute: type[Exception]) -> Any:
     """Many exceptions with their own ``__init__`` do not survive pickling."""
     with contextlib.suppress(Exception):
         if str(pickle.loads(_dumps(error))) == str(error):
@@ -102,7 +104,7 @@ class LocalWorkers:
     def _call(self, function: Callable[..., Any], *arguments: object) -> Any:
         pool = self._idle.get()
         try:
-            for _ in range(2):  # the first death may have had nothing to do with this call
+            for _ in range(ATTEMPTS):
                 try:
                     return pool.submit(function, *arguments).result()
                 except BrokenExecutor:
@@ -116,11 +118,16 @@ def _settle(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
+        if os.name == "posix":
+            while os.getppid() == parent:
+                time.sleep(0.2)
+        else:  # on Windows an orphan keeps its parent's id
+            import psutil
+
+            with contextlib.suppress(psutil.NoSuchProcess):
+                psutil.Process(parent).wait()
         kill_family(os.getpid())
         os._exit(1)
 
     signal.signal(signal.SIGINT, lambda *_: None)  # a solver would inherit SIG_IGN
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,149 @@
+"""Calls on a Dask cluster, whose workers may die."""
+
+import asyncio
+import contextlib
+import math
+import time
+import warnings
+from collections.abc import AsyncIterator, Callable, Coroutine
+from concurrent.futures import BrokenExecutor, Future
+from typing import Any
+
+from distributed import KilledWorker
+
+from convexrel._evaluation.workers import ATTEMPTS, WorkerDied
+from convexrel._models.external.process import abandon
+
+_POLL_SECONDS = 0.2
+_CLOSING_SECONDS = 5
+_SECONDS_WITHOUT_WORKERS = 30
+
+
+class Cluster:
+    """The calls of one analysis, each a coroutine on the client's event loop.
+
+    Dask's own `get_executor` will not do. Its future never ends if a result is lost with its
+    worker and the repeated call then fails.
+    """
+
+    def __init__(self, client: Any, analysis: str) -> None:
+        self._client, self._analysis = client, analysis
+        self._sharing = 0  # the calls that Dask may place on any worker
+        self._reserved: set[str] = set()  # the workers on which a call runs alone
+        self._turn = asyncio.Lock()
+        self._last_worker_seen = time.monotonic()
+        try:
+            client.run_on_scheduler(_suspend_time_limit, analysis)
+        except Exception as error:
+            warnings.warn(
+                "Dask restarts a worker that is silent for five minutes, as it is in a solver that "
+                f"holds the GIL, and that limit could not be lifted ({error}). For longer calls, "
+                "start the scheduler with distributed.scheduler.worker-ttl set to None.",
+                stacklevel=1,
+            )
+
+    def submit(self, function: Callable[..., Any], /, *arguments: object) -> Future[Any]:
+        """As for any executor."""
+        self._require_open()
+        return self._start(self._call(function, *arguments))
+
+    def check(self) -> None:
+        """Call this while waiting: it says so if the wait may have no end."""
+        self._require_open()
+        if self._client.nthreads():
+            self._last_worker_seen = time.monotonic()
+        elif time.monotonic() - self._last_worker_seen > _SECONDS_WITHOUT_WORKERS:
+            self._last_worker_seen = math.inf  # once is enough
+            warnings.warn(
+                "The Dask cluster has no worker, and the analysis waits for one. If its jobs are "
+                "not still queued, its workers have died and were not restarted: start new ones.",
+                stacklevel=1,
+            )
+
+    def close(self) -> None:
+        """End the solvers that still run, and leave the scheduler as it was found."""
+
+        async def leave() -> None:
+            await asyncio.gather(
+                self._client.run(abandon, self._analysis, on_error="ignore"),
+                self._client.run_on_scheduler(_restore_time_limit, self._analysis),
+            )
+
+        with contextlib.suppress(Exception):  # a lost cluster may be why we are leaving
+            self._require_open()
+            self._start(leave()).result(_CLOSING_SECONDS)
+
+    def _require_open(self) -> None:
+        if self._client.status not in ("running", "connecting"):
+            raise BrokenExecutor("The Dask client was closed, or has lost its scheduler.")
+
+    def _start(self, coroutine: Coroutine[Any, Any, Any]) -> Future[Any]:
+        return asyncio.run_coroutine_threadsafe(coroutine, self._client.loop.asyncio_loop)
+
+    async def _call(self, *call: object) -> Any:
+        # Dask blames every task that is queued on a dying worker, so its verdict is only a hint.
+        with contextlib.suppress(KilledWorker):
+            return await self._among_others(call)
+        for _ in range(ATTEMPTS):
+            async with self._reserved_worker() as address:
+                with contextlib.suppress(KilledWorker, WorkerDied):
+                    return await self._alone(call, address)
+        raise WorkerDied("Two Dask workers died while each ran this call alone")
+
+    async def _among_others(self, call: tuple[object, ...]) -> Any:
+        while self._reserved:
+            await asyncio.sleep(_POLL_SECONDS)
+        self._sharing += 1
+        try:
+            return await self._result(call)
+        finally:
+            self._sharing -= 1
+
+    async def _alone(self, call: tuple[object, ...], address: str) -> Any:
+        result = asyncio.ensure_future(self._result(call, workers=[address]))
+        try:
+            while not (await asyncio.wait([result], timeout=_POLL_SECONDS))[0]:
+                if address not in await self._client.nthreads():  # Dask would wait for it for ever
+                    raise WorkerDied
+            return result.result()
+        finally:
+            result.cancel()
+
+    @contextlib.asynccontextmanager
+    async def _reserved_worker(self) -> AsyncIterator[str]:
+        """The address of a worker that runs no other call, and will be given none."""
+        async with self._turn:
+            while True:
+                free = set() if self._sharing else set(await self._client.nthreads())
+                if (free := free - self._reserved) and not self._sharing:
+                    break
+                await asyncio.sleep(_POLL_SECONDS)
+            self._reserved.add(address := free.pop())
+        try:
+            yield address
+        finally:
+            self._reserved.remove(address)
+
+    async def _result(self, call: tuple[object, ...], **placement: object) -> Any:
+        future = self._client.submit(*call, pure=False, **placement)
+        try:
+            return await future
+        finally:
+            future.release()
+
+
+def _suspend_time_limit(analysis: str, dask_scheduler: Any) -> None:
+    """Let a worker be silent: it sends no heartbeat while a solver such as OpenSeesPy has the GIL.
+
+    A machine that goes down is still noticed, by its broken connection.
+    """
+    limits = vars(dask_scheduler).setdefault("convexrel_worker_ttl", {})
+    limits[analysis] = next(iter(limits.values()), dask_scheduler.worker_ttl)
+    dask_scheduler.worker_ttl = math.inf
+
+
+def _restore_time_limit(analysis: str, dask_scheduler: Any) -> None:
+    """The last analysis to leave a cluster puts the limit back."""
+    limit = dask_scheduler.convexrel_worker_ttl.pop(analysis)
+    if not dask_scheduler.convexrel_worker_ttl:
+        dask_scheduler.worker_ttl = limit
