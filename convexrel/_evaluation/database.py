@@ -1,17 +1,20 @@
 """The SQLite file of a store: its format, and how it is opened."""
 
 import contextlib
+import logging
 import os
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._errors import InputError
+from convexrel._evaluation.location import is_local, is_writable, uri
 
+_log = logging.getLogger("convexrel")
 APPLICATION_ID = int.from_bytes(b"cxrl")
 VERSION = 1
 _SCHEMA = (
@@ -24,6 +27,7 @@ _SCHEMA = (
     f"PRAGMA user_version = {VERSION}",
 )
 _PATIENCE_SECONDS = 600  # waiting for another process is cheaper than losing a run
+_BUSY_SECONDS = 0.1  # SQLite waits in C, where Ctrl-C goes unheard
 _HEADER_BYTES = 100
 
 
@@ -41,7 +45,7 @@ def is_database(path: str | os.PathLike[str]) -> bool:
     """Whether a file is SQLite's. Opening it directly would drop this process's locks on it."""
     if not os.path.isfile(path) or os.path.getsize(path) < _HEADER_BYTES:
         return False
-    address = f"{Path(path).absolute().as_uri()}?immutable=1"
+    address = uri(Path(path).absolute(), "immutable=1")
     try:
         with contextlib.closing(sqlite3.connect(address, uri=True)) as connection:
             connection.execute("PRAGMA schema_version")
@@ -56,17 +60,29 @@ class Database:
     def __init__(self, path: str | os.PathLike[str], *, writing: bool) -> None:
         self.path = Path(os.path.abspath(os.path.expanduser(path)))
         with self.explained():
-            mode = self._mode(writing)
+            address = uri(self.path, self._mode(writing))
             self.connection = sqlite3.connect(
-                f"{self.path.as_uri()}?{mode}",
-                timeout=_PATIENCE_SECONDS,
-                isolation_level=None,
-                uri=True,
+                address, timeout=_BUSY_SECONDS, isolation_level=None, uri=True
             )
+
+    def execute(self, statement: str, values: Sequence[object] = ()) -> sqlite3.Cursor:
+        """Run a statement, once no other process has the file locked."""
+        start, has_told = time.monotonic(), False
+        while True:
+            try:
+                return self.connection.execute(statement, values)
+            except sqlite3.OperationalError as error:
+                waited = time.monotonic() - start
+                if _code(error) != sqlite3.SQLITE_BUSY or waited > _PATIENCE_SECONDS:
+                    raise
+            if waited > 1 and not has_told:
+                _log.warning("Waiting for another process to unlock the store %s", self.path)
+                has_told = True
+            time.sleep(0.01)  # for some locks, SQLite does not wait at all
 
     def is_empty(self) -> bool:
         """Whether the file holds nothing yet. One that holds anything but a store is refused."""
-        application, version, tables = self.connection.execute(
+        application, version, tables = self.execute(
             "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)"
             " FROM pragma_application_id, pragma_user_version"
         ).fetchone()
@@ -84,26 +100,23 @@ class Database:
     def prepare_for_writing(self) -> None:
         """Create the tables if there are none, and fail now if the file takes no writes."""
         # With a write-ahead log a commit survives the process's death without waiting for the disk.
-        deadline = time.monotonic() + _PATIENCE_SECONDS
-        while True:
-            try:
-                self.connection.execute("PRAGMA journal_mode = WAL")
-                break
-            except sqlite3.OperationalError as error:  # SQLite does not wait for this lock itself
-                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                    raise
-                time.sleep(0.01)
-        self.connection.execute("PRAGMA synchronous = NORMAL")
+        # But the log needs shared memory, so on a network it may corrupt the file.
+        wanted = "wal" if is_local(self.path) else "delete"
+        (journal,) = self.execute(f"PRAGMA journal_mode = {wanted}").fetchone()
+        if journal == "wal" != wanted:
+            raise self.error("may be on a network, and another program keeps its log open.")
+        self.execute(f"PRAGMA synchronous = {'NORMAL' if journal == 'wal' else 'FULL'}")
         with self.transaction():
             for statement in _SCHEMA if self.is_empty() else ():
-                self.connection.execute(statement)
+                self.execute(statement)
 
     @contextlib.contextmanager
     def transaction(self) -> Iterator[None]:
         """All of the writes inside, or none."""
         with self.explained(), self.connection:
-            self.connection.execute("BEGIN IMMEDIATE")
+            self.execute("BEGIN IMMEDIATE")
             yield
+            self.execute("COMMIT")  # without a write-ahead log, this waits for readers
 
     @contextlib.contextmanager
     def explained(self) -> Iterator[None]:
@@ -113,15 +126,16 @@ class Database:
         except OSError as error:
             raise self.error(f"cannot be used: {error.strerror}.") from error
         except sqlite3.Error as error:
-            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            code = _code(error)
             if code == sqlite3.SQLITE_NOTADB:
                 raise self._not_a_store() from None
             advice = {
                 sqlite3.SQLITE_FULL: " The disk is full.",
                 sqlite3.SQLITE_IOERR: " The disk may be full, or a quota used up.",
                 sqlite3.SQLITE_READONLY: " It is read-only.",
+                sqlite3.SQLITE_BUSY: " Another program has it locked.",
             }.get(code)
-            kept = " The calls stored so far are kept: mend that and run again to resume."
+            kept = " The calls stored so far are kept: put that right and run again to resume."
             raise self.error(
                 f"cannot be used: {error}.{advice + kept if advice else ''}"
             ) from error
@@ -150,15 +164,17 @@ class Database:
         # SQLite would take a file of one byte for an empty one, and overwrite it.
         if exists and (not path.is_file() or 0 < path.stat().st_size < _HEADER_BYTES):
             raise self._not_a_store()
-        if all(map(_is_writable, [path.resolve().parent, path] if exists else [path.parent])):
+        if all(map(is_writable, [path.resolve().parent, path] if exists else [path.parent])):
             return "mode=rwc"
         if writing:
             raise self.error(
                 "is read-only, or its folder is, so no call could be kept. Copy it to where you "
                 "may write; read_store can read it as it is."
             )
-        return "mode=ro" if Path(f"{path}-wal").exists() else "immutable=1"
+        has_journal = any(Path(f"{path}-{suffix}").exists() for suffix in ("wal", "journal"))
+        return "mode=ro" if has_journal else "immutable=1"
 
 
-def _is_writable(path: Path) -> bool:
-    return os.access(path, os.W_OK, effective_ids=os.access in os.supports_effective_ids)
+def _code(error: sqlite3.Error) -> int:
+    """SQLite's primary result code, without the detail of its extended one."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF

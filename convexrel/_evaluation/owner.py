@@ -25,7 +25,7 @@ class Owner:
     @classmethod
     def read(cls, database: Database) -> "Owner | None":
         """The owner of a store, if it has one yet."""
-        row = database.connection.execute("SELECT name, variables, layout FROM model").fetchone()
+        row = database.execute("SELECT name, variables, layout FROM model").fetchone()
         if row is None:
             return None
         return cls(row[0], tuple(json.loads(row[1])), _layout(json.loads(row[2])))
@@ -33,7 +33,7 @@ class Owner:
     def write(self, database: Database) -> None:
         """Claim a store that has no owner."""
         row = self.name, json.dumps(self.variables), json.dumps(dataclasses.asdict(self.layout))
-        database.connection.execute("INSERT INTO model VALUES (?, ?, ?)", row)
+        database.execute("INSERT INTO model VALUES (?, ?, ?)", row)
 
     def mismatch(self, name: str, variables: tuple[str, ...], *, is_named: bool) -> str | None:
         """Why the runs are not those of such a model, if they are not."""

@@ -70,7 +70,7 @@ def read_store(path: StorePath) -> Runs:
     with contextlib.closing(database.connection), database.explained():
         owner = None if database.is_empty() else Owner.read(database)
         query = "SELECT point, result, error FROM runs ORDER BY id"
-        rows = database.connection.execute(query).fetchall() if owner else []
+        rows = database.execute(query).fetchall() if owner else []
     owner = owner or Owner("", (), SINGLE)
     layout = owner.layout
     points = database.table([row[0] for row in rows], len(owner.variables), np.nan)

@@ -10,6 +10,7 @@ from convexrel._evaluation.dispatch import Dispatcher, ParallelDispatcher
 from convexrel._evaluation.options import Options
 from convexrel._evaluation.progress import Progress
 from convexrel._evaluation.store import Store
+from convexrel._evaluation.workers import WorkerDied
 from convexrel._models.base import LimitState, Outcome
 from convexrel._models.layout import Layout
 
@@ -74,10 +75,17 @@ class Source:
         if store and (stored := store.find_gradient(point, columns)) is not None:
             return stored
         self.gradient_calls += 1
-        gradient = self._dispatcher.gradient(point, columns, layout)
+        try:
+            gradient = self._dispatcher.gradient(point, columns, layout)
+        except WorkerDied:  # which is not stored, as for a call of g
+            return np.full((len(columns), len(point)), np.nan)
         if store:
             store.keep_gradient(point, columns, gradient)
         return gradient
+
+    def stored_before(self, points: Array, limit: int) -> tuple[Array, Array] | None:
+        """As `Store.earlier`, or None without a store. These calls are not counted as reused."""
+        return self._store.earlier(points, limit) if self._store else None
 
     def _fresh(self, points: Array) -> Outcome:
         _log.debug("Running a batch of %d call(s)", len(points))

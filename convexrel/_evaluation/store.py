@@ -37,7 +37,7 @@ class Store:
         self._owner: Owner | None = None
         self._flushed = -math.inf
         self._database = database = Database(path, writing=True)
-        self._execute = database.connection.execute
+        self._execute = database.execute
         try:
             with database.explained():
                 if not database.is_empty():
@@ -77,6 +77,25 @@ class Store:
         }
         outcome = Outcome(values, layout, errors, noise if noise.any() else None)
         return np.array([key in stored for key in keys]), outcome
+
+    def earlier(self, points: Array, limit: int) -> tuple[Array, Array]:
+        """The points and values of the first calls that succeeded before any of ``points``."""
+        with self._database.explained():
+            owner, first = self._read_owner(), math.inf
+            for point in points:
+                for (number,) in self._execute(
+                    "SELECT id FROM runs WHERE point = ?", [pack(point)]
+                ):
+                    first = min(first, number)
+            query = (
+                "SELECT point, result FROM runs WHERE error IS NULL AND id < ? ORDER BY id LIMIT ?"
+            )
+            rows = self._execute(query, [first, limit]).fetchall()
+        width = (owner.layout if owner else SINGLE).width
+        return (
+            self._database.table([row[0] for row in rows], len(self._names), np.nan),
+            self._database.table([row[1] for row in rows], width, np.nan),
+        )
 
     def keep(self, points: Array, outcome: Outcome) -> None:
         """Commit these calls. The death of a worker says too little about a point to be kept."""

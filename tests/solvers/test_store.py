@@ -291,3 +291,14 @@ def test_an_export_replaces_any_file_but_a_store():
     Path("runs.csv").write_text("an older export\n" * 100)
     runs.to_csv("runs.csv")
     assert "older" not in Path("runs.csv").read_text("utf-8")
+
+
+def test_the_calls_before_some_points_can_be_read_without_counting(evaluator):
+    points = np.array([[0.0, 0], [2, 0], [-1, 0], [-3, 0], [-8, 0]])
+    with evaluator(lambda x, y: math.sqrt(1 - x), store="runs.db") as calls:
+        calls.nominal(points[0])
+        calls.values(points[1:])
+        before = calls._source.stored_before
+        assert before(points[3:], 9)[0].tolist() == [[0, 0], [-1, 0]]
+        assert before(np.ones((1, 2)), 3)[1].tolist() == [[1], [math.sqrt(2)], [2]]
+        assert calls.tally()["reused_calls"] == 0
