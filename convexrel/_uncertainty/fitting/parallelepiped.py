@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from convexrel._arrays import Array
+from convexrel._slsqp import slsqp
 
 _MAX_ROUNDS = 40
 
@@ -68,13 +69,12 @@ def _greatest_product(faces: Array, guess: Array, typical: float) -> Array:
     """The (w, b) with the greatest Σ log w subject to faces @ (w, b) <= 1."""
     dimension = len(guess) // 2
     unit = np.repeat([typical, 1.0], dimension)
-    solution = scipy.optimize.minimize(
+    solution = slsqp(
         lambda z: -np.log(z[:dimension]).sum(),
         guess / unit,
         jac=lambda z: np.concatenate([-1 / z[:dimension], np.zeros(dimension)]),
         bounds=[(1e-3, 1e3)] * dimension + [(None, None)] * dimension,
         constraints=scipy.optimize.LinearConstraint(faces * unit, ub=1),
-        method="SLSQP",
         options={"ftol": 1e-13, "maxiter": 200},
     )
     return np.asarray(solution.x * unit)

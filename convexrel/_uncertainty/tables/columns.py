@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from convexrel._errors import InputError, unknown_name
 from convexrel._uncertainty.checks import read_names
-from convexrel._uncertainty.tables.grid import Cell
+from convexrel._uncertainty.tables.grid import UNSAVED, Cell
 from convexrel._uncertainty.tables.layout import Layout, heading_key
 from convexrel._uncertainty.tables.numerals import is_number
 from convexrel._uncertainty.tables.words import (
@@ -64,6 +64,8 @@ def measured_columns(layout: Layout, source: str) -> tuple[dict[str, int], list[
         if is_label_heading(heading):
             if numbers:
                 notes.append(f"Column {title} was left out as labels. {NAME_THEM} to be sure.")
+        elif not numbers and UNSAVED in cells:
+            notes.append(f"Column {title} was left out, as it holds {UNSAVED}.")
         elif numbers or all(is_quantity(cell) or is_missing(cell) for cell in cells):
             if all(map(is_missing, cells)):
                 notes.append(f"Column {title} was left out, as it has no values.")

@@ -13,6 +13,7 @@ MAX_BYTES = 50_000_000
 MAX_CELLS = 2_000_000
 
 Cell = str | float
+UNSAVED = "a formula with no saved value"  # stands in its cell, which must not pass for empty
 
 # East Asian keyboards type full-width forms of ASCII, and web pages leave zero-width spaces.
 _PLAIN = {0xFF00 + offset: 0x20 + offset for offset in range(1, 95)} | {0x200B: None}

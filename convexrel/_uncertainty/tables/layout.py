@@ -6,13 +6,13 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from convexrel._errors import InputError
-from convexrel._uncertainty.tables.grid import Cell, Grid, Row
+from convexrel._uncertainty.tables.grid import UNSAVED, Cell, Grid, Row
 from convexrel._uncertainty.tables.numerals import is_number
 from convexrel._uncertainty.tables.words import (
     as_unit,
     is_label_heading,
     is_missing,
-    is_summary,
+    is_quantity,
     split_unit,
 )
 
@@ -37,7 +37,7 @@ def heading_key(heading: Cell) -> str:
 def find_layout(grid: Grid, wanted: Collection[str]) -> Layout:
     """Find the headings: the row with the `wanted` names, else the text above the numbers."""
     top = grid.rows[:_SURVEYED_ROWS]
-    numeric = _numeric_columns(top)
+    numeric = numeric_columns(top)
     start = _row_of_names(top, wanted)
     title_notes: list[str] = []
     if start is None:
@@ -68,7 +68,9 @@ def _headings(row: Row, width: int) -> list[str]:
     return [texts[0].removeprefix("# "), *texts[1:]]  # as numpy.savetxt writes them
 
 
-def _numeric_columns(rows: list[Row]) -> list[int]:
+def numeric_columns(rows: list[Row]) -> list[int]:
+    """The columns in which most rows have a number."""
+    rows = rows[:_SURVEYED_ROWS]
     counts = Counter(at for row in rows for at, cell in enumerate(row.cells) if is_number(cell))
     return [at for at, count in counts.items() if 2 * count > max(counts.values())]
 
@@ -130,9 +132,16 @@ def _units(row: Row, numeric: list[int]) -> dict[int, str]:
     """The units by column, if this is a row of units."""
     cells = {column: row.at(column) for column in numeric if row.at(column) not in ("", "-", "–")}
     units = {at: unit for at, cell in cells.items() if (unit := as_unit(cell)) is not None}
-    others = (str(cell) for cell in row.cells if as_unit(cell) is None)
-    names_a_specimen = any(character.isdigit() for text in others for character in text)
-    return units if len(units) == len(cells) and not names_a_specimen else {}
+    others = (str(c) for at, c in enumerate(row.cells) if at not in cells and as_unit(c) is None)
+    if any(character.isdigit() for text in others for character in text):
+        return {}  # it names a specimen
+    # No list of units is complete, so one that is known vouches for the rest of its row.
+    unknown = {at: str(cell) for at, cell in cells.items() if at not in units}
+    is_value = (
+        is_quantity(text) or is_missing(text) or text == UNSAVED for text in unknown.values()
+    )
+    is_vouched = units or str(row.at(0)).casefold().rstrip("s:") == "unit"
+    return units | unknown if is_vouched and not any(is_value) else {}
 
 
 def _is_comment(row: Row) -> bool:
@@ -140,14 +149,14 @@ def _is_comment(row: Row) -> bool:
 
 
 def _without_footer(body: list[Row]) -> tuple[list[Row], list[str]]:
-    """The rows above any closing means, totals and remarks, and a note on each of those."""
+    """The rows above any closing remarks, and a note on each of those."""
     end, notes = len(body), []
     while end > len(body) / 2 + 0.5:
         row = body[end - 1]
         first, *others = (cell for cell in row.cells if cell != "")
         set_apart = row.number > body[end - 2].number + 1
         remark = set_apart and not others and " " in str(first) and not is_number(str(first)[0])
-        if not remark and not is_summary(first):
+        if not remark:
             break
         notes.append(f"Row {row.number} ({first!r:.60}) was left out as no measurement.")
         end -= 1

@@ -23,6 +23,7 @@ NUMBER = f"(?:{_spelling('.')}|{_spelling(',')})"
 _ANY = re.compile(NUMBER, re.ASCII)
 _WITH_MARK = {mark: re.compile(_spelling(mark), re.ASCII) for mark in _OTHER_MARK}
 _AMBIGUOUS = re.compile(rf"[-+{_MINUS_SIGNS}]?[1-9]\d{{0,2}}[.,]\d{{3}}", re.ASCII)
+_DIGITS = re.compile(r"(?:[.,](\d*)|\d)(?:[eEdD]([-+]?\d{1,3}))?[ %]*$", re.ASCII)
 _TO_PYTHON = {
     mark: str.maketrans(f"{mark}dD{_MINUS_SIGNS}", ".ee--", other + _SPACES)
     for mark, other in _OTHER_MARK.items()
@@ -44,6 +45,13 @@ def to_number(cell: Cell, mark: str) -> float:
     if not isinstance(cell, str):
         return cell
     return float(cell.translate(_TO_PYTHON[mark])) if _WITH_MARK[mark].fullmatch(cell) else math.nan
+
+
+def last_digit(cell: Cell) -> float:
+    """The unit of a number's last digit: 0.01 for 1.25 or for 1,25."""
+    text = cell if isinstance(cell, str) else f"{cell:.15g}"
+    match = _DIGITS.search(text)
+    return float(f"1e{int(match[2] or 0) - len(match[1] or '')}") if match else math.nan
 
 
 def evident_mark(cells: Iterable[Cell]) -> str | None:

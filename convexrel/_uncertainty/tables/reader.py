@@ -20,9 +20,18 @@ from convexrel._uncertainty.tables.columns import (
 )
 from convexrel._uncertainty.tables.decoding import read_bytes
 from convexrel._uncertainty.tables.delimited import read_delimited
-from convexrel._uncertainty.tables.grid import MAX_BYTES, Cell, Grid, Row, check_cell_count, to_cell
+from convexrel._uncertainty.tables.grid import (
+    MAX_BYTES,
+    UNSAVED,
+    Cell,
+    Grid,
+    Row,
+    check_cell_count,
+    to_cell,
+)
 from convexrel._uncertainty.tables.layout import Layout, find_layout
-from convexrel._uncertainty.tables.words import split_unit
+from convexrel._uncertainty.tables.screening import outlier_notes, without_statistics
+from convexrel._uncertainty.tables.words import has_factor, split_unit
 from convexrel._uncertainty.tables.workbook import read_workbook
 
 _SAY_WHICH = 'Say which with decimal="." or decimal=","'
@@ -69,10 +78,12 @@ def read_table(
         grid, layout = Grid("the table", [], separator=","), _layout_in_memory(data)
     if not layout.body:
         raise InputError(f"{grid.source} has no rows of {', '.join(layout.headings[:20])}.")
+    positions = named_columns(layout, wanted, grid.source)
+    layout = without_statistics(layout, list(positions.values()), decimal)
+    if not layout.body:
+        raise InputError(f"{grid.source} holds statistics, but no rows of specimens.")
     notes = list(layout.notes)
-    if wanted:
-        positions = named_columns(layout, wanted, grid.source)
-    else:
+    if not wanted:
         positions, choices = measured_columns(layout, grid.source)
         notes += choices
         if grid.guessed_encoding and not "".join(positions).isascii():
@@ -86,6 +97,12 @@ def read_table(
         for name, at in positions.items()
         if (unit := layout.units.get(at) or split_unit(layout.headings[at])[1]) not in ("", "-")
     }
+    notes += outlier_notes(layout, list(positions.values()), values)
+    notes += [
+        f"{name} is in {unit!r}. Its numbers are used as they stand, without that factor."
+        for name, unit in units.items()
+        if has_factor(unit)
+    ]
     rows = tuple(row.number for row in layout.body)
     return Table(grid.source, tuple(positions), values, rows, units, notes)
 
@@ -140,7 +157,7 @@ def _numbers(
 
     def place(row: int, column: int) -> str:
         cell, heading = columns[column][row], layout.headings[positions[column]]
-        shown = "the cell" if cell == "" else f"{cell!r:.60}"
+        shown = "the cell" if cell in ("", UNSAVED) else f"{cell!r:.60}"
         return f"row {layout.body[row].number}, column {heading!r}: {shown}"
 
     mark = decimal or numerals.evident_mark(cell for cells in columns for cell in cells)
@@ -167,6 +184,8 @@ def _numbers(
 def _fault(cell: Cell, mark: str) -> str:
     if cell == "":
         return "is empty"
+    if cell == UNSAVED:
+        return f"is {UNSAVED}. Recalculate the workbook in a spreadsheet program, and save it"
     if numerals.is_number(cell) and np.isnan(numerals.to_number(cell, mark)):
         return f"does not fit the table's decimal mark, {mark!r}"
     return "is not a finite number"

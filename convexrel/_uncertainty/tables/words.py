@@ -13,12 +13,23 @@ _SYMBOL = (
 )
 _UNIT = rf"(?:1/)?{_SYMBOL}(?:[ /*·.-]{_SYMBOL}){{0,4}}"
 _BARE_UNIT = re.compile(_UNIT)
+_POWER = r"10(?:(?:\^|\*\*)\(?[-+−]?\d+\)?|[-−]\d+|⁻?[⁰¹²³⁴-⁹]+)|1?[eE][-+]?\d+|1(?:[, ]?000)+"
+_TIMES = rf"[x×X*·] ?(?:{_POWER}|10+|0[.,]0*1)"
+_MULTIPLE = re.compile(
+    rf"(?:{_TIMES}|(?:{_POWER})(?=[ */·x×]+\D))[ */·x×]*(?:{_UNIT})?|{_UNIT} ?{_TIMES}"
+)
 _BRACKETED = re.compile(r"(.*?)(\s?)(?:\[([^][]*)\]|\(([^()]*)\))", re.DOTALL)
 _QUANTITY = re.compile(rf"[<>≤≥~≈'$€£(=\"]* ?{NUMBER}\s?(?:{_UNIT}|[-*)\"€]|±.*)?")
 _MISSING = re.compile(r"|[-–—?]+|n[./]?a\.?|nan|<na>|null|none|[-+]?inf|#[a-z/0]+[!?]?", re.I)
-_SUMMARY = re.compile(
-    r"(?:(?:grand |sub)?totals?|sum(?:me)?|mean|average|avg|median|mittelwert|moyenne|count|cov"
-    r"|s\.?d|st(?:d|andard)?\.? ?(?:dev(?:iation)?)?|min(?:imum)?|max(?:imum)?)(?: value)?[.:]?",
+_STATISTIC = re.compile(
+    r"\b(?:(?:sub)?totals?|summe|mean|average|avg|median[ae]?|count|variance|deviation|st[d.]* ?dev"
+    r"|coefficient|characteristic|fractile|quantile|percentile|mittel(?:wert)?|anzahl|moyenne"
+    r"|standardabw\w*|variationskoeff\w*|[ée]cart.type|promedio|desviaci[oó]n|desvio|deviazione"
+    r"|m[eé]dia|gemiddelde?|среднее)\b|平均|标准差|標準偏差",
+    re.IGNORECASE,
+)
+_SPECIMEN_WORD = re.compile(
+    "specimen|coupon|probe|retest(?:ed)?|repeat(?:ed)?|rerun|spare|extra|reserve|duplicate|control",
     re.IGNORECASE,
 )
 _LABEL_WORD = re.compile(
@@ -34,20 +45,20 @@ def split_unit(heading: str) -> tuple[str, str]:
     match = _BRACKETED.fullmatch(heading)
     if match and match[1]:
         unit = (match[3] or match[4] or "").strip()
-        if match[2] or _BARE_UNIT.fullmatch(unit):  # f(x) and x[1] are names
+        if match[2] or _BARE_UNIT.fullmatch(unit) or has_factor(unit):  # f(x) and x[1] are names
             return match[1].strip(), unit
     return heading, ""
 
 
 def as_unit(cell: Cell) -> str | None:
-    """The unit that a cell names: a usual symbol, or anything in brackets."""
+    """The unit that a cell names: a usual symbol, a multiple of one, or anything in brackets."""
     text = str(cell)
     match = _BRACKETED.fullmatch(text)
     if match and not match[1]:
         unit = (match[3] or match[4] or "").strip()
         no_unit = is_missing(unit) or re.fullmatch(NUMBER, unit)
         return None if no_unit and unit not in ("", "-", "1") else unit
-    return text if _BARE_UNIT.fullmatch(text) else None
+    return text if _BARE_UNIT.fullmatch(text) or has_factor(text) else None
 
 
 def is_quantity(cell: Cell) -> bool:
@@ -60,9 +71,19 @@ def is_missing(cell: Cell) -> bool:
     return _MISSING.fullmatch(str(cell)) is not None
 
 
-def is_summary(cell: Cell) -> bool:
-    """Whether a cell labels its row as a mean, a total or the like."""
-    return _SUMMARY.fullmatch(str(cell)) is not None
+def names_a_statistic(label: str) -> bool:
+    """Whether a label says that its row is a mean, a total or the like."""
+    return _STATISTIC.search(label) is not None
+
+
+def is_specimen_word(word: str) -> bool:
+    """Whether a word in a label, such as "retest", says that its row is a specimen."""
+    return _SPECIMEN_WORD.fullmatch(word) is not None
+
+
+def has_factor(unit: str) -> bool:
+    """Whether a unit is a multiple, such as "x1000 ksi"."""
+    return _MULTIPLE.fullmatch(unit) is not None
 
 
 def is_label_heading(heading: str) -> bool:

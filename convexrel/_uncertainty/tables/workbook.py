@@ -1,13 +1,34 @@
 """The cells of an Excel workbook."""
 
 import io
+import re
 import warnings
 import zipfile
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 from convexrel._errors import InputError, unknown_name
-from convexrel._uncertainty.tables.grid import MAX_BYTES, Grid, filled_rows
+from convexrel._uncertainty.tables.grid import MAX_BYTES, UNSAVED, Grid, filled_rows
 from convexrel._uncertainty.tables.numerals import is_number
+
+
+class _Sheet(NamedTuple):
+    """openpyxl reads either the values that were saved with the formulas, or the formulas."""
+
+    values: Any
+    formulas: Any
+    never_calculated: bool
+
+    def lines(self) -> Iterator[list[object]]:
+        for page in self.values, self.formulas:
+            page.reset_dimensions()  # some programs declare too few rows, which would cut the table
+        for line in zip(self.values.iter_rows(), self.formulas.iter_rows(), strict=True):
+            yield [self._value(*cells) for cells in zip(*line, strict=True)]
+
+    def _value(self, saved: Any, typed: Any) -> object:
+        is_missing = saved.value is None and saved.data_type != "str"  # that is a result of ""
+        is_filler = self.never_calculated and saved.value == 0  # as XlsxWriter saves for each
+        return UNSAVED if typed.data_type == "f" and (is_missing or is_filler) else saved.value
 
 
 def read_workbook(content: bytes, source: str, sheet: str | None) -> Grid:
@@ -20,8 +41,14 @@ def read_workbook(content: bytes, source: str, sheet: str | None) -> Grid:
         _check_unpacked_size(content, source)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it drops
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            return _chosen_sheet({page.title: page for page in book.worksheets}, source, sheet)
+            books = [
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=saved)
+                for saved in (True, False)
+            ]
+            pages = zip(*(book.worksheets for book in books), strict=True)
+            never_calculated = _asks_for_calculation(content)
+            sheets = {both[0].title: _Sheet(*both, never_calculated) for both in pages}
+            return _chosen_sheet(sheets, source, sheet)
     except InputError:
         raise
     except Exception as error:  # a damaged workbook raises errors of zip, zlib, XML and more
@@ -35,14 +62,14 @@ def _check_unpacked_size(content: bytes, source: str) -> None:
             raise InputError(f"{source} unpacks to more than the limit of {MAX_BYTES / 1e6:g} MB.")
 
 
-def _chosen_sheet(pages: dict[str, Any], source: str, sheet: str | None) -> Grid:
+def _chosen_sheet(pages: dict[str, _Sheet], source: str, sheet: str | None) -> Grid:
     if sheet is not None:
         if sheet not in pages:
             raise unknown_name("sheet", sheet, pages)
         return _grid(pages[sheet], source)
     tables = {}
     for title, page in pages.items():
-        if page.sheet_state == "visible":
+        if page.values.sheet_state == "visible":
             grid = _grid(page, source)
             if sum(any(map(is_number, row.cells)) for row in grid.rows) > 1:
                 tables[title] = grid
@@ -56,7 +83,13 @@ def _chosen_sheet(pages: dict[str, Any], source: str, sheet: str | None) -> Grid
     return tables.popitem()[1]
 
 
-def _grid(page: Any, source: str) -> Grid:
-    page.reset_dimensions()  # some programs declare too few rows, which would cut the table
-    source = f"{source}, sheet {page.title!r}"
-    return Grid(source, filled_rows(page.iter_rows(values_only=True), source))
+def _asks_for_calculation(content: bytes) -> bool:
+    """Whether a program that cannot calculate wrote it. openpyxl takes no answer for yes."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = [archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml")]
+    return any(re.search(rb'fullCalcOnLoad="(?:1|true)"', part) for part in parts)
+
+
+def _grid(page: _Sheet, source: str) -> Grid:
+    source = f"{source}, sheet {page.values.title!r}"
+    return Grid(source, filled_rows(page.lines(), source))

@@ -1,0 +1,83 @@
+"""Whether a row of numbers is a statistic of other rows, to the digits that it shows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from convexrel._arrays import Array
+
+_COARSEST = 0.15  # a deviation that is printed as 0 or as 1 agrees with too much
+_LEAST_FRACTILE = 1.28  # in standard deviations from the mean: the 10% fractile
+CENTRAL = ("mean", "median")
+EXTREMES = ("minimum", "maximum")
+
+
+class Match(NamedTuple):
+    """A statistic, and the chance that a specimen would agree as well with one of them."""
+
+    name: str
+    chance: float
+
+
+class Statistics:
+    """Those of two or more rows. `units` are those of each value's last digit."""
+
+    def __init__(self, values: Array, units: Array) -> None:
+        self._values, count = values, len(values)
+        self._mean, self._std = mean, std = values.mean(axis=0), values.std(axis=0, ddof=1)
+        # A laboratory computes them before it rounds the specimens' values.
+        self._error = error = units.min(axis=0) / 2
+        root, size = count**0.5, np.where(mean == 0, np.nan, np.abs(mean))
+        known = [
+            ("mean", mean, error),
+            ("median", np.median(values, axis=0), error),
+            ("minimum", values.min(axis=0), 0 * error),
+            ("maximum", values.max(axis=0), 0 * error),
+            ("count", count + 0 * mean, 0 * error),
+            ("sum", count * mean, error * root),
+            ("range", np.ptp(values, axis=0), 2 * error),
+            ("standard error", std / root, error / root),
+        ]
+        for spread in std, std * (1 - 1 / count) ** 0.5:  # of a sample, and of a population
+            known += [
+                ("standard deviation", spread, error),
+                ("variance", spread**2, 2 * spread * error),
+                ("coefficient of variation", spread / size, error / size),
+                ("coefficient of variation", 100 * spread / size, 100 * error / size),
+            ]
+        self._names = [name for name, _, _ in known]
+        self._known, self._errors = (np.array([each[at] for each in known]) for at in (1, 2))
+
+    def match(self, row: Array, units: Array) -> Match | None:
+        """The statistic with which a row agrees best, if all its numbers agree. NaN is empty."""
+        given = np.isfinite(row)
+        tolerance = units / 2 + self._errors
+        others = slice(len(CENTRAL), None)
+        tolerance[others] = np.minimum(tolerance, _COARSEST * np.abs(self._known))[others]
+        tolerance[self._names.index("count")] = 0
+        tolerance += 1e-13 * np.abs(self._known)
+        gaps = np.abs(row - self._known)
+        agrees = (gaps <= tolerance)[:, given].all(axis=1)
+        if not given.any() or not agrees.any():
+            return None
+        best = int(np.where(agrees, (gaps / units)[:, given].sum(axis=1), np.inf).argmin())
+        return Match(self._names[best], self._chance(row, np.maximum(tolerance[best], self._error)))
+
+    def is_fractile(self, row: Array, units: Array) -> bool:
+        """Whether it is as many deviations from the mean in each column, as a design value is."""
+        given = np.isfinite(row)
+        if given.sum() < 2 or not self._std[given].all():
+            return False
+        factors = np.abs(row - self._mean)[given] / self._std[given]
+        slack = (units + 2 * self._error)[given] / self._std[given]
+        return bool((factors - slack).max() <= (factors + slack).min() > _LEAST_FRACTILE)
+
+    def _chance(self, row: Array, tolerance: Array) -> float:
+        """By Student's density with two degrees of freedom, since real data have outliers.
+
+        It is at least the share of the rows that are the same, since readings repeat.
+        """
+        scale = np.maximum(self._std, tolerance)
+        each = 2 * tolerance / scale * (2 + ((row - self._mean) / scale) ** 2) ** -1.5
+        same = (np.abs(self._values - row) <= tolerance).all(axis=1).mean()
+        return float(np.clip(len(self._names) * np.nanprod(each), same, 1.0))
