@@ -11,6 +11,7 @@ from convexrel._results.index import IndexResult
 from convexrel._results.probability import ProbabilityResult
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
+from convexrel._uncertainty.sets import Fixed, Mixed
 from convexrel.plot._style import expect
 
 PointResult = IndexResult | Certificate | ProbabilityResult
@@ -23,7 +24,7 @@ class Design:
     Attributes:
         negative: Whether the index is, so that this is the nearest safe point.
         others: The further design points.
-        weights: How much each variable matters.
+        weights: The sensitivity of the index to each variable, by which axes are chosen.
         normal: A normal of the limit state there, in physical coordinates, if one is known.
     """
 
@@ -56,7 +57,7 @@ def read_design(result: PointResult, inputs: Uncertainty) -> Design:
         weights = inputs._importance(u, None)
         if result.converged:  # only at a true design point is the limit state normal to u
             normal = np.linalg.solve(jacobian.T, u).astype(float)
-    return Design(points[0], inputs._norm.size(u), indices[0] < 0, points[1:], weights, normal)
+    return Design(points[0], abs(indices[0]), indices[0] < 0, points[1:], weights, normal)
 
 
 def design_points(result: PointResult) -> tuple[tuple[dict[str, float], ...], tuple[float, ...]]:
@@ -77,7 +78,13 @@ def shares(result: IndexResult) -> dict[str, float]:
     return dict(sorted(finite, key=lambda item: -item[1]))
 
 
+def fixed_names(inputs: Uncertainty | None) -> set[str]:
+    """The variables of the sets that keep their size."""
+    blocks = inputs.sets if isinstance(inputs, Mixed) else (inputs,)
+    return {name for block in blocks if isinstance(block, Fixed) for name in block.names}
+
+
 def _displacements(jacobian: Array, u: Array) -> Array:
-    """How far each variable has moved from its centre, relative to its spread."""
+    """How far each variable has moved from its nominal value, relative to its spread."""
     spreads = np.linalg.norm(jacobian, axis=1)
     return np.asarray(np.abs(jacobian @ u) / np.where(spreads > 0, spreads, 1))

@@ -22,7 +22,7 @@ from convexrel.plot._style import BLUE, GREY, INK, PALE_BLUE, RED, axes, expect,
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LISTED_PASSES = 6
+_LISTED_ITERATIONS = 6
 
 
 def limit_state(
@@ -41,8 +41,8 @@ def limit_state(
         inputs: The set or the random variables for which it was found.
         g: The limit state. If it is left out, or is opaque and may not be called, its tangent at
             the design point is drawn.
-        variables: The two along the axes; by default those that matter most. The others are held
-            at the design point.
+        variables: The two along the axes; by default those of greatest sensitivity. The others
+            are held at the design point.
         max_calls: The calls that may be spent on an opaque g. Formulas and a `Truss` are free.
         ax: The Axes to draw on.
     """
@@ -53,7 +53,7 @@ def limit_state(
     ax = axes(ax)
     if len(plane.pair) == 1:
         _draw_on_a_line(ax, plane, design, field)
-        return finish(ax, plane.names[0], "g", result)
+        return finish(ax, plane.labels[0], "g", result)
     if isinstance(inputs, ConvexSet):
         ax.fill(*plane.shadow(1).T, facecolor=PALE_BLUE + "b0", edgecolor=BLUE, label="the set")
     _draw_scaled_set(ax, plane, design, color=BLUE, linestyle="--")
@@ -76,20 +76,20 @@ def surfaces(
     max_calls: int = 0,
     ax: Axes | None = None,
 ) -> Axes:
-    """The limit state of each response surface, and the point to which it led, pass by pass.
+    """The limit state of each response surface, and the point to which it led, by iteration.
 
     The result must come from a scheme such as "bucher". The arguments are those of `limit_state`.
     """
     expect(result, IndexResult)
     design = read_design(result, inputs)
-    passes = [step for step in result.history if isinstance(step, SurfacePass)]
-    if not passes:
+    steps = [step for step in result.history if isinstance(step, SurfacePass)]
+    if not steps:
         raise InputError(f"The method {result.method!r} left no response surfaces to draw.")
-    through = design.point or passes[-1].design_point
+    through = design.point or steps[-1].design_point
     plane = Plane.choose(inputs, variables, through, design.weights)
     if len(plane.pair) == 1:
         raise InputError("Response surfaces are drawn for two or more variables.")
-    visited = plane.project([step.design_point for step in passes])
+    visited = plane.project([step.design_point for step in steps])
     view = window(plane.shadow(design.size or 1), visited)
     field = _field.sample(g, plane, view, max_calls)
     ax = axes(ax)
@@ -99,13 +99,13 @@ def surfaces(
         _field.draw_failure(ax, *field)
     _draw_scaled_set(ax, plane, design, color=GREY, linewidth=1)
     points = lattice(view, _field.FINE_SIDE)
-    colours = colormaps["viridis"](np.linspace(0.85, 0, len(passes)))
+    colours = colormaps["viridis"](np.linspace(0.85, 0, len(steps)))
     with np.errstate(all="ignore"):  # the view may reach beyond the values that a variable takes
         u = inputs._standard(plane.lift(points))
-        values = [np.asarray(step.surface(u)) for step in passes]
-    for at, (step, colour) in enumerate(zip(passes, colours, strict=True)):
-        listed = at < _LISTED_PASSES - 1 or step is passes[-1]
-        label = f"pass {at + 1}: {symbol(inputs)} = {step.index:.5g}" if listed else None
+        values = [np.asarray(step.surface(u)) for step in steps]
+    for at, (step, colour) in enumerate(zip(steps, colours, strict=True)):
+        listed = at < _LISTED_ITERATIONS - 1 or step is steps[-1]
+        label = f"iteration {at + 1}: {symbol(inputs)} = {step.index:.5g}" if listed else None
         _field.draw_zero(ax, points, values[at], None, color=colour, linewidth=1, linestyle="--")
         ax.plot(*visited[at], "o--", color=colour, lw=1, ms=5, label=label, zorder=4)
     ax.plot(*plane.nominal, "+", color=INK, markersize=9, label="nominal point")
@@ -114,9 +114,9 @@ def surfaces(
 
 def _draw_scaled_set(ax: Axes, plane: Plane, design: Design, **style: Any) -> None:
     if design.size:
-        scaled, section = plane.shadow(design.size), plane.section()
+        scaled, section = plane.shadow(design.size), plane.section(design.size)
         ax.plot(*scaled.T, label=_scaled_label(design, plane.inputs), **style)
-        if 0.005 < area(section) / area(scaled) < 0.97:
+        if 0.005 * area(scaled) < area(section) < 0.97 * area(scaled):
             ax.plot(*section.T, ":", color=INK, label="its section through the design point")
 
 
@@ -140,7 +140,7 @@ def _framed(ax: Axes, plane: Plane, view: Array, held: str, result: PointResult)
     ax.set_ylim(*view[:, 1])
     if plane.inputs.dimension > 2:
         ax.set_title(f"Other variables at the {held} point", loc="left", fontsize="small")
-    return finish(ax, plane.names[0], plane.names[1], result)
+    return finish(ax, plane.labels[0], plane.labels[1], result)
 
 
 def _draw_on_a_line(

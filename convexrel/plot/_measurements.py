@@ -9,6 +9,7 @@ import numpy as np
 
 from convexrel._errors import InputError
 from convexrel._uncertainty.fitting.fittable import FittableSet
+from convexrel._uncertainty.sets import Fixed
 from convexrel.plot._plane import Plane
 from convexrel.plot._style import BLUE, INK, PALE_BLUE, RED, axes, finish
 
@@ -19,7 +20,7 @@ _NUMBERED_POINTS = 20
 
 
 def measurements(
-    fitted: FittableSet, *, variables: Sequence[str] | None = None, ax: Axes | None = None
+    fitted: FittableSet | Fixed, *, variables: Sequence[str] | None = None, ax: Axes | None = None
 ) -> Axes:
     """The measurements in their fitted set. Those on its boundary are ringed, with their rows.
 
@@ -29,8 +30,9 @@ def measurements(
             set, a point on its boundary may lie well inside the outline.
         ax: The Axes to draw on.
     """
-    data = fitted.measurements if isinstance(fitted, FittableSet) else None
-    if data is None:
+    if isinstance(fitted, Fixed) and isinstance(fitted.set, FittableSet):
+        fitted = fitted.set
+    if not isinstance(fitted, FittableSet) or (data := fitted.measurements) is None:
         raise InputError("This plot needs a set that fit() returned; a Mixed has them in .sets.")
     plane = Plane.choose(fitted, variables)
     labels = [data._label(name) for name in plane.names]

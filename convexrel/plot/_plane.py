@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from convexrel._arrays import Array
+from convexrel._arrays import Array, Mask
 from convexrel._errors import InputError, unknown_name
 from convexrel._uncertainty.base import Uncertainty
+from convexrel.plot._design import fixed_names
 
 _ANGLES = np.linspace(0, 2 * np.pi, 721)
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
@@ -29,13 +30,17 @@ class Plane:
         point: Mapping[str, float] | None = None,
         weights: Mapping[str, float] | None = None,
     ) -> "Plane":
-        """The plane of `variables`, or of the two of most weight, through a point or the centre."""
+        """The plane of `variables`, or of the two of most weight, through a point or the centre.
+
+        Fixed variables come last, since the set does not grow along them.
+        """
         origin = np.zeros(inputs.dimension)
         through = inputs._read_points(point) if point else inputs._physical(origin)
         varies = np.abs(inputs._jacobian(origin)).sum(axis=1)
         free = [name for name, flag in zip(inputs.names, varies, strict=True) if flag]
         if variables is None:
-            leading = sorted(free, key=lambda name: -abs((weights or {}).get(name, 0)))[:2]
+            fixed, known = fixed_names(inputs), weights or {}
+            leading = sorted(free, key=lambda name: (name in fixed, -abs(known.get(name, 0))))[:2]
             variables = sorted(leading, key=free.index)
         elif isinstance(variables, str) or len(variables) != 2 or variables[0] == variables[1]:
             raise InputError(f"variables must be two different names, not {variables!r:.200}.")
@@ -52,6 +57,11 @@ class Plane:
         return [self.inputs.names[position] for position in self.pair]
 
     @property
+    def labels(self) -> list[str]:
+        """Their names, with a mark on any that keeps its range."""
+        return [name + " (fixed range)" * (name in fixed_names(self.inputs)) for name in self.names]
+
+    @property
     def nominal(self) -> Array:
         """The nominal point, seen in this plane."""
         return self.inputs._physical(np.zeros(self.inputs.dimension))[self.pair]
@@ -66,10 +76,12 @@ class Plane:
         full[..., self.pair] = points
         return full
 
-    def sizes(self, points: Array) -> Array:
-        """The size of points of the plane; NaN or infinite where a variable cannot be."""
+    def within(self, points: Array, scale: float) -> Mask:
+        """Which points of the plane lie in the scaled set, or as good as on its boundary."""
         with np.errstate(all="ignore"):
-            return self.inputs._norm.sizes(self.inputs._standard(self.lift(points)))
+            u = self.inputs._standard(self.lift(points))
+            excess = np.abs(u - self.inputs._norm.project(u, scale)).max(axis=-1)
+        return np.asarray(excess <= 1e-4 * scale)
 
     def shadow(self, scale: float) -> Array:
         """The outline of all that the two variables reach in the scaled set."""
@@ -78,18 +90,17 @@ class Plane:
         # Directions along an axis are avoided, as the extreme point of a box is not unique there.
         directions = (_CIRCLE[:-1] + _CIRCLE[1:])[:, : len(self.pair)]
         u = self.inputs._norm.extreme(np.vstack([directions, directions[:1]]) @ rows)
-        return self.inputs._physical(scale * u)[:, self.pair]
+        return self.inputs._physical(self.inputs._norm.limits(scale) * u)[:, self.pair]
 
-    def section(self) -> Array:
+    def section(self, size: float) -> Array:
         """The outline in which the plane cuts the scaled set that has `through` on its boundary."""
         start = self.through[self.pair]
-        size = float(self.sizes(start))
         rays = 2 * _CIRCLE * np.ptp(self.shadow(size), axis=0)
         for _ in range(2):  # rays from the boundary find an inner point, and those from it the rest
             inner, outer = np.zeros((len(rays), 1)), np.ones((len(rays), 1))
             for _ in range(16):
                 middle = (inner + outer) / 2
-                inside = self.sizes(start + middle * rays)[:, None] <= size * (1 + 1e-4)
+                inside = self.within(start + middle * rays, size)[:, None]
                 inner, outer = np.where(inside, middle, inner), np.where(inside, outer, middle)
             outline = start + inner * rays
             start = outline.mean(axis=0)

@@ -9,7 +9,8 @@ import numpy as np
 from convexrel._errors import InputError
 from convexrel._results.bounds import BoundsResult
 from convexrel._results.index import IndexResult
-from convexrel.plot._design import shares
+from convexrel._uncertainty.base import Uncertainty
+from convexrel.plot._design import fixed_names, shares
 from convexrel.plot._style import (
     BLUE,
     GREY,
@@ -53,8 +54,13 @@ def convergence(result: IndexResult, *, ax: Axes | None = None) -> Axes:
     return finish(ax, "calls of g", "index", result)
 
 
-def sensitivities(result: IndexResult, *, ax: Axes | None = None) -> Axes:
-    """Each variable's share of η, or of β², largest first. The least are added together."""
+def sensitivities(
+    result: IndexResult, inputs: Uncertainty | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """Each variable's share of η, or of β², largest first. The least are added together.
+
+    With `inputs`, the variables of `Fixed` sets are grey. Their shares are beside the 100%.
+    """
     expect(result, IndexResult)
     bars = list(shares(result).items())
     if not bars:
@@ -66,6 +72,11 @@ def sensitivities(result: IndexResult, *, ax: Axes | None = None) -> Axes:
     ax = axes(ax)
     percentages = [100 * share for _, share in bars]
     drawn = ax.barh(range(len(bars)), percentages, height=0.65, color=BLUE)
+    fixed = fixed_names(inputs)
+    for at, bar in enumerate(
+        bar for bar, (name, _) in zip(drawn, bars, strict=True) if name in fixed
+    ):
+        bar.set(color=GREY, label=None if at else "fixed range, beside the 100%")
     labels = [f"{value:z.1f}%".replace("-", "−") for value in percentages]
     ax.bar_label(drawn, labels, padding=3, fontsize="small")
     ax.set_yticks(range(len(bars)), [plain(name) for name, _ in bars])
@@ -76,17 +87,23 @@ def sensitivities(result: IndexResult, *, ax: Axes | None = None) -> Axes:
     return finish(ax, f"share of {whole} (%)", "", result)
 
 
-def robustness(result: BoundsResult, *, ax: Axes | None = None) -> Axes:
+def robustness(
+    result: BoundsResult, inputs: Uncertainty | None = None, *, ax: Axes | None = None
+) -> Axes:
     """The least and the greatest g against the scale of the set. The least crosses zero at η.
 
-    The result must come from `response_bounds` with several scales. Straight lines join them.
+    The result must come from `response_bounds` with several scales. Straight lines join them,
+    from the nominal g at scale 0. A `Fixed` set gives g a range even there, so for such a set give
+    `inputs`, or include the scale 0.
     """
     expect(result, BoundsResult)
     levels = result._levels()
     if len(levels) < 2:
         raise InputError("A robustness curve needs several scales, such as scale=[0, 1, 2, 3].")
-    rows = [level[:3] for level in levels if level.scale]
-    scales, lower, upper = np.transpose([(0, result.nominal, result.nominal), *rows])
+    rows = [level[:3] for level in levels]
+    if levels[0].scale and not fixed_names(inputs):
+        rows.insert(0, (0, result.nominal, result.nominal))
+    scales, lower, upper = np.transpose(rows)
     ax = axes(ax)
     ax.fill_between(scales, lower, upper, color=PALE_BLUE, linewidth=0)
     ax.plot(scales, upper, "o-", color=BLUE, ms=3, lw=1, label="greatest g")
@@ -97,7 +114,7 @@ def robustness(result: BoundsResult, *, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(0, None), ylim=(bottom, top))
     if scales[-1] >= 1:
         ax.axvline(1, color=GREY, ls=":", label="the set as given")
-    if (crossing := result._crossing()) and np.isfinite(lower).all():
+    if (crossing := result._crossing()) and np.isfinite(lower).all() and crossing[0] >= scales[0]:
         label = f"{'η' if result.nominal > 0 else '|η|'} ≈ {crossing[1]:.3g}, interpolated"
         ax.plot(crossing[1], 0, "D", color=INK, ms=5, label=label, clip_on=False)
     return finish(ax, "scale of the set", "g", result)

@@ -55,7 +55,9 @@ def finish(ax: Axes, x_label: str, y_label: str, result: Result | None = None) -
     if ax.get_legend_handles_labels()[0]:
         from matplotlib.transforms import offset_copy
 
-        below = offset_copy(ax.transAxes, ax.figure.figure, y=-34, units="points")
+        below = offset_copy(
+            ax.transAxes, ax.figure.figure, y=-34 if x_label else -4, units="points"
+        )
         ax.legend(
             loc="upper center",
             bbox_to_anchor=(0.5, 0),

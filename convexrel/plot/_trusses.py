@@ -2,110 +2,67 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from convexrel._arrays import Array
-from convexrel._errors import positive_number
-from convexrel._models.truss.model import Truss
+from convexrel._models.binding import G, bind
 from convexrel._uncertainty.base import Uncertainty
-from convexrel.plot._design import Design, PointResult, read_design
-from convexrel.plot._style import BLUE, GREY, INK, RED, axes, expect, finish, plain
+from convexrel.plot._design import PointResult, read_design
+from convexrel.plot._style import axes, finish, plain
+from convexrel.plot._truss_drawing import choose_case, draw_case
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_NAMED_BARS = 40
-# A space truss is seen from above one corner, with z upward.
-_VIEW = np.array([[0.866, 0.5, 0.0], [-0.171, 0.296, 0.940]])
-_LOOKS = {
-    "area below nominal": (RED, 1.6),
-    "area above nominal": (BLUE, 3.6),
-    "other bars": (INK, 1.1),
-}
+    from convexrel._arrays import Array
+    from convexrel._models.truss.cases import SolvedCase
+    from convexrel._results.base import Result
 
 
 def truss(
     result: PointResult,
     inputs: Uncertainty,
-    g: Truss,
+    g: G,
     *,
+    case: object = None,
     magnify: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A truss deformed at the design point, and the bars whose areas are at a bound there.
+    """A truss deformed at the design point, with its bars coloured by utilisation.
 
-    The bounds are those of the scaled set. Where an area need not reach one, as in an ellipsoid
-    or with random variables, the colours tell on which side of its nominal value it lies.
+    If only displacements are limited, the colours tell which areas are below or above nominal.
 
     Args:
         result: A result with a design point. Without one, the nominal truss is drawn.
         inputs: The set or the random variables for which it was found.
-        g: The truss.
+        g: The truss, or a system that holds trusses.
+        case: The load case, or the component of the system; by default the most utilised.
         magnify: The factor on the displacements; by default one that makes them plain.
         ax: The Axes to draw on.
     """
-    design = read_design(result, inputs)
-    expect(g, Truss)
-    nominal = inputs._named(np.zeros(inputs.dimension))
-    statics = g._statics(design.point or nominal)
-    frame, values = statics.frame, statics.values
-    view = _VIEW if frame.fixed.shape[1] == 3 else np.eye(2)
-    nodes, moves = values["coordinates"][0] @ view.T, statics.displacements[0, 0] @ view.T
-    depth, span = np.sort(np.ptp(nodes, axis=0))
-    visible = np.clip(0.2 * depth, 0.02 * span, 0.06 * span)  # a slender truss must not overlap
-    if magnify is None:
-        magnify = float(f"{visible / (np.abs(moves).max() or span):.1g}")
-    moved = nodes + positive_number("magnify", magnify, allow_zero=True) * moves
-    states = _bar_states(g, inputs, design, nominal)
+    design, nominal = read_design(result, inputs), inputs._physical(np.zeros(inputs.dimension))
+    point = inputs._read_points(design.point) if design.point else nominal
+    solved = choose_case(bind(g, inputs.names), point, case)
+    areas = solved.truss.properties.values(nominal[None])["area"][0]
+    where = "design point" if design.point else "nominal point"
+    return show_case(solved, where, result, magnify=magnify, nominal_areas=areas, ax=ax)
+
+
+def show_case(
+    case: SolvedCase,
+    where: str,
+    result: Result | None = None,
+    *,
+    magnify: float | None = None,
+    nominal_areas: Array | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The drawing of a load case, with a title that says at which point it was solved."""
     ax = axes(ax)
-    ax.plot(*_strokes(nodes[frame.ends]), color=GREY, lw=0.8, ls="--", label="unloaded")
-    for state, (colour, width) in _LOOKS.items():
-        if (chosen := states == state).any():
-            label = "loaded" if chosen.all() and state == "other bars" else state
-            ax.plot(*_strokes(moved[frame.ends[chosen]]), color=colour, lw=width, label=label)
-    ax.plot(*moved.T, "o", color=INK, markerfacecolor="white", markersize=4)
-    ax.plot(*moved[frame.fixed.any(axis=1)].T, "^", color=INK, markersize=9, label="support")
-    _draw_loads(ax, moved, values["loads"][0, 0] @ view.T, 2 * visible)
-    if len(frame.bars) <= _NAMED_BARS:
-        box = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
-        for name, (start, end) in zip(frame.bars, moved[frame.ends], strict=True):
-            x, y = start + 0.36 * (end - start)  # off the middle, where diagonals cross
-            ax.text(x, y, plain(name), ha="center", va="center", fontsize="small", bbox=box)
-    where = "design" if design.point else "nominal"
-    ax.set_title(f"At the {where} point, displacements × {magnify:g}", loc="left", fontsize="small")
-    ax.set_aspect("equal")
-    ax.margins(0.06)
-    if view is _VIEW:
-        ax.set(xticks=[], yticks=[])
-        return finish(ax, "oblique view, z upward", "", result)
-    return finish(ax, "x", "y", result)
-
-
-def _bar_states(
-    g: Truss, inputs: Uncertainty, design: Design, nominal: Mapping[str, float]
-) -> np.typing.NDArray[np.str_]:
-    """The key of `_LOOKS` for each bar."""
-    point = design.point or nominal
-    before, after = (g._statics(at).values["area"][0] for at in (nominal, point))
-    changed = np.abs(after - before) > 1e-4 * before
-    smaller, larger = list(_LOOKS)[:2]
-    return np.where(changed, np.where(after < before, smaller, larger), "other bars")
-
-
-def _strokes(bars: Array) -> Array:
-    """The x and y of one line that is broken between the bars, (bars, 2 ends, 2)."""
-    return np.concatenate([bars, np.full((len(bars), 1, 2), np.nan)], axis=1).reshape(-1, 2).T
-
-
-def _draw_loads(ax: Axes, nodes: Array, loads: Array, length: float) -> None:
-    sizes = np.linalg.norm(loads, axis=1)
-    arrow = {"arrowstyle": "-|>", "color": "#009e73", "linewidth": 1.5}
-    for at in np.flatnonzero(sizes):
-        tip = nodes[at] + loads[at] / sizes[at] * length * (0.5 + 0.5 * sizes[at] / sizes.max())
-        ax.annotate("", tuple(tip), tuple(nodes[at]), arrowprops=arrow)
-        ax.update_datalim([tip])
-    if sizes.any():
-        ax.plot([], [], marker=">", color=arrow["color"], markersize=5, label="load")
+    magnify = draw_case(ax, case, magnify, nominal_areas)
+    title = f"{case.name}, at the {where}" if case.name else f"At the {where}"
+    title += f"; displacements × {magnify:g}" if magnify else ""
+    ax.set_title(plain(title), loc="left", fontsize="small")
+    x_label, y_label = ("x", "y") if len(case.truss.frame.axes) == 2 else ("", "")
+    return finish(ax, x_label, y_label, result)

@@ -97,7 +97,7 @@ def test_a_truss_is_listed_and_drawn(tmp_path):
     result = cr.reliability_index(problem.g, problem.inputs)
     cr.write_report(path, result, g=cr.Model(problem.g, name="ten"), inputs=problem.inputs)
     words = " ".join(re.sub("<[^>]*>", " ", path.read_text(encoding="utf-8")).split())
-    assert re.search(r"10 \d to \d A10 E Limits", words)
+    assert re.search(r"10 \d to \d A10 E Properties and limits", words)
     assert "node 2 -y 0.06" in words
     assert "The truss under load" in words
 

@@ -11,18 +11,16 @@ from typing import NamedTuple
 from convexrel import plot
 from convexrel._app.report.inputs import fitted_sets
 from convexrel._models.binding import G
-from convexrel._models.truss.model import Truss
 from convexrel._results.base import Result
 from convexrel._results.bounds import BoundsResult
-from convexrel._results.certificate import Certificate
 from convexrel._results.comparison import Comparison
 from convexrel._results.index import IndexResult
-from convexrel._results.probability import ProbabilityResult
 from convexrel._results.surface import SurfacePass
 from convexrel._uncertainty.base import Uncertainty
-from convexrel.plot._design import design_points, shares
+from convexrel.plot._design import PointResult, design_points, shares
 
-_HEIGHT = 4.4  # inches, at a width of 6.4
+_HEIGHT = 4.0  # inches, at a width of 6.4
+_STYLE = {"svg.fonttype": "none", "font.size": 9}
 
 
 class Figure(NamedTuple):
@@ -44,32 +42,29 @@ def figures_of(result: Result, g: G, inputs: tuple[Uncertainty, ...]) -> list[Fi
     for block, data in (fitted for part in inputs for fitted in fitted_sets(part)):
         caption = f"The measurements in their fitted set. Source: {data.source}."
         plans.append(_Plan(partial(plot.measurements, block), caption))
-    return [Figure(_image(plan), plan.caption) for plan in plans]
+    return [figure_of(*plan) for plan in plans]
 
 
 def _of_result(result: Result, g: G, inputs: Uncertainty) -> Iterator[_Plan]:
-    if isinstance(result, IndexResult | Certificate | ProbabilityResult):
-        if inputs.dimension and design_points(result)[0]:
-            caption = "The design point on the limit state."
-            if inputs.dimension > 2:
-                caption += (
-                    " The axes are the two variables that matter most. The dashed outline is all "
-                    "that they reach; with the others held they may reach less."
-                )
-            yield _Plan(partial(plot.limit_state, result, inputs, g), caption)
-        if isinstance(g, Truss):
-            yield _Plan(partial(plot.truss, result, inputs, g), "The truss under load.")
+    if isinstance(result, PointResult) and inputs.dimension and design_points(result)[0]:
+        caption = "The design point on the limit state."
+        if inputs.dimension > 2:
+            caption += (
+                " The axes are the two variables of greatest sensitivity, and the others are at "
+                "the design point. The dashed outline is the projection of the scaled set."
+            )
+        yield _Plan(partial(plot.limit_state, result, inputs, g), caption)
     if isinstance(result, IndexResult):
         if (bars := len(shares(result))) > 1:
-            height = min(_HEIGHT, 0.9 + 0.28 * bars)
-            yield _Plan(partial(plot.sensitivities, result), "What decides the index.", height)
+            height = min(_HEIGHT, 1.0 + 0.2 * bars)
+            yield _Plan(partial(plot.sensitivities, result, inputs), "Sensitivities.", height)
         if inputs.dimension > 1 and any(isinstance(step, SurfacePass) for step in result.history):
             caption = "The limit state of each response surface, and the point to which it led."
             yield _Plan(partial(plot.surfaces, result, inputs, g), caption)
         if sum(math.isfinite(step.index) for step in result.history) > 1:
-            yield _Plan(partial(plot.convergence, result), "The course of the search.", 3.2)
+            yield _Plan(partial(plot.convergence, result), "Convergence of the search.", 2.8)
     if isinstance(result, BoundsResult) and len(result._levels()) > 1:
-        yield _Plan(partial(plot.robustness, result), "The range of g as the set grows.")
+        yield _Plan(partial(plot.robustness, result, inputs), "The range of g as the set grows.")
     if isinstance(result, Comparison):
         height = 1.4 + 0.6 * len(result.rows)
         yield _Plan(partial(plot.comparison, result), "The index of every run.", height)
@@ -80,15 +75,16 @@ def _of_result(result: Result, g: G, inputs: Uncertainty) -> Iterator[_Plan]:
             yield _Plan(partial(plot.optimizers, result), "The optimisers on every surface.")
 
 
-def _image(plan: _Plan) -> str:
+def figure_of(draw: Callable[..., object], caption: str, height: float) -> Figure:
     """Drawn without pyplot, so that no window opens and the user's figures are left alone."""
     import matplotlib.figure
     import matplotlib.style
 
     drawing = io.BytesIO()
-    with matplotlib.style.context(["default", {"svg.fonttype": "none"}]), warnings.catch_warnings():
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, in its own fonts
-        figure = matplotlib.figure.Figure(figsize=(6.4, plan.height), layout="constrained")
-        plan.draw(ax=figure.subplots())
+        figure = matplotlib.figure.Figure(figsize=(6.4, height), layout="constrained")
+        draw(ax=figure.subplots())
         figure.savefig(drawing, format="svg", bbox_inches="tight", metadata={"Date": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(drawing.getvalue()).decode()
+    source = "data:image/svg+xml;base64," + base64.b64encode(drawing.getvalue()).decode()
+    return Figure(source, caption)

@@ -1,6 +1,6 @@
 """The uncertain variables, as a checker needs to see them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,11 +10,11 @@ from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.fitting.fittable import FittableSet
 from convexrel._uncertainty.fitting.measurements import Measurements
 from convexrel._uncertainty.random import Random
-from convexrel._uncertainty.sets import Ellipsoid, Interval, Mixed, Parallelepiped
+from convexrel._uncertainty.sets import Ellipsoid, Fixed, Interval, Mixed, Parallelepiped
 
 _WIDEST_MATRIX = 10
 _MEANINGS = {
-    Interval: "Intervals: the variables reach their bounds freely",
+    Interval: "Intervals: the variables may all be at their bounds together",
     Ellipsoid: "Ellipsoid: the variables do not reach their bounds together",
     Parallelepiped: "Parallelepiped: a box sheared by the correlations",
 }
@@ -26,40 +26,69 @@ def describe_inputs(inputs: Uncertainty) -> Iterator[Table]:
         yield _random(inputs)
         yield from _correlations(inputs)
     elif isinstance(inputs, ConvexSet):
-        blocks = inputs.sets if isinstance(inputs, Mixed) else (inputs,)
-        typed = [
-            block for block in blocks if isinstance(block, Interval) and not block.measurements
-        ]
-        if typed:
-            rows = [row for block in typed for row in _bounds(block).rows]
-            yield _bounds(typed[0])._replace(rows=rows)
-        for block in blocks:
-            if block not in typed:
-                yield _bounds(block)
-            if isinstance(block, Ellipsoid | Parallelepiped):
-                yield from _correlations(block)
+        for fixed in (False, True):
+            blocks = [block for block, is_fixed in _blocks(inputs) if is_fixed == fixed]
+            typed = [
+                each for each in blocks if isinstance(each, Interval) and not each.measurements
+            ]
+            if typed:
+                yield _bounds(typed, fixed)
+            for block in blocks:
+                if block not in typed:
+                    yield _bounds([block], fixed)
+                if isinstance(block, Ellipsoid | Parallelepiped):
+                    yield from _correlations(block)
 
 
 def fitted_sets(inputs: Uncertainty) -> list[tuple[FittableSet, Measurements]]:
     """The blocks that were fitted, with their data."""
-    blocks = inputs.sets if isinstance(inputs, Mixed) else (inputs,)
     return [
         (block, block.measurements)
-        for block in blocks
+        for block, _ in _blocks(inputs)
         if isinstance(block, FittableSet) and block.measurements
     ]
 
 
-def _bounds(block: ConvexSet) -> Table:
-    data = block.measurements if isinstance(block, FittableSet) else None
-    columns = block.center, block.radii, block.lower, block.upper
-    rows = [
-        [data._label(name) if data else name, *map(number, values)]
-        for name, *values in zip(block.names, *columns, strict=True)
+def _blocks(inputs: Uncertainty) -> list[tuple[ConvexSet, bool]]:
+    """Each set, and whether it is fixed."""
+    blocks = inputs.sets if isinstance(inputs, Mixed) else (inputs,)
+    return [
+        (block.set, True) if isinstance(block, Fixed) else (block, False)
+        for block in blocks
+        if isinstance(block, ConvexSet)
     ]
-    caption = next((text for kind, text in _MEANINGS.items() if isinstance(block, kind)), "Set")
-    headings = ["variable", "centre", "radius", "lower bound", "upper bound"]
-    return Table(caption, headings, rows, f"Fitted to {data._origin()}" if data else "")
+
+
+def _bounds(blocks: Sequence[ConvexSet], fixed: bool) -> Table:
+    """One table for sets of one kind."""
+    first = blocks[0]
+    data = first.measurements if isinstance(first, FittableSet) else None
+    rows = [
+        [
+            data._label(name) if data else name,
+            number(nominal),
+            _spread(nominal - low, high - nominal),
+            number(low),
+            number(high),
+        ]
+        for block in blocks
+        for name, nominal, low, high in zip(
+            block.names, block.center, block.lower, block.upper, strict=True
+        )
+    ]
+    caption = next((text for kind, text in _MEANINGS.items() if isinstance(first, kind)), "Set")
+    notes = [f"Fitted to {data._origin()}"] if data else []
+    if fixed:
+        caption = f"Fixed {caption[0].lower()}{caption[1:]}"
+        notes.append("These bounds are not scaled by η. The worst values within them are taken.")
+    if not all(block._norm.is_symmetric for block in blocks) and not fixed:
+        notes.append("η scales each side of an interval from its nominal value.")
+    headings = ["variable", "nominal", "deviation", "lower bound", "upper bound"]
+    return Table(caption, headings, rows, " ".join(notes))
+
+
+def _spread(down: float, up: float) -> str:
+    return f"±{number(up)}" if number(down) == number(up) else f"−{number(down)} / +{number(up)}"
 
 
 def _random(inputs: Random) -> Table:

@@ -3,19 +3,13 @@
 import inspect
 import re
 import textwrap
-from collections import defaultdict
 from pathlib import Path
 
-import numpy as np
-
-from convexrel._app.report.tables import Table, number
 from convexrel._models.binding import is_formula
 from convexrel._models.external.model import ExternalModel
 from convexrel._models.function import Model
 from convexrel._models.systems import Parallel, Series
-from convexrel._models.truss.frame import AXES
 from convexrel._models.truss.model import Truss
-from convexrel._models.truss.quantities import Quantity
 
 
 def describe_model(g: object) -> str:
@@ -40,34 +34,7 @@ def describe_model(g: object) -> str:
         listed = textwrap.indent("\n".join(parts), "    ")
         return f"a {type(g).__name__.lower()} system, which fails when {rule}\n{listed}"
     if isinstance(g, Truss):
-        return "a linear elastic truss, which fails when any of its limits is reached"
+        return "a linear elastic, pin-jointed truss, which fails when any of its limits is reached"
     if inspect.isroutine(g):
         return f"the Python function {g.__qualname__}"
     return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(g))
-
-
-def truss_tables(truss: Truss) -> list[Table]:
-    """Its nodes, bars and limits, as they were given."""
-    frame = truss._frame
-    given = {key: np.array(list(map(_text, each))) for key, each in truss._given.items()}
-    axes = AXES[: frame.fixed.shape[1]]
-    places, loads = (given[k].reshape(-1, *frame.fixed.shape)[0] for k in ("coordinates", "loads"))
-    areas, moduli = given["area"], given["modulus"]
-    held = ["".join(np.array(list(axes))[fixed]) for fixed in frame.fixed]
-    nodes = [[str(node), held[at], *places[at], *loads[at]] for at, node in enumerate(frame.nodes)]
-    joins = [f"{frame.nodes[start]} to {frame.nodes[end]}" for start, end in frame.ends]
-    bars = list(zip(map(str, frame.bars), joins, areas, moduli, strict=True))
-    by_bound = defaultdict(list)
-    for limit in truss._limits:
-        by_bound[_text(limit.bound)].append(limit.name)
-    limits = [[", ".join(names), bound] for bound, names in by_bound.items()]
-    node_headings = ["node", "held in", *axes, *(f"load in {axis}" for axis in axes)]
-    return [
-        Table("Nodes", node_headings, nodes, text_columns=2),
-        Table("Bars", ["bar", "nodes", "area", "modulus"], bars, text_columns=2),
-        Table("Limits", ["displacement or stress", "limit"], limits),
-    ]
-
-
-def _text(quantity: Quantity) -> str:
-    return quantity.value if isinstance(quantity.value, str) else number(quantity.value)

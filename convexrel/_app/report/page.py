@@ -8,19 +8,28 @@ import os
 import platform
 from pathlib import Path
 
+import numpy as np
+
 from convexrel._app.report import tables
+from convexrel._app.report.checks import check_table, governing_check
 from convexrel._app.report.figures import figures_of
 from convexrel._app.report.inputs import describe_inputs
-from convexrel._app.report.model import describe_model, truss_tables
+from convexrel._app.report.load_cases import load_cases
+from convexrel._app.report.model import describe_model
+from convexrel._app.report.truss_model import truss_tables
 from convexrel._app.report.verdict import verdict_on
+from convexrel._arrays import Array
 from convexrel._errors import InputError
+from convexrel._models.base import LimitState
 from convexrel._models.binding import G, bind
-from convexrel._models.function import Model
-from convexrel._models.truss.model import Truss
+from convexrel._models.leaves import leaves
+from convexrel._models.truss.cases import trusses_in
 from convexrel._results.base import Result
 from convexrel._results.bounds import BoundsResult
 from convexrel._results.hybrid import HybridResult
 from convexrel._uncertainty.base import Uncertainty
+from convexrel._uncertainty.convex import ConvexSet
+from convexrel.plot._style import symbol
 
 
 def write_report(
@@ -34,8 +43,8 @@ def write_report(
 ) -> None:
     """Write a result, converged or not, as one HTML file that needs no other and prints well.
 
-    It gives the verdict and the kind of claim, the inputs, the design points and sensitivities,
-    plots, the calls, the seed and the versions. An opaque g is never called.
+    It gives the verdict and its evidence, the checks, the design points and sensitivities, the
+    model with each load case of a truss, and a record of the run. An opaque g is never called.
 
     Args:
         path: The file, which is replaced if it exists.
@@ -52,20 +61,25 @@ def write_report(
         raise InputError(f"result must be what an analysis returned, not {result!r:.200}.")
     parts = tuple(inputs) if isinstance(inputs, tuple | list) else (inputs,)
     _check_inputs(result, parts)
-    bind(g, tuple(name for part in parts for name in part.names))
+    names = tuple(name for part in parts for name in part.names)
+    model = bind(g, names)
+    counted = any(leaf.failed_call_is_failure for leaf in leaves(model))
+    verdict = verdict_on(result, parts, require, failed_call_is_failure=counted)
+    # With no requirement, a check is still marked if it can fail within the bounds.
+    least = 1.0 if require is None and isinstance(parts[0], ConvexSet) else require
     template = importlib.resources.files(__package__).joinpath("report.html").read_text("utf-8")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    bare = g.function if isinstance(g, Model) and isinstance(g.function, Truss) else g
     page = environment.from_string(template).render(
         title=title or "Reliability report",
-        verdict=verdict_on(result, parts, require),
+        verdict=verdict._replace(governing=governing_check(result, model, names)),
         model=describe_model(g),
-        model_tables=truss_tables(bare) if isinstance(bare, Truss) else [],
+        trusses=_trusses(model),
+        load_cases=list(load_cases(model, _points(result, parts))),
         inputs=[table for part in parts for table in describe_inputs(part)],
-        findings=tables.findings(result, parts),
-        figures=figures_of(result, bare, parts),
+        findings=[*check_table(result, symbol(parts[0]), least), *tables.findings(result, parts)],
+        figures=figures_of(result, g, parts),
         record=[*tables.record(result), *_provenance()],
     )
     try:
@@ -85,7 +99,7 @@ def _check_inputs(result: Result, parts: tuple[Uncertainty, ...]) -> None:
     if len(parts) != 1 + hybrid or not all(isinstance(part, Uncertainty) for part in parts):
         wanted = "the pair (random, convex set)" if hybrid else "the set or the Random"
         raise InputError(f"inputs must be {wanted} for which the result was found.")
-    points = []
+    points = [getattr(result, "design_point", {})]
     if isinstance(result, BoundsResult):
         points = [result._levels()[0].lower_point]
     if isinstance(result, HybridResult):
@@ -93,6 +107,26 @@ def _check_inputs(result: Result, parts: tuple[Uncertainty, ...]) -> None:
     for point, part in zip(points, parts, strict=False):
         if point and set(point) != set(part.names):
             raise InputError("The result has other variables than these inputs.")
+
+
+def _trusses(model: LimitState) -> list[tuple[str, list[tables.Table]]]:
+    """The tables of each truss. Trusses that differ only in their loads share them."""
+    sharing: dict[str, tuple[list[str], list[tables.Table]]] = {}
+    for path, truss in trusses_in(model):
+        described = list(truss_tables(truss))
+        sharing.setdefault(repr(described), ([], described))[0].append(": ".join(path))
+    return [(", ".join(paths), described) for paths, described in sharing.values()]
+
+
+def _points(result: Result, parts: tuple[Uncertainty, ...]) -> dict[str, Array]:
+    """The nominal point, and the design point if the result has one."""
+    points = {"nominal point": np.hstack([p._physical(np.zeros(p.dimension)) for p in parts])}
+    design = getattr(result, "design_point", {})
+    if isinstance(result, HybridResult) and result.worst_point and result.worst_design_point:
+        design = result.worst_design_point | result.worst_point
+    if design:
+        points["design point"] = np.array([design[name] for part in parts for name in part.names])
+    return points
 
 
 def _provenance() -> list[tuple[str, str]]:

@@ -16,19 +16,24 @@ from convexrel._results.index import IndexResult
 from convexrel._results.probability import ProbabilityResult
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
-from convexrel.plot._design import PointResult, design_points, shares
+from convexrel.plot._design import PointResult, design_points, fixed_names, shares
 
 _LISTED_POINTS = 5
 
 
 class Table(NamedTuple):
-    """Cells of text. The first `text_columns` are words, and the others numbers."""
+    """Cells of text. The first `text_columns` are words, and the others numbers.
+
+    `spans` are headings over equal shares of the columns of numbers. `marked` rows stand out.
+    """
 
     caption: str
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     note: str = ""
     text_columns: int = 1
+    spans: Sequence[str] = ()
+    marked: Sequence[int] = ()
 
 
 def number(value: float, digits: int = 6) -> str:
@@ -46,7 +51,7 @@ def findings(result: Result, inputs: tuple[Uncertainty, ...]) -> list[Table]:
     if isinstance(result, IndexResult | Certificate | ProbabilityResult):
         tables += _design_points(result, inputs[0])
     if isinstance(result, IndexResult):
-        tables += [*_sensitivities(result), *_components(result)]
+        tables += _sensitivities(result, inputs[0])
     if isinstance(result, BoundsResult):
         tables += _bounds(result, inputs[0])
     if isinstance(result, HybridResult):
@@ -92,40 +97,41 @@ def _design_points(result: PointResult, inputs: Uncertainty) -> Iterator[Table]:
     notes = [f"The nearest {len(listed)} of {len(points)}."] if len(points) > len(listed) else []
     if isinstance(result, IndexResult) and result.design_points_cut:
         notes.append("The search kept no more, so there may be others.")
-    caption = "Design points: where the limit state comes nearest"
+    caption = "Design points: the nearest points of the limit state"
     if not result.converged:
         caption = "The nearest known points of the limit state; nearer ones may exist"
     rows = _point_rows(inputs, listed)
     yield Table(caption, ["variable", "nominal", *titles], rows, " ".join(notes))
 
 
-def _sensitivities(result: IndexResult) -> Iterator[Table]:
+def _sensitivities(result: IndexResult, inputs: Uncertainty) -> Iterator[Table]:
     ranked = {name: f"{share:z.1%}".replace("-", "−") for name, share in shares(result).items()}
     if result.importance_factors:
         yield Table("Importance factors", ["variable", "share of β²"], list(ranked.items()))
     elif result.sensitivities:
+        fixed = fixed_names(inputs)
         rows = [
-            [name, ranked.get(name, "–"), number(each.center, 4), number(each.radius, 4)]
+            [
+                name + " (fixed)" * (name in fixed),
+                ranked.get(name, "–"),
+                number(each.center, 4),
+                number(each.radius, 4),
+            ]
             for name in ranked or result.sensitivities
             for each in [result.sensitivities[name]]
         ]
         note = "A share of 40% means that a radius 1% narrower makes |η| 0.4% greater."
+        if fixed:
+            note += " The shares of the variables that are not fixed add up to 100%."
+        if not inputs._norm.is_symmetric:
+            note += (
+                " The radius of a lopsided interval is its wider side; both sides scale with it."
+            )
         if any(each.share < -5e-4 for each in result.sensitivities.values()):
             note += " A share is negative where correlation takes a variable to its safer side."
         yield Table(
-            "Sensitivities", ["variable", "share", "dη/d centre", "dη/d radius"], rows, note
+            "Sensitivities", ["variable", "share", "dη/d nominal", "dη/d radius"], rows, note
         )
-
-
-def _components(result: IndexResult) -> Iterator[Table]:
-    indices = result.components or ({result.governing: math.nan} if result.governing else {})
-    rows = [
-        [name, "governs" if name == result.governing else "", number(index)]
-        for name, index in indices.items()
-    ]
-    note = "∞: no failure was found, which is no proof." if math.inf in indices.values() else ""
-    if rows:
-        yield Table("Components", ["component", "", "its own index"], rows, note, text_columns=2)
 
 
 def _probability(result: ProbabilityResult) -> Table:

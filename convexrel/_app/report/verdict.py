@@ -26,12 +26,16 @@ _CLAIMS = {
     Claim.GLOBAL: "searched globally. Searches from many starts found no nearer point of the "
     "limit state. That is evidence, and no proof.",
     Claim.PROVED: "proved, by interval arithmetic with outward rounding. The proof is of the "
-    "formula and the bounds as given, and not that they describe the structure.",
+    "model and the bounds as given, and not that they describe the structure.",
 }
 
 
 def verdict_on(
-    result: Result, inputs: tuple[Uncertainty, ...], required: float | None = None
+    result: Result,
+    inputs: tuple[Uncertainty, ...],
+    required: float | None = None,
+    *,
+    failed_call_is_failure: bool = False,
 ) -> Verdict:
     """The verdict on any kind of result, with that of any design check."""
     match result:
@@ -40,7 +44,7 @@ def verdict_on(
         case IndexResult() if not result.converged or not math.isfinite(result.index):
             verdict = _unverified_index(result, isinstance(inputs[0], ConvexSet))
         case IndexResult() if isinstance(inputs[0], ConvexSet):
-            verdict = _convex_index(result)
+            verdict = _convex_index(result, inputs[0]._norm.has_fixed)
         case IndexResult():
             verdict = _random_index(result)
         case ProbabilityResult():
@@ -56,16 +60,25 @@ def verdict_on(
     if required is not None:
         passed, check = judge(result, required)
         verdict = verdict._replace(check=check, tone=verdict.tone if passed else "bad")
-    return verdict._replace(cautions=tuple(_cautions(result, inputs)))
+    return verdict._replace(cautions=tuple(_cautions(result, inputs, failed_call_is_failure)))
 
 
-def _cautions(result: Result, inputs: tuple[Uncertainty, ...]) -> Iterator[str]:
+def _cautions(
+    result: Result, inputs: tuple[Uncertainty, ...], failed_call_is_failure: bool
+) -> Iterator[str]:
     if not result.converged:
         yield result.message
-    if result.failed_calls:
+    # An index converges only if every failed call lies beyond it, and a proof holds regardless.
+    harmless = isinstance(result, Certificate) or (
+        isinstance(result, IndexResult) and result.converged
+    )
+    if result.failed_calls and (failed_call_is_failure or not harmless):
+        meaning = (
+            "They were counted as failure" if failed_call_is_failure else "That may mean collapse"
+        )
         yield (
-            f"the model gave no value in {result.failed_calls:,} of its calls. A solver that fails "
-            "may be telling of collapse; the first such message is in the record below."
+            f"the model gave no value in {result.failed_calls:,} of its calls. {meaning}; the "
+            "first such message is in the record below."
         )
     for block, data in (fitted for part in inputs for fitted in fitted_sets(part)):
         yield (
@@ -74,18 +87,22 @@ def _cautions(result: Result, inputs: tuple[Uncertainty, ...]) -> Iterator[str]:
         )
 
 
-def _convex_index(result: IndexResult) -> Verdict:
+def _convex_index(result: IndexResult, has_fixed: bool) -> Verdict:
     index, claim = result.index, _CLAIMS[result.claim]
     value = f"η = {index:.5g}"
+    if index <= 0 and has_fixed:
+        meaning = "g ≤ 0 within the fixed bounds, with every other variable at its nominal value."
+        return Verdict("bad", f"The design fails within its fixed bounds: {value}", meaning, claim)
     if index <= 0:
-        meaning = "g ≤ 0 with every variable at its centre, before any uncertainty is allowed for."
+        meaning = "g ≤ 0 with every variable at its nominal value."
         return Verdict("bad", f"The nominal design fails: {value}", meaning, claim)
     if abs(index - 1) < _TOO_CLOSE:
         meaning = "The limit state touches the bounds, as nearly as a search can tell."
         return Verdict("doubt", f"No margin: {value}", meaning, claim)
     meaning = (
-        f"The design point, at which g = 0, lies {index:.4g} times as far from the centre as the "
-        "bounds allow. The structure is safe throughout the bounds only if η > 1."
+        f"The limit state is reached when the bounds are scaled by {index:.4g} about the nominal "
+        f"values{', with the fixed variables at their worst' * has_fixed}. The structure is safe "
+        "throughout the bounds only if the non-probabilistic reliability index η is above 1."
     )
     if index < 1:
         return Verdict("bad", f"Failure is possible within the bounds: {value}", meaning, claim)
@@ -117,7 +134,7 @@ def _unverified_index(result: IndexResult, convex: bool) -> Verdict:
         headline = "Not converged: no failure was found, which is no proof of safety"
         return Verdict("doubt", headline, meaning, UNVERIFIED)
     if index <= 0:
-        meaning = "g ≤ 0 at the nominal point. How far away the safe region lies was not settled."
+        meaning = "g ≤ 0 at the nominal values. How far away the safe region lies was not settled."
         return Verdict("bad", "Not converged, and the nominal design fails", meaning, UNVERIFIED)
     meaning = f"The search stopped at {letter} = {index:.5g}. The true index may be smaller."
     if convex and index <= 1:
@@ -132,12 +149,12 @@ def _certificate(result: Certificate) -> Verdict:
     if not result.converged:
         claim += " The bracket did not close to its tolerance, but both its ends hold."
     if result.lower >= 1:
-        meaning = "g > 0 at every point of the set, even when it is scaled by the lower figure."
+        meaning = "g > 0 at every point of the set, even when it is scaled by the lower bound of η."
         return Verdict("good", f"Proved safe within the bounds: {bracket}", meaning, claim)
     if result.upper <= 1:
         meaning = "g ≤ 0 at a point that the bounds allow."
         return Verdict("bad", f"Proved to fail within the bounds: {bracket}", meaning, claim)
-    meaning = "The bracket holds 1, so it proves neither safety nor failure within the bounds."
+    meaning = "The bracket contains 1, so it proves neither safety nor failure within the bounds."
     return Verdict("doubt", f"Undecided: {bracket}", meaning, claim)
 
 

@@ -12,5 +12,6 @@ class Verdict(NamedTuple):
     headline: str
     meaning: str
     claim: str
+    governing: str = ""
     check: str = ""
     cautions: tuple[str, ...] = ()

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from convexrel._arrays import Array
 from convexrel._models.base import LimitState
 from convexrel._models.systems import SystemLimitState
 from convexrel._models.truss.limit_state import SolvedTruss
 from convexrel._models.truss.limits import Limit
+from convexrel._models.truss.quantities import Quantity
 from convexrel._models.truss.statics import Statics
 
 
@@ -29,12 +28,23 @@ class SolvedCase:
     case: int
     checks: list[tuple[Limit, float]]
 
+    def given(self, action: str) -> list[Quantity]:
+        """One kind of action as it was given for this case; empty if the truss has none."""
+        quantities = self.truss.given.get(action, [])
+        size = len(quantities) // len(self.truss.cases)
+        return quantities[self.case * size : (self.case + 1) * size]
+
+    @cached_property
+    def of_responses(self) -> dict[int, tuple[Limit, float]]:
+        """The most utilised check of each response that has any."""
+        ranked = sorted(self.checks, key=lambda check: check[1])
+        return {limit.response: (limit, used) for limit, used in ranked}
+
     @cached_property
     def of_bars(self) -> dict[int, tuple[Limit, float]]:
-        """The most utilised check of each bar that has any."""
+        """The same by bar."""
         first = self.truss.frame.fixed.size
-        ranked = sorted(self.checks, key=lambda check: check[1])
-        return {check[0].response - first: check for check in ranked if check[0].response >= first}
+        return {at - first: check for at, check in self.of_responses.items() if at >= first}
 
     @property
     def greatest(self) -> float:
@@ -56,7 +66,7 @@ def solved_cases(model: LimitState, point: Array) -> list[SolvedCase]:
     found = []
     for path, truss in trusses_in(model):
         statics = truss.solve(point[None])
-        used = truss.checks.utilisations(statics)[0].tolist() if truss.limits else np.empty(0)
+        used = truss.checks.utilisations(statics)[0].tolist() if truss.limits else []
         for case, name in enumerate(truss.cases):
             checks = [pair for pair in zip(truss.limits, used, strict=True) if pair[0].case == case]
             title = ": ".join(path if name is None else (*path, str(name)))

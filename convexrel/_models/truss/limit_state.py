@@ -12,7 +12,7 @@ from convexrel._models.base import LimitState, Outcome
 from convexrel._models.layout import Layout
 from convexrel._models.truss.derivatives import Derivatives, add_to, scaled
 from convexrel._models.truss.frame import Frame
-from convexrel._models.truss.limits import Checks, Limit
+from convexrel._models.truss.limits import Checks, Limit, of_case
 from convexrel._models.truss.properties import Given, Jacobians, Properties
 from convexrel._models.truss.statics import Statics
 from convexrel._models.truss.stiffness import batch_size
@@ -73,6 +73,10 @@ class SolvedTruss(LimitState):
     def solve(self, points: Array) -> Statics:
         """The solution at each point, in one batch."""
         return Statics(self.frame, self.properties.values(points))
+
+    def name_in_case(self, limit: Limit) -> str:
+        """The name of a check without that of its load case."""
+        return limit.name.removeprefix(of_case(self.cases[limit.case], ""))
 
     @abstractmethod
     def _values(self, statics: Statics) -> Array:

@@ -1,0 +1,70 @@
+"""What the report and the drawing say of a bracket, whose forces are 4/3 and −5/3 of its load."""
+
+import dataclasses
+import html
+import re
+
+import numpy as np
+import pytest
+
+import convexrel as cr
+from convexrel._app.report.checks import check_table
+from convexrel._app.report.verdict import verdict_on
+
+INPUTS = cr.Interval("P", 30, 10)
+SNOW, UPLIFT = {"tip": (0, "-P")}, {"tip": (0, "P/2")}
+
+
+def bracket(area=1, **loading):
+    return cr.Truss(
+        {"top": (0, 3), "foot": (0, 0), "tip": (4, 3)},
+        {"tie": ("top", "tip"), "strut": ("foot", "tip")},
+        area=area,
+        modulus=200,
+        supports={"top": "xy", "foot": "xy"},
+        tension_limit=100,
+        compression_limit=75,
+        **loading,
+    )
+
+
+WITH_CASES = bracket(load_cases={"snow": SNOW, "uplift": UPLIFT})
+AS_SERIES = cr.Series(snow=bracket(loads=SNOW), uplift=bracket(loads=UPLIFT))
+
+
+@pytest.mark.parametrize("g", [WITH_CASES, AS_SERIES], ids=["load cases", "series"])
+def test_each_load_case_has_its_loads_forces_and_reactions(g, tmp_path):
+    cr.write_report(tmp_path / "r.html", cr.reliability_index(g, INPUTS), g=g, inputs=INPUTS)
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    words = " ".join(html.unescape(re.sub("<[^>]*>", " ", page)).split())
+    assert "Governing check: snow: bar strut compression" in words
+    assert words.count("Nodes node") == 1
+    snow, uplift = words.split("Load case snow")[1].split("Load case uplift")
+    assert "tip y -P −30.00 −45.00" in snow
+    assert "strut compression −50.00 −50.00 0.667 −75.00 −75.00 1.000" in snow
+    assert "foot 40.00 30.00 60.00 45.00" in snow
+    assert "strut tension 25.00 25.00 0.250 37.50 37.50 0.375" in uplift
+
+
+@pytest.mark.parametrize("g", [WITH_CASES, AS_SERIES], ids=["load cases", "series"])
+def test_bars_are_coloured_by_utilisation(g, ax):
+    result = cr.reliability_index(g, INPUTS)
+    for case, used in ((None, [0.6, 1]), ("uplift", [0.375, 0.4])):
+        cr.plot.truss(result, INPUTS, g, case=case, ax=ax)
+        assert np.asarray(ax.collections[-1].get_array()) == pytest.approx(used, rel=1e-4)
+    with pytest.raises(cr.InputError, match="Unknown load case 'snov'; did you mean 'snow'"):
+        cr.plot.truss(result, INPUTS, g, case="snov", ax=ax)
+
+
+def test_checks_are_sorted_and_marked():
+    result = cr.reliability_index(cr.Series(a="60 - P", b="41 - P", c="45 - P"), INPUTS)
+    (table,) = check_table(result, "η", 2)
+    assert table.rows == [["b", "governs, below 2", "1.1"], ["c", "below 2", "1.5"], ["a", "", "3"]]
+    assert table.marked == [0, 1]
+
+
+def test_failed_calls_beyond_the_index_bring_no_caution():
+    result = dataclasses.replace(cr.reliability_index(WITH_CASES, INPUTS), failed_calls=7)
+    assert verdict_on(result, (INPUTS,)).cautions == ()
+    (caution,) = verdict_on(result, (INPUTS,), failed_call_is_failure=True).cautions
+    assert "counted as failure" in caution
