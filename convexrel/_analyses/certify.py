@@ -1,18 +1,14 @@
-"""A proof of the index of a formula."""
+"""A proof of the index of a formula or a truss."""
 
 import time
 
 from convexrel._analyses.setup import read_tolerance, require
 from convexrel._certificate.requirements import require_sound_arithmetic
-from convexrel._certificate.scout import TimedEvaluator
-from convexrel._errors import InputError, positive_number
+from convexrel._certificate.searches import TimedEvaluator
+from convexrel._errors import positive_number
 from convexrel._evaluation.options import Options
-from convexrel._models.base import LimitState
 from convexrel._models.binding import G, bind
-from convexrel._models.formula.limit_state import FormulaLimitState
-from convexrel._models.systems import SystemLimitState
 from convexrel._results.certificate import Certificate
-from convexrel._search.problem import Problem
 from convexrel._uncertainty.convex import ConvexSet
 
 
@@ -28,8 +24,8 @@ def certify(
     """Prove a bracket of η by branch and bound in outward-rounded arithmetic.
 
     Args:
-        formula: The limit state, whose failure is g <= 0: text, a sympy expression, or a `Series`
-            or `Parallel` of those.
+        formula: The limit state, whose failure is g <= 0: text, a sympy expression, a `Truss`,
+            or a `Series` or `Parallel` of those.
         convex_set: An `Interval`, `Ellipsoid`, `Parallelepiped` or `Mixed`.
         tol: The width at which the bracket counts as closed, relative to the index.
         max_seconds: When to stop with a bracket that is wider, but still true.
@@ -39,8 +35,8 @@ def certify(
             in a notebook.
 
     Raises:
-        InputError: An argument cannot be used, or g is no formula.
-        ImportError: The interval library, crival, is missing, as it is on Windows and Intel Macs.
+        InputError: An argument cannot be used, g is neither a formula nor a truss, or the
+            truss's shape is uncertain.
         RuntimeError: The process flushes subnormal numbers to zero, which would spoil the proof.
 
     Warns:
@@ -50,22 +46,9 @@ def certify(
     require("convex_set", convex_set, ConvexSet)
     tol, options = read_tolerance(tol), Options(seed=seed, progress=progress)
     model = bind(formula, convex_set.names)
-    _require_formulas(model, "g")
     require_sound_arithmetic()
     from convexrel._certificate.conclusion import certificate
 
     with TimedEvaluator(model, convex_set.names, options) as evaluator:
-        result = certificate(Problem.start(evaluator, convex_set), tol, deadline)
+        result = certificate(evaluator, convex_set, tol, deadline)
     return result._announced()
-
-
-def _require_formulas(model: LimitState, subject: str) -> None:
-    if isinstance(model, SystemLimitState):
-        for name, member in model.members.items():
-            _require_formulas(member, f"the component {name!r}")
-    elif not isinstance(model, FormulaLimitState):
-        raise InputError(
-            f"certify needs a formula, as text or a sympy expression, and {subject} is not one. A "
-            "model that can only be called shows nothing of what lies between the calls. For such "
-            "a model, use reliability_index with method='global'."
-        )

@@ -16,12 +16,16 @@ class Ball:
     choose points and multipliers, for which any choice is sound.
     """
 
-    def __init__(self, rows: slice, correlation: Array) -> None:
-        self.rows, self.correlation = rows, correlation
+    def __init__(self, rows: slice, correlation: Array, *, is_fixed: bool) -> None:
+        self.rows, self.correlation, self.is_fixed = rows, correlation, is_fixed
         self.factor = np.linalg.cholesky(correlation)
         self.inverse_factor = np.linalg.inv(self.factor)
         self.inverse: Array = self.inverse_factor.T @ self.inverse_factor
         self.is_round = np.array_equal(correlation, np.eye(len(correlation)))
+
+    def size_at(self, scale: float) -> float:
+        """Its size when the whole set is scaled."""
+        return 1.0 if self.is_fixed else scale
 
     def image(self, p: Array) -> tuple[Range, Range]:
         """The point R p, and its size √(pᵀ R p), which is also the greatest p·y at size 1."""
@@ -65,7 +69,7 @@ class Ball:
         return y, finite(best * scale)
 
     def _sweep(self, y: Array, slopes: Array, low: Array, high: Array) -> None:
-        """One pass of coordinate descent, in place, on slopes·y + ½ yᵀ R⁻¹ y over the box."""
+        """One sweep of coordinate descent, in place, on slopes·y + ½ yᵀ R⁻¹ y over the box."""
         if self.is_round:
             y[:] = np.clip(-slopes, low, high)
             return

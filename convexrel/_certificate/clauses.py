@@ -4,7 +4,6 @@ import itertools
 from collections.abc import Sequence
 
 import numpy as np
-import scipy
 
 from convexrel._arrays import Array
 from convexrel._certificate import terms
@@ -14,14 +13,34 @@ from convexrel._certificate.choices import Extremum
 from convexrel._certificate.operations import Linear
 from convexrel._certificate.program import Term
 from convexrel._certificate.region import Region
+from convexrel._slsqp import slsqp
 
 _MOST_COMBINATIONS = 32
+_MOST_BLENDED = 40  # the forms that are most positive; the work grows with the cube of this
 _DEEPEST = 200
 
 Clause = tuple[Term, ...]
 
 
-def clauses_of(term: Term, depth: int = 0) -> list[Clause]:
+class Clauses:
+    """The clauses of a term, and what is proved of them. What holds at a size holds below it."""
+
+    def __init__(self, term: Term) -> None:
+        self._cleared = dict.fromkeys(_clauses_of(term), -1.0)
+
+    def __len__(self) -> int:
+        return len(self._cleared)
+
+    def open_at(self, size: float) -> list[Clause]:
+        """Those that a point of the scaled set may still meet."""
+        return [clause for clause, cleared in self._cleared.items() if cleared < size]
+
+    def clear(self, clause: Clause, size: float) -> None:
+        """Note the proof that no point of the scaled set meets a clause."""
+        self._cleared[clause] = max(self._cleared[clause], size)
+
+
+def _clauses_of(term: Term, depth: int = 0) -> list[Clause]:
     """Clauses of which one holds, or has a term with no value, wherever term <= 0 or has none.
 
     Taking the minima and maxima apart leaves smooth terms, on which the bounds converge quickly.
@@ -29,7 +48,7 @@ def clauses_of(term: Term, depth: int = 0) -> list[Clause]:
     term = _extremum_outside(term)
     if not isinstance(term.operation, Extremum) or depth > _DEEPEST:
         return [(term,)]
-    first, second = (clauses_of(operand, depth + 1) for operand in term.operands)
+    first, second = (_clauses_of(operand, depth + 1) for operand in term.operands)
     if not term.operation.greatest:
         return first + second
     if len(first) * len(second) > _MOST_COMBINATIONS:
@@ -60,13 +79,18 @@ def blend(region: Region, size: float, forms: Sequence[Form], midpoint: Array) -
     """
     box = np.max([form.center for form in forms], axis=0).argmin()
     slopes = np.array([form.slopes[:, box] for form in forms])
-    constants = np.array([form.center[box] for form in forms]) - slopes @ midpoint[:, box]
+    low, high = (end[:, 0] for end in region.bounds(size))
+    constants = np.array([form.center[box] for form in forms])
+    constants += slopes @ ((low + high) / 2 - midpoint[:, box])
     for ball in region.balls:
         slopes[:, ball.rows] = slopes[:, ball.rows] @ ball.factor
-    scales = size * region.norm.block_sizes(slopes).sum(axis=1) + np.abs(constants)
-    slopes, constants = size * slopes / scales[:, None], constants / scales
+    slopes *= (high - low) / 2
+    scales = region.norm.block_lengths(slopes).sum(axis=1) + np.abs(constants)
+    slopes, constants = slopes / scales[:, None], constants / scales
     if not np.isfinite(slopes + constants[:, None]).all():
         return [1.0] * len(forms)
+    kept = np.sort(np.argsort(-constants)[:_MOST_BLENDED])
+    slopes, constants = slopes[kept], constants[kept]
 
     def shortfall(shares: Array) -> tuple[float, Array]:
         direction = shares @ slopes
@@ -74,13 +98,14 @@ def blend(region: Region, size: float, forms: Sequence[Form], midpoint: Array) -
         gradient = slopes @ (direction / lengths[region.norm.block_of]) - constants
         return float(lengths.sum() - shares @ constants), gradient
 
-    found = scipy.optimize.minimize(
+    found = slsqp(
         shortfall,
-        np.full(len(forms), 1 / len(forms)),
+        np.full(len(kept), 1 / len(kept)),
         jac=True,
-        method="SLSQP",
-        bounds=[(0, 1)] * len(forms),
+        bounds=[(0, 1)] * len(kept),
         constraints={"type": "eq", "fun": lambda shares: shares.sum() - 1, "jac": np.ones_like},
         options={"ftol": 1e-12, "maxiter": 60},
     )
-    return [float(weight) if 0 < weight < np.inf else 0.0 for weight in found.x / scales]
+    weights = np.zeros(len(forms))
+    weights[kept] = found.x / scales[kept]
+    return [float(weight) if 0 < weight < np.inf else 0.0 for weight in weights]

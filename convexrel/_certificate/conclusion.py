@@ -1,78 +1,109 @@
 """From a problem to its certificate, with the words for what was and was not proved."""
 
 import math
-import time
 from typing import Any
 
 import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._certificate import terms
-from convexrel._certificate.arithmetic import ival
+from convexrel._certificate.fixed import WorstCase
 from convexrel._certificate.program import Program, Term
-from convexrel._certificate.prover import NEAREST, Prover
+from convexrel._certificate.prover import FARTHEST, NEAREST, Bracket, Prover
 from convexrel._certificate.region import Region
+from convexrel._certificate.scenarios import distance_to_safety
+from convexrel._certificate.searches import share_of_time
 from convexrel._certificate.translation import term_of
-from convexrel._certificate.witnesses import Witnesses
+from convexrel._certificate.zero import around_zero
+from convexrel._evaluation.evaluator import Evaluator
 from convexrel._results.base import Claim, Status, describe_point
 from convexrel._results.certificate import Certificate, rounded_down
 from convexrel._search.problem import Problem
 from convexrel._uncertainty.convex import ConvexSet
 
-_DIRECTIONS = 16
+_SHARE_AT_SIZE_0 = 0.6  # of the time
 
 
-def certificate(problem: Problem, tol: float, deadline: float) -> Certificate:
-    """Bracket the index of a formula, or a system of formulas, on a convex set."""
-    assert isinstance(problem.inputs, ConvexSet)
+def certificate(
+    evaluator: Evaluator, inputs: ConvexSet, tol: float, deadline: float
+) -> Certificate:
+    """Bracket the index of a formula, a truss or a system of those on a convex set."""
     with np.errstate(all="ignore"):
-        region = Region(problem.inputs)
-        g = term_of(problem.evaluator.model, region.variables)
-        nominal, defined = Program([g]).enclose(ival.Interval(np.zeros((region.dimension, 1))))
-        sign = 1.0 if nominal.lo[0] > 0 else -1.0 if nominal.hi[0] < 0 else 0.0
-        if sign and defined[0]:
-            prover = Prover(problem, region, _signed(g, sign), sign, tol, deadline)
-            prover.run()
-            fields = _away_from_zero(problem, prover, sign, tol, deadline)
+        region = Region(inputs)
+        g = term_of(evaluator.model, region.variables)
+        problem = Problem.start(evaluator, inputs)
+        worst = WorstCase(problem, region) if region.norm.has_fixed else None
+        sign = _sign_at_size_0(region, g, worst, share_of_time(deadline, _SHARE_AT_SIZE_0))
+        if not sign:
+            fields = around_zero(problem, region, g, worst, tol, deadline)
         else:
-            fields = _around_zero(problem, region, g, tol, deadline)
-    return Certificate(**fields, **problem.evaluator.tally())
+            if sign < 0 and worst and region.grows.any():
+                bracket = distance_to_safety(problem, region, worst, tol, deadline)
+            else:
+                prover = Prover(problem, region, _signed(g, sign), sign, tol, deadline)
+                prover.search()
+                prover.prove()
+                bracket = prover.bracket
+            fields = _away_from_zero(problem, bracket, sign, tol)
+    fields["boxes"] += worst.boxes if worst else 0
+    return Certificate(**fields, **evaluator.tally())
+
+
+def _sign_at_size_0(region: Region, g: Term, worst: WorstCase | None, deadline: float) -> float:
+    """The proved sign of the least g over the set scaled by 0; or 0, if there is none."""
+    u = np.zeros(region.dimension)
+    if worst:
+        if worst.prove_safe(u, deadline):
+            return 1.0
+        u = worst.scenarios[0] if worst.scenarios else u
+    point, size = region.exact_points(u[None])
+    value, defined = Program([g]).enclose(point)
+    if not defined[0] or size[0] > 0:
+        return 0.0
+    return -1.0 if value.hi[0] < 0 else 1.0 if value.lo[0] > 0 and not worst else 0.0
 
 
 def _signed(g: Term, sign: float) -> Term:
     return g if sign > 0 else terms.negative(g)
 
 
-def _away_from_zero(
-    problem: Problem, prover: Prover, sign: float, tol: float, deadline: float
-) -> dict[str, Any]:
-    near, far, u = prover.proved, prover.witnesses.failure.size, prover.witnesses.failure.u
-    status, message = _verdict(problem, prover, sign, tol)
-    searched = Claim.GLOBAL if prover.searched_globally else Claim.LOCAL
+def _away_from_zero(problem: Problem, bracket: Bracket, sign: float, tol: float) -> dict[str, Any]:
+    near, far, u = bracket.proved, bracket.witness.size, bracket.witness.u
+    status, message = _verdict(problem, bracket, sign, tol)
+    searched = Claim.LOCAL if bracket.searched is None else Claim.GLOBAL
     return {
         "lower": near if sign > 0 else -far,
         "upper": far if sign > 0 else 0.0 - near,
         "index": sign * far,
         "claim": Claim.PROVED if status is Status.CONVERGED else searched,
         "design_point": {} if u is None else problem.inputs._named(u),
-        "boxes": prover.boxes,
+        "governing": None if u is None else _governing(problem, u),
+        "boxes": bracket.boxes,
         "status": status,
         "message": message,
     }
 
 
-def _verdict(problem: Problem, prover: Prover, sign: float, tol: float) -> tuple[Status, str]:
-    near, far, obstacle = prover.proved, prover.witnesses.failure.size, prover.witnesses.obstacle
+def _governing(problem: Problem, u: Array) -> str | None:
+    layout = problem.evaluator.layout
+    columns = problem.evaluator.columns(problem.inputs._physical(u[None]))[0]
+    column = layout.deciding_column(columns)
+    return next((part.name for part, span in layout.spans() if column < span.stop), None)
+
+
+def _verdict(problem: Problem, bracket: Bracket, sign: float, tol: float) -> tuple[Status, str]:
+    near, far, obstacle = bracket.proved, bracket.witness.size, bracket.obstacle
     state, sought = ("is safe", "failure") if sign > 0 else ("fails", "safe point")
+    if problem.norm.has_fixed:
+        state += " with the Fixed sets at their worst"
     if near == math.inf:
         return Status.CONVERGED, f"Every point {state}, however far the set is scaled."
     proved = f"Every point of the set scaled by {rounded_down(near)} {state}."
-    if far * (1 + tol) < prover.searched_size and prover.searched_globally:
+    if bracket.searched is not None and far * (1 + tol) < bracket.searched:
         proved += f" The proof found a {sought} at size {far:.6g} that the search had missed."
     if far - near <= max(tol * near, 2 * NEAREST):
         return Status.CONVERGED, proved
-    timed_out = near < prover.goal
-    if timed_out:
+    if bracket.timed_out:
         proved += " Time ran out before the bracket closed: raise max_seconds, or tol."
     if obstacle.u is not None and obstacle.size < far / (1 + tol / 2):
         where = f"size {obstacle.size:.6g} ({describe_point(problem.inputs._named(obstacle.u))})"
@@ -86,45 +117,10 @@ def _verdict(problem: Problem, prover: Prover, sign: float, tol: float) -> tuple
             f"{proved} At {where} the sign of g is lost in rounding or at a jump, and nothing is "
             "proved beyond that. g may touch 0 there."
         )
-    if far == math.inf and (prover.searched_globally or not timed_out):
+    if far == math.inf and (bracket.searched is not None or not bracket.timed_out):
         return Status.NO_FAILURE_FOUND, f"{proved} No {sought} was found beyond that either."
-    if timed_out:
+    if bracket.timed_out:
         return Status.BUDGET_SPENT, proved
+    if near < FARTHEST:
+        return Status.NOT_CONVERGED, f"{proved} No nearer {sought} could be verified: raise tol."
     return Status.NOT_CONVERGED, f"{proved} The proof goes no farther: widen the set."
-
-
-def _around_zero(
-    problem: Problem, region: Region, g: Term, tol: float, deadline: float
-) -> dict[str, Any]:
-    """With the sign of g in doubt at 0, η lies between a point with g >= 0 and one with g <= 0."""
-    sides = [Witnesses(problem, region, _signed(g, sign), sign, deadline) for sign in (-1.0, 1.0)]
-    for side in sides:
-        side.verify(np.zeros((1, region.dimension)))
-        for direction in _directions(problem):
-            if side.failure.size <= NEAREST or time.monotonic() > deadline:
-                break
-            side.verify(np.geomspace(1e-18, 1, 61)[:, None] * direction)
-    lower, upper = 0.0 - sides[0].failure.size, sides[1].failure.size
-    closed = upper - lower <= tol
-    message = "g is 0 at the nominal point, as far as rounding can tell."
-    if not closed:
-        message = (
-            "Rounding hides the sign of g at the nominal point, or whether it has a value there, "
-            "and no points close to it were verified on both sides of the limit state."
-        )
-    return {
-        "lower": lower,
-        "upper": upper,
-        "index": 0.0 if closed else math.nan,
-        "claim": Claim.PROVED if closed else Claim.LOCAL,
-        "design_point": problem.inputs._named(np.zeros(region.dimension)),
-        "status": Status.CONVERGED if closed else Status.NOT_CONVERGED,
-        "message": message,
-    }
-
-
-def _directions(problem: Problem) -> Array:
-    if not problem.dimension:
-        return np.empty((0, 0))
-    directions = problem.norm.extreme(problem.rng.normal(size=(_DIRECTIONS, problem.dimension)))
-    return np.stack([directions, -directions], axis=1).reshape(-1, problem.dimension)

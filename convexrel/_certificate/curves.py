@@ -111,13 +111,13 @@ class Power(Curve):
 
     def in_domain(self, operands: Ranges) -> Mask | bool:
         x = operands[0]
-        if _is_whole(self.exponent) and _is_whole(self.exponent - 1):
+        if is_whole(self.exponent) and is_whole(self.exponent - 1):
             return self.exponent.lo >= 0 or excludes_zero(x)
         return np.asarray(x.lo >= 0 if self.exponent.lo > 0 else x.lo > 0)
 
     def bending(self, x: Range) -> Range:
         factor = self.exponent * (self.exponent - 1)
-        return factor * x if _is_whole(self.exponent) and self.exponent.lo % 2 else factor
+        return factor * x if is_whole(self.exponent) and self.exponent.lo % 2 else factor
 
     def tangent_point(self, x: Range, slope: Array) -> Array:
         exponent, center = np.float64(self.exponent.mid), middle(x)
@@ -125,17 +125,18 @@ class Power(Curve):
         return np.where((x.lo < point) & (point < x.hi), point, center)
 
 
-def _is_whole(exponent: Range) -> bool:
+def is_whole(exponent: Range) -> bool:
+    """Whether it is exactly one whole number, of a size that the library takes as a power."""
     return bool(exponent.lo == exponent.hi and exponent.lo.is_integer() and exponent.mag < 2**30)
 
 
 def _power(x: Range, exponent: Range) -> Range:
     """The library's general power, which is slow, only where no quicker one will do."""
-    if not (_is_whole(exponent) or _is_whole(2 * exponent)):
+    if not (is_whole(exponent) or is_whole(2 * exponent)):
         return ival.pow(x, exponent)
     if exponent.lo < 0:
         return 1 / _power(x, -exponent)
-    if not _is_whole(exponent):
+    if not is_whole(exponent):
         return _power(ival.sqrt(x), 2 * exponent)
     if exponent.lo in (2, 4):
         return _power(ival.sqr(x), exponent / 2)

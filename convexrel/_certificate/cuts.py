@@ -31,7 +31,9 @@ def cut_by_form(
     multipliers = np.zeros_like(low)
     for ball in region.balls:
         rows = ball.rows
-        lowest[rows], multipliers[rows] = ball.lowest(slopes[rows], low[rows], high[rows], size)
+        lowest[rows], multipliers[rows] = ball.lowest(
+            slopes[rows], low[rows], high[rows], ball.size_at(size)
+        )
     constant = ival.Interval(form.center) - form.error
     constant = constant - column_sums(ival.Interval(slopes) * midpoint)
     return *_cut(region, size, low, high, constant, slopes, multipliers), lowest
@@ -49,17 +51,18 @@ def _cut(
     q = ival.Interval(slopes) - p
     terms = q * ival.Interval(low, high)
     bound = constant + column_sums(terms)
-    images = [(ball.rows, *ball.image(p[ball.rows])) for ball in region.balls if p[ball.rows].any()]
-    for _, _, length in images:
-        bound = bound - size * length
+    images = [(ball, *ball.image(p[ball.rows])) for ball in region.balls if p[ball.rows].any()]
+    for ball, _, length in images:
+        bound = bound - ball.size_at(size) * length
     slack = ival.Interval(-bound.lo)
     limits = (slack + terms.lo) / q
     low = np.fmax(low, np.where(q.hi < 0, limits.lo, np.nan))
     high = np.fmin(high, np.where(q.lo > 0, limits.hi, np.nan))
-    for rows, point, length in images:
+    for ball, point, length in images:
         # A ball's term is at least |p| / (2 size) times the squared distance from its least point.
-        least = -size * point / length
-        reach = ival.sqrt(slack * (2 * size) / length)
+        rows, own_size = ball.rows, ball.size_at(size)
+        least = -own_size * point / length
+        reach = ival.sqrt(slack * (2 * own_size) / length)
         low[rows] = np.fmax(low[rows], np.where(length.lo > 0, (least - reach).lo, np.nan))
         high[rows] = np.fmin(high[rows], np.where(length.lo > 0, (least + reach).hi, np.nan))
     return np.where(bound.lo > 0, np.inf, low), high

@@ -25,7 +25,13 @@ _LONG_SUM = 8  # beyond this, one call for all the terms is worth its slightly w
 
 
 class Operation(ABC):
-    """A function of some operands. Each enclosure holds wherever the function has a value."""
+    """A function of some operands. Each enclosure holds wherever the function has a value.
+
+    Attributes:
+        workspace: How many numbers it holds for each box, if that is far more than a form's.
+    """
+
+    workspace = 0
 
     @abstractmethod
     def range(self, operands: Ranges) -> Range:
@@ -53,6 +59,10 @@ class Operation(ABC):
             rest = rest + (known(partial) - weight) * (operand - point) - point * weight
             weights.append(weight)
         return boxes.combine(weights, forms, rest), weights
+
+    def error_shares(self, operands: Ranges) -> Array | None:
+        """Each operand's part in the error of its form, at any scale, if it can tell."""
+        return None
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,6 +47,7 @@ class Program:
             else:
                 ordered[pending.pop()] = None
         self.terms = list(ordered)
+        self.workspace = max((t.operation.workspace for t in ordered if t.operation), default=0)
 
     def enclose(self, coordinates: Range) -> tuple[Range, Mask]:
         """The range of the first output over each box, and whether it has a value throughout."""
@@ -131,6 +132,11 @@ class Program:
                 (np.abs(weight) * width + own + 1 / _HUGE) * (width > 0)
                 for weight, width in zip(weights, widths, strict=True)
             ]
+            parts = term.operation.error_shares([sweep.ranges[each] for each in term.operands])
+            if parts is not None:
+                for each, part in zip(term.operands, parts / parts.sum(axis=0), strict=True):
+                    faults[each] = faults.get(each, 0.0) + np.fmax(added * part, 0)
+                added = np.where(parts.any(axis=0), 0.0, added)
             per_share = (fault + added) / sum(shares, np.zeros_like(own))
             for each, weight, share in zip(term.operands, weights, shares, strict=True):
                 adjoints[each] = adjoints.get(each, 0.0) + adjoint * weight

@@ -1,6 +1,5 @@
 """Branch and bound: the proof that no point of the set, at one size, meets any clause."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,17 +7,19 @@ import numpy as np
 from convexrel._arrays import Array, Mask
 from convexrel._certificate.affine import Boxes
 from convexrel._certificate.arithmetic import ZERO
-from convexrel._certificate.clauses import blend
+from convexrel._certificate.clauses import Clause, Clauses, blend
 from convexrel._certificate.cuts import cut_by_form, cut_to_set
 from convexrel._certificate.logarithms import in_logarithms
 from convexrel._certificate.program import Program, Relaxation
 from convexrel._certificate.quadratic import is_positive_quadratic
 from convexrel._certificate.region import Region
+from convexrel._certificate.screening import screen
 
 _LARGEST_BATCH = 4096
 _FREE_BATCH = 128  # fewer boxes than this take no less time
 _NUMBERS_IN_A_SWEEP = 4_000_000
 _NUMBERS_IN_THE_STACK = 8_000_000
+_CLAUSES_IN_A_SCREEN = 512
 _THIN = 2.0**-8
 _FINEST = 2.0**-48  # the least width, relative to the size, that is worth halving
 _FINEST_IN_DOUBT = 2.0**-32  # the same for a box that seems to hold a pole
@@ -41,30 +42,61 @@ class Leads(NamedTuple):
 
 
 class Proof:
-    """It goes depth first, a batch of boxes at a time, so that the stack stays small.
+    """It screens the clauses on the whole set, and then takes those that remain one by one.
+
+    It goes depth first, a batch of boxes at a time, so that the stack stays small.
 
     Attributes:
-        size: The scale of the set. A proof is of no use for any other.
+        size: The scale of the set.
         steps: The batches examined so far.
     """
 
-    def __init__(self, region: Region, clauses: Sequence[Program], size: float) -> None:
+    def __init__(self, region: Region, clauses: Clauses, size: float) -> None:
         self.size, self.steps = size, 0
-        self._region, self._blocked = region, False
-        corner = np.full((region.dimension, 1), size)
-        self._at_a_pole = False
-        self._unopened = set(clauses)
-        self._stack = [(clause, -corner, corner) for clause in clauses]
+        self._region, self._clauses = region, clauses
+        self._extent = region.norm.limits(size)[:, None]
+        self._blocked = self._at_a_pole = False
+        self._unscreened = clauses.open_at(size)
+        self._waiting: list[tuple[Clause, Clause]] = []  # each with the terms of it that matter
+        self._stack: list[tuple[Program, Array, Array]] = []
+
+    @property
+    def ended(self) -> bool:
+        """Whether no step is left."""
+        return not (self._unscreened or self._waiting)
 
     @property
     def complete(self) -> bool:
         """Whether every box has been cleared."""
-        return not self._stack and not self._blocked
+        return self.ended and not self._blocked
 
     def step(self) -> Leads:
         """Examine one batch."""
-        clause, low, high = self._pop()
         self.steps += 1
+        if self._unscreened or self.ended:
+            return self._screen()
+        clause, essential = self._waiting[-1]
+        if self._stack:
+            leads = self._examine(*self._pop(), is_whole_set=False)
+        else:
+            bounds = self._region.bounds(self.size)
+            leads = self._examine(Program(essential), *bounds, is_whole_set=True)
+        if not self._stack:
+            self._waiting.pop()
+            if not self._blocked:
+                self._clauses.clear(clause, self.size)
+        return leads
+
+    def _screen(self) -> Leads:
+        batch = self._unscreened[:_CLAUSES_IN_A_SCREEN]
+        del self._unscreened[:_CLAUSES_IN_A_SCREEN]
+        remaining, suspects = screen(self._region, self.size, batch)
+        for clause in set(batch) - remaining.keys():
+            self._clauses.clear(clause, self.size)
+        self._waiting += remaining.items()
+        return Leads(len(batch), suspects, suspects[:, :0], np.zeros(0, dtype=bool))
+
+    def _examine(self, clause: Program, low: Array, high: Array, *, is_whole_set: bool) -> Leads:
         boxes = Boxes(low, high)
         sweep = clause.relax(boxes)
         defined = np.logical_and.reduce([sweep.defined[term] for term in clause.outputs])
@@ -72,7 +104,7 @@ class Proof:
         # What may have no value can be neither cleared nor narrowed.
         least, most = np.where(defined, least, low), np.where(defined, most, high)
         remaining = np.asarray((least <= most).all(axis=0))
-        is_whole_set = clause in self._unopened and bool((remaining & defined).all())
+        is_whole_set &= bool((remaining & defined).all())
         if is_whole_set and any(
             is_positive_quadratic(term, self._region, self.size) for term in clause.outputs
         ):
@@ -81,10 +113,9 @@ class Proof:
         stuck = remaining & ~scores.any(axis=0)
         self._blocked |= bool(stuck.any())
         kept = remaining & ~stuck
-        thin = (scores * boxes.radius).sum(axis=0) < _THIN * self.size * scores.sum(axis=0)
+        thin = (scores * boxes.radius / self._extent).sum(axis=0) < _THIN * scores.sum(axis=0)
         self._at_a_pole = 2 * (kept & thin & ~defined).sum() > kept.sum()
         shrinkage = np.nan_to_num((most - least) / (high - low))[:, kept]
-        self._unopened.discard(clause)
         if is_whole_set and kept.any():
             clause = Program([in_logarithms(term, boxes, sweep) for term in clause.outputs])
         self._push(clause, least[:, kept], most[:, kept], scores[:, kept], shrinkage)
@@ -108,12 +139,15 @@ class Proof:
             )
             cleared |= (least > most).any(axis=0)
             low, high = np.where(cleared, low, least), np.where(cleared, high, most)
-        if self._region.boxed.any() and not cleared.all():
-            # Where all terms are monotone in a coordinate, one face is the worst.
-            gradients = [clause.gradient(sweep.ranges, term, low.shape) for term in clause.outputs]
-            boxed = self._region.boxed[:, None]
-            high = np.where(boxed & np.all([g.lo >= 0 for g in gradients], axis=0), low, high)
-            low = np.where(boxed & np.all([g.hi <= 0 for g in gradients], axis=0), high, low)
+        # Where all terms that may be positive are monotone in a coordinate, one face is the worst.
+        rising = falling = self._region.boxed[:, None] & ~cleared & (low < high)
+        for term in clause.outputs:
+            if (matters := ~(sweep.ranges[term].hi <= 0)).any() and (rising | falling).any():
+                slopes = clause.gradient(sweep.ranges, term, low.shape)
+                rising = rising & ((slopes.lo >= 0) | ~matters)
+                falling = falling & ((slopes.hi <= 0) | ~matters)
+        high = np.where(rising, low, high)
+        low = np.where(falling, high, low)
         return np.where(cleared, np.inf, low), high, lowest
 
     def _scores(self, clause: Program, sweep: Relaxation, boxes: Boxes, defined: Mask) -> Array:
@@ -128,12 +162,12 @@ class Proof:
         for weight, form in zip(importance, forms, strict=True):
             scores += 1e-4 * defined * weight * np.abs(form.slopes) * boxes.radius
         # A jump takes the blame however thin its box, and would starve the other coordinates.
-        scores *= np.sqrt(boxes.radius / self.size)
-        finest = self.size * np.where(defined, _FINEST, _FINEST_IN_DOUBT)
+        scores *= np.sqrt(boxes.radius / self._extent)
+        finest = self._extent * np.where(defined, _FINEST, _FINEST_IN_DOUBT)
         return np.where((boxes.radius > finest) & (scores > 0), scores, 0.0)
 
     def _batch(self, clause: Program) -> int:
-        numbers_in_a_box = len(clause.terms) * (self._region.dimension + 16)
+        numbers_in_a_box = len(clause.terms) * (self._region.dimension + 16) + clause.workspace
         batch = min(_LARGEST_BATCH, _NUMBERS_IN_A_SWEEP // numbers_in_a_box)
         if sum(2 * low.size for _, low, _ in self._stack) > _NUMBERS_IN_THE_STACK:
             batch //= 64  # the stack grows by no more than a batch at each level

@@ -2,36 +2,53 @@
 
 import math
 import time
+from typing import NamedTuple
 
 import numpy as np
 
 from convexrel._certificate.arithmetic import ival
-from convexrel._certificate.clauses import clauses_of
+from convexrel._certificate.clauses import Clauses
 from convexrel._certificate.program import Program, Term
 from convexrel._certificate.proof import Leads, Proof
 from convexrel._certificate.region import Region
-from convexrel._certificate.scout import search_globally, search_locally
-from convexrel._certificate.witnesses import Witnesses
-from convexrel._search.problem import Problem
+from convexrel._certificate.searches import search_globally, search_locally, share_of_time
+from convexrel._certificate.witnesses import Obstacle, Witnesses
+from convexrel._search.problem import Nearest, Problem
 
 FARTHEST = 1e12  # with no failure in sight, the proof stops here
 NEAREST = 1e-13  # and nearer than this, a distance counts as 0
 _SEARCH_SHARE = 0.3  # of the time
-_LADDER_SHARE = 0.15  # of the work of the boldest proof
+_INTERIM_SHARE = 0.15  # of the work of the main proof
 _STEP_IN_BOXES = 1000  # what a step costs however few its boxes
 
 
-class Prover:
-    """Bracket the least size at which h = sign · g, which is positive at 0, is <= 0.
-
-    Most steps go to one proof, at the size that would close the bracket. The others climb a ladder
-    of easier proofs, so that there is something to show if time runs out.
+class Bracket(NamedTuple):
+    """What is known of the least size at which h is <= 0.
 
     Attributes:
         proved: h has a positive value throughout the set scaled by this.
+        witness: The nearest point at which h is verified to be <= 0.
+        obstacle: The nearest point in doubt.
+        timed_out: More time might have brought them closer.
         boxes: The boxes examined.
-        searched_globally: The global search ran to its end.
-        searched_size: The size of the nearest failure that the search found.
+        searched: The size of the nearest witness that the global search led to; None if the
+            clock cut that search short.
+    """
+
+    proved: float
+    witness: Nearest
+    obstacle: Obstacle
+    timed_out: bool
+    boxes: int
+    searched: float | None
+
+
+class Prover:
+    """Bracket the least size at which h = sign · g is <= 0.
+
+    h must be known to be positive at size 0. Most steps go to the proof at the size that would
+    close the bracket. The others go to easier proofs at smaller sizes, so that there is something
+    to show if time runs out.
     """
 
     def __init__(
@@ -39,15 +56,15 @@ class Prover:
     ) -> None:
         self.witnesses = Witnesses(problem, region, h, sign, deadline)
         self.proved, self.boxes = 0.0, 0
-        self.searched_globally, self.searched_size = False, math.inf
+        self._searched: float | None = None
         self._problem, self._region, self._h, self._sign = problem, region, h, sign
         self._tol, self._deadline = tol, deadline
-        self._clauses = [Program(clause) for clause in clauses_of(h)]
+        self._clauses = Clauses(h)
         self._clearance = tol / 4  # how far to stay from an obstacle
         self._stride, self._patience = 1.0, 8 + len(self._clauses)
-        self._boldest: Proof | None = None
-        self._rung: Proof | None = None
-        self._credit = -_STEP_IN_BOXES / 2  # the work that the ladder may still do
+        self._main: Proof | None = None
+        self._interim: Proof | None = None
+        self._credit = -_STEP_IN_BOXES / 2  # the work that the interim proofs may still do
 
     @property
     def goal(self) -> float:
@@ -58,52 +75,56 @@ class Prover:
             goal = min(goal, obstacle / (1 + self._clearance))
         return goal if goal > NEAREST else 0.0
 
-    def run(self) -> None:
+    @property
+    def bracket(self) -> Bracket:
+        """All that is known by now."""
+        failure, obstacle = self.witnesses.failure, self.witnesses.obstacle
+        timed_out = self.proved < self.goal
+        return Bracket(self.proved, failure, obstacle, timed_out, self.boxes, self._searched)
+
+    def prove(self) -> None:
         """Work until the goal is proved or the time is up."""
-        values, defined = Program([self._h]).enclose(
-            ival.Interval.entire((self._region.dimension, 1))
-        )
-        if defined[0] and values.lo[0] > 0:
+        while self.proved < (goal := self.goal) and time.monotonic() < self._deadline:
+            if self._credit <= 0 and (main := self._main_proof(goal)):
+                self._credit += _INTERIM_SHARE * self._advance(main)
+            else:
+                work = self._advance(self._next_interim(goal))
+                self._credit = self._credit - work if self._main else 0.0
+
+    def search(self) -> None:
+        """Look for the nearest failure, unless it is plain that there is none."""
+        values, defined = Program([self._h]).enclose(ival.Interval(*self._region.bounds(math.inf)))
+        if not self._region.grows.any() or (defined[0] and values.lo[0] > 0):
             self.proved = math.inf
             return
-        self._search()
-        while self.proved < (goal := self.goal) and time.monotonic() < self._deadline:
-            if self._credit <= 0 and (boldest := self._boldest_proof(goal)):
-                self._credit += _LADDER_SHARE * self._advance(boldest)
-            else:
-                work = self._advance(self._next_rung(goal))
-                self._credit = self._credit - work if self._boldest else 0.0
-
-    def _search(self) -> None:
-        now = time.monotonic()
-        points, self.searched_globally = search_globally(
-            self._problem, now + _SEARCH_SHARE * (self._deadline - now)
+        points, is_complete = search_globally(
+            self._problem, share_of_time(self._deadline, _SEARCH_SHARE)
         )
         for u in points:
             self.witnesses.surround(u, self._tol)
-        self.searched_size = self.witnesses.failure.size
+        self._searched = self.witnesses.failure.size if is_complete else None
 
-    def _boldest_proof(self, goal: float) -> Proof | None:
-        """The proof at the goal or, with none in sight, the first rung that was too hard."""
-        if goal < FARTHEST and (self._boldest is None or self._boldest.size != goal):
-            self._boldest = Proof(self._region, self._clauses, goal)
-        elif self._boldest and self._boldest.size <= self.proved:
-            self._boldest = None
-        return self._boldest
+    def _main_proof(self, goal: float) -> Proof | None:
+        """The proof at the goal or, with none in sight, the first interim one that was too hard."""
+        if goal < FARTHEST and (self._main is None or self._main.size != goal):
+            self._main = Proof(self._region, self._clauses, goal)
+        elif self._main and self._main.size <= self.proved:
+            self._main = None
+        return self._main
 
-    def _next_rung(self, goal: float) -> Proof:
-        rung = self._rung
-        if rung and rung.complete:
+    def _next_interim(self, goal: float) -> Proof:
+        interim = self._interim
+        if interim and interim.complete:
             self._stride *= 4
-        elif rung and self.proved < rung.size <= goal:
-            if rung.steps < self._patience:
-                return rung
-            self._boldest = self._boldest or rung
+        elif interim and self.proved < interim.size <= goal:
+            if interim.steps < self._patience:
+                return interim
+            self._main = self._main or interim
             self._stride, self._patience = self._stride / 3, math.ceil(1.3 * self._patience)
         if goal < FARTHEST:
             self._stride = min(self._stride, (goal - self.proved) / 2)
-        self._rung = Proof(self._region, self._clauses, min(self.proved + self._stride, goal))
-        return self._rung
+        self._interim = Proof(self._region, self._clauses, min(self.proved + self._stride, goal))
+        return self._interim
 
     def _advance(self, proof: Proof) -> int:
         """Take a step, and tell its work. That is counted, not timed, so that runs repeat."""

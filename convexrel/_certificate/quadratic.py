@@ -20,9 +20,12 @@ _DESCENT_STEPS = 300
 
 
 def is_positive_quadratic(term: Term, region: Region, size: float) -> bool:
-    """Whether a term that has a value is quadratic and is proved positive on the scaled set."""
+    """Whether a term that has a value is quadratic and is proved positive on the scaled set.
+
+    A lopsided interval is taken as the symmetric one that holds it.
+    """
     count = region.dimension
-    program = Program([_without_root(term, np.full((count, 1), size))])
+    program = Program([_without_root(term, ival.Interval(*region.bounds(size)))])
     if count > _MOST_COORDINATES or _degree(program) != 2:
         return False
     # With y = B v, a block's squared size is vᵀ G v, and both B and G are enclosed.
@@ -31,10 +34,10 @@ def is_positive_quadratic(term: Term, region: Region, size: float) -> bool:
         images = matrix_product(ball.correlation, ball.inverse_factor.T)
         _assign(basis, ball.rows, images)
         _assign(gram, ball.rows, matrix_product(ball.inverse_factor, images))
-    quadratic = _homogeneous(program, basis * size)
+    quadratic = _homogeneous(program, basis * region.norm.limits(size))
     if not np.isfinite(quadratic.wid).all():
         return False
-    multipliers = _multipliers(middle(quadratic), region.norm)
+    multipliers = _multipliers(middle(quadratic), Norm(region.norm.widths.tolist()))
     # Adding μ (vᵀ G v − 1) for each block cannot raise the quadratic anywhere in the set.
     penalty = ival.Interval(np.zeros((count + 1, count + 1)))
     _assign(penalty, slice(1, None), gram * multipliers[region.norm.block_of])
@@ -42,7 +45,7 @@ def is_positive_quadratic(term: Term, region: Region, size: float) -> bool:
     return _is_positive_definite(quadratic + penalty)
 
 
-def _without_root(term: Term, corner: Array) -> Term:
+def _without_root(term: Term, box: Range) -> Term:
     """a² − k² q in place of a − k √q, as in von Mises' criterion, if a > 0 throughout a box."""
     if not isinstance(term.operation, Linear):
         return term
@@ -51,7 +54,7 @@ def _without_root(term: Term, corner: Array) -> Term:
         if isinstance(root.operation, Power) and root.operation.exponent.equal(ONE / 2):
             others = [(factor, each) for each, factor in factors.items() if each is not root]
             rest = terms.linear(others, term.operation.constant)
-            if Program([rest]).enclose(ival.Interval(-corner, corner))[0].lo[0] > 0:
+            if Program([rest]).enclose(box)[0].lo[0] > 0:
                 square = terms.product([rest, rest])
                 return terms.linear([(ONE, square), (-ival.sqr(factors[root]), root.operands[0])])
             break

@@ -8,18 +8,19 @@ from convexrel._certificate.ball import Ball
 from convexrel._certificate.operations import Linear
 from convexrel._certificate.program import Term
 from convexrel._uncertainty.convex import ConvexSet
-from convexrel._uncertainty.sets import Ellipsoid, Mixed, Parallelepiped
+from convexrel._uncertainty.sets import Ellipsoid, Fixed, Mixed, Parallelepiped
 
 
 class Region:
     """y is the standard u, except on an ellipsoid, where it is L u.
 
     Each variable of an ellipsoid thus has a coordinate of its own, and no rounded Cholesky factor
-    L enters the proof. At size t, every |y| is at most t.
+    L enters the proof.
 
     Attributes:
         variables: The term of each variable.
-        boxed: The coordinates that belong to no ball, and so are bound only by |y| <= t.
+        boxed: The coordinates that belong to no ball, and so are limited only by `bounds`.
+        grows: The coordinates that belong to no `Fixed` set.
     """
 
     def __init__(self, inputs: ConvexSet) -> None:
@@ -27,14 +28,26 @@ class Region:
         self.variables: list[Term] = []
         self.balls: list[Ball] = []
         self.boxed = np.ones(self.dimension, dtype=bool)
+        self.grows = ~self.norm.fixed[self.norm.block_of]
         start = 0
-        for part in inputs.sets if isinstance(inputs, Mixed) else [inputs]:
+        for leaf in Mixed(inputs).sets:
+            part = leaf.set if isinstance(leaf, Fixed) else leaf
             rows = slice(start, start + part.dimension)
             self.variables += _variables(part, [Term(None, row=r) for r in range(start, rows.stop)])
             if isinstance(part, Ellipsoid) and part.dimension > 1:
-                self.balls.append(Ball(rows, _correlation(part)))
+                self.balls.append(Ball(rows, _correlation(part), is_fixed=part is not leaf))
                 self.boxed[rows] = False
             start = rows.stop
+
+    def bounds(self, size: float) -> tuple[Array, Array]:
+        """The least box that holds the scaled set, as a batch of one."""
+        scales = ival.Interval(np.zeros(self.dimension), self.norm.limits(size))
+        box = scales * ival.Interval(-self.norm.below, self.norm.above)
+        return box.lo[:, None], box.hi[:, None]
+
+    def ray(self, u: Array, scales: Array) -> Array:
+        """u times each scale, but for the coordinates that do not grow."""
+        return np.where(self.grows, scales[:, None] * u, u)
 
     def standard(self, y: Array) -> Array:
         """u, with a point in each row as the searches have it."""
@@ -57,16 +70,27 @@ class Region:
             y[ball.rows] = ball.nearest(low[ball.rows], high[ball.rows])
         return y
 
+    def admissible(self, u: Array) -> Array:
+        """The points, moved where need be into the `Fixed` sets and off any side of no width."""
+        low, high = self.bounds(np.inf)
+        u = np.where(self.boxed, np.clip(u, low.T, high.T), u)
+        for ball in self.balls:
+            if ball.is_fixed:
+                _, size = ball.image(ball.inverse_factor.T @ u.T[ball.rows])
+                u[:, ball.rows] /= np.fmax(size.hi + 4 * size.wid, 1.0)[:, None]
+        return u
+
     def exact_points(self, u: Array) -> tuple[Range, Array]:
         """Enclosures of points very near to each u, and upper bounds on those points' sizes."""
         y = self.coordinates(u)
         low, high = y.copy(), y.copy()
-        sizes = np.abs(y[self.boxed]).max(axis=0, initial=0.0)
+        reach = self.norm.reach(y.T).T
+        sizes = np.where(reach > 0, (ival.Interval(np.abs(y)) / reach).hi, np.where(y, np.inf, 0))
         for ball in self.balls:
             point, size = ball.image(ball.inverse_factor.T @ u.T[ball.rows])
-            low[ball.rows], high[ball.rows] = point.lo, point.hi
-            sizes = np.maximum(sizes, size.hi)
-        return ival.Interval(low, high), sizes
+            low[ball.rows], high[ball.rows], sizes[ball.rows] = point.lo, point.hi, size.hi
+        sizes = np.where(self.grows[:, None], sizes, np.where(sizes <= 1, 0.0, np.inf))
+        return ival.Interval(low, high), sizes.max(axis=0, initial=0.0)
 
 
 def _correlation(part: Ellipsoid | Parallelepiped) -> Array:

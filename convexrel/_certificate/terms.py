@@ -41,7 +41,7 @@ def linear(parts: Sequence[tuple[Range, Term]], constant: Range = ZERO) -> Term:
         if (value := constant_of(term)) is not None:
             constant = constant + factor * value
             continue
-        if _is_multiple(term):
+        if is_multiple(term):
             assert isinstance(term.operation, Linear)
             factor, term = factor * term.operation.factors[0], term.operands[0]
         factors[term] = factors.get(term, ZERO) + factor
@@ -101,7 +101,7 @@ def _is_reciprocal(term: Term) -> bool:
     return isinstance(term.operation, Power) and bool(term.operation.exponent.equal(-ONE))
 
 
-def _is_multiple(term: Term) -> bool:
+def is_multiple(term: Term) -> bool:
     """Whether it is a constant times one operation. A variable's own term is never merged."""
     return (
         isinstance(term.operation, Linear)

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from convexrel._certificate.region import Region
 from convexrel._search.problem import Nearest, Problem
 
 _ALONG_A_RAY = np.concatenate([np.linspace(0, 1, 65)[1:], 1 + np.geomspace(1e-15, 1, 48)])
+_JUST_BEYOND = 1 + np.geomspace(1e-12, 1e-2, 6)
 _ZOOMS = 8
 _CLOUD = 1024
 
@@ -44,14 +46,14 @@ class Witnesses:
 
     def screen(self, points: Array) -> None:
         """Follow up the nearest of these u at which g seems to fail, and to have no value."""
-        physical = self._problem.inputs._physical(points)
-        h = self._sign * self._problem.evaluator.values(physical, remember=False)
-        for suspect in (h <= 0, np.isnan(h)):
+        points = self._region.admissible(points)
+        for suspect in self._estimate(points):
             if suspect.any():
                 self.follow(points[suspect][self._region.norm.sizes(points[suspect]).argmin()])
 
     def surround(self, u: Array, tol: float) -> None:
         """Look for a verified failure at u or close beside it, where a ray may only graze it."""
+        u = self._region.admissible(u[None])[0]
         self.follow(u)
         size, rng = self._region.norm.size(u), self._problem.rng
         if self.failure.size > size * (1 + tol / 8):
@@ -64,21 +66,38 @@ class Witnesses:
 
     def follow(self, u: Array) -> None:
         """Find the first doubt and the first failure on the ray through u, up to 2 u."""
-        scales = _ALONG_A_RAY
+        if not self._h.workspace:
+            self._zoom(u, self.verify)
+        else:  # an enclosure is dear, so floats find the place
+            for scale in self._zoom(u, self._estimate):
+                self.verify(self._region.ray(u, np.append(scale * _JUST_BEYOND, 1.0)))
+
+    def _zoom(self, u: Array, test: Callable[[Array], tuple[Mask, Mask]]) -> list[float]:
+        """The least scale of u at which each of two tests was seen to hold."""
+        scales, firsts = _ALONG_A_RAY, [math.inf, math.inf]
         for _ in range(_ZOOMS):
             closer = []
-            for hit in self.verify(scales[:, None] * u):
+            for kind, hit in enumerate(test(self._region.ray(u, scales))):
                 if hit.any():
                     end = scales[hit].min()
                     start = scales[scales < end].max(initial=0.0)
+                    firsts[kind] = min(firsts[kind], end)
                     if end - start > 1e-14 * end:
                         closer.append(np.linspace(start, end, 65))
             if not closer or time.monotonic() > self._deadline:
-                return
+                break
             scales = np.unique(closer)
+        return [scale for scale in firsts if scale < math.inf]
+
+    def _estimate(self, points: Array) -> tuple[Mask, Mask]:
+        """Which of these u seem to fail, and which seem to have no value."""
+        physical = self._problem.inputs._physical(points)
+        h = self._sign * self._problem.evaluator.values(physical, remember=False)
+        return h <= 0, np.isnan(h)
 
     def verify(self, points: Array) -> tuple[Mask, Mask]:
         """Which of these u are not sure to be safe, and which are sure to fail."""
+        points = self._region.admissible(points)
         exact, sizes = self._region.exact_points(points)
         h, defined = self._h.enclose(exact)
         unsafe, fails = ~(defined & (h.lo > 0)), defined & (h.hi <= 0)

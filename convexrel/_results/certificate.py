@@ -13,7 +13,8 @@ class Certificate(Result):
 
     For a positive η, g has a positive value throughout the set scaled by `lower`, and fails at a
     point of the set scaled by `upper`. For a negative η the ends trade places: all of the set
-    scaled by `-upper` fails, and g >= 0 at a point of the set scaled by `-lower`.
+    scaled by `-upper` fails, and g >= 0 at a point of the set scaled by `-lower`. With `Fixed`
+    sets, g stands for its least value over them.
 
     Attributes:
         lower: A proved lower bound of η.
@@ -24,6 +25,7 @@ class Certificate(Result):
             search behind `index` went: "global" or "local".
         design_point: The nearest point that was verified to be on or past the limit state, by
             name; empty if there is none.
+        governing: For a truss or a system, the check that decides g at the design point.
         boxes: The boxes over which g was enclosed. `calls` counts its values at points.
     """
 
@@ -34,6 +36,7 @@ class Certificate(Result):
     index: float
     claim: Claim
     design_point: dict[str, float] = field(default_factory=dict)
+    governing: str | None = None
     boxes: int = 0
 
     def _answer_rows(self) -> list[tuple[str, str]]:
@@ -41,6 +44,7 @@ class Certificate(Result):
             ("index", f"{self.index:.6g} ({CLAIM_IN_WORDS[self.claim]})"),
             ("proved bracket", f"[{rounded_down(self.lower)}, {rounded_up(self.upper)}]"),
             ("design point", describe_point(self.design_point)),
+            ("governing", self.governing or ""),
             ("boxes", str(self.boxes)),
         ]
         return [row for row in rows if row[1]]

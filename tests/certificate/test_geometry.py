@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import convexrel as cr
 from convexrel._certificate import proof
 from convexrel._certificate.affine import Boxes
-from convexrel._certificate.clauses import clauses_of
+from convexrel._certificate.clauses import Clauses
 from convexrel._certificate.cuts import cut_by_form, cut_to_set
 from convexrel._certificate.program import Program
 from convexrel._certificate.quadratic import is_positive_quadratic
@@ -113,8 +113,8 @@ def test_a_quadratic_is_proved_up_to_its_eigenvalue_and_no_farther(seed):
 def test_no_proof_passes_a_failure_even_with_no_witness_to_stop_it(formula, kind, index):
     region, term = prepared(formula, kind(["x", "y"], 0, 1))
     for factor in (0.999, 1.000001):
-        attempt = proof.Proof(region, [Program(each) for each in clauses_of(term)], index * factor)
-        while attempt._stack and attempt.steps < 12:
+        attempt = proof.Proof(region, Clauses(term), index * factor)
+        while not attempt.ended and attempt.steps < 13:
             attempt.step()
         assert attempt.complete == (factor < 1)
 
@@ -122,7 +122,7 @@ def test_no_proof_passes_a_failure_even_with_no_witness_to_stop_it(formula, kind
 def test_the_stack_stops_growing_by_whole_batches_at_its_limit(monkeypatch):
     monkeypatch.setattr(proof, "_NUMBERS_IN_THE_STACK", 4000)
     region, term = prepared("-1 + sin(x*y)^2 + cos(x*y)^2 + 1e-13", cr.Ellipsoid(["x", "y"], 0, 1))
-    attempt = proof.Proof(region, [Program([term])], 3.0)
-    for _ in range(25):
+    attempt = proof.Proof(region, Clauses(term), 3.0)
+    for _ in range(26):
         attempt.step()
     assert 4000 < sum(2 * low.size for _, low, _ in attempt._stack) < 16_000

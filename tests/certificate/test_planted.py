@@ -10,8 +10,7 @@ from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 import convexrel as cr
-from convexrel._certificate.clauses import clauses_of
-from convexrel._certificate.program import Program
+from convexrel._certificate.clauses import Clauses
 from convexrel._certificate.proof import Proof
 from convexrel._certificate.region import Region
 from convexrel._certificate.translation import term_of
@@ -55,8 +54,8 @@ def lowest_point(tape, inputs, rng):
 def is_proved(formula, inputs):
     region = Region(inputs)
     term = term_of(bind(formula, inputs.names), region.variables)
-    proof = Proof(region, [Program(clause) for clause in clauses_of(term)], 1 + 1e-12)
-    while proof._stack and proof.steps < STEPS:
+    proof = Proof(region, Clauses(term), 1 + 1e-12)
+    while not proof.ended and proof.steps <= STEPS:
         proof.step()
     return proof.complete
 

@@ -1,0 +1,122 @@
+"""The checks of a truss as terms."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from convexrel._certificate import terms
+from convexrel._certificate.arithmetic import ONE, around, ival
+from convexrel._certificate.program import Term
+from convexrel._certificate.truss.actions import ACTIONS, read_actions
+from convexrel._certificate.truss.geometry import Geometry
+from convexrel._certificate.truss.monomials import Monomial, Products
+from convexrel._certificate.truss.quantities import QuantityTerms
+from convexrel._certificate.truss.responses import Response, Structure
+from convexrel._certificate.truss.solution import Bars, Enclosure, Solution
+from convexrel._errors import InputError
+from convexrel._models.truss.limit_state import TrussLimitState
+from convexrel._models.truss.limits import Limit
+
+_POSITIVE = ("area", "modulus", "effective_length_factor")
+_PROPERTIES = (*_POSITIVE, "density", "expansion", *ACTIONS)
+_KINDS = ("displacement", "tension", "compression", "buckling")
+_COVERED = {"coordinates", "normals", "limits", *_PROPERTIES, *_KINDS}
+_MOST_BARS = 1000  # the matrices are dense, and the clock is read only between sweeps
+_PI = Monomial(around(math.pi))
+
+
+def term_of_truss(truss: TrussLimitState, variables: Sequence[Term]) -> Term:
+    """A term with the sign of the least check. It has no value where the truss has no solution."""
+    for effect in sorted({*truss.given, *(limit.kind for limit in truss.limits)} - _COVERED):
+        raise InputError(f"certify cannot prove a truss with {effect}.")
+    if len(truss.frame.bars) > _MOST_BARS:
+        raise InputError(
+            f"certify takes a truss of up to {_MOST_BARS} bars, since it works with dense "
+            f"matrices, and this has {len(truss.frame.bars)}. Use reliability_index."
+        )
+    quantities = QuantityTerms(truss, variables)
+    checks = _Checks(truss, quantities)
+    margins = [checks.margin(limit) for limit in truss.limits]
+    return terms.extremum([*margins, *quantities.requirements()], greatest=False)
+
+
+class _Checks:
+    """A factor that all flexibilities L / (E A) share is the unit of movement.
+
+    The forces then do not depend on it, as in truth: a common modulus, say, widens no enclosure.
+    """
+
+    def __init__(self, truss: TrussLimitState, quantities: QuantityTerms) -> None:
+        self._frame, self._quantities, self._products = truss.frame, quantities, Products()
+        self._geometry = geometry = Geometry(truss, quantities, self._products)
+        quantities.own["bar_length"] = [self._products.term(each) for each in geometry.lengths]
+        quantities.own["bar_area"] = [quantities.term(each) for each in truss.given["area"]]
+        self._values = values = {
+            key: quantities.read(truss.given[key], positive=key in _POSITIVE)
+            for key in _PROPERTIES
+            if key in truss.given
+        }
+        sections = zip(geometry.lengths, values["modulus"], values["area"], strict=True)
+        flexibilities = [length / (modulus * area) for length, modulus, area in sections]
+        self._unit = self._products.common_factor(flexibilities)
+        self._operands, self._structure = self._bars([each / self._unit for each in flexibilities])
+        self._case, self._response = functools.cache(self._read_case), functools.cache(self._read)
+
+    def margin(self, limit: Limit) -> Term:
+        """Capacity less demand, as a movement or a force."""
+        (bound,) = self._quantities.read([limit.bound], positive=limit.kind == "buckling")
+        bar, values = limit.response - self._frame.fixed.size, self._values
+        if limit.kind == "buckling":
+            length = values["effective_length_factor"][bar] * self._geometry.lengths[bar]
+            bound = (_PI / length) ** 2 * values["modulus"][bar] * bound
+        elif limit.kind != "displacement":
+            bound = bound * values["area"][bar]
+        demand = self._response(limit.case, limit.response)
+        return terms.linear([(ONE, self._products.term(bound)), (-limit.sign * ONE, demand)])
+
+    def _bars(self, flexibilities: list[Monomial]) -> tuple[list[Term], Structure]:
+        operands: dict[Term, int] = {}
+        positions, constants = [], []
+        for each in flexibilities:
+            term, is_negative = self._products.unit(each), each.constant.hi < 0
+            term = terms.negative(term) if is_negative else term
+            positions.append(operands.setdefault(term, len(operands)))
+            constants.append(-each.constant if is_negative else each.constant)
+        ends = np.array([[each.lo, each.hi] for each in constants], dtype=float).T
+        elongations = self._geometry.elongations @ self._geometry.freedoms
+        return list(operands), Structure(
+            Bars(elongations, ival.Interval(*ends), np.array(positions))
+        )
+
+    def _read_case(
+        self, case: int
+    ) -> tuple[Callable[[Callable[[Solution], Enclosure]], Term], Sequence[Monomial]]:
+        """What makes the term of a response in a load case, and the case's settlements."""
+        values = dict(self._values)
+        cases = len(values["loads"]) // self._frame.fixed.size
+        for key in values.keys() & ACTIONS:
+            count = len(values[key]) // cases
+            values[key] = values[key][case * count : (case + 1) * count]
+        actions, patterns = read_actions(
+            self._frame, self._geometry, values, self._unit, self._products
+        )
+        solution, operands = self._structure.under(patterns), (*self._operands, *actions)
+        workspace = self._structure.numbers_in_a_box
+        return (
+            lambda pick: Term(Response(solution, pick, workspace), operands),
+            values.get("settlements", ()),
+        )
+
+    def _read(self, case: int, number: int) -> Term:
+        """A node's movement along an axis, or a bar's tension."""
+        (response, settlements), size = self._case(case), self._frame.fixed.size
+        if number >= size:
+            return response(lambda solution: solution.force(number - size))
+        direction = self._geometry.freedoms[number : number + 1].transposed
+        movement = response(lambda solution: solution.displacement(direction))
+        movement = terms.product([self._products.term(self._unit), movement])
+        if not settlements or settlements[number].is_zero:
+            return movement
+        return terms.linear([(ONE, movement), (ONE, self._products.term(settlements[number]))])
