@@ -1,6 +1,7 @@
 """Numbers, variables' names and formulas, evaluated together."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,7 +56,7 @@ class Quantities:
                 sources[text] = len(sources)
                 formulas.append(read_formula(label, text, names))
             self._sources[position] = sources[text]
-        self._formulas = len(formulas)
+        self._variables, self._formulas = len(names), len(formulas)
         self._tape = None
         if formulas:
             from convexrel._models.formula.tape import Tape
@@ -71,13 +72,19 @@ class Quantities:
 
     def jacobian(self, point: Array) -> Any:
         """The sparse derivatives (quantities, n) at one point."""
-        rows = np.flatnonzero(self.varies)
-        shape = len(self.varies), len(point) + self._formulas
-        chosen = scipy.sparse.csr_array((self._signs[rows], (rows, self._sources[rows])), shape)
+        of_variables, of_formulas = self._choices
         if not self._tape:
-            return chosen
-        slopes = scipy.sparse.csr_array(self._tape.gradients(point[None], range(self._formulas))[0])
-        return chosen @ scipy.sparse.vstack([scipy.sparse.eye_array(len(point)), slopes], "csr")
+            return of_variables
+        slopes = self._tape.gradients(point[None], range(self._formulas))[0]
+        return of_variables + of_formulas @ scipy.sparse.csr_array(slopes)
+
+    @cached_property
+    def _choices(self) -> tuple[Any, Any]:
+        """The sparse matrices that take the variables, and the formulas, to the quantities."""
+        rows, count = np.flatnonzero(self.varies), self._variables
+        shape = len(self.varies), count + self._formulas
+        chosen = scipy.sparse.csr_array((self._signs[rows], (rows, self._sources[rows])), shape)
+        return chosen[:, :count], chosen[:, count:]
 
 
 def read_formula(label: str, text: str, names: Sequence[str]) -> Any:
