@@ -209,3 +209,13 @@ def test_formulas_give_their_saved_values_and_may_be_blank(tmp_path):
     row = ["=A2", "=B2"]
     assert read_table(workbook(tmp_path / "a.xlsx", row, b"<v>300</v>")).values[2, 0] == 300
     assert len(read_table(workbook(tmp_path / "b.xlsx", row, kind=b' t="str"')).values) == 6
+
+
+def test_one_mistyped_statistic_does_not_hide_its_row(read):
+    data = np.column_stack([DATA, DATA[::-1, 0]])
+    rows = [*lines([""] * 6, data), *summary(data, mean=""), ",15.6,5.1,16.5"]
+    assert read(rows, None, ",fy,E,fu").values.tolist() == data.tolist()
+
+
+def test_a_row_of_dashes_for_units(read):
+    assert read([",-,-", *SPECIMENS]).values.tolist() == DATA.tolist()

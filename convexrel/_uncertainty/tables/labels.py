@@ -43,20 +43,21 @@ def classify(rows: Sequence[Row], measured: Sequence[int]) -> list[Label]:
     # A word that most rows share belongs to the specimens, as in "Total load 1", "Total load 2".
     counts = Counter(word for text in texts for word in set(_WORD.findall(text)))
     shared = {word for word, count in counts.items() if 2 * count > len(rows) and count > 2}
-    column, is_numbered = _identifying_column(rows, measured)
+    patterns = _patterns(rows, measured)
     labelled = sum(map(bool, texts))
     labels = []
     for row, text in zip(rows, texts, strict=True):
-        label = Label.PLAIN
-        own = text if column is None else _as_text(row.at(column))
-        if column is not None:
-            label = _against_pattern(own, is_numbered, shared)
+        label, own = Label.PLAIN, text
+        if patterns:
+            column = next((at for at in patterns if row.at(at) != ""), next(iter(patterns)))
+            own = _as_text(row.at(column))
+            label = _against_pattern(own, patterns[column], shared)
         elif text and 2 * labelled <= len(rows):
             label = Label.UNUSUAL
-        if column is None or label is not Label.PLAIN or names_a_statistic(own):
+        if not patterns or label is not Label.PLAIN or names_a_statistic(own):
             before = " ".join(_texts_before(row, measured))
             words = " ".join(word for word in f"{before} {own}".split() if word not in shared)
-            if (before or column is not None) and names_a_statistic(words):
+            if (before or patterns) and names_a_statistic(words):
                 label = Label.STATISTIC
             elif label is Label.PLAIN and _ABBREVIATION.fullmatch(own.rstrip(".:")):
                 label = Label.UNUSUAL
@@ -64,21 +65,22 @@ def classify(rows: Sequence[Row], measured: Sequence[int]) -> list[Label]:
     return labels
 
 
-def _identifying_column(rows: Sequence[Row], measured: Sequence[int]) -> tuple[int | None, bool]:
-    """The column with the most distinct numbers or letters in it, and whether it has numbers."""
-    best: tuple[int, int | None, bool] = (0, None, False)
-    for column in range(max(len(row.cells) for row in rows)):
-        texts = [] if column in measured else [_as_text(row.at(column)) for row in rows]
+def _patterns(rows: Sequence[Row], measured: Sequence[int]) -> dict[int, bool]:
+    """For each column of numbered or lettered labels, whether it is numbered.
+
+    The one with the most distinct labels comes first, since it identifies the specimens.
+    """
+    found = []
+    for column in set(range(max(len(row.cells) for row in rows))) - set(measured):
+        texts = [_as_text(row.at(column)) for row in rows]
         candidates = [text for text in texts if not names_a_statistic(text)]
         for is_numbered, fits in (True, _has_number), (False, _CODE.fullmatch):
             fitting = list(filter(fits, candidates))
             # Statistics may outnumber the specimens, but not by far.
-            is_pattern = len(fitting) >= max(_FEWEST_IN_PATTERN, 0.4 * len(candidates))
-            if is_pattern and len(set(fitting)) > best[0]:
-                best = len(set(fitting)), column, is_numbered
-        if best[1] is not None and column >= measured[0]:
-            break  # what follows the measurements is remarks, if labels came before them
-    return best[1:]
+            if len(set(fitting)) >= _FEWEST_IN_PATTERN and len(fitting) >= 0.4 * len(candidates):
+                found.append((-len(set(fitting)), column, is_numbered))
+                break
+    return {column: is_numbered for _, column, is_numbered in sorted(found)}
 
 
 def _against_pattern(text: str, is_numbered: bool, shared: set[str]) -> Label:

@@ -135,6 +135,8 @@ def _units(row: Row, numeric: list[int]) -> dict[int, str]:
     others = (str(c) for at, c in enumerate(row.cells) if at not in cells and as_unit(c) is None)
     if any(character.isdigit() for text in others for character in text):
         return {}  # it names a specimen
+    if not cells and all(row.at(column) for column in numeric):
+        return dict.fromkeys(numeric, "-")
     # No list of units is complete, so one that is known vouches for the rest of its row.
     unknown = {at: str(cell) for at, cell in cells.items() if at not in units}
     is_value = (

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
-from convexrel._arrays import Array
+from convexrel._arrays import Array, Mask
 
 _COARSEST = 0.15  # a deviation that is printed as 0 or as 1 agrees with too much
 _LEAST_FRACTILE = 1.28  # in standard deviations from the mean: the 10% fractile
@@ -49,7 +50,10 @@ class Statistics:
         self._known, self._errors = (np.array([each[at] for each in known]) for at in (1, 2))
 
     def match(self, row: Array, units: Array) -> Match | None:
-        """The statistic with which a row agrees best, if all its numbers agree. NaN is empty."""
+        """The statistic with which most of a row's numbers agree, if any. NaN is an empty cell.
+
+        Not all need to: one may be mistyped, or be a ratio of two means.
+        """
         given = np.isfinite(row)
         tolerance = units / 2 + self._errors
         others = slice(len(CENTRAL), None)
@@ -57,11 +61,14 @@ class Statistics:
         tolerance[self._names.index("count")] = 0
         tolerance += 1e-13 * np.abs(self._known)
         gaps = np.abs(row - self._known)
-        agrees = (gaps <= tolerance)[:, given].all(axis=1)
-        if not given.any() or not agrees.any():
+        agrees = gaps <= tolerance
+        # The most columns first, and then the least gaps.
+        best = np.lexsort([np.where(agrees, gaps / units, 0).sum(axis=1), -agrees.sum(axis=1)])[0]
+        if 2 * agrees[best].sum() <= given.sum():
             return None
-        best = int(np.where(agrees, (gaps / units)[:, given].sum(axis=1), np.inf).argmin())
-        return Match(self._names[best], self._chance(row, np.maximum(tolerance[best], self._error)))
+        width = np.maximum(tolerance[best], self._error)
+        choices = len(self._names) * float(scipy.special.comb(given.sum(), agrees[best].sum()))
+        return Match(self._names[best], min(choices * self._chance(row, width, agrees[best]), 1.0))
 
     def is_fractile(self, row: Array, units: Array) -> bool:
         """Whether it is as many deviations from the mean in each column, as a design value is."""
@@ -72,12 +79,12 @@ class Statistics:
         slack = (units + 2 * self._error)[given] / self._std[given]
         return bool((factors - slack).max() <= (factors + slack).min() > _LEAST_FRACTILE)
 
-    def _chance(self, row: Array, tolerance: Array) -> float:
+    def _chance(self, row: Array, tolerance: Array, columns: Mask) -> float:
         """By Student's density with two degrees of freedom, since real data have outliers.
 
         It is at least the share of the rows that are the same, since readings repeat.
         """
         scale = np.maximum(self._std, tolerance)
         each = 2 * tolerance / scale * (2 + ((row - self._mean) / scale) ** 2) ** -1.5
-        same = (np.abs(self._values - row) <= tolerance).all(axis=1).mean()
-        return float(np.clip(len(self._names) * np.nanprod(each), same, 1.0))
+        same = (np.abs(self._values - row) <= tolerance)[:, columns].all(axis=1).mean()
+        return float(max(each[columns].prod(), same))
