@@ -13,6 +13,7 @@ from pathlib import Path
 
 from convexrel._errors import FailedCall, InputError
 from convexrel._models.external.log import LOG, last_words
+from convexrel._models.external.windows import launch_command
 
 # Ctrl-C reaches only the main thread, so a solver in another must be told that it is unwanted.
 ANALYSIS: contextvars.ContextVar[str | None] = contextvars.ContextVar("analysis", default=None)
@@ -33,10 +34,11 @@ def run(command: Sequence[str], folder: Path, timeout: float | None) -> None:
         InputError: It cannot be started.
     """
     name = os.path.basename(command[0])
+    launched = launch_command(command) if os.name == "nt" else command
     with (folder / LOG).open("wb") as log, _process_group() as group:
         try:
             process = subprocess.Popen(
-                command,
+                launched,
                 cwd=folder,
                 env={**os.environ, "PWD": str(folder)},
                 stdin=subprocess.DEVNULL,
