@@ -52,6 +52,18 @@ def test_the_plate_with_a_hole_agrees_with_kirsch():
     )
 
 
+@needs_ccx
+def test_one_run_gives_every_bar_and_the_result_names_the_governing_one():
+    def spare_stress(s):  # of the last diagonal, which carries the right support's reaction
+        reaction = (120e3 + 10e3 * s + 2 * (100e3 + 40e3 * s)) / 3
+        force = reaction * np.hypot(2, 2.5 - 0.02 * s) / (2.5 - 0.02 * s)
+        return 0.6 * (355e6 - 20e6 * s) - force / (1e-3 - 5e-5 * s)
+
+    result = cr.reliability_index(*example("calculix/bridge.py"))
+    assert result.index == pytest.approx(scipy.optimize.brentq(spare_stress, 0, 5), rel=1e-4)
+    assert result.governing.startswith("compression")
+
+
 def test_the_mesh_is_the_one_that_its_script_writes():
     mesh = runpy.run_path(EXAMPLES / "calculix/plate_mesh.py")["mesh"]()
     assert mesh == (EXAMPLES / "calculix/plate_mesh.inp").read_text()
