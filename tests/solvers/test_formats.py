@@ -57,8 +57,8 @@ def test_a_packed_number_fills_its_columns_and_beats_any_format_that_fits(value,
     [
         ("{{a:8.1f}}{{b:8.4f}}", np.inf, "1000000.100.0000"),
         ("{{a:8.3e}}|", np.inf, "1000000.|"),
-        ("1, {{-a:.14e}}", 20, "1,     -1000000.00000000"),
-        ("1, -{{a:.14e}}", 20, "1, -    1000000.00000000"),
+        ("1, {{-a:.14e}}", 20, "1, -1000000.00000000    "),
+        ("1, -{{a:.14e}}", 20, "1, -1000000.00000000    "),
     ],
 )
 def test_a_number_that_outgrows_its_field_is_packed_into_it(deck, limit, text):

@@ -56,7 +56,10 @@ class NumberFormat:
         if text and len(text) <= (self._width or math.inf) and len(text.strip()) <= self.room:
             return Written(text, float(text), self._last_digit(value))
         packed = pack(value, int(self.room), bare_exponent=self._kind == "n")
-        padded = format(packed.text, f"{self._align}{self._width or len(text)}")
+        # Without a width it keeps its length, and stays beside any sign that was typed before it.
+        padded = format(
+            packed.text, f"{self._align}{self._width}" if self._width else f"<{len(text)}"
+        )
         return packed._replace(text=padded, overflowed=not self._is_packed)
 
     def _last_digit(self, value: float) -> float:

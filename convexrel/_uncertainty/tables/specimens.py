@@ -34,7 +34,7 @@ class _Sieve:
     def __init__(self, values: Array, units: Array, labels: Sequence[Label]) -> None:
         self._values, self._units, self._labels = values, units, labels
         self._is_specimen = np.array([label is Label.PLAIN for label in labels])
-        self._is_complete = np.isfinite(values).all(axis=1)
+        self._is_complete = np.asarray(np.isfinite(values).all(axis=1))
         self.reasons: dict[int, str] = {}
 
     def by_labels(self) -> None:

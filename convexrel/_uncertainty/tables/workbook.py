@@ -47,7 +47,7 @@ def read_workbook(content: bytes, source: str, sheet: str | None) -> Grid:
             ]
             pages = zip(*(book.worksheets for book in books), strict=True)
             never_calculated = _asks_for_calculation(content)
-            sheets = {both[0].title: _Sheet(*both, never_calculated) for both in pages}
+            sheets = {one.title: _Sheet(one, other, never_calculated) for one, other in pages}
             return _chosen_sheet(sheets, source, sheet)
     except InputError:
         raise
