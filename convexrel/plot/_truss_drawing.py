@@ -89,22 +89,23 @@ def _by_utilisation(ax: Axes, case: SolvedCase, bars: Array) -> None:
     from matplotlib.collections import LineCollection
     from matplotlib.colors import BoundaryNorm, ListedColormap
 
-    checked = np.array(sorted(case.of_bars, key=lambda bar: case.of_bars[bar][1]))
+    checked = np.array(sorted(case.of_bars, key=lambda bar: case.of_bars[bar].utilisation))
     if len(others := np.delete(bars, checked, axis=0)):
         ax.plot(*_strokes(others), color=GREY, lw=1, label="bar with no check")
     areas = case.statics.values["area"][0]
     widest = np.clip(30 / np.sqrt(len(bars)), 1, 3.5)
     lines = LineCollection(
         list(bars[checked]),
-        array=np.minimum([case.of_bars[bar][1] for bar in checked], 2),
+        array=np.minimum([case.of_bars[bar].utilisation for bar in checked], 2),
         cmap=ListedColormap(_COLOURS[:-1]).with_extremes(over=_COLOURS[-1]),
         norm=BoundaryNorm(_STEPS, len(_STEPS) - 1),
         linewidths=widest * np.maximum(np.sqrt(areas[checked] / areas.max()), 0.25),
         capstyle="round",
     )
     ax.add_collection(lines)
-    is_flat = np.ptp(bars[..., 1]) < 0.3 * np.ptp(bars[..., 0])
-    place = (0.55, 1.35, 0.4, 0.2) if is_flat else (1.04, 0.15, 0.03, 0.7)
+    width, height = np.ptp(bars, axis=(0, 1))
+    is_flat, unit = height < 0.2 * width, width / (height + 0.1 * width)
+    place = (0.6, 1 + 0.01 * unit, 0.36, 0.02 * unit) if is_flat else (1.04, 0.15, 0.03, 0.7)
     ax.figure.colorbar(
         lines,
         cax=ax.inset_axes(place),
@@ -131,7 +132,7 @@ def _by_area(ax: Axes, bars: Array, areas: Array, nominal: Array | None) -> None
 def _mark_most_utilised(ax: Axes, case: SolvedCase, nodes: Array) -> None:
     if not case.checks:
         return
-    frame, (limit, used) = case.statics.frame, max(case.checks, key=lambda check: check[1])
+    frame, (limit, _, used) = case.statics.frame, max(case.checks, key=lambda c: c.utilisation)
     label = plain(f"{case.truss.name_in_case(limit)}, utilisation {used:.2f}")
     if limit.kind == "displacement":
         node = nodes[limit.response // len(frame.axes)]

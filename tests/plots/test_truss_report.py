@@ -41,9 +41,9 @@ def test_each_load_case_has_its_loads_forces_and_reactions(g, tmp_path):
     assert words.count("Nodes node") == 1
     snow, uplift = words.split("Load case snow")[1].split("Load case uplift")
     assert "tip y -P −30.00 −45.00" in snow
-    assert "strut compression −50.00 −50.00 0.667 −75.00 −75.00 1.000" in snow
+    assert "strut compression −50.00 −50.00 75.0 0.667 −75.00 −75.00 75.0 1.000" in snow
     assert "foot 40.00 30.00 60.00 45.00" in snow
-    assert "strut tension 25.00 25.00 0.250 37.50 37.50 0.375" in uplift
+    assert "strut tension 25.00 25.00 100.0 0.250 37.50 37.50 100.0 0.375" in uplift
 
 
 @pytest.mark.parametrize("g", [WITH_CASES, AS_SERIES], ids=["load cases", "series"])

@@ -12,7 +12,7 @@ from convexrel._app.report.tables import Table, number
 from convexrel._app.report.truss_model import by_value, text_of
 from convexrel._arrays import Array
 from convexrel._models.base import LimitState
-from convexrel._models.truss.cases import SolvedCase, solved_cases
+from convexrel._models.truss.cases import Check, SolvedCase, solved_cases
 from convexrel.plot._trusses import show_case
 
 _DIGITS = 4  # of the greatest number in a column
@@ -84,35 +84,36 @@ def _other_actions(case: SolvedCase) -> Iterator[Table]:
 
 def _bars(states: _States) -> Table:
     cases = list(states.values())
-    bars, last = cases[0].truss.frame.bars, cases[-1]
-    forces = _numbers([case.statics.forces[case.case, 0] for case in cases])
-    stresses = _numbers([case.statics.stresses[case.case, 0] for case in cases])
-    checks = [last.of_bars.get(bar) for bar in range(len(bars))]
-    names, columns = ["bar"], [list(map(str, bars))]
-    if last.of_bars:
-        names.append("check")
-        columns.append([check[0].kind if check and check[1] >= 5e-4 else "–" for check in checks])
-    words = len(names)
-    for case, force, stress in zip(cases, forces, stresses, strict=True):
-        names += ["force", "stress"]
-        columns += [force, stress]
-        if last.of_bars:
-            names.append("utilisation")
-            used = [case.of_bars.get(bar, (None, math.nan))[1] for bar in range(len(bars))]
-            columns.append(list(map(_utilisation, used)))
-    note = "Tension is positive."
-    if last.of_bars:
-        note += f" The check named is the bar's most utilised at the {[*states][-1]}."
-    marked = [bar for bar, check in enumerate(checks) if check and check[1] >= _FULLY_USED]
-    rows = list(zip(*columns, strict=True))
-    return Table("Forces and stresses", names, rows, note, words, [*states], marked)
+    bars, checked = cases[0].truss.frame.bars, bool(cases[0].of_bars)
+    checks = [[case.of_bars.get(bar) for bar in range(len(bars))] for case in cases]
+    kinds = {
+        "force": _numbers([case.statics.forces[case.case, 0] for case in cases]),
+        "stress": _numbers([case.statics.stresses[case.case, 0] for case in cases]),
+    }
+    words, note = {"bar": list(map(str, bars))}, "Tension is positive."
+    if checked:
+        words["check"] = [check.limit.kind if check else "–" for check in checks[-1]]
+        kinds["capacity"] = _numbers(
+            [np.array([check.capacity if check else np.nan for check in each]) for each in checks]
+        )
+        kinds["utilisation"] = [list(map(_utilisation, each)) for each in checks]
+        note += (
+            " The capacity is the limiting or Euler stress of the bar's most utilised check, "
+            f"which is named for the {[*states][-1]}."
+        )
+        if len(states) > 1:
+            note += " That point is the worst for the governing check, and may not be for others."
+    columns = [*words.values(), *(kind[at] for at in range(len(cases)) for kind in kinds.values())]
+    headings, rows = [*words, *[*kinds] * len(cases)], list(zip(*columns, strict=True))
+    marked = _fully_used(checks[-1])
+    return Table("Forces and stresses", headings, rows, note, len(words), [*states], marked)
 
 
 def _displacements(states: _States) -> Iterator[Table]:
     """A row for each limited direction of a node, with the more utilised of its two senses."""
     first = next(iter(states.values()))
     frame = first.truss.frame
-    limited = sorted({limit.response for limit, _ in first.checks if limit.kind == "displacement"})
+    limited = sorted(response for response in first.of_responses if response < frame.fixed.size)
     if not limited:
         return
     cases = states.values()
@@ -120,12 +121,11 @@ def _displacements(states: _States) -> Iterator[Table]:
     nodes, axes = np.divmod(limited, len(frame.axes))
     columns = [[str(frame.nodes[node]) for node in nodes], [frame.axes[axis] for axis in axes]]
     for case, moved in zip(cases, moves, strict=True):
-        used = [case.of_responses[response][1] for response in limited]
-        columns += [moved, list(map(_utilisation, used))]
+        checks = [case.of_responses[response] for response in limited]
+        columns += [moved, list(map(_utilisation, checks))]
     headings = ["node", "direction", *["displacement", "utilisation"] * len(states)]
-    marked = [row for row, value in enumerate(used) if value >= _FULLY_USED]
     rows = list(zip(*columns, strict=True))
-    yield Table("Limited displacements", headings, rows, "", 2, [*states], marked)
+    yield Table("Limited displacements", headings, rows, "", 2, [*states], _fully_used(checks))
 
 
 def _reactions(states: _States) -> Table:
@@ -142,15 +142,24 @@ def _reactions(states: _States) -> Table:
 
 def _numbers(columns: Sequence[Array]) -> list[list[str]]:
     """One kind of quantity with the same decimals throughout, so that rounding errors show as 0."""
-    greatest = max(np.abs(column).max(initial=0.0) for column in columns)
+    greatest = max(np.nanmax(np.abs(column), initial=0.0) for column in columns)
     power = math.floor(math.log10(greatest)) if 0 < greatest < math.inf else 0
     unit = 0 if -3 <= power < 6 else 3 * (power // 3)
     decimals, suffix = max(0, _DIGITS - 1 - power + unit), f"e{unit}" if unit else ""
     return [
-        [f"{value / 10.0**unit:z.{decimals}f}{suffix}".replace("-", "−") for value in column]
+        [
+            f"{value / 10.0**unit:z.{decimals}f}{suffix}".replace("-", "−")
+            if math.isfinite(value)
+            else number(value)
+            for value in column
+        ]
         for column in columns
     ]
 
 
-def _utilisation(value: float) -> str:
-    return f"{value:.3f}" if math.isfinite(value) else number(value)
+def _utilisation(check: Check | None) -> str:
+    return f"{check.utilisation:.3f}".replace("inf", "∞") if check else "–"
+
+
+def _fully_used(checks: Sequence[Check | None]) -> list[int]:
+    return [row for row, check in enumerate(checks) if check and check.utilisation >= _FULLY_USED]

@@ -34,7 +34,7 @@ def describe_model(g: object) -> str:
         listed = textwrap.indent("\n".join(parts), "    ")
         return f"a {type(g).__name__.lower()} system, which fails when {rule}\n{listed}"
     if isinstance(g, Truss):
-        return "a linear elastic, pin-jointed truss, which fails when any of its limits is reached"
+        return "a linear elastic, pin-jointed truss, which fails at any of its limits"
     if inspect.isroutine(g):
         return f"the Python function {g.__qualname__}"
     return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(g))

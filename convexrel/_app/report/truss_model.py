@@ -35,6 +35,10 @@ def truss_tables(truss: SolvedTruss) -> Iterator[Table]:
     if groups:
         columns["group"] = [", ".join(groups[bar]) for bar in range(len(frame.bars))]
     words = len(columns)
+    if not any(isinstance(quantity.value, str) for quantity in given["coordinates"]):
+        nodes = np.array([quantity.value for quantity in given["coordinates"]], dtype=float)
+        lengths = frame.measure(nodes.reshape(frame.fixed.shape))[0]
+        columns["length"] = [number(length, 5) for length in lengths]
     columns |= {key: list(map(text_of, given[key])) for key in ("area", "modulus")}
     yield Table("Bars", list(columns), list(zip(*columns.values(), strict=True)), "", words)
     if rows := list(_properties_and_limits(truss)):

@@ -59,7 +59,11 @@ def verdict_on(
             raise TypeError(f"There is no report of a {type(result).__name__}.")
     if required is not None:
         passed, check = judge(result, required)
-        verdict = verdict._replace(check=check, tone=verdict.tone if passed else "bad")
+        verdict = verdict._replace(check=check)
+        if not passed:
+            verdict = verdict._replace(
+                tone="bad", headline=f"Requirement not met. {verdict.headline}"
+            )
     return verdict._replace(cautions=tuple(_cautions(result, inputs, failed_call_is_failure)))
 
 

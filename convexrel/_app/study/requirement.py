@@ -7,7 +7,7 @@ from typing import Any
 import scipy
 
 from convexrel._errors import InputError
-from convexrel._results.certificate import Certificate
+from convexrel._results.certificate import Certificate, rounded_down
 
 
 def check_requirement(required: object) -> None:
@@ -24,9 +24,10 @@ def judge(result: Any, required: float) -> tuple[bool, str]:
         return False, f"requirement NOT met: the analysis did not converge. {result.message}"
     if not math.isfinite(index):
         return False, f"requirement NOT met: {name} is {index}, which shows nothing."
+    shown = rounded_down(index) if isinstance(result, Certificate) else f"{index:.7g}"
     if index < required:
-        return False, f"requirement NOT met: {name} is {index:.7g}, below {required:.7g}."
-    return True, f"requirement met: {name} is {index:.7g}, and {required:.7g} is required."
+        return False, f"requirement NOT met: {name} is {shown}, below {required:.7g}."
+    return True, f"requirement met: {name} is {shown}, and {required:.7g} is required."
 
 
 def _assured_index(result: Any) -> tuple[str, float]:

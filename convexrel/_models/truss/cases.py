@@ -3,6 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._models.base import LimitState
@@ -13,20 +16,27 @@ from convexrel._models.truss.quantities import Quantity
 from convexrel._models.truss.statics import Statics
 
 
+class Check(NamedTuple):
+    """A limit at one point."""
+
+    limit: Limit
+    capacity: float
+    utilisation: float
+
+
 @dataclass(frozen=True)
 class SolvedCase:
     """One load case of one truss.
 
     Attributes:
         name: The components that lead to the truss, and the case; empty if there are neither.
-        checks: The utilisation of each of its limits.
     """
 
     name: str
     truss: SolvedTruss
     statics: Statics
     case: int
-    checks: list[tuple[Limit, float]]
+    checks: list[Check]
 
     def given(self, action: str) -> list[Quantity]:
         """One kind of action as it was given for this case; empty if the truss has none."""
@@ -35,13 +45,13 @@ class SolvedCase:
         return quantities[self.case * size : (self.case + 1) * size]
 
     @cached_property
-    def of_responses(self) -> dict[int, tuple[Limit, float]]:
+    def of_responses(self) -> dict[int, Check]:
         """The most utilised check of each response that has any."""
-        ranked = sorted(self.checks, key=lambda check: check[1])
-        return {limit.response: (limit, used) for limit, used in ranked}
+        ranked = sorted(self.checks, key=lambda check: check.utilisation)
+        return {check.limit.response: check for check in ranked}
 
     @cached_property
-    def of_bars(self) -> dict[int, tuple[Limit, float]]:
+    def of_bars(self) -> dict[int, Check]:
         """The same by bar."""
         first = self.truss.frame.fixed.size
         return {at - first: check for at, check in self.of_responses.items() if at >= first}
@@ -49,7 +59,7 @@ class SolvedCase:
     @property
     def greatest(self) -> float:
         """The greatest utilisation."""
-        return max((used for _, used in self.checks), default=0.0)
+        return max((check.utilisation for check in self.checks), default=0.0)
 
 
 def trusses_in(model: LimitState, *path: str) -> Iterator[tuple[tuple[str, ...], SolvedTruss]]:
@@ -66,9 +76,18 @@ def solved_cases(model: LimitState, point: Array) -> list[SolvedCase]:
     found = []
     for path, truss in trusses_in(model):
         statics = truss.solve(point[None])
-        used = truss.checks.utilisations(statics)[0].tolist() if truss.limits else []
+        every = list(_checks(truss, statics))
         for case, name in enumerate(truss.cases):
-            checks = [pair for pair in zip(truss.limits, used, strict=True) if pair[0].case == case]
+            checks = [check for check in every if check.limit.case == case]
             title = ": ".join(path if name is None else (*path, str(name)))
             found.append(SolvedCase(title, truss, statics, case, checks))
     return found
+
+
+def _checks(truss: SolvedTruss, statics: Statics) -> Iterator[Check]:
+    if truss.limits:
+        with np.errstate(all="ignore"):
+            capacities = truss.checks.capacities(statics)[0].tolist()
+        yield from map(
+            Check, truss.limits, capacities, truss.checks.utilisations(statics)[0].tolist()
+        )
