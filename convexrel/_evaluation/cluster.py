@@ -9,7 +9,7 @@ from collections.abc import AsyncIterator, Callable, Coroutine
 from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
-from distributed import KilledWorker
+from distributed import KilledWorker, LocalCluster
 
 from convexrel._evaluation.workers import ATTEMPTS, WorkerDied
 from convexrel._models.external.process import abandon
@@ -48,8 +48,13 @@ class Cluster:
         return self._start(self._call(function, *arguments))
 
     def check(self) -> None:
-        """Call this while waiting: it says so if the wait may have no end."""
+        """Call this while waiting: it keeps the wait from having no end, or else says so."""
         self._require_open()
+        # 15 s after a worker's death, Dask drops it for good if it is just then restarting again.
+        # Only a local one is replaced unasked: any other would be a new job on the user's account.
+        cluster = self._client.cluster
+        if isinstance(cluster, LocalCluster) and len(cluster.workers) < len(cluster.worker_spec):
+            cluster.scale(len(cluster.worker_spec))
         if self._client.nthreads():
             self._last_worker_seen = time.monotonic()
         elif time.monotonic() - self._last_worker_seen > _SECONDS_WITHOUT_WORKERS:
