@@ -27,6 +27,29 @@ def read_bounds(bounds: ArrayLike) -> Array:
     return box
 
 
+def read_start(start: ArrayLike, box: Array) -> Array:
+    """Return the user's starting point, checked and moved into the box."""
+    expected = f"start must be {len(box)} finite number(s), one for each pair of bounds"
+    try:
+        point = np.array(start, dtype=float, ndmin=1)
+    except (TypeError, ValueError) as error:
+        raise OptimizerError(f"{expected}: {error}") from None
+    if point.shape != (len(box),) or not np.isfinite(point).all():
+        raise OptimizerError(f"{expected}, not {start!r:.200}.")
+    return point.clip(box[:, 0], box[:, 1])
+
+
+def from_cube(points: Array, bounds: Array) -> Array:
+    """Map [-1, 1]ⁿ onto the box, exactly on its faces, for a search that units would upset."""
+    share = (points + 1) / 2
+    return (1 - share) * bounds[:, 0] + share * bounds[:, 1]
+
+
+def to_cube(points: Array, bounds: Array) -> Array:
+    """The inverse of `from_cube`."""
+    return 2 * (points - bounds[:, 0]) / (bounds[:, 1] - bounds[:, 0]) - 1
+
+
 def with_margin(bounds: Array, fraction: float) -> Array:
     """Widen the box on each side by a fraction of its width.
 

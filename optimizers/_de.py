@@ -7,7 +7,7 @@ import numpy as np
 from optimizers._base import Optimizer
 from optimizers._box import Array, with_margin
 from optimizers._errors import check_between, check_count
-from optimizers._objective import Objective, finite
+from optimizers._objective import Objective, finite, first_population
 
 _MARGIN = 0.1
 
@@ -39,7 +39,7 @@ class DifferentialEvolution(Optimizer):
         differential_evolution(
             lambda columns: finite(objective(columns.T)),
             with_margin(bounds, _MARGIN),
-            init=rng.uniform(bounds[:, 0], bounds[:, 1], (self.population, len(bounds))),
+            init=first_population(objective, bounds, self.population, rng),
             maxiter=self.iterations,
             recombination=self.crossover_rate,
             # Never "converged": SciPy says so of a population that starts on a plateau or in NaN.

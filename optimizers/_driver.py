@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optimizers._base import Optimizer
-from optimizers._box import Array, read_bounds
+from optimizers._box import Array, read_bounds, read_start
 from optimizers._errors import OptimizerError, read_count
 from optimizers._objective import Objective, StopSearch, Tally
 from optimizers._registry import get
@@ -41,6 +41,7 @@ def minimize(
     seed: int = 0,
     vectorized: bool = False,
     max_calls: int | None = None,
+    start: ArrayLike | None = None,
 ) -> Result:
     """Minimise a function over a box.
 
@@ -52,6 +53,7 @@ def minimize(
         seed: The same seed gives the same result.
         vectorized: `f` takes points of shape (m, n) and returns m numbers.
         max_calls: The most points to evaluate. It is never exceeded.
+        start: A promising point, which a built-in optimiser puts into its first population.
 
     Raises:
         OptimizerError: An argument is invalid, or `f` does not return one number a point.
@@ -61,10 +63,11 @@ def minimize(
     box = read_bounds(bounds)
     seed = read_count("seed", seed, 0)
     budget = math.inf if max_calls is None else read_count("max_calls", max_calls, 1)
+    first = None if start is None else read_start(start, box)
     method = get(optimizer)
 
     tally = Tally(f, vectorized, budget)
-    _search(method, tally, box, np.random.default_rng(seed))
+    _search(method, tally, box, first, np.random.default_rng(seed))
     if tally.error is not None:
         raise tally.error  # outside any handler, so that its context stays as f left it
     if not tally.calls:
@@ -72,9 +75,11 @@ def minimize(
     return Result(tally.best_point.copy(), tally.best_value, tally.calls, tuple(tally.history))
 
 
-def _search(method: Optimizer, tally: Tally, box: Array, rng: np.random.Generator) -> None:
+def _search(
+    method: Optimizer, tally: Tally, box: Array, start: Array | None, rng: np.random.Generator
+) -> None:
     """Search until the optimiser ends, the budget is spent or f raises an error."""
-    objective = Objective(tally, box)
+    objective = Objective(tally, box, start)
     free = box[:, 0] < box[:, 1]
     try:
         if free.any():

@@ -12,6 +12,7 @@ from optimizers._objective import Objective
 
 _MARGIN = 0.25
 _TOURNAMENT_SIZE = 4
+_FINEST_MUTATION = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,13 +20,14 @@ class GeneticAlgorithm(Optimizer):
     """Tournaments, uniform crossover and one elite member: mealpy's `EliteMultiGA`.
 
     Unlike mealpy's other variants and crossovers, this one runs with any population and any
-    number of variables.
+    number of variables. Its mutation draws a coordinate afresh, which cannot refine an answer, so
+    here half of the mutations go only a share of that way, log-uniform from 1% to 100%.
 
     Attributes:
         population: The number of members.
         iterations: The number of generations.
         crossover_rate: The chance that two parents are crossed.
-        mutation_rate: The chance that a coordinate is drawn afresh. The default is 1 / (n + 1)
+        mutation_rate: The chance that a coordinate mutates. The default is 1 / (n + 1)
             for n variables.
     """
 
@@ -46,16 +48,29 @@ class GeneticAlgorithm(Optimizer):
     def search(self, objective: Objective, bounds: Array, rng: np.random.Generator) -> None:
         from mealpy import GA
 
+        box, rate = with_margin(bounds, _MARGIN), self.mutation_rate or 1 / (len(bounds) + 1)
+        lower, upper = box.T
+
+        def mutate(child: Array) -> Array:
+            chance, kind, place = rng.random((3, len(child)))
+            drawn = lower + place * (upper - lower)
+            if objective.best_value == np.inf:  # the parents are all NaN, and worth nothing
+                return rng.uniform(*bounds.T)
+            share = np.minimum(_FINEST_MUTATION ** (2 * kind - 1), 1)
+            return np.where(chance < rate, child + share * (drawn - child), child)
+
         model = GA.EliteMultiGA(
             epoch=self.iterations,
             pop_size=self.population,
             pc=self.crossover_rate,
-            pm=self.mutation_rate or 1 / (len(bounds) + 1),
+            pm=rate,
             selection="tournament",
             crossover="uniform",
-            mutation="flip",
             elite_best=1,
         )
         # The constructor takes only a share of the population, too few for a small one.
         model.k_way = _TOURNAMENT_SIZE
-        solve(model, objective, with_margin(bounds, _MARGIN), rng, batched=True)
+        model.mutation_process__ = mutate
+        select = model.selection_process_00__
+        model.selection_process_00__ = lambda _: select(model.pop)  # mealpy leaves out the elite
+        solve(model, objective, box, rng, batched=True)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimizers._base import Optimizer
-from optimizers._box import Array
+from optimizers._box import Array, from_cube, to_cube
 from optimizers._errors import OptimizerError, check_between, check_count
-from optimizers._objective import Objective
+from optimizers._objective import Objective, affordable
 
 # Squared distances below this share of the swarm's squared extent are rounding error.
 _COINCIDENT = 1e-14
@@ -48,26 +48,35 @@ class Grasshopper(Optimizer):
 
     def search(self, objective: Objective, bounds: Array, rng: np.random.Generator) -> None:
         # The force depends on distances, so the swarm lives in [-1, 1]ⁿ whatever the units.
-        lower, upper = bounds.T
-
         def evaluate(swarm: Array) -> Array:
-            share = (swarm + 1) / 2
-            values: Array = objective((1 - share) * lower + share * upper)  # exact on a face
+            values: Array = objective(from_cube(swarm, bounds))
             return values
 
         swarm = rng.uniform(-1, 1, (self.population, len(bounds)))
+        if objective.start is not None:
+            swarm[0] = to_cube(objective.start, bounds)
         values = evaluate(swarm)
         target, least = swarm[values.argmin()], values.min()
-        moves = math.ceil(min(self.iterations, objective.calls_left / self.population))
+        moves = affordable(objective, self.population, self.iterations)
         for c in np.linspace(self.c_max, self.c_min, moves + 1)[1:]:
             if least == np.inf:  # there is no target to gather round yet
-                swarm = rng.uniform(-1, 1, swarm.shape)
+                moved = rng.uniform(-1, 1, swarm.shape)
             else:
-                swarm = (target + c * c * self._social_forces(swarm)).clip(-1, 1)
-            values = evaluate(swarm)
+                moved = (target + self._steps(swarm, c, rng)).clip(-1, 1)
+            swarm, values = self._survivors(swarm, values, moved, evaluate(moved))
             best = values.argmin()
             if values[best] < least:
                 target, least = swarm[best], values[best]
+
+    def _steps(self, swarm: Array, c: float, rng: np.random.Generator) -> Array:
+        """Return each agent's next place, measured from the target."""
+        return c * c * self._social_forces(swarm)
+
+    def _survivors(
+        self, swarm: Array, values: Array, moved: Array, moved_values: Array
+    ) -> tuple[Array, Array]:
+        """Return the next swarm and its values."""
+        return moved, moved_values
 
     def _social_forces(self, swarm: Array) -> Array:
         """Return Σ over j of s(2 + d_ij mod 2) · (x_j − x_i) / d_ij, for every agent i."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from optimizers._box import Array
-from optimizers._objective import Objective, finite
+from optimizers._objective import Objective, finite, first_population
 
 POPULATIONS, ITERATIONS = (5, 10_000), (1, 100_000)  # the least and the most that mealpy takes
 
@@ -46,5 +46,9 @@ def solve(
         "minmax": "min",
         "log_to": None,
     }
+    seed, starts = int(rng.integers(2**32)), None
+    if objective.start is not None:
+        starts = first_population(objective, bounds, model.pop_size, rng)
     with np.errstate(all="ignore"):  # mealpy divides by zero once a population has converged
-        model.solve(problem, mode="swarm" if batched else "single", seed=int(rng.integers(2**32)))
+        mode = "swarm" if batched else "single"
+        model.solve(problem, mode=mode, starting_solutions=starts, seed=seed)

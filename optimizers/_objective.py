@@ -40,15 +40,15 @@ class Tally:
         """Return f at each row, with inf for NaN; stop the search when the budget runs out."""
         if self.error is not None:
             raise StopSearch(self)
-        affordable = points[: int(min(len(points), self.max_calls - self.calls))]
+        within = points[: int(min(len(points), self.max_calls - self.calls))]
         values = np.empty(0)
-        if len(affordable):
+        if len(within):
             try:
-                values = self._call(affordable.copy())  # f may write into its argument
+                values = self._call(within.copy())  # f may write into its argument
             except Exception as error:
                 self.error = error
                 raise StopSearch(self) from None
-            self._record(affordable, values)
+            self._record(within, values)
         if self.calls == self.max_calls:
             raise StopSearch(self)
         return values
@@ -88,11 +88,12 @@ class Objective:
     search when the budget is spent. Variables whose two bounds are equal are hidden from it.
     """
 
-    def __init__(self, tally: Tally, box: Array) -> None:
+    def __init__(self, tally: Tally, box: Array, start: Array | None = None) -> None:
         self._tally = tally
         self._lower, self._upper = box.T.copy()
         self._free = self._lower < self._upper
         self._dimension = int(self._free.sum())
+        self._start = start
 
     def __call__(self, points: ArrayLike) -> Any:
         """Return a float for one point of shape (n,), or m values for a population (m, n)."""
@@ -104,6 +105,11 @@ class Objective:
             )
         values = self._tally.evaluate(self._into_box(np.atleast_2d(proposed)))
         return float(values[0]) if proposed.ndim == 1 else values
+
+    @property
+    def start(self) -> Array | None:
+        """A promising point from the caller, not yet evaluated; `None` if there is none."""
+        return None if self._start is None else self._start.compress(self._free)
 
     @property
     def best_point(self) -> Array:
@@ -130,6 +136,21 @@ class Objective:
         # Unlike clip, fmax also replaces the NaN coordinates that a collapsed swarm can produce.
         inside: Array = np.minimum(np.fmax(points, self._lower), self._upper)
         return inside
+
+
+def first_population(
+    objective: Objective, bounds: Array, size: int, rng: np.random.Generator
+) -> Array:
+    """Points drawn uniformly from the box, but for the first, which is any starting point."""
+    points = rng.uniform(bounds[:, 0], bounds[:, 1], (size, len(bounds)))
+    if objective.start is not None:
+        points[0] = objective.start
+    return points
+
+
+def affordable(objective: Objective, population: int, iterations: int) -> int:
+    """The iterations for which the budget has room, so that a schedule can end within it."""
+    return math.ceil(min(iterations, objective.calls_left / population))
 
 
 def finite(values: Array) -> Array:

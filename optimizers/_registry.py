@@ -4,11 +4,13 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from optimizers._base import Optimizer, option_names
+from optimizers._cmaes import CovarianceMatrixAdaptation
 from optimizers._de import DifferentialEvolution
 from optimizers._errors import OptimizerError, check_option_names, suggest
 from optimizers._function import FunctionOptimizer
 from optimizers._ga import GeneticAlgorithm
 from optimizers._goa import Grasshopper
+from optimizers._goa_greedy import GreedyGrasshopper
 from optimizers._mealpy_class import MEALPY_PREFIX, MealpyClass
 from optimizers._pso import ParticleSwarm
 
@@ -22,6 +24,10 @@ _BUILT_IN: dict[str, type[Optimizer]] = {
     kind._registered_as: kind
     for kind in (Grasshopper, ParticleSwarm, GeneticAlgorithm, DifferentialEvolution)
 }
+# These names are not reserved: a plugin that already bears one keeps working.
+_REPLACEABLE: dict[str, type[Optimizer]] = {
+    kind._registered_as: kind for kind in (CovarianceMatrixAdaptation, GreedyGrasshopper)
+}
 _registered: dict[str, type[Optimizer] | FunctionOptimizer] = dict(_BUILT_IN)
 
 
@@ -30,7 +36,7 @@ def available() -> list[str]:
 
     Any class of mealpy can be named as well, as "mealpy:ClassName".
     """
-    return sorted({*_registered, *_installed_plugins()})
+    return sorted({*_registered, *_REPLACEABLE, *_installed_plugins()})
 
 
 def get(optimizer: str | Optimizer, /, **options: Any) -> Optimizer:
@@ -114,6 +120,9 @@ def _installed_plugins() -> dict[str, "EntryPoint"]:
 def _load_plugin(name: str) -> None:
     """Import one installed plugin and no other, so that a broken one harms only itself."""
     point = _installed_plugins().get(name)
+    if point is None and name in _REPLACEABLE:
+        _add(name, _REPLACEABLE[name])
+        return
     if point is None:
         names = available()
         raise OptimizerError(

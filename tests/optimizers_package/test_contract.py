@@ -160,3 +160,20 @@ def test_an_error_of_the_function_propagates_unchanged(name, recorded):
         optimizers.minimize(f, CUBE, short(name))
     assert caught.value is error
     assert len(f.points) == 25
+
+
+@every_name
+def test_a_starting_point_is_put_to_use(name, recorded):
+    bounds, start = [(0, 1000), (7, 7), (-1000, 0)], [0.3, 7, -0.3]
+    f = recorded(lambda x: np.abs(x - start).sum(axis=-1))
+    if name == "mealpy:OriginalPSS":
+        pytest.skip("it draws its own first population")
+    if name == "cmaes":  # it samples round its mean, and never at it
+        name = optimizers.get(name, sigma=1e-9)
+    assert optimizers.minimize(f, bounds, short(name, 1), start=start).fun < 0.1
+
+
+@pytest.mark.parametrize("start", [[0, 0], [0, 0, np.nan], "centre"])
+def test_a_bad_starting_point_is_refused(start):
+    with pytest.raises(optimizers.OptimizerError, match="start must be 3 finite"):
+        optimizers.minimize(np.sum, CUBE, start=start)
