@@ -26,6 +26,7 @@ class PenaltyObjective:
 
     Each interval is a block, and so is each ellipsoid. The least F is the magnitude of the index;
     its sign is that of `nominal`. Making the objective calls g once, at the nominal point.
+    A block of a `Fixed` set has 1 in place of λ, so the least F is 0 if those alone cause failure.
 
     Args:
         g: The limit state, in any form that `reliability_index` takes.
@@ -40,9 +41,14 @@ class PenaltyObjective:
         require("inputs", inputs, Uncertainty)
         self._inputs, self._penalty = inputs, positive_number("penalty", penalty)
         max_scale = positive_number("max_scale", max_scale)
-        self._bounds = penalty_bounds(inputs.dimension, max_scale, with_scale=True)
-        self._evaluator = evaluator_for(g, inputs.names, _SILENT)
+        self._bounds = penalty_bounds(inputs._norm, max_scale, with_scale=True)
+        self._evaluator = evaluator_for(g, inputs.names, _SILENT, inputs)
         self._nominal = self._evaluator.nominal(inputs._physical(np.zeros(inputs.dimension)))
+        if inputs._norm.has_fixed and self._nominal <= 0:
+            raise InputError(
+                "With a Fixed set, the index of a structure that fails at the nominal point is no "
+                "minimum of one function. Use reliability_index."
+            )
 
     @property
     def bounds(self) -> Array:

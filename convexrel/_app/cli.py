@@ -22,6 +22,10 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--optimizer": {"metavar": "NAME", "help": "an optimiser from 'convexrel list'"},
     "--methods": {"nargs": "+", "metavar": "NAME", "help": "the methods to compare"},
     "--optimizers": {"nargs": "+", "metavar": "NAME", "help": "the optimisers to compare"},
+    "--unaided": {
+        "action": "store_true",
+        "help": "run as in the paper: its optimiser's settings, no polish and no verification",
+    },
     "--seed": {"type": int, "metavar": "N", "help": "the same seed gives the same result"},
     "--seeds": {"type": int, "metavar": "N", "help": "run each with this many seeds"},
     "--evaluations": {"type": int, "metavar": "N", "help": "the budget of each minimisation"},
@@ -54,7 +58,7 @@ _COMMANDS = {
     ),
     "reproduce": (
         "solve the published examples, and compare with their true and printed answers",
-        "names --method --optimizer --seed --json",
+        "names --method --optimizer --unaided --seed --json",
     ),
     "list": ("name the analyses, methods, optimisers, distributions and published problems", ""),
 }

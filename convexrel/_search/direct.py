@@ -18,6 +18,7 @@ from convexrel._search.penalty import (
     minimize_penalty,
     penalty_bounds,
     run_optimizer,
+    with_miss,
 )
 from convexrel._search.problem import DEFAULT_TOL, Problem, Root
 
@@ -101,8 +102,9 @@ class Direct(Method):
         if evaluator.calls_left >= reserve / 4:
             finding = _contested_afresh(problem, finding)
         root = _without_idle_blocks(problem, finding.roots[0])
-        problem.history[-1] = replace(step, index=problem.index_of(root.size))
-        return replace(finding, roots=[root])
+        index = problem.index_of(root.size)
+        problem.history[-1] = replace(step, index=index)
+        return with_miss(replace(finding, roots=[root]), optimizer, step.optimizer_index, index)
 
 
 def _challenge(
@@ -119,7 +121,7 @@ def _challenge(
     size = finding.roots[0].size * (1 - (problem.tol or DEFAULT_TOL)) - finding.accuracy
     if size <= 0:
         return None
-    bounds = penalty_bounds(problem.dimension, size, with_scale=False)
+    bounds = penalty_bounds(norm, size, with_scale=False)
     lowest = run_optimizer(
         lambda u: problem.values(norm.project(u, size)), bounds, optimizer, problem.rng, calls
     )

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 import optimizers
 from convexrel._arrays import Array
+from convexrel._search.method import Finding
 from convexrel._search.problem import Problem
 from convexrel._uncertainty.norm import Norm
 
@@ -17,6 +18,7 @@ MAX_SCALE = 10.0
 _WIDENING = 10.0
 _WIDEST = 1e6  # times the first bound
 _TOUCHING = 0.99
+_TOLERATED_MISS = 0.01
 _ON_LIMIT_STATE = 1e-2  # a finite penalty leaves h a little above 0
 
 
@@ -26,13 +28,14 @@ def penalised(norm: Norm, u: Array, h: Array, penalty: float, scale: Array | Non
         violation = np.maximum(h, 0) ** 2
         if scale is None:
             return np.asarray(norm.sizes(u) + penalty * violation)
-        excess = np.maximum(norm.block_sizes(u) - scale[..., None], 0)
+        excess = np.maximum(norm.block_sizes(u) - np.where(norm.fixed, 1, scale[..., None]), 0)
         return np.asarray(scale + penalty * (violation + (excess**2).sum(axis=-1)))
 
 
-def penalty_bounds(dimension: int, max_scale: float, *, with_scale: bool) -> Array:
+def penalty_bounds(norm: Norm, max_scale: float, *, with_scale: bool) -> Array:
     """The box of u, or of (u, λ), that holds the set scaled by `max_scale`."""
-    return np.array([(-max_scale, max_scale)] * dimension + [(0, max_scale)] * with_scale, float)
+    box = norm.limits(max_scale)[:, None] * np.column_stack([-norm.below, norm.above]) + 0.0
+    return np.vstack([box, (0, max_scale)]) if with_scale else box
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,18 +62,30 @@ class Winner:
         }
 
 
+def with_miss(
+    finding: Finding, optimizer: optimizers.Optimizer, own: float, right: float
+) -> Finding:
+    """The finding, with a message that names the optimiser if its index missed the right one."""
+    if not 0 < abs(right) < math.inf or (miss := abs(own / right - 1)) <= _TOLERATED_MISS:
+        return finding
+    what = "did not reach the limit state" if math.isnan(own) else f"missed by {miss:.1%}"
+    note = f"The optimiser {optimizer.name!r} by itself {what}, where the index was {right:.6g}."
+    return replace(finding, message=f"{finding.message} {note}".lstrip())
+
+
 def run_optimizer(
     objective: Callable[[Array], Array],
     bounds: Array,
     optimizer: optimizers.Optimizer,
     rng: np.random.Generator,
     max_calls: float = np.inf,
+    start: Array | None = None,
 ) -> optimizers.Result:
     """One run on a vectorised objective, with a seed of its own."""
     budget = int(max_calls) if max_calls < np.inf else None
     seed = int(rng.integers(2**31))
     return optimizers.minimize(
-        objective, bounds, optimizer, seed=seed, vectorized=True, max_calls=budget
+        objective, bounds, optimizer, seed=seed, vectorized=True, max_calls=budget, start=start
     )
 
 
@@ -95,7 +110,7 @@ def minimize_penalty(
     best, bound, spent = None, max_scale, 0
     history: list[tuple[int, float]] = []
     while True:
-        bounds = penalty_bounds(dimension, bound, with_scale=with_scale)
+        bounds = penalty_bounds(norm, bound, with_scale=with_scale)
         result = run_optimizer(objective, bounds, optimizer, rng, max(max_evaluations - spent, 1))
         history += [(spent + at, f) for at, f in result.history if best is None or f < best.fun]
         spent += result.nfev

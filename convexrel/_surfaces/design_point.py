@@ -13,9 +13,9 @@ from convexrel._search.penalty import (
     Winner,
     minimize_penalty,
     penalised,
-    penalty_bounds,
     run_optimizer,
 )
+from convexrel._surfaces.lopsided import evened
 from convexrel._surfaces.quadratic import Quadratic
 from convexrel._surfaces.roots import distinct, nearest_of, polish, solve_surface
 from convexrel._surfaces.surface import Fitted, General
@@ -25,6 +25,9 @@ if TYPE_CHECKING:
     from optimizers import Optimizer
 
 _MOST_POLISHED = 100  # coordinates; beyond, the cubic cost of SLSQP outweighs all else
+# A candidate in [-1, 1]ⁿ is stretched by this and projected onto the set, to give a direction. Most
+# then lie on faces and vertices, as design points do, and the others still cover the interior.
+_OVERSHOOT = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +59,8 @@ class SurfaceSolver:
     repair: bool = True
     polish: bool = True
     max_evaluations: float = math.inf
+    # The optimiser's own last answer. The polished one would do its work for it.
+    _start: Array | None = None
 
     def design_point(self, surface: Fitted, *, local: bool = False) -> Solution:
         """The nearest root, or that of the tangent plane if there is none on the sampled branch.
@@ -111,13 +116,26 @@ class SurfaceSolver:
             )
             return replace(winner, u=winner.u * used)
 
-        def objective(directions: Array) -> Array:
-            return penalised(norm, *surface._slide(directions), PENALTY)
+        def roots(candidates: Array) -> tuple[Array, Array]:
+            return surface._slide(norm.project(_OVERSHOOT * norm.reach(candidates) * candidates, 1))
 
-        bounds = penalty_bounds(norm.dimension, 1.0, with_scale=False) * used[:, None]
-        result = run_optimizer(objective, bounds, optimizer, self.rng, self.max_evaluations)
-        (u,), (h,) = surface._slide(result.x[None])
+        def objective(candidates: Array) -> Array:
+            return penalised(norm, *roots(candidates), PENALTY)
+
+        bounds = np.outer(used, [-1.0, 1.0])
+        result = run_optimizer(
+            objective, bounds, optimizer, self.rng, self.max_evaluations, self._start
+        )
+        (u,), (h,) = roots(result.x[None])
+        self._start = _candidate(norm, u) if u.any() else None
         return Winner(u, h, norm.size(u), result.history, result.nfev)
+
+
+def _candidate(norm: Norm, u: Array) -> Array:
+    """A candidate that stands for u, and stays on each of its faces under a small step."""
+    size = norm.size(u)
+    on_face = norm.block_sizes(u)[norm.block_of] > (1 - 1e-9) * size
+    return np.where(on_face, 2, 1) * evened(norm, u) / (size * _OVERSHOOT)
 
 
 def _is_mirror_image(surface: Fitted, u: Array) -> bool:

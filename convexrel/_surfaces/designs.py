@@ -13,12 +13,6 @@ _RETREATS = (1 / 2, 1 / 8, 1 / 64, 0.0)
 _MOST_EXTRA_POINTS = 1024
 
 
-def axial(center: Array, offset: float, directions: Array | None = None) -> Array:
-    """The centre, then centre + offset · q_i, then centre − offset · q_i; by default q_i = e_i."""
-    steps = offset * (np.eye(len(center)) if directions is None else directions)
-    return np.vstack([center, center + steps, center - steps])
-
-
 def corners(inputs: Uncertainty, offset: float) -> Array:
     """The 2ⁿ diagonal points of size `offset`."""
     signs = np.array(list(itertools.product((1.0, -1.0), repeat=inputs.dimension)))
@@ -48,6 +42,26 @@ def sample(problem: Problem, design: Array, anchor: Array) -> tuple[Array, Array
         points[failed] = anchor + share * (design[failed] - anchor)
         values[failed] = problem.values(points[failed])
     return points, values
+
+
+def as_written(problem: Problem, points: Array) -> Array:
+    """The points at which the model was in truth called, once a deck's formats had rounded them."""
+    x = problem.inputs._physical(points)
+    written = problem.evaluator.model.as_written(x)
+    if np.array_equal(written, x):
+        return points
+    with np.errstate(invalid="ignore"):  # rounding may leave the support of a distribution
+        u = problem.inputs._standard(written)
+    return np.where(np.isfinite(u), u, points)
+
+
+def resolution(problem: Problem, u: Array) -> float:
+    """The least step from u that survives a deck's formats in every variable."""
+    steps = problem.evaluator.model.resolution(problem.inputs._physical(u))
+    if not steps.any():
+        return 0.0
+    rates = np.linalg.norm(problem.inputs._jacobian(u), axis=1)
+    return float((steps[rates > 0] / rates[rates > 0]).max(initial=0))
 
 
 def refuse_large_design(extra_points: int, what: str, advice: str) -> None:

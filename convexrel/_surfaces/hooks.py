@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from convexrel._arrays import Array, real_array
 from convexrel._errors import InputError
+from convexrel._surfaces.lopsided import evened, within_sides
 from convexrel._surfaces.state import Design, SchemeState, Step
 from convexrel._surfaces.surface import SurfaceFunction, as_surface
 from convexrel._uncertainty.base import Uncertainty
@@ -26,13 +27,15 @@ class Hooks(Protocol):
 
 def plan(scheme: Hooks, state: SchemeState) -> Design:
     """The scheme's next design, still without values."""
-    d = state.inputs.dimension
+    norm, d = state.inputs._norm, state.inputs.dimension
     center = _points(scheme, "next_center", scheme.next_center(state), (d,))
+    center[norm.reach(center) == 0] = 0
     points = _points(scheme, "sample", scheme.sample(state, center.copy()), (-1, d))
     points = points[(points != center).any(axis=1)]
-    distance = np.linalg.norm(points - center, axis=1).min() if len(points) else 0.0
-    offset = float(f"{distance:.10g}")  # without the rounding of the subtraction
-    return Design(center, offset, np.vstack([center, points]), np.empty(0))
+    lengths = np.linalg.norm(evened(norm, points) - evened(norm, center), axis=1)
+    offset = float(f"{min(lengths, default=0):.10g}")  # without the rounding of the subtraction
+    points = np.vstack([center, within_sides(norm, center, points)])
+    return Design(center, offset, points, np.empty(0))
 
 
 def fit(scheme: Hooks, state: SchemeState, design: Design) -> SurfaceFunction:

@@ -11,9 +11,10 @@ from convexrel._search.method import Finding
 from convexrel._search.problem import Problem
 from convexrel._surfaces import hooks
 from convexrel._surfaces.design_point import SurfaceSolver
-from convexrel._surfaces.designs import sample
+from convexrel._surfaces.designs import as_written, resolution, sample
+from convexrel._surfaces.lopsided import distance
 from convexrel._surfaces.record import record_step
-from convexrel._surfaces.state import Design, SchemeState, Step
+from convexrel._surfaces.state import SchemeState, Step
 from convexrel._surfaces.surface import as_surface
 from convexrel._surfaces.verdict import accept, verify
 
@@ -42,8 +43,10 @@ def iterate(
     steps: list[Step] = []
     reach = _FIRST_REACH
     while len(steps) < settings.max_passes:
-        design = _evaluated(problem, steps, hooks.plan(scheme, _state(problem, steps)))
-        function, center = hooks.fit(scheme, _state(problem, steps), design), design.points[0]
+        design = hooks.plan(scheme, _state(problem, steps))
+        points, values = sample(problem, design.points, _anchor(problem, steps))
+        design = replace(design, points=as_written(problem, points), values=_bounded(values))
+        function, center = hooks.fit(scheme, _state(problem, steps), design), points[0]
         surface = as_surface(function, design.points)
         solution = solver.design_point(surface, local=_far_roots_mislead(problem, steps))
         target = lower_probe(problem, center) if solution.u is None else solution.u
@@ -52,6 +55,8 @@ def iterate(
             message = "The response surface is flat, and has no root. Try method='auto'."
             return unsettled(problem, message, refine=settings.verify)
         (u,), (h,) = sample(problem, _within(problem, center, target, reach)[None], center)
+        if (rounding := u - as_written(problem, u[None])[0]).any():
+            h += surface.gradient(u) @ rounding
         steps.append(last := Step(design, function, u, float(h), solution.others))
         if solution.u is not None and (u != target).any():
             solution = replace(solution, safeguard="shortened")
@@ -74,16 +79,27 @@ def _state(problem: Problem, steps: Sequence[Step]) -> SchemeState:
     points, columns = problem.seen()
     h = problem.evaluator.layout.value(columns) / problem.g0
     known = np.isfinite(h)
-    values = h[known].clip(-_LARGEST_VALUE, _LARGEST_VALUE)
+    points, values = as_written(problem, points[known]), _bounded(h[known])
+    first = np.sort(np.unique(points, axis=0, return_index=True)[1])
+    least_step = resolution(problem, _anchor(problem, steps))
     return SchemeState(
-        problem.inputs, tuple(steps), points[known], values, problem.noise, problem.rng
+        problem.inputs,
+        tuple(steps),
+        points[first],
+        values[first],
+        problem.noise,
+        problem.rng,
+        least_step,
     )
 
 
-def _evaluated(problem: Problem, steps: Sequence[Step], design: Design) -> Design:
-    anchor = steps[-1].u if steps else np.zeros(problem.dimension)
-    points, values = sample(problem, design.points, anchor)
-    return replace(design, points=points, values=values.clip(-_LARGEST_VALUE, _LARGEST_VALUE))
+def _anchor(problem: Problem, steps: Sequence[Step]) -> Array:
+    """The latest point at which the model is known to have a value."""
+    return steps[-1].u if steps else np.zeros(problem.dimension)
+
+
+def _bounded(h: Array) -> Array:
+    return h.clip(-_LARGEST_VALUE, _LARGEST_VALUE)
 
 
 def _stopping_tests(problem: Problem, steps: Sequence[Step]) -> tuple[bool, bool]:
@@ -93,7 +109,7 @@ def _stopping_tests(problem: Problem, steps: Sequence[Step]) -> tuple[bool, bool
     papers = max(_PAPERS_TOLERANCE * min(size, 1), _ROUNDING * size)
     tolerance = papers if problem.tol is None else problem.tol * size
     tolerance += noise_in_size(problem, slope)
-    on_limit_state = size > 0 and abs(last.h) <= tolerance * norm.dual(slope)
+    on_limit_state = size > 0 and abs(last.h) <= tolerance * norm.dual(-slope)
     return on_limit_state, len(steps) > 1 and abs(size - norm.size(steps[-2].u)) < tolerance
 
 
@@ -101,7 +117,7 @@ def _far_roots_mislead(problem: Problem, steps: Sequence[Step]) -> bool:
     """Whether roots outside the sampled region keep proving safe, so that the loop would cycle."""
     false_roots = sum(
         each.h > _PAPERS_TOLERANCE
-        and problem.norm.size(each.u - each.design.center) > each.design.offset
+        and distance(problem.norm, each.u, each.design.center) > each.design.offset
         for each in steps[1:]
     )
     return false_roots >= _FALSE_ROOTS
@@ -109,7 +125,7 @@ def _far_roots_mislead(problem: Problem, steps: Sequence[Step]) -> bool:
 
 def _within(problem: Problem, center: Array, target: Array, reach: float) -> Array:
     """The target, or the point on the way out to it at which the step limit ends."""
-    length = problem.norm.size(target - center)
+    length = distance(problem.norm, target, center)
     if length <= reach or problem.norm.size(target) <= problem.norm.size(center):
         return target
     return center + (target - center) * (reach / length)
@@ -119,4 +135,4 @@ def _next_reach(problem: Problem, last: Step, predicted: float) -> float:
     """The step limit grows while the surface predicts well, so that a far index is reached."""
     design = last.design
     well = abs(last.h - predicted) <= abs(design.values[0] - predicted) * _GOOD_PREDICTION
-    return max(_LEAST_REACH, well * _GROWTH * problem.norm.size(last.u - design.points[0]))
+    return max(_LEAST_REACH, well * _GROWTH * distance(problem.norm, last.u, design.points[0]))

@@ -7,6 +7,7 @@ import numpy as np
 from convexrel._arrays import Array
 from convexrel._search.separable import nearest_root
 from convexrel._slsqp import slsqp
+from convexrel._surfaces.lopsided import distance, evened, side_widths
 from convexrel._surfaces.quadratic import Quadratic
 from convexrel._surfaces.surface import Fitted
 from convexrel._uncertainty.norm import Norm
@@ -56,7 +57,7 @@ def distinct(norm: Norm, points: Iterable[Array], most: int = _STARTS) -> list[A
     """The first few points that lie well apart from all before them."""
     kept: list[Array] = []
     for point in points:
-        if all(np.abs(point - other).max() > _APART * norm.size(other) for other in kept):
+        if all(distance(norm, point, other) > _APART * norm.size(other) for other in kept):
             kept.append(point)
             if len(kept) == most:
                 break
@@ -68,27 +69,31 @@ def polish(surface: Fitted, norm: Norm, start: Array) -> Array | None:
     unit = norm.size(start)
     if not unit:
         return None
-    rate = unit * norm.dual(surface.gradient(start)) or 1.0
+    rate = unit * norm.dual(-surface.gradient(start)) or 1.0
     membership = (norm.block_of == np.arange(len(norm.widths))[:, None]).astype(float)
 
     def slack(point: Array) -> Array:
         v, scale = point[:-1], point[-1]
-        return np.append(scale**2 - norm.block_sums(v * v), -surface(unit * v) / rate)
+        return np.append(
+            scale**2 - norm.block_sums(evened(norm, v) ** 2), -surface(unit * v) / rate
+        )
 
     def slack_jacobian(point: Array) -> Array:
         v, scale = point[:-1], point[-1]
-        rows = np.vstack([-2 * membership * v, -unit / rate * surface.gradient(unit * v)])
+        growth = 2 * v / side_widths(norm, v) ** 2
+        rows = np.vstack([-membership * growth, -unit / rate * surface.gradient(unit * v)])
         return np.column_stack([rows, [*[2 * scale] * len(membership), 0]])
 
+    lower, upper = np.where(norm.below, -np.inf, 0), np.where(norm.above, np.inf, 0)
     objective = np.append(np.zeros(len(start)), 1.0)
     result = slsqp(
         lambda point: (point[-1], objective),
         np.append(start / unit, 1.0),
         jac=True,
-        bounds=[(None, None)] * len(start) + [(0, None)],
+        bounds=[*zip(lower, upper, strict=True), (0, np.inf)],
         constraints={"type": "ineq", "fun": slack, "jac": slack_jacobian},
         options={"ftol": 1e-12, "maxiter": 100},
     )
-    candidates = np.nan_to_num([result.x[:-1], start]) * surface._used
+    candidates = np.nan_to_num([result.x[:-1], start]).clip(lower, upper) * surface._used
     points, values = surface._slide(candidates)
     return nearest_of(norm, list(points[values == 0]))

@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from convexrel._arrays import Array
 from convexrel._errors import flag, read_fields, whole_number
+from convexrel._results.surface import SurfacePass
 from convexrel._search.by_component import by_component
 from convexrel._search.confirm import FixedPointMethod
 from convexrel._search.method import Finding
+from convexrel._search.penalty import with_miss
 from convexrel._search.problem import Problem
 from convexrel._surfaces.design_point import SurfaceSolver
 from convexrel._surfaces.hooks import dry_run
@@ -105,4 +107,9 @@ class Scheme(FixedPointMethod):
             solver = SurfaceSolver(part.norm, part.rng, optimizer, self.repair, self.polish, budget)
             return iterate(self, part, solver, settings)
 
-        return by_component(problem, search)
+        finding = by_component(problem, search)
+        last = problem.history[-1] if problem.history else None
+        if optimizer is None or not isinstance(last, SurfacePass):
+            return finding
+        # It is judged on its surface, since it is not to blame for a poor one.
+        return with_miss(finding, optimizer, last.optimizer_index, last.surface_index)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._surfaces.designs import axial
+from convexrel._surfaces.lopsided import stepped
 from convexrel._surfaces.surface import SurfaceFunction, as_surface
 from convexrel._uncertainty.base import Uncertainty
 
@@ -21,7 +21,9 @@ class Design:
         center: The centre that the scheme chose.
         offset: The distance from it to the nearest other point asked for; 0 if there was none.
         points: The centre, then the scheme's other points in their order, as (m, d). One at which
-            the model failed has been moved towards one at which it did not.
+            the model failed has been moved towards one at which it did not, and one on a
+            side of an interval that has no width has been moved to the other side of the centre.
+            Where a solver's deck rounds the inputs, these are the points as it wrote them.
         values: h at each, always finite.
     """
 
@@ -75,6 +77,7 @@ class SchemeState:
         values: h at each, always finite.
         noise: The absolute error of h.
         rng: The only source of randomness that a scheme may use.
+        resolution: The least step that survives the formats of a solver's deck; otherwise 0.
     """
 
     inputs: Uncertainty
@@ -83,14 +86,20 @@ class SchemeState:
     values: Array
     noise: float
     rng: np.random.Generator
+    resolution: float = 0.0
 
     def axial(self, center: Array, offset: float, directions: Array | None = None) -> Array:
         """The axial design: the centre, and centre ± offset along each axis or unit direction.
 
-        After the first iteration, the offset is kept wide enough to see more than the noise.
+        After the first iteration, the offset is kept wide enough to see more than the noise. In a
+        lopsided interval it is in units of the side on which it falls.
         """
         if self.steps:
             # Rounding gives a false curvature of noise / offset², extrapolated to the origin.
             above_noise = 5 * max(float(self.inputs.size(center)), 1) * math.sqrt(self.noise)
-            offset = max(offset, min(max(above_noise, _LEAST_OFFSET), self.steps[0].design.offset))
-        return axial(center, offset, directions)
+            wanted = max(above_noise, 10 * self.resolution, _LEAST_OFFSET)
+            offset = max(offset, min(wanted, self.steps[0].design.offset))
+        steps = max(offset, self.resolution) * (
+            np.eye(len(center)) if directions is None else directions
+        )
+        return np.vstack([center, stepped(self.inputs._norm, center, np.vstack([steps, -steps]))])

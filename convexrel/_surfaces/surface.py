@@ -44,12 +44,12 @@ class General:
                 f"A surface must return one value for each row, but for {len(rows)} rows it "
                 f"returned shape {values.shape}."
             )
-        return self.factor * values.reshape(points.shape[:-1])
+        return np.asarray(self.factor * values.reshape(points.shape[:-1]))
 
     def gradient(self, u: Array) -> Array:
         """ds/du at one point: the function's own `gradient`, if it has one."""
         if own := getattr(self.function, "gradient", None):
-            return self.factor * np.asarray(own(u), dtype=float).reshape(u.shape)
+            return np.asarray(self.factor * np.reshape(own(u), u.shape), dtype=float)
         steps = _STEP * np.eye(len(u))
         ahead, behind = self(np.array([u + steps, u - steps]))
         return np.asarray((ahead - behind) / (2 * _STEP))

@@ -40,8 +40,8 @@ def verify(problem: Problem, last: Step) -> Finding:
     A scheme whose point is not even stationary has failed, and does not converge. One that sits on
     a saddle or on a farther mode has done what a local method can, and the search finishes for it.
     """
-    tolerance, slope = _tolerance(problem, last), gradient(problem, last.u)
-    size = problem.norm.size(last.u)
+    slope = gradient(problem, last.u)  # first, since it measures the rounding of the inputs
+    tolerance, size = _tolerance(problem, last), problem.norm.size(last.u)
     if is_stationary(problem, last.u, last.h, slope, tolerance):
         problem.roots.append(root := slide_to_root(problem, last.u, last.h, slope))
         local = Finding([root], True, accuracy=tolerance / 2)

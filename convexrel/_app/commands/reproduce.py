@@ -1,7 +1,9 @@
 """`convexrel reproduce`."""
 
+import dataclasses
 import itertools
 import json
+import math
 import textwrap
 from argparse import Namespace
 from typing import Any, TextIO
@@ -9,18 +11,31 @@ from typing import Any, TextIO
 import numpy as np
 
 import convexrel as cr
+import optimizers
+from convexrel._analyses.index import choose_method
 from convexrel._arrays import Array
 from convexrel._models.binding import G, bind
 from convexrel._results.base import FORMAT_VERSION, to_json
+from convexrel._search.confirm import FixedPointMethod
+from convexrel._search.method import Method
 from convexrel.published import Problem
 
 _TOLERANCE = 0.003
 _WIDTH = 80
-_LINE = "{:15}{:>9}{:>10}{:>7}{:>10}{:>7}{:>10}{:>7}  {}"
+_LINE = "{:15}{:>8}{:>9}{:>9}{:>6}{:>9}{:>6}{:>8}{:>6} {}"
 _LEGEND = (
     "Each problem is solved with {}, and with the default search (auto). Both see the model as a "
     "black box with no gradient. The index is eta for a convex set and beta for random variables."
 )
+_ALONE = " The optimiser's own index, before any polish, is under 'alone'."
+_UNAIDED = " Ours is unaided: it has no polish, and is not verified on the true g."
+# The population and the iterations of `goa` in Li, Wang & Su (2022).
+_PAPERS_SWARMS = {
+    "convex-1": (30, 1000),
+    "convex-2": (30, 1000),
+    "ten-bar": (60, 5000),
+    "girder": (80, 6000),
+}
 
 
 def command(arguments: Namespace, out: TextIO) -> bool:
@@ -38,14 +53,13 @@ def command(arguments: Namespace, out: TextIO) -> bool:
         whole = {"format_version": FORMAT_VERSION, "kind": "reproduction", "matched": matched}
         print(json.dumps(to_json(whole | {"problems": rows}), indent=2), file=out)
     else:
-        print(*_footer(rows, arguments.method), sep="\n", file=out)
+        print(*_footer(rows, arguments), sep="\n", file=out)
     return matched
 
 
 def _solve(problem: Problem, arguments: Namespace) -> dict[str, Any]:
     g, seed = _black_box(problem), arguments.seed or 0
-    method = arguments.method or problem.method
-    optimizer = arguments.optimizer or (None if arguments.method else problem.optimizer)
+    method, optimizer = _choose(problem, arguments)
     ours = cr.reliability_index(g, problem.inputs, method=method, optimizer=optimizer, seed=seed)
     auto = cr.reliability_index(g, problem.inputs, seed=seed)
     faults = [
@@ -58,12 +72,32 @@ def _solve(problem: Problem, arguments: Namespace) -> dict[str, Any]:
         "true_index": problem.index,
         "method": ours.method + (f" with {ours.optimizer}" if ours.optimizer else ""),
         "index": ours.index,
+        "optimizer_index": ours.optimizer_index,
+        "unaided": arguments.unaided,
         "calls": ours.calls,
         "auto_index": auto.index,
         "auto_calls": auto.calls,
         "matched": not faults,
         "faults": faults,
     }
+
+
+def _choose(problem: Problem, arguments: Namespace) -> tuple[Method, optimizers.Optimizer | None]:
+    """The paper's method and optimiser, or those of the flags."""
+    method, optimizer = choose_method(
+        arguments.method or problem.method,
+        arguments.optimizer or (None if arguments.method else problem.optimizer),
+    )
+    if not arguments.unaided:
+        return method, optimizer
+    if not isinstance(method, FixedPointMethod):
+        raise cr.InputError(f"--unaided is for a scheme or 'form', not for {method.name!r}.")
+    if optimizer is not None and isinstance(method, cr.methods.Scheme):
+        method = dataclasses.replace(method, polish=False)
+        if optimizer.name == problem.optimizer:
+            population, iterations = _PAPERS_SWARMS[problem.name]
+            optimizer = optimizers.get(optimizer, population=population, iterations=iterations)
+    return dataclasses.replace(method, verify=False), optimizer
 
 
 def _black_box(problem: Problem) -> G:
@@ -78,26 +112,28 @@ def _black_box(problem: Problem) -> G:
 
 
 def _heading(problem: Problem, method: str) -> list[str]:
-    columns = _LINE.format("", "true", "ours", "calls", "auto", "calls", "printed", "calls", "")
+    labels = "true", "ours", "alone", "calls", "auto", "calls", "printed", "calls"
+    columns = _LINE.format("", *labels, "")
     title = textwrap.wrap(f"{problem.source}; ours is {method}", _WIDTH, break_on_hyphens=False)
     return ["", *title, columns.rstrip()]
 
 
 def _line(row: dict[str, Any]) -> str:
     def index(key: str) -> str:
-        return "-" if row[key] is None else f"{row[key]:.4f}"
+        return "-" if row[key] is None or math.isnan(row[key]) else f"{row[key]:.4f}"
 
     return _LINE.format(
         row["name"] + ("*" if row["stand_in"] else ""),
-        *(index("true_index"), index("index"), row["calls"]),
+        *(index("true_index"), index("index"), index("optimizer_index"), row["calls"]),
         *(index("auto_index"), row["auto_calls"]),
         *(index("printed_index"), row["printed_calls"] or "-"),
         "ok" if row["matched"] else "MISS",
     )
 
 
-def _footer(rows: list[dict[str, Any]], method: str | None) -> list[str]:
-    paragraphs = [_LEGEND.format(f"{method or 'the method of its paper'} (ours)")]
+def _footer(rows: list[dict[str, Any]], arguments: Namespace) -> list[str]:
+    legend = _LEGEND.format(f"{arguments.method or 'the method of its paper'} (ours)")
+    paragraphs = [legend + _ALONE + _UNAIDED * arguments.unaided]
     if any(row["stand_in"] for row in rows):
         paragraphs.append("* A stand-in, and not the paper's own problem.")
     paragraphs += [f"{row['name']}: {row['note']}" for row in rows if row["note"]]

@@ -101,7 +101,8 @@ class CrossTerms(Scheme):
 
     def _detect(self, state: SchemeState, design: Design) -> Pairs:
         (first, second), axial = self._tested_rows(state), 2 * len(design.center) + 1
-        h, moved = design.values, (design.points != self.sample(state, design.center)).any(axis=1)
+        h, shifts = design.values, design.points - self.sample(state, design.center)
+        moved = np.abs(shifts).max(axis=1) > state.resolution
         mixed = h[axial:] - h[first] - h[second] + h[0]
         interacts = np.abs(mixed) > self.threshold * np.ptp(h) + 4 * state.noise
         # Where a call failed the test says nothing, and a spare term does less harm than none.
