@@ -8,7 +8,6 @@ from typing import Any
 from convexrel._analyses.compared import listed, read_cases
 from convexrel._analyses.index import choose_method
 from convexrel._analyses.setup import read_tolerance
-from convexrel._comparison.budget import with_budget
 from convexrel._comparison.conclusion import best_known, comparison
 from convexrel._comparison.runs import Case, Task, run_all
 from convexrel._comparison.scoring import summarise
@@ -30,7 +29,7 @@ def compare(
     optimizers: str | Optimizer | Iterable[str | Optimizer | None] | None = None,
     methods: str | Method | Iterable[str | Method] | None = None,
     seeds: int | Iterable[int] = 3,
-    evaluations: int | None = 20_000,
+    evaluations: int | None = 6000,
     success_tol: float = 0.01,
     reference: float | None = None,
     tol: float | None = None,
@@ -88,7 +87,7 @@ def compare(
 
     searches = {case.name: _search(case, each_seed[0]) for case in cases if case.reference is None}
     tasks = [
-        Task(case, method, with_budget(one, evaluations) if one and evaluations else one, options)
+        Task(case, method, one, options).within(evaluations)
         for case in cases
         for method, one in entries.values()
         for options in each_seed

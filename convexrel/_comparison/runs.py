@@ -1,18 +1,18 @@
 """Carry out the runs of a comparison, here or on an executor. A crash loses only its own run."""
 
 import contextlib
-import dataclasses
 import math
 import time
 from collections.abc import Generator, Sequence
-from concurrent.futures import BrokenExecutor, as_completed
-from dataclasses import dataclass
+from concurrent.futures import BrokenExecutor
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
+import optimizers
 from convexrel._comparison.scoring import Run
 from convexrel._errors import InputError
-from convexrel._evaluation.dispatch import ParallelDispatcher, _answer
 from convexrel._evaluation.evaluator import Evaluator
+from convexrel._evaluation.jobs import Jobs, answer
 from convexrel._evaluation.options import Options
 from convexrel._evaluation.progress import _QUIET_SECONDS, _is_watched
 from convexrel._evaluation.workers import WorkerDied
@@ -53,6 +53,21 @@ class Task:
     method: Method
     optimizer: Optimizer | None
     options: Options
+
+    def within(self, evaluations: int | None) -> "Task":
+        """The run with a budget for each minimisation.
+
+        The optimiser gets the iterations to spend it, unless the user has set them.
+        """
+        method, optimizer = cast(Any, self.method), self.optimizer
+        if optimizer is None or evaluations is None:
+            return self
+        default = getattr(type(optimizer), "iterations", None)
+        population = getattr(optimizer, "population", None)
+        if default and getattr(optimizer, "iterations", None) == default and population:
+            optimizer = optimizers.get(optimizer, iterations=math.ceil(evaluations / population))
+        method = replace(method, max_evaluations=method.max_evaluations or evaluations)
+        return replace(self, method=method, optimizer=optimizer)
 
     def run(self) -> Run:
         """Its result and its time. Bad input is no crash, and is raised."""
@@ -95,7 +110,7 @@ def run_all(tasks: Sequence[Task], options: Options) -> list[Run]:
     if options.executor is None or options.store is not None:
         finished = ((number, task.run()) for number, task in enumerate(tasks))
     else:
-        finished = _Workers(tasks, options.executor).finished()
+        finished = _on_executor(tasks, options.executor)
     shown = _is_watched() if options.progress is None else options.progress
     delay = 0 if options.progress else _QUIET_SECONDS
     with contextlib.closing(finished):
@@ -113,24 +128,13 @@ class _Tasks:
         return self.tasks[number].run()
 
 
-class _Workers(ParallelDispatcher):
-    """Sends whole runs in the way in which an analysis sends its calls."""
-
-    def __init__(self, tasks: Sequence[Task], executor: Any) -> None:
-        self._tasks = [
-            dataclasses.replace(task, options=dataclasses.replace(task.options, executor=None))
-            for task in tasks
-        ]
-        super().__init__(cast(LimitState, _Tasks(self._tasks)), executor, keeps_calls=False)
-
-    def finished(self) -> Generator[tuple[int, Run], None, None]:
-        with contextlib.closing(self):
-            for number in range(len(self._tasks)):
-                self._pending[self._submit("run", number)] = number
-            for future in as_completed(list(self._pending)):
-                task = self._tasks[number := self._pending.pop(future)]
-                try:
-                    run = _answer(future)
-                except (WorkerDied, BrokenExecutor) as error:
-                    run = task.crashed(error, {"calls": 0, "seed": task.options.seed})
-                yield number, run
+def _on_executor(tasks: Sequence[Task], executor: Any) -> Generator[tuple[int, Run], None, None]:
+    serial = [replace(task, options=replace(task.options, executor=None)) for task in tasks]
+    with contextlib.closing(Jobs(_Tasks(serial), executor)) as jobs:
+        for number, future in jobs.run("run", [(number,) for number in range(len(tasks))]):
+            task = tasks[number]
+            try:
+                run = answer(future)
+            except (WorkerDied, BrokenExecutor) as error:
+                run = task.crashed(error, {"calls": 0, "seed": task.options.seed})
+            yield number, run

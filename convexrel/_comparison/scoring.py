@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from convexrel._results.contender import Contender
-from convexrel._results.surface import OptimizerStep
+from convexrel._results.surface import OptimizerStep, SurfacePass
 
 
 class Run(NamedTuple):
@@ -31,8 +31,8 @@ def minimisations(result: Any) -> list[Minimisation]:
     return [
         Minimisation(
             step.optimizer_index,
-            getattr(step, "surface_index", step.index),
-            getattr(step, "optimizer_evaluations", step.optimizer_history[-1][0]),
+            step.surface_index if isinstance(step, SurfacePass) else math.nan,
+            step.optimizer_evaluations,
             step.optimizer_history,
         )
         for step in result.history

@@ -54,7 +54,7 @@ def test_a_row_sums_up_runs_that_can_be_repeated_alone(table):
 def test_text_html_and_json(table):
     lines = str(table).split("\n\n")[0].splitlines()
     assert lines[0].split()[:5] == ["method", "optimizer", "index", "reference", "best"]
-    assert "20,000 evaluations" in str(table)
+    assert "6,000 evaluations" in str(table)
     assert len(lines) == 6
     assert len(set(map(len, lines))) == 1
     assert table._repr_html_().count("<tr>") == 6 + 12  # and Friedman, and ten pairs
@@ -124,7 +124,7 @@ def test_own_results_are_ranked_although_the_polish_hides_them():
     assert [good.index, bad.index] == pytest.approx([PROBLEM.index] * 2, rel=1e-4)
     assert (good.reference, good.success, good.rank) == (PROBLEM.index, 1, 1)
     assert (bad.success, bad.rank) == (0, 2)
-    assert 1 == bad.evaluations < good.evaluations <= 1500
+    assert (good.evaluations, bad.evaluations) == (1500, 1)
     assert bad.best <= bad.median <= bad.worst
     (test,) = table.rankings[0].tests
     assert (test.p, test.better) == (2 / 2**6, "bucher with de")
@@ -148,4 +148,4 @@ def test_every_built_in_optimiser_spends_the_same_budget():
         seeds=1,
         evaluations=333,
     )
-    assert all(row.evaluations <= 333 for row in table.rows)
+    assert [row.evaluations for row in table.rows] == [333] * 4
