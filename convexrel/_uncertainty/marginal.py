@@ -29,6 +29,11 @@ class Marginal(ABC):
         """The standard deviation."""
         return self._std
 
+    @property
+    def _is_constant(self) -> bool:
+        """If so, its maps are never used."""
+        return self._std == 0
+
     @abstractmethod
     def _physical(self, z: Array) -> Array:
         """The x with the same cumulative probability as z."""

@@ -17,15 +17,17 @@ class _ByMoments(Marginal):
 
     def __init__(self, mean: float, std: float | None = None, *, cov: float | None = None) -> None:
         kind = type(self).__name__
-        read = positive_number if self._positive else _finite_number
+        read = positive_number if self._positive else finite_number
         self._mean = read(f"The mean of a {kind}", mean)
         if (std is None) == (cov is None):
             raise InputError(f"A {kind} takes its mean with either std or cov.")
         if cov is not None:
             if not self._mean:
                 raise InputError(f"A {kind} whose mean is 0 has no cov. Give std.")
-            std = abs(self._mean) * positive_number(f"The cov of a {kind}", cov)
-        self._std = positive_number(f"The std of a {kind}", std)
+            std = abs(self._mean) * positive_number(f"The cov of a {kind}", cov, allow_zero=True)
+        self._std = positive_number(f"The std of a {kind}", std, allow_zero=True)
+        if self._is_constant:
+            return
         if self._positive and not 1 / self._most_cov <= self._std / self._mean <= self._most_cov:
             raise InputError(
                 f"The cov of a {kind} must be from {1 / self._most_cov:g} to {self._most_cov:g}, "
@@ -177,9 +179,9 @@ class Uniform(Marginal):
     """The uniform distribution from `lower` to `upper`."""
 
     def __init__(self, lower: float, upper: float) -> None:
-        self._lower = _finite_number("lower of a Uniform", lower)
-        self._upper = _finite_number("upper of a Uniform", upper)
-        if self._lower >= self._upper:
+        self._lower = finite_number("lower of a Uniform", lower)
+        self._upper = finite_number("upper of a Uniform", upper)
+        if self._lower > self._upper:
             raise InputError(f"A Uniform needs lower below upper, not {lower!r} and {upper!r}.")
         self._width = self._upper - self._lower
         self._mean, self._std = self._lower + self._width / 2, self._width / math.sqrt(12)
@@ -220,7 +222,8 @@ def _log_exponential_slope(z: Array) -> Array:
     return np.asarray(np.exp(log_hazard - _log_exponential(z)))
 
 
-def _finite_number(name: str, value: object) -> float:
+def finite_number(name: str, value: object) -> float:
+    """``value`` as a float, refused unless it is one finite number."""
     number = real_array(name, value)
     if number.ndim or not np.isfinite(number):
         raise InputError(f"{name} must be one finite number, not {value!r:.200}.")

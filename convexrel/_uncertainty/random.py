@@ -1,5 +1,6 @@
 """Random variables, mapped from independent standard normal coordinates."""
 
+import itertools
 from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any
@@ -24,9 +25,9 @@ class Random(Uncertainty):
     Args:
         marginals: The distribution of each variable, by name: a `Normal`, `Lognormal`, `Gumbel`,
             `Weibull`, `Gamma`, `Uniform` or `Exponential`, or any continuous distribution of
-            `scipy.stats`.
+            `scipy.stats`. A number, or a distribution with a `std` of 0, is a constant.
         correlation: Pearson's correlation matrix of the physical variables, in the order of the
-            names. One number will do for two variables.
+            names. One number will do for two random variables. Those of a constant are ignored.
 
     Raises:
         InputError: A distribution cannot be used, or the marginals cannot have this correlation.
@@ -38,13 +39,20 @@ class Random(Uncertainty):
                 f"Random takes a mapping from names to distributions, not {marginals!r:.200}."
             )
         names = read_names(list(marginals))
-        super().__init__(names, Norm([len(names)]))
         self._given = dict(marginals)
         self._marginals = [read_marginal(name, marginals[name]) for name in names]
-        self._correlation = read_correlation(correlation, names)
+        self._varies = np.array([not marginal._is_constant for marginal in self._marginals])
+        self._varying = list(itertools.compress(self._marginals, self._varies))
+        if not self._varying:
+            raise InputError(
+                f"Every variable is a constant: {names[0]!r} needs a continuous distribution with "
+                "some spread, or another variable does."
+            )
+        super().__init__(names, Norm([len(self._varying)]))
+        self._correlation = self._read_correlation(correlation)
         self._factor: Array | None = None  # L, with z = L u; None is identity
         if self._correlation is not None and np.triu(self._correlation, 1).any():
-            self._factor = nataf_factor(self._correlation, self._marginals, names)
+            self._factor = nataf_factor(self._correlation, self._varying, self._varying_names)
 
     @property
     def marginals(self) -> Mapping[str, Any]:
@@ -54,35 +62,60 @@ class Random(Uncertainty):
     @property
     def correlation(self) -> Array:
         """Pearson's correlation matrix of the physical variables."""
-        return read_only(np.eye(self.dimension) if self._correlation is None else self._correlation)
+        matrix = np.eye(len(self.names))
+        if self._correlation is not None:
+            matrix[np.ix_(self._varies, self._varies)] = self._correlation
+        return read_only(matrix)
 
     def sample(self, count: int, *, seed: int = 0) -> Array:
         """Points drawn from the joint distribution, one in each row."""
         rng = np.random.default_rng(whole_number("seed", seed, least=0))
         return self._draw(whole_number("count", count, least=0), rng)
 
+    @property
+    def _varying_names(self) -> tuple[str, ...]:
+        return tuple(itertools.compress(self.names, self._varies))
+
+    def _read_correlation(self, correlation: ArrayLike | None) -> Array | None:
+        """That of the variables that are no constants, from a matrix with or without those."""
+        if self._varies.all() or not _has_length(correlation, len(self.names)):
+            return read_correlation(correlation, self._varying_names)
+        matrix = read_correlation(correlation, self.names)
+        return None if matrix is None else matrix[np.ix_(self._varies, self._varies)]
+
     def _draw(self, count: int, rng: np.random.Generator) -> Array:
         """Physical points. Each variable is contiguous in memory, which a formula reads fastest."""
         columns = np.empty((self.dimension, count))
         if self._factor is not None:
             return self._marginal_values((self._factor @ fill_normal(columns, rng)).T)
-        for marginal, column in zip(self._marginals, columns, strict=True):
+        for marginal, column in zip(self._varying, columns, strict=True):
             marginal._draw(column, rng)
-        return columns.T
+        return self._with_constants(columns.T)
 
     def _physical(self, u: Array) -> Array:
         return self._marginal_values(self._correlated(u))
 
     def _marginal_values(self, z: Array) -> Array:
-        return self._each(lambda marginal, column: marginal._physical(column), z)
+        x = self._each(lambda marginal, column: marginal._physical(column), z)
+        return self._with_constants(x)
+
+    def _with_constants(self, x: Array) -> Array:
+        constants = np.flatnonzero(~self._varies)
+        if not constants.size:
+            return x
+        values = [self._marginals[column].mean for column in constants]
+        return np.insert(x, constants - np.arange(constants.size), values, axis=-1)
 
     def _standard(self, x: Array) -> Array:
-        z = self._each(lambda marginal, values: marginal._standard(values), x)
+        z = self._each(lambda marginal, values: marginal._standard(values), x[..., self._varies])
         return z if self._factor is None else z @ np.tril(np.linalg.inv(self._factor)).T
 
     def _jacobian(self, u: Array) -> Array:
         slopes = self._each(lambda marginal, z: marginal._slope(z), self._correlated(u))
-        return np.diag(slopes) if self._factor is None else slopes[:, None] * self._factor
+        rows = np.diag(slopes) if self._factor is None else slopes[:, None] * self._factor
+        jacobian = np.zeros((len(self.names), self.dimension))
+        jacobian[self._varies] = rows
+        return jacobian
 
     def _importance(self, u: Array, gradient: Array | None) -> dict[str, float]:
         """The squares of dg/dz, scaled to add up to 1.
@@ -96,7 +129,8 @@ class Random(Uncertainty):
         total = normal @ normal
         if not 0 < total < np.inf:
             return {}
-        return dict(zip(self.names, (normal**2 / total).tolist(), strict=True))
+        shares = zip(self._varying_names, (normal**2 / total).tolist(), strict=True)
+        return dict.fromkeys(self.names, 0.0) | dict(shares)
 
     def _correlated(self, u: Array) -> Array:
         return u if self._factor is None else u @ self._factor.T
@@ -106,10 +140,17 @@ class Random(Uncertainty):
         rows = points.reshape(-1, self.dimension)
         result = np.empty_like(rows, dtype=float)
         with np.errstate(divide="ignore", over="ignore"):
-            for column, marginal in enumerate(self._marginals):
+            for column, marginal in enumerate(self._varying):
                 result[:, column] = function(marginal, rows[:, column])
         return result.reshape(points.shape)
 
     def __repr__(self) -> str:
         matrix = "" if self._factor is None else f", correlation={self.correlation.tolist()}"
         return f"Random({self._given!r}{matrix})"
+
+
+def _has_length(value: Any, length: int) -> bool:
+    try:
+        return len(value) == length
+    except TypeError:
+        return False

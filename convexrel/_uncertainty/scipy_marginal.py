@@ -1,6 +1,7 @@
 """Any continuous distribution of scipy.stats as a marginal."""
 
 import contextlib
+import numbers
 import warnings
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -13,12 +14,14 @@ import scipy
 from convexrel._arrays import Array
 from convexrel._errors import InputError
 from convexrel._uncertainty.marginal import LAST_QUANTILE, Marginal, from_tails, log_normal_density
-from convexrel._uncertainty.marginals import Normal
+from convexrel._uncertainty.marginals import Normal, finite_number
+from convexrel._uncertainty.quantile_bisection import QuantileBisection
 from convexrel._uncertainty.quantile_table import QuantileTable
 
 _FROZEN = ("cdf", "sf", "ppf", "isf", "std")
 _NEWER = ("cdf", "ccdf", "icdf", "iccdf", "standard_deviation")
 _QUARTERS = np.array([0.25, 0.5, 0.75])
+_CHECKED = np.linspace(-5, 5, 20)
 _PROBES = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 16, 22, 30, LAST_QUANTILE])
 
 
@@ -28,6 +31,8 @@ class ScipyMarginal(Marginal):
     Many of them compute the upper tail as 1 - cdf, and have no digit left at 8 deviations. So
     their quantiles are used as far out as they invert the tail, and a table takes over there.
     """
+
+    _is_constant = False
 
     def __init__(self, name: str, distribution: Any) -> None:
         self._name, self._distribution = name, distribution
@@ -73,8 +78,19 @@ class ScipyMarginal(Marginal):
             return float(self._deviation())
 
     @cached_property
-    def _table(self) -> QuantileTable:
-        return QuantileTable(self._distribution.logpdf, self._support, self._quartiles)
+    def _table(self) -> QuantileTable | QuantileBisection:
+        """A table ends at a gap in the density, and can miss a peak: so it is checked."""
+        log_pdf = self._distribution.logpdf
+        bisection = QuantileBisection(self._cdf, self._sf, log_pdf, self._support)
+        with contextlib.suppress(ValueError, IndexError):  # too little of it was left
+            table = QuantileTable(log_pdf, self._support, self._quartiles)
+            x, tails = table.physical(_CHECKED), scipy.special.ndtr(-np.abs(_CHECKED))
+            # Rounding x can move a tail a long way, and scipy integrates a cdf to 1.5e-8.
+            low, high = (self._cdf(x + side * 4 * np.spacing(np.abs(x))) for side in (-1, 1))
+            wanted, slack = scipy.special.ndtr(_CHECKED), 1e-3 * tails + 3e-8
+            if not ((wanted < low - slack) | (wanted > high + slack)).any():
+                return table
+        return bisection
 
     def _physical(self, z: Array) -> Array:
         own, tail = self._is_own(z), scipy.special.ndtr(-np.abs(z))
@@ -114,12 +130,14 @@ def read_marginal(name: str, distribution: Any) -> Marginal:
     """The marginal that a user's object describes."""
     if isinstance(distribution, Marginal):
         return distribution
+    if isinstance(distribution, numbers.Number | np.ndarray):
+        return Normal(finite_number(f"The constant {name!r}", distribution), std=0)
     discrete = any(kind.__name__ == "DiscreteDistribution" for kind in type(distribution).__mro__)
     usable = any(all(hasattr(distribution, m) for m in each) for each in (_FROZEN, _NEWER))
     if isinstance(distribution, type) or discrete or not usable or not hasattr(distribution, "pdf"):
         raise InputError(
             f"{name!r} needs a continuous distribution, such as Normal(mean=10, std=1) or "
-            f"scipy.stats.norm(10, 1), not {distribution!r:.200}."
+            f"scipy.stats.norm(10, 1), or a number, not {distribution!r:.200}."
         )
     marginal = ScipyMarginal(name, distribution)
     if isinstance(distribution, getattr(scipy.stats, "Normal", ())):  # ours survives a pickle

@@ -39,7 +39,6 @@ MISTAKES = [
     (variable('distribution = "scipy:norm", parameters = { scal = 1 }'), "did you mean 'scale'"),
     (variable("center = 0,5, radius = 1"), "with a point between digits"),
     (MODEL + "[variables]\nx = [0, 1]", "variables.x: Expected a number, or a table such as"),
-    (MODEL + NORMAL + "L = 4", "variables.L: Beside random variables alone"),
     (MODEL + NORMAL + PAIR, "correlation[1]: Unknown random variable 'y'"),
     (MODEL + NORMAL + Y + PAIR + PAIR, "correlation[2]: An earlier table"),
     (MODEL + X + '[[interval]]\nnames = "x"\nlower = 0\nupper = 1', "'x' is declared 2 times"),

@@ -21,6 +21,11 @@ S = { distribution = "Normal", mean = 100, cov = 0.15 }
 MARGIN = '[model]\ng = "R - S"\n'
 
 
+def test_a_constant_among_random_variables(cli, study):
+    path = study('[model]\ng = "R - k*S"\n' + RANDOM + "k = 1")
+    assert cli("run", path, "--json").json["index"] == pytest.approx(2, rel=1e-4)
+
+
 def test_version_1_is_still_read(cli):
     ran = cli("run", ROOT / "tests/fixtures/study_v1.toml", "--json")
     assert (ran.status, ran.json["governing"], ran.json["seed"]) == (0, "bar", 3)

@@ -53,16 +53,15 @@ def build_inputs(
                 sets.append(Fixed(block) if fixed else block)
     with at("variables"):
         names = read_names(declared)
+    if distributions and not any(block.dimension for block in sets):  # constants, if any
+        for block in sets:
+            distributions |= zip(block.names, block.center.tolist(), strict=True)
+        distributions, sets = {name: distributions[name] for name in names}, []
     parts: list[Uncertainty] = []
     if distributions or file.correlation:
         parts.append(build_random(distributions, file.correlation))
     if sets:
         parts.append(sets[0] if len(sets) == 1 else Mixed(*sets))
-    if len(parts) == 2 and not parts[1].dimension:
-        raise InputError(
-            f"variables.{parts[1].names[0]}: Beside random variables alone there can be no "
-            "constant. Write its value in the model."
-        )
     return tuple(parts), names
 
 
