@@ -150,8 +150,8 @@ def test_limits_of_length_and_depth():
 
 def test_a_long_sum_is_not_deep():
     assert value("+".join(["x"] * 1000)) == 2000
-    with pytest.raises(cr.InputError, match="Group long sums"):
-        value("+".join(["x"] * 40_000))
+    with pytest.raises(cr.InputError, match="nested"):
+        value("x" + "**x" * 10_000)
 
 
 def test_choices_within_a_condition_are_not_multiplied_out():

@@ -13,6 +13,7 @@ import numpy as np
 import sympy
 
 from convexrel._errors import InputError, unknown_name
+from convexrel._models.formula import chains
 from convexrel._models.formula.tape import Tape
 from convexrel._models.formula.vocabulary import (
     COMPARISONS,
@@ -73,9 +74,9 @@ class _Reader:
             )
         try:
             with warnings.catch_warnings(action="ignore"):
-                tree = ast.parse(self._source, mode="eval")
+                tree = ast.parse(chains.grouped(self._source), mode="eval")
         except (RecursionError, MemoryError):
-            raise InputError("it is too long or too deep. Group long sums in brackets.") from None
+            raise InputError("it is nested too deeply.") from None
         except (SyntaxError, ValueError) as error:
             raise InputError(
                 f"it cannot be read ({getattr(error, 'msg', error)}). Write every product with *, "
@@ -123,12 +124,10 @@ class _Reader:
     def _chain(
         self, node: ast.expr, op: type[ast.operator], inverse: type[ast.operator], depth: int
     ) -> list[tuple[sympy.Expr, bool]]:
-        """The operands of a + b - c ..., in a loop so that a long sum does not count as deep."""
-        operands = []
-        while isinstance(node, ast.BinOp) and isinstance(node.op, op | inverse):
-            operands.append((node.right, isinstance(node.op, inverse)))
-            node = node.left
-        return [(self._value(n, depth), flag) for n, flag in [(node, False), *reversed(operands)]]
+        """The operands of a + b - c ..., and which are subtracted. A long sum is not deep."""
+        return [
+            (self._value(each, depth), flag) for each, flag in chains.operands(node, op, inverse)
+        ]
 
     def _variable(self, word: str) -> sympy.Expr:
         if word in self._names:
@@ -160,7 +159,10 @@ class _Reader:
             case ast.UnaryOp(op=ast.Not(), operand=operand):
                 return sympy.Not(self._condition(operand, depth), evaluate=False)
             case ast.BoolOp() | ast.BinOp(op=ast.BitAnd() | ast.BitOr()):
-                operands = node.values if isinstance(node, ast.BoolOp) else [node.left, node.right]
+                if isinstance(node, ast.BoolOp):
+                    operands = node.values
+                else:
+                    operands = [each for each, _ in chains.operands(node, type(node.op))]
                 join = sympy.And if isinstance(node.op, ast.And | ast.BitAnd) else sympy.Or
                 return join(*(self._condition(each, depth) for each in operands), evaluate=False)
         raise InputError("the first argument of where must be a comparison, such as x < 1.")

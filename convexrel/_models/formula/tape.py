@@ -5,7 +5,8 @@ generated from a user's text.
 """
 
 import functools
-from collections.abc import Callable, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -92,11 +93,12 @@ class Tape:
                     node, adjoint = self.nodes[position], adjoints.pop(position)
                     if node.op == "variable":
                         gradients[:, row, int(node.value)] += adjoint
+                    if not node.args:
                         continue
                     operands = [results[arg] for arg in node.args]
-                    for slot, arg in enumerate(node.args):
-                        if self.varies[arg] and not (node.op == "where" and slot == 0):
-                            share = _pass_back(node.op, slot, operands, results[position], adjoint)
+                    shares = _pass_back(node.op, operands, results[position], adjoint)
+                    for arg, share in zip(node.args, shares, strict=True):
+                        if self.varies[arg] and share is not None:
                             adjoints[arg] = adjoints[arg] + share if arg in adjoints else share
         return gradients
 
@@ -187,27 +189,35 @@ def _power(base: Any, exponent: Any) -> Any:
     return base ** float(exponent)
 
 
-def _pass_back(op: str, slot: int, operands: list[Any], result: Any, adjoint: Any) -> Any:
-    """The adjoint times the derivative of an operation with respect to one operand."""
+def _pass_back(op: str, operands: list[Any], result: Any, adjoint: Any) -> Iterator[Any]:
+    """The adjoint times the derivative with respect to each operand; None for a condition."""
     if op == "Add":
-        return adjoint
-    own = operands[slot]
-    if op == "where":
-        return np.where(operands[0] == 2 - slot, adjoint, 0.0)
-    if op in ("Min", "Max"):
-        taken = own == result
-        for earlier in operands[:slot]:  # a tie goes to the first
-            taken = taken & (earlier != result)
-        return np.where(taken, adjoint, 0.0)
-    slope: Any
-    if op == "Mul":
-        slope = functools.reduce(np.multiply, operands[:slot] + operands[slot + 1 :], 1.0)
-    elif op == "Pow":
-        base, exponent = operands
-        slope = result * np.log(base) if slot else exponent * _power(base, exponent - 1)
-        slope = np.where((result if slot else exponent) == 0, 0.0, slope)  # not 0 · inf at base 0
-    elif op == "atan2":
-        slope = (-operands[0] if slot else operands[1]) / (operands[0] ** 2 + operands[1] ** 2)
+        yield from [adjoint] * len(operands)
+    elif op == "where":
+        yield from (None, *(np.where(operands[0] == truth, adjoint, 0.0) for truth in (1, 0)))
+    elif op in ("Min", "Max"):
+        for own in operands:
+            yield np.where(own == result, adjoint, 0.0)
+            adjoint = np.where(own == result, 0.0, adjoint)  # a tie goes to the first
     else:
-        slope = derivative(op).values(np.reshape(own, (-1, 1))).reshape(np.shape(own))
-    return np.where(adjoint == 0, 0.0, adjoint * slope)  # a branch not taken may be NaN
+        for slope in _slopes(op, operands, result):
+            yield np.where(adjoint == 0, 0.0, adjoint * slope)  # a branch not taken may be NaN
+
+
+def _slopes(op: str, operands: list[Any], result: Any) -> list[Any]:
+    if op == "Mul":  # the product of those before each factor and those after it, in linear time
+        before, after = (
+            list(itertools.accumulate(factors[:-1], np.multiply, initial=1.0))
+            for factors in (operands, operands[::-1])
+        )
+        return [a * b for a, b in zip(before, reversed(after), strict=True)]
+    if op == "Pow":
+        base, exponent = operands
+        return [  # not 0 · inf at base 0
+            np.where(exponent == 0, 0.0, exponent * _power(base, exponent - 1)),
+            np.where(result == 0, 0.0, result * np.log(base)),
+        ]
+    if op == "atan2":
+        y, x = operands
+        return [x / (y**2 + x**2), -y / (y**2 + x**2)]
+    return [derivative(op).values(np.reshape(operands[0], (-1, 1))).reshape(np.shape(operands[0]))]
