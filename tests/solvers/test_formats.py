@@ -122,3 +122,16 @@ def test_a_format_that_erases_a_range_is_refused(deck):
 def test_a_field_that_hardly_carries_a_variable_does_not_set_its_step(deck):
     made = rounding(deck, [4.005, 1], [4.003, 0], [4.007, 2])
     assert made.resolution(np.array([4.005, 1]))[0] == pytest.approx(1e-4)
+
+
+@given(st.floats(1, 2), st.floats(3, 4))
+def test_variables_that_share_fields_move_together_to_make_them_exact(a, b):
+    deck, point = "{{a*b:.2f}} {{a*b^3/12:.2f}}", np.array([[a, b]])
+    ((a, b),) = rounding(deck, [1.5, 3.5], [1, 3], [2, 4]).as_written(point)
+    printed = Template(deck, NAMES, "deck").render(point[0]).split()
+    assert [a * b, a * b**3 / 12] == pytest.approx(list(map(float, printed)), abs=1e-5)
+
+
+def test_a_format_that_leaves_few_values_is_told():
+    with pytest.warns(UserWarning, match=r"a:.2f\}\} in deck has only a few values"):
+        rounding("{{a:.2f}}", [4, 1], [3.99, 1], [4.01, 1])

@@ -13,7 +13,8 @@ from convexrel._models.external.formats import DEFAULT, NumberFormat, Written
 from convexrel._models.formula.parser import parse
 from convexrel._models.formula.tape import Tape
 
-_NEWTON_STEPS = 6
+NEWTON_STEPS = 6
+EXACT = 1e-3  # of the last digit
 
 
 class Place(NamedTuple):
@@ -68,6 +69,12 @@ class Field:
         """The formula at each point, before it is rounded."""
         return self._tape.values(points[:, self.columns])[:, 0]
 
+    def slopes(self, points: Array) -> Array:
+        """The gradient of the formula at each point."""
+        slopes = np.zeros(points.shape)
+        slopes[:, self.columns] = self._tape.gradients(points[:, self.columns], [0])[:, 0]
+        return slopes
+
     def rounded(self, points: Array) -> tuple[Array, Array]:
         """The number written at each point, and the unit of its last digit; NaN if it has none."""
         numbers = np.full((len(points), 2), np.nan)
@@ -80,7 +87,7 @@ class Field:
     def steps(self, points: Array, column: int) -> Array:
         """The change of one variable that moves the last digit; 0 where it does not move it."""
         with np.errstate(all="ignore"):
-            steps = self.rounded(points)[1] / np.abs(self._slopes(points, column))
+            steps = self.rounded(points)[1] / np.abs(self.slopes(points)[:, column])
         return np.where(np.isfinite(steps), steps, 0.0)
 
     def as_written(self, points: Array, column: int) -> Array:
@@ -88,18 +95,15 @@ class Field:
         target, unit = self.rounded(points)
         moved = points.copy()
         with np.errstate(all="ignore"):
-            for _ in range(_NEWTON_STEPS):
+            for _ in range(NEWTON_STEPS):
                 gap = target - self.values(moved)
                 if not gap.any():
                     break
-                moved[:, column] += np.where(gap == 0, 0, gap / self._slopes(moved, column))
+                moved[:, column] += np.where(gap == 0, 0, gap / self.slopes(moved)[:, column])
             # Points that write the same number must become one point, to the last bit.
             moved[:, column] = [float(f"{value:.14e}") for value in moved[:, column]]
-            is_solved = np.abs(target - self.values(moved)) <= 1e-3 * unit
+            is_solved = np.abs(target - self.values(moved)) <= EXACT * unit
         return np.where(is_solved, moved[:, column], points[:, column])
-
-    def _slopes(self, points: Array, column: int) -> Array:
-        return self._tape.gradients(points[:, self.columns], [0])[:, 0, self.columns.index(column)]
 
     def _write(self, value: float) -> Written:
         try:

@@ -1,12 +1,16 @@
 """What the formats of a deck do to the variables."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._errors import InputError
-from convexrel._models.external.field import Field
+from convexrel._models.external.field import EXACT, NEWTON_STEPS, Field
+
+_FEW_VALUES = 5
+_REMEDY = "Give it more digits, or no format."
 
 
 class InputRounding:
@@ -23,23 +27,28 @@ class InputRounding:
             for column, each in own.items()
         }
         self._constants: set[int] = set()
+        self._ranges = np.zeros(len(names))
 
     def set_ranges(self, nominal: Array, lower: Array, upper: Array) -> None:
         """Refuse a format whose last digit is more than a variable's whole range."""
         self._constants = set(np.flatnonzero(lower == upper).tolist())
+        self._ranges = upper - lower
         for column, fields in self._fields.items():
             points = np.tile(nominal, (3, 1))
             points[1:, column] = lower[column], upper[column]
-            erasing = [field for field in fields if _erases(field, points)]
+            counts = {field: _digits_spanned(field, points) for field in fields}
             # A formula of several variables may be all but flat in one that has other fields.
-            kept = [each for each in fields if each not in erasing or self._has_one_variable(each)]
-            for field in erasing:
-                if field in kept or not kept:
-                    raise InputError(
-                        f"{field} rounds away the whole range of {self._names[column]}, "
-                        f"{lower[column]:.10g} to {upper[column]:.10g}: its last digit stands for "
-                        f"{field.rounded(points)[1][0]:g}. Give it more digits, or no format."
-                    )
+            kept = [each for each in fields if counts[each] >= 1 or self._has_one_variable(each)]
+            coarsest = min(kept or fields, key=counts.__getitem__)
+            name = f"{self._names[column]}, {lower[column]:.10g} to {upper[column]:.10g}"
+            if counts[coarsest] < 1:
+                raise InputError(f"{coarsest} rounds away the whole range of {name}. {_REMEDY}")
+            if counts[coarsest] < _FEW_VALUES:
+                warnings.warn(
+                    f"{coarsest} has only a few values over the range of {name}, so the result "
+                    f"is less exact. {_REMEDY}",
+                    stacklevel=1,
+                )
             self._fields[column] = kept
 
     def resolution(self, point: Array) -> Array:
@@ -50,22 +59,44 @@ class InputRounding:
         return steps
 
     def as_written(self, points: Array) -> Array:
-        """The points, moved to where each variable's coarsest field of its own is exact."""
+        """The points, moved to where the coarsest field of each variable is exact."""
         moved = np.array(points, dtype=float)
+        free, shared = [], {}
         for column, fields in self._fields.items():
-            own = [each for each in fields if each.has_format and self._has_one_variable(each)]
-            if own and column not in self._constants:
+            formatted = [
+                each for each in fields if each.has_format and column not in self._constants
+            ]
+            if own := list(filter(self._has_one_variable, formatted)):
                 coarsest = np.argmax([field.steps(points, column) for field in own], axis=0)
                 values = [field.as_written(moved, column) for field in own]
                 moved[:, column] = np.array(values)[coarsest, np.arange(len(points))]
-        return moved
+            elif formatted and self._ranges[column]:
+                free.append(column)
+                shared |= dict.fromkeys(formatted)
+        return self._solved(moved, list(shared), free) if free else moved
+
+    def _solved(self, points: Array, fields: list[Field], free: list[int]) -> Array:
+        """The least move of the free variables that makes fields such as b*h and b*h^3 exact."""
+        if len(fields) > len(free):
+            return points
+        targets, units = np.transpose([field.rounded(points) for field in fields], (1, 2, 0))
+        moved, ranges = points.copy(), self._ranges[free]
+        with np.errstate(all="ignore"):
+            for _ in range(NEWTON_STEPS):
+                gaps = (targets - np.transpose([field.values(moved) for field in fields])) / units
+                slopes = np.stack([field.slopes(moved)[:, free] for field in fields], axis=1)
+                matrices = np.nan_to_num(slopes * ranges / units[..., None], posinf=0, neginf=0)
+                moved[:, free] += ranges * (np.linalg.pinv(matrices) @ gaps[..., None])[..., 0]
+        is_near = (np.abs(moved - points)[:, free] <= ranges).all(axis=1)
+        is_solved = (np.abs(gaps) <= EXACT).all(axis=1)
+        return np.where((is_near & is_solved)[:, None], moved, points)
 
     def _has_one_variable(self, field: Field) -> bool:
         return len(set(field.columns) - self._constants) == 1
 
 
-def _erases(field: Field, points: Array) -> bool:
-    """Whether the formula varies over the points, but by less than its last digit at the first."""
-    values = field.values(points)
-    span = np.ptp(values) if np.isfinite(values).all() else np.inf
-    return bool(0 < span < field.rounded(points)[1][0] * (1 - 1e-9))
+def _digits_spanned(field: Field, points: Array) -> float:
+    """How far the formula varies over the points, in its last digit at the first; else infinity."""
+    with np.errstate(all="ignore"):
+        count = np.ptp(field.values(points)) / field.rounded(points)[1][0]
+    return round(float(count), 9) if count > 0 else np.inf

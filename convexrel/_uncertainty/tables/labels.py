@@ -33,8 +33,8 @@ class Label(Enum):
 
 def label_text(row: Row, measured: Sequence[int]) -> str:
     """The text before a row's first measurement, or else the first text after it."""
-    before = _texts_before(row, measured)
-    return " ".join(before or [str(cell) for cell in row.cells if _is_text(cell)][:1])
+    others = (cell for at, cell in enumerate(row.cells) if at not in measured)
+    return " ".join(_texts_before(row, measured) or [str(c) for c in others if _is_text(c)][:1])
 
 
 def classify(rows: Sequence[Row], measured: Sequence[int]) -> list[Label]:

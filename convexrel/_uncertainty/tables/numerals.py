@@ -10,6 +10,7 @@ from convexrel._uncertainty.tables.grid import Cell
 
 _SPACES = " \u00a0\u202f\u2009'’"
 _OTHER_MARK = {".": ",", ",": "."}
+_ENOUGH_VOTES = 1000
 _MINUS_SIGNS = "\u2212\u2013"
 
 
@@ -62,6 +63,8 @@ def evident_mark(cells: Iterable[Cell]) -> str | None:
             marks = [mark for mark, pattern in _WITH_MARK.items() if pattern.fullmatch(cell)]
             if len(marks) == 1:
                 votes[marks[0]] += 1
+                if votes[marks[0]] == _ENOUGH_VOTES:
+                    break
     return votes.most_common(1)[0][0] if votes else None
 
 

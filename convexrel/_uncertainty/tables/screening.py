@@ -71,11 +71,7 @@ def _numbers(rows: list[Row], columns: Sequence[int], decimal: str | None) -> tu
     """The values, with NaN where there is none, and the units of their last digits."""
     cells = [[row.at(at) for at in columns] for row in rows]
     bare = [[c.rstrip("% ") if isinstance(c, str) else c for c in line] for line in cells]
-    mark = (
-        decimal
-        or numerals.evident_mark(cell for line in bare[:_SAMPLED_ROWS] for cell in line)
-        or "."
-    )
+    mark = decimal or numerals.evident_mark(cell for line in bare for cell in line) or "."
     values = np.array([[numerals.to_number(cell, mark) for cell in line] for line in bare])
     return values, _units(rows, columns)
 
