@@ -93,7 +93,12 @@ def _spread(down: float, up: float) -> str:
 
 def _random(inputs: Random) -> Table:
     rows = [
-        [name, _family(given), number(marginal.mean), number(marginal.std)]
+        [
+            name,
+            "constant" if marginal._is_constant else _family(given),
+            number(marginal.mean),
+            number(marginal.std),
+        ]
         for (name, given), marginal in zip(inputs.marginals.items(), inputs._marginals, strict=True)
     ]
     headings = ["variable", "distribution", "mean", "standard deviation"]
