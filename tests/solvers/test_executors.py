@@ -161,6 +161,20 @@ def test_a_local_worker_survives_what_a_model_can_do_to_it(evaluator):
     assert cr.read_store("runs.db").g.tolist() == [5, 7]
 
 
+def test_a_death_in_a_gradient_is_not_stored(evaluator):
+    fault = Path("fault").absolute()
+    model = cr.Model(
+        lambda x, y: x, gradient=lambda x, y: os._exit(1) if fault.exists() else [1, 0]
+    )
+    fault.touch()
+    with evaluator(model, executor=1, store="runs.db") as calls:
+        calls.nominal(np.zeros(2))
+        assert np.isnan(calls.gradient(np.zeros(2), [0])).all()
+    fault.unlink()
+    with evaluator(model, store="runs.db") as calls:
+        assert calls.gradient(np.zeros(2), [0]).tolist() == [[1, 0]]
+
+
 def test_dask_loses_nothing_when_a_worker_is_killed_in_mid_batch(cluster, evaluator, square):
     marker = Path("killed").absolute()
 
