@@ -9,6 +9,8 @@ import scipy
 from convexrel._analyses.setup import evaluator_for, require
 from convexrel._errors import InputError, positive_number, unknown_name
 from convexrel._evaluation.options import Options, StorePath
+from convexrel._kriging.probability import kriging
+from convexrel._kriging.surrogate import check_usable
 from convexrel._models.binding import G
 from convexrel._results.base import Status
 from convexrel._results.probability import ProbabilityResult
@@ -29,6 +31,7 @@ ESTIMATORS: dict[str, Callable[[Sampler], Estimate]] = {
     "subset": subset,
     "form": first_order,
     "sorm": second_order,
+    "kriging": kriging,
 }
 
 
@@ -51,11 +54,14 @@ def failure_probability(
             `ExternalModel`, `Truss`, `Series` or `Parallel`.
         random: The variables.
         method: "mc", "importance" or "subset", which sample; "auto", which chooses among them;
-            or "form" or "sorm", which approximate from the design points and give no interval.
+            "kriging", which learns a surrogate from few calls and samples that, for up to 20
+            variables; or "form" or "sorm", which approximate from the design points and give no
+            interval.
         target_cov: Sampling stops when the estimate's coefficient of variation is this small.
         seed: The same seed gives the same result.
         max_calls: The most points to consult, fresh or from the store. Without it, sampling
-            stops at 1e8 calls of a formula, 1e7 of a vectorized model and 1e6 of any other.
+            stops at 1e8 calls of a formula, 1e7 of a vectorized model and 1e6 of any other;
+            "kriging" stops at 500.
         executor: A number of local workers, a `concurrent.futures.Executor` or a Dask `Client`.
         store: An SQLite file that keeps every call, so that a later run can reuse it.
         progress: Whether to draw a bar. The default draws one for long work on a terminal or
@@ -64,6 +70,7 @@ def failure_probability(
     Raises:
         InputError: An argument cannot be used. g has not been called, unless it is what g
             returns that is at fault.
+        ImportError: "kriging" needs scikit-learn, from `convexrel[kriging]`.
 
     Warns:
         ConvergenceWarning: The result is not converged; its message says what to try.
@@ -73,6 +80,8 @@ def failure_probability(
         raise unknown_name("method", method, ESTIMATORS)
     if not 1e-9 <= positive_number("target_cov", target_cov) < 1:
         raise InputError(f"target_cov must be from 1e-9 to below 1 (5% is 0.05), not {target_cov}.")
+    if method == "kriging":
+        check_usable(random.dimension, instead="importance")
     options = Options(seed, max_calls, executor, store, progress)
     with evaluator_for(g, random.names, options) as evaluator:
         sampler = Sampler(Problem.start(evaluator, random), random, float(target_cov))
@@ -93,7 +102,7 @@ def _result(sampler: Sampler, estimate: Estimate) -> ProbabilityResult:
             f"them is a failure, and {pf:.4g}, if all are."
         )
     if share > sampler.target_cov:
-        advice = "Mend the model there, or set failed_call_is_failure=True."
+        advice = "Make the model give a value there, or set failed_call_is_failure=True."
         estimate = estimate.doubted(Status.FAILED_CALLS, advice)
     return ProbabilityResult(
         pf=pf,
@@ -106,6 +115,7 @@ def _result(sampler: Sampler, estimate: Estimate) -> ProbabilityResult:
         design_points=tuple(sampler.inputs._named(root.u) for root in estimate.roots),
         local_indices=tuple(sampler.problem.index_of(root.size) for root in estimate.roots),
         approximations=dict(estimate.approximations),
+        _learned=estimate.learned,
         status=estimate.status,
         message=estimate.message or f"The cov is within the target of {sampler.target_cov:g}.",
         **sampler.evaluator.tally(),

@@ -14,13 +14,14 @@ class ProbabilityResult(Result):
         pf: The estimate, in which a failed call counts as a failure. It is 0 if no failure was
             seen, and NaN if there is no estimate.
         cov: Its coefficient of variation; NaN for "form" and "sorm", which are approximations.
+            For "kriging" it includes the surrogate's band, as `interval` does.
         interval: Its 95% confidence interval, widened by any failed calls; NaN for "form" and
             "sorm".
         beta: The generalised index, -Φ⁻¹(pf).
         pf_bounds: The estimate if no failed call is a failure, and if every one is.
         method: The method that gave the estimate, which for "auto" is the one that it chose.
         samples: The independent samples on which the estimate rests; for "subset", those of the
-            first level.
+            first level, and for "kriging", those of the surrogate.
         design_points: The design points that were used, by name, nearest first.
         local_indices: The index of each of `design_points`.
         approximations: For "form" and "sorm", Pf by each formula: "form", "breitung" and
@@ -39,6 +40,7 @@ class ProbabilityResult(Result):
     design_points: tuple[dict[str, float], ...] = field(default=(), repr=False)
     local_indices: tuple[float, ...] = field(default=(), repr=False)
     approximations: dict[str, float] = field(default_factory=dict, repr=False)
+    _learned: object = field(default=None, repr=False, compare=False)  # for plot.kriging
 
     def _answer_rows(self) -> list[tuple[str, str]]:
         lower, upper = self.interval

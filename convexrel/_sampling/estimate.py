@@ -17,6 +17,7 @@ class Estimate:
         log_pf: Its logarithm, which outlasts an underflow.
         unknown_share: The part of it that is due to failed calls.
         roots: The design points that were used, nearest first.
+        learned: The surrogate that was sampled in place of g, if one was.
     """
 
     method: str
@@ -29,6 +30,7 @@ class Estimate:
     message: str = ""
     roots: Sequence[Root] = ()
     approximations: Mapping[str, float] = field(default_factory=dict)
+    learned: object = None
 
     @property
     def pf(self) -> float:

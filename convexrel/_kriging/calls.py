@@ -1,0 +1,100 @@
+"""The calls from which the surrogate learns a failure probability."""
+
+import numpy as np
+import scipy
+
+from convexrel._arrays import Array, Mask
+from convexrel._kriging.surrogate import Surrogate
+from convexrel._models.layout import Layout
+from convexrel._search.problem import Problem
+
+_RETRIES, _BESIDE = 2, 0.01  # in standard deviations
+_MOST_READ, _MOST_REUSED = 100_000, 120
+
+
+class Calls:
+    """Points in standard coordinates, with all that the model returned at each.
+
+    A last column is 1 where the model gave a value and -1 where it gave none. It is learned as one
+    more check, so that a region without values counts as failure, and its edge gets a band.
+    """
+
+    def __init__(self, problem: Problem, limit: int, rng: np.random.Generator) -> None:
+        self._problem, self._evaluator, self._rng = problem, problem.evaluator, rng
+        self.limit = limit
+        self.layout = Layout(parts=(self._evaluator.layout, Layout("has a value")))
+        points, columns = problem.seen()
+        self.points, self.columns = points, _marked(columns)
+        self._retry(points[self._unexplained()])
+
+    @property
+    def left(self) -> int:
+        """The calls that may still be made."""
+        return max(self.limit - self._evaluator.consulted, 0)
+
+    @property
+    def failing(self) -> Mask:
+        """Which calls count as failures."""
+        return np.asarray(~(self.layout.value(self.columns) > 0))
+
+    def make(self, points: Array) -> Array:
+        """The columns at as many of these points as the budget allows, from one batch."""
+        columns = self._call(points)
+        self._retry(points[: len(columns)][columns[:, -1] < 0])
+        return columns
+
+    def reuse(self, design: Array) -> None:
+        """Take in the calls nearest to the limit state that other analyses left in the store.
+
+        Only those stored before this analysis's first design count, so that a resumed run learns
+        from the same calls as an unbroken one.
+        """
+        inputs, evaluator = self._problem.inputs, self._evaluator
+        stored, columns = evaluator.stored_before(inputs._physical(design), _MOST_READ)
+        points = inputs.to_standard(stored)
+        rows = np.flatnonzero(np.isfinite(points).all(axis=1))
+        rows = rows[np.abs(evaluator.layout.value(columns[rows])).argsort(kind="stable")]
+        kept: list[int] = []
+        known = self.points
+        for row in rows[: 20 * _MOST_REUSED]:
+            is_new = np.linalg.norm(known - points[row], axis=1).min() > _BESIDE
+            if is_new and len(kept) < min(_MOST_REUSED, self.left // 2):
+                kept.append(row)
+                known = np.vstack([known, points[row]])
+        self._add(points[kept], evaluator.columns(stored[kept]))
+
+    def fit(self, last: Surrogate | None) -> Surrogate:
+        """The surrogate of all the calls but those that failed by chance."""
+        kept = (self.columns[:, -1] > 0) | self._unexplained()
+        noise = np.append(self._evaluator.column_noise(), 0.0)
+        return Surrogate.fit(self.points[kept], self.columns[kept], self.layout, noise, last)
+
+    def _unexplained(self) -> Mask:
+        """The failed calls that have no value beside them, or that are declared to be failures."""
+        failed = self.columns[:, -1] < 0
+        if self._evaluator.model.failed_call_is_failure:
+            return failed
+        distances = scipy.spatial.distance.cdist(self.points, self.points[~failed]).min(axis=1)
+        return np.asarray(distances > 1.5 * _BESIDE)
+
+    def _retry(self, failed: Array) -> None:
+        """Call again beside failed calls, to tell a solver's mishap from a region without values."""
+        for _ in range(0 if self._evaluator.model.failed_call_is_failure else _RETRIES):
+            steps = self._rng.standard_normal(failed.shape)
+            columns = self._call(failed + _BESIDE * steps / np.linalg.norm(steps, axis=1)[:, None])
+            failed = failed[: len(columns)][columns[:, -1] < 0]
+
+    def _call(self, points: Array) -> Array:
+        points = points[: self.left]
+        return self._add(points, self._evaluator.columns(self._problem.inputs._physical(points)))
+
+    def _add(self, points: Array, columns: Array) -> Array:
+        marked = _marked(columns)
+        self.points = np.vstack([self.points, points])
+        self.columns = np.vstack([self.columns, marked])
+        return marked
+
+
+def _marked(columns: Array) -> Array:
+    has_value = np.isfinite(columns).all(axis=1, keepdims=True)
+    return np.hstack([np.where(has_value, columns, np.nan), np.where(has_value, 1.0, -1.0)])

@@ -1,0 +1,98 @@
+"""Weighted samples of all that may fail, as far as the surrogate can tell."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from convexrel._arrays import Array, Indices
+from convexrel._sampling.densities import Density, Ladder
+from convexrel._sampling.pool import Pool
+from convexrel._sampling.proposal import propose
+
+DEVIATIONS = 1.96  # on either side of the prediction, in the band
+_SAMPLES = (2500, 1500, 2500)  # of the stages: in every direction, then twice where failure was
+_SCATTER = 6.0  # standard errors, which few samples tend to understate
+_INMOST_SCALE = 0.3
+_MOST_CENTRES = 8
+_EXPLAINED = 0.8  # of the way to a centre's tangent plane
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """The samples that fail or lie in the band.
+
+    Attributes:
+        masses: The probability that each stands for.
+        scores: By how many standard deviations each is safe.
+        columns: The check that decides it.
+    """
+
+    points: Array
+    masses: Array
+    scores: Array
+    columns: Indices
+
+    @classmethod
+    def draw(
+        cls,
+        scores: Callable[[Array], tuple[Array, Indices]],
+        design_points: Array,
+        radius: float,
+        rng: np.random.Generator,
+    ) -> "Population":
+        """By adaptive importance sampling, which reaches out to a radius in every direction."""
+        pool = Pool(design_points.shape[1])
+        ladder = Ladder(design_points.shape[1], _INMOST_SCALE, max(radius / 1.6, 2.0))
+        kept_scores, kept_columns = [], []
+        density: Density = ladder
+        for count in _SAMPLES:
+            if pool.samples:
+                density = propose(_centres(design_points, pool.points), ladder, pool)
+            points = density.draw(count, rng)
+            score, columns = scores(points)
+            kept = score <= DEVIATIONS
+            pool.add(density, count, points[kept])
+            kept_scores.append(score[kept])
+            kept_columns.append(columns[kept])
+        masses = np.exp(pool.log_masses())
+        return cls(pool.points, masses, np.concatenate(kept_scores), np.concatenate(kept_columns))
+
+    @property
+    def pf(self) -> float:
+        """The probability that the prediction is a failure."""
+        return self._below(0)
+
+    @property
+    def band(self) -> tuple[float, float]:
+        """The same if all of the band is safe, and if all of it fails."""
+        return self._below(-DEVIATIONS), self._below(DEVIATIONS)
+
+    @property
+    def cov(self) -> float:
+        """The band as a coefficient of variation, as if the surrogate erred one way everywhere."""
+        lower, upper = self.band
+        return (upper - lower) / (2 * DEVIATIONS * self.pf) if self.pf else math.inf
+
+    def admits(self, pf: float) -> bool:
+        """Whether another estimate lies in the band, give or take the scatter of these samples."""
+        (lower, upper), scatter = self.band, _SCATTER * float(np.linalg.norm(self.masses))
+        return lower - scatter <= pf <= upper + scatter
+
+    def _below(self, score: float) -> float:
+        return float(self.masses[self.scores <= score].sum())
+
+
+def _centres(design_points: Array, failing: Array) -> Array:
+    """The design points, and the nearest samples that lie beyond none of their tangent planes."""
+    centres = list(design_points)
+    failing = failing[np.linalg.norm(failing, axis=1).argsort()]
+    for number in range(len(design_points) + _MOST_CENTRES):
+        if number == len(centres):
+            if not len(failing):
+                break
+            centres.append(failing[0])
+        centre = centres[number]
+        failing = failing[failing @ centre < _EXPLAINED * centre @ centre]
+    return np.reshape(centres, (-1, design_points.shape[1]))

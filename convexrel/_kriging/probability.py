@@ -1,0 +1,121 @@
+"""The failure probability by active-learning Kriging, after Echard, Gayton and Lemaire (2011)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import scipy
+
+from convexrel._arrays import Array
+from convexrel._kriging.calls import Calls
+from convexrel._kriging.estimate import SAMPLING_SHARE, Learned, estimate_on
+from convexrel._kriging.learning import informative, remote
+from convexrel._kriging.population import Population
+from convexrel._kriging.surrogate import Surrogate
+from convexrel._results.base import Status
+from convexrel._sampling.estimate import Estimate
+from convexrel._sampling.modes import WIDE_SEARCH, _Rationed
+from convexrel._sampling.sampler import Sampler
+from convexrel._search.conclusion import solve
+from convexrel._search.problem import Problem, Root
+
+_DEFAULT_LIMIT, _MOST_CALLS = 500, 1500  # a fit costs the cube of the calls
+_SEARCH_CALLS, _SEARCH_CALLS_EACH, _SEARCH_TOL = 20, 6, 1e-2
+# A batch does not depend on the workers, so that neither does the result.
+_LEAST_BATCH, _CALLS_FOR_ONE_MORE = 4, 12
+_SOUGHT_SHARE = 0.01  # of Pf: the remote points reach a flat mode that holds this much
+_LEAST_RADIUS, _BLIND_RADIUS, _FARTHEST = 2.5, 6.0, 8.0
+_SURE = 3.0  # standard deviations
+
+
+def kriging(sampler: Sampler) -> Estimate:
+    """Call the model where its sign is in doubt, until the band is narrow and fresh calls agree."""
+    evaluator, rng, dimension = sampler.evaluator, sampler.rng, sampler.dimension
+    problem, roots, limit = _searched(sampler)
+    design_points = np.reshape([root.u for root in roots], (-1, dimension))
+    radius = _radius(float(scipy.special.ndtr(-roots[0].size)) if roots else 0.0, roots)
+    calls = Calls(problem, limit, rng)
+    axial = radius * np.vstack([np.eye(dimension), -np.eye(dimension)])
+    design = np.vstack([axial, remote(np.vstack([calls.points, axial]), radius, _LEAST_BATCH, rng)])
+    if evaluator.options.store is not None:
+        calls.reuse(design)
+    calls.make(design)
+
+    allowed = sampler.target_cov * math.sqrt(1 - SAMPLING_SHARE**2)
+    surrogate: Surrogate | None = None
+    confirmed: Population | None = None
+    while True:
+        surrogate = calls.fit(surrogate)
+        population = Population.draw(surrogate.scores, design_points, radius, rng)
+        evaluator.show("pf", population.pf)
+        radius = _radius(population.pf, roots)
+        is_safe = not (roots or calls.failing.any())
+        narrow = population.cov <= allowed
+        if is_safe:  # then only an empty band can end the search for a failure
+            narrow = population.band[1] < scipy.special.ndtr(-_FARTHEST)
+        settled = narrow and confirmed is not None and (is_safe or confirmed.admits(population.pf))
+        if settled or not calls.left or _lacks_values(sampler, surrogate, population):
+            break
+        count = max(_LEAST_BATCH, len(calls.points) // _CALLS_FOR_ONE_MORE)
+        near = informative(population, surrogate.processes, count, rng)
+        far = remote(calls.points, radius, max(_LEAST_BATCH, dimension), rng)
+        batch = np.vstack([near, far]) if narrow or not len(near) else near
+        columns = calls.make(batch)
+        is_whole = len(columns) == len(batch)
+        surrogate = surrogate.calibrated(near[: len(columns)], columns[: len(near)])
+        agrees = narrow and is_whole and not _contradicted(surrogate, batch, columns)
+        confirmed = population if agrees else None
+
+    learned = Learned(sampler.inputs, surrogate, calls.points, calls.failing)
+    estimate = estimate_on(learned, population, sampler, seen_to_fail=not is_safe)
+    estimate = replace(estimate, roots=roots)
+    if settled or calls.left:
+        return estimate
+    return estimate.doubted(Status.BUDGET_SPENT, _shortfall(sampler, limit, narrow))
+
+
+def _searched(sampler: Sampler) -> tuple[Problem, Sequence[Root], int]:
+    """A short search with its design points, and the most calls that the analysis may make."""
+    evaluator = sampler.evaluator
+    problem = _Rationed(evaluator, sampler.inputs, sampler.problem.g0, _SEARCH_TOL)
+    problem.ceiling = _SEARCH_CALLS + _SEARCH_CALLS_EACH * sampler.dimension
+    finding, status = solve(problem, WIDE_SEARCH)
+    limit = min(evaluator.options.max_calls or _DEFAULT_LIMIT, _MOST_CALLS)
+    if status is Status.BUDGET_SPENT and limit < problem.ceiling:
+        limit = evaluator.consulted  # a run with more calls would not ask for any others
+    problem.ceiling = math.inf
+    return problem, finding.roots, limit
+
+
+def _radius(pf: float, roots: Sequence[Root]) -> float:
+    """The distance beyond which a failure mode would add little to this probability."""
+    wanted = -scipy.special.ndtri(_SOUGHT_SHARE * min(pf, 1)) if pf else _BLIND_RADIUS
+    return float(np.clip(wanted, _LEAST_RADIUS, max(_FARTHEST, roots[0].size + 1 if roots else 0)))
+
+
+def _contradicted(surrogate: Surrogate, points: Array, columns: Array) -> bool:
+    """Whether g has the other sign at a point of which the surrogate was sure."""
+    scores, g = surrogate.scores(points)[0], surrogate.layout.value(columns)
+    return bool(((np.abs(scores) > _SURE) & (scores * g < 0)).any())
+
+
+def _lacks_values(sampler: Sampler, surrogate: Surrogate, population: Population) -> bool:
+    """Whether most of Pf is surely due to failed calls, so that more calls would be wasted."""
+    if sampler.evaluator.model.failed_call_is_failure:
+        return False
+    sure = (population.scores < -_SURE) & (population.columns == surrogate.layout.width - 1)
+    if not sure.any():
+        return False
+    g = sampler.evaluator.layout.value(surrogate.columns(population.points[sure])[:, :-1])
+    return bool(population.masses[sure][g > 0].sum() > population.pf / 2)
+
+
+def _shortfall(sampler: Sampler, limit: int, narrow: bool) -> str:
+    given = sampler.evaluator.options.max_calls
+    cause = f"max_calls = {given}" if given else f"The default limit of {limit} calls"
+    advice = "Raise max_calls or target_cov; with a store, no call is repeated."
+    if limit == _MOST_CALLS:
+        cause, advice = f"Kriging's limit of {limit} calls", "Raise target_cov."
+    lack = "fresh calls had confirmed the surrogate" if narrow else "the band was narrow enough"
+    return f'{cause} ended the learning before {lack}. {advice} Or use method="auto".'

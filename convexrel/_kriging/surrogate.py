@@ -1,0 +1,117 @@
+"""The surrogate of g: a Gaussian process for each check, combined as the checks are."""
+
+import importlib.util
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from convexrel._arrays import Array, Indices
+from convexrel._errors import InputError
+from convexrel._kriging.process import Process
+from convexrel._models.layout import Layout
+
+MOST_VARIABLES = 20
+_COINCIDENT = 1e-4  # in standard coordinates; differences over longer steps still tell the slope
+_RECENT = 8  # errors by which the deviations are judged
+_CERTAIN = 1e12  # standard deviations
+
+
+def check_usable(dimension: int, instead: str) -> None:
+    """Refuse, before any call, what Kriging cannot do."""
+    if dimension > MOST_VARIABLES:
+        raise InputError(
+            f"Kriging takes at most {MOST_VARIABLES} variables, not {dimension}: beyond that it "
+            f"needs more calls than it saves. Use method={instead!r}."
+        )
+    if importlib.util.find_spec("sklearn") is None:
+        raise ImportError("Kriging needs scikit-learn: install convexrel[kriging].")
+
+
+@dataclass(frozen=True, eq=False)
+class Surrogate:
+    """g in standard coordinates, as far as the calls so far tell it.
+
+    Attributes:
+        processes: By column. A check that stays far from zero needs none.
+        levels: What stands for such a check: its value nearest to zero.
+        errors: Those of its predecessors at fresh points, in their own standard deviations.
+    """
+
+    layout: Layout
+    processes: dict[int, Process]
+    levels: Array
+    errors: tuple[float, ...] = ()
+
+    @classmethod
+    def fit(
+        cls,
+        points: Array,
+        columns: Array,
+        layout: Layout,
+        noise: Array,
+        last: "Surrogate | None" = None,
+    ) -> "Surrogate":
+        """From calls, the nominal one first, and each column's error. NaN is left out."""
+        rows = _distinct(points)
+        points, columns = points[rows], columns[rows]
+        whole = columns[np.isfinite(columns).all(axis=1)]
+        least, most = np.nanmin(columns, axis=0), np.nanmax(columns, axis=0)
+        levels = np.clip(0.0, least, most)
+        matters = np.abs(levels) <= most - least
+        matters[_deciding(layout, whole)] = True
+        processes = {}
+        for column in np.flatnonzero(matters).tolist():
+            known = np.isfinite(columns[:, column])
+            earlier = last.processes.get(column) if last else None
+            values = columns[known, column]
+            processes[column] = Process.fit(points[known], values, noise[column], earlier)
+        return cls(layout, processes, levels, last.errors if last else ())
+
+    def values(self, points: Array) -> Array:
+        """The prediction of g at each row."""
+        return self.layout.value(self.columns(points))
+
+    def columns(self, points: Array) -> Array:
+        """The prediction of each check at each row."""
+        columns = np.tile(self.levels, (len(points), 1))
+        for column, process in self.processes.items():
+            columns[:, column] = process.warp.back(process.mean(points))
+        return columns
+
+    def scores(self, points: Array) -> tuple[Array, Indices]:
+        """By how many standard deviations each row is safe, and the column that decides it.
+
+        Its absolute value is the U of Echard, Gayton and Lemaire.
+        """
+        scores = np.tile(np.where(self.levels > 0, _CERTAIN, -_CERTAIN), (len(points), 1))
+        for column, process in self.processes.items():
+            mean, deviation = process.predict(points)
+            scores[:, column] = mean / (deviation * self._widening)
+        return self.layout.value(scores), _deciding(self.layout, scores)
+
+    def calibrated(self, points: Array, columns: Array) -> "Surrogate":
+        """The same, with deviations wide enough for its errors at these fresh calls."""
+        errors, deciding = [], self.scores(points)[1]
+        for column, process in self.processes.items():
+            own = (deciding == column) & np.isfinite(columns[:, column])
+            if own.any():
+                errors += process.errors(points[own], columns[own, column]).tolist()
+        return replace(self, errors=(*self.errors, *errors)[-max(_RECENT, len(errors)) :])
+
+    @property
+    def _widening(self) -> float:
+        return max(math.sqrt(np.mean(np.square(self.errors or 0.0))), 1.0)
+
+
+def _distinct(points: Array) -> Indices:
+    """The rows that do not all but coincide with an earlier one."""
+    kept: list[int] = []
+    for row, point in enumerate(points):
+        if not (np.linalg.norm(points[kept] - point, axis=1) < _COINCIDENT).any():
+            kept.append(row)
+    return np.array(kept, dtype=np.intp)
+
+
+def _deciding(layout: Layout, columns: Array) -> Indices:
+    return np.asarray(np.abs(columns - layout.value(columns)[:, None]).argmin(axis=1))
