@@ -83,7 +83,7 @@ def failure_probability(
     if method == "kriging":
         check_usable(random.dimension, instead="importance")
     options = Options(seed, max_calls, executor, store, progress)
-    with evaluator_for(g, random.names, options) as evaluator:
+    with evaluator_for(g, random.names, options, random) as evaluator:
         sampler = Sampler(Problem.start(evaluator, random), random, float(target_cov))
         result = _result(sampler, ESTIMATORS[method](sampler))
     return result._announced()

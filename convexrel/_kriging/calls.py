@@ -50,7 +50,10 @@ class Calls:
         from the same calls as an unbroken one.
         """
         inputs, evaluator = self._problem.inputs, self._evaluator
-        stored, columns = evaluator.stored_before(inputs._physical(design), _MOST_READ)
+        found = evaluator._source.stored_before(inputs._physical(design), _MOST_READ)
+        if found is None or not len(found[0]):
+            return
+        stored, columns = found
         points = inputs.to_standard(stored)
         rows = np.flatnonzero(np.isfinite(points).all(axis=1))
         rows = rows[np.abs(evaluator.layout.value(columns[rows])).argsort(kind="stable")]
@@ -67,7 +70,8 @@ class Calls:
         """The surrogate of all the calls but those that failed by chance."""
         kept = (self.columns[:, -1] > 0) | self._unexplained()
         noise = np.append(self._evaluator.column_noise(), 0.0)
-        return Surrogate.fit(self.points[kept], self.columns[kept], self.layout, noise, last)
+        points, columns = self.points[kept], self.columns[kept]
+        return Surrogate.fit(self._problem.inputs, points, columns, self.layout, noise, last)
 
     def _unexplained(self) -> Mask:
         """The failed calls that have no value beside them, or that are declared to be failures."""

@@ -8,7 +8,7 @@ import numpy as np
 from convexrel._arrays import Array, Mask
 from convexrel._evaluation.evaluator import Evaluator
 from convexrel._evaluation.options import Options
-from convexrel._kriging.population import Population
+from convexrel._kriging.population import DEVIATIONS, Population
 from convexrel._kriging.surrogate import Surrogate
 from convexrel._models.base import LimitState, Outcome
 from convexrel._results.base import Status
@@ -54,7 +54,7 @@ class _Prediction(LimitState):
 
 
 def estimate_on(
-    learned: Learned, population: Population, sampler: Sampler, *, seen_to_fail: bool
+    learned: Learned, population: Population, sampler: Sampler, *, seen_to_fail: bool, settled: bool
 ) -> Estimate:
     """Sample the surrogate, and widen the interval by its band."""
     lower, upper = population.band
@@ -72,12 +72,15 @@ def estimate_on(
     cov = SAMPLING_SHARE * max(sampler.target_cov, min(population.cov, _ROUGHEST))
     sampled = _sampled(learned.surrogate, sampler, cov)
     is_sampled = sampled.status is Status.CONVERGED
+    if not(is_sampled and population.admits(sampled.pf)): print(sampled, population.pf,population.band)#DBG
     if not sampled.pf > 0:
         sampled = replace(sampled, log_pf=math.log(population.pf), interval=(0.0, 1.0))
     pf = sampled.pf
     lower, upper = (pf * end / population.pf for end in (lower, upper))
-    below = math.hypot(pf - lower, pf - sampled.interval[0])
-    above = math.hypot(upper - pf, sampled.interval[1] - pf)
+    # Only a surrogate that fresh calls have confirmed is trusted to know how its errors cancel.
+    errors = [DEVIATIONS * population.cov * pf] * 2 if settled else [pf - lower, upper - pf]
+    below = math.hypot(errors[0], pf - sampled.interval[0])
+    above = math.hypot(errors[1], sampled.interval[1] - pf)
     estimate = replace(
         sampled,
         method="kriging",

@@ -1,22 +1,45 @@
 """Weighted samples of all that may fail, as far as the surrogate can tell."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from convexrel._arrays import Array, Indices
+from convexrel._kriging.surrogate import Surrogate
 from convexrel._sampling.densities import Density, Ladder
+from convexrel._sampling.fitting import shares_of
 from convexrel._sampling.pool import Pool
 from convexrel._sampling.proposal import propose
 
 DEVIATIONS = 1.96  # on either side of the prediction, in the band
+_KEPT_DEVIATIONS = 2.5
+_DOUBTFUL = 300
+# A kink makes the errors more alike than the process expects, so they may cancel only so far.
+_LEAST_COHERENCE = 0.5
 _SAMPLES = (2500, 1500, 2500)  # of the stages: in every direction, then twice where failure was
 _SCATTER = 6.0  # standard errors, which few samples tend to understate
 _INMOST_SCALE = 0.3
 _MOST_CENTRES = 8
 _EXPLAINED = 0.8  # of the way to a centre's tangent plane
+
+
+@dataclass(frozen=True, eq=False)
+class Doubtful:
+    """Samples drawn by the probability of a wrong sign, and the correlation of their errors."""
+
+    points: Array
+    weights: Array
+    correlation: Array
+
+    @property
+    def coherence(self) -> float:
+        """The deviation of the errors' sum, as a share of what it would be if all erred alike."""
+        if not len(self.points):
+            return 1.0
+        variance = self.weights @ self.correlation.clip(min=0) @ self.weights
+        return max(math.sqrt(variance) / float(self.weights.sum()), _LEAST_COHERENCE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +56,12 @@ class Population:
     masses: Array
     scores: Array
     columns: Indices
+    doubtful: Doubtful
 
     @classmethod
     def draw(
         cls,
-        scores: Callable[[Array], tuple[Array, Indices]],
+        surrogate: Surrogate,
         design_points: Array,
         radius: float,
         rng: np.random.Generator,
@@ -51,13 +75,20 @@ class Population:
             if pool.samples:
                 density = propose(_centres(design_points, pool.points), ladder, pool)
             points = density.draw(count, rng)
-            score, columns = scores(points)
-            kept = score <= DEVIATIONS
+            score, columns = surrogate.scores(points)
+            kept = score <= _KEPT_DEVIATIONS
             pool.add(density, count, points[kept])
             kept_scores.append(score[kept])
             kept_columns.append(columns[kept])
-        masses = np.exp(pool.log_masses())
-        return cls(pool.points, masses, np.concatenate(kept_scores), np.concatenate(kept_columns))
+        scores, columns = np.concatenate(kept_scores), np.concatenate(kept_columns)
+        log_masses = pool.log_masses()
+        logs = log_masses + scipy.special.log_ndtr(-np.abs(scores))
+        rows = np.argsort(-logs - rng.gumbel(size=len(logs)))[:_DOUBTFUL]  # drawn by these weights
+        # Samples that were sure to be drawn keep their weight; the others have used it up.
+        logs = np.maximum(logs[rows], np.logaddexp.reduce(logs) - math.log(_DOUBTFUL))
+        correlation = surrogate.correlation(pool.points[rows], columns[rows])
+        doubtful = Doubtful(pool.points[rows], shares_of(logs), correlation)
+        return cls(pool.points, np.exp(log_masses), scores, columns, doubtful)
 
     @property
     def pf(self) -> float:
@@ -71,9 +102,13 @@ class Population:
 
     @property
     def cov(self) -> float:
-        """The band as a coefficient of variation, as if the surrogate erred one way everywhere."""
+        """The relative error of `pf`: the band's, less what cancels, and the expected bias."""
+        if not self.pf:
+            return math.inf
         lower, upper = self.band
-        return (upper - lower) / (2 * DEVIATIONS * self.pf) if self.pf else math.inf
+        deviation = self.doubtful.coherence * (upper - lower) / (2 * DEVIATIONS)
+        bias = float(self.masses @ scipy.special.ndtr(-self.scores)) - self.pf
+        return math.hypot(deviation, bias) / self.pf
 
     def admits(self, pf: float) -> bool:
         """Whether another estimate lies in the band, give or take the scatter of these samples."""

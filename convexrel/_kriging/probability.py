@@ -38,8 +38,7 @@ def kriging(sampler: Sampler) -> Estimate:
     calls = Calls(problem, limit, rng)
     axial = radius * np.vstack([np.eye(dimension), -np.eye(dimension)])
     design = np.vstack([axial, remote(np.vstack([calls.points, axial]), radius, _LEAST_BATCH, rng)])
-    if evaluator.options.store is not None:
-        calls.reuse(design)
+    calls.reuse(design)
     calls.make(design)
 
     allowed = sampler.target_cov * math.sqrt(1 - SAMPLING_SHARE**2)
@@ -47,7 +46,7 @@ def kriging(sampler: Sampler) -> Estimate:
     confirmed: Population | None = None
     while True:
         surrogate = calls.fit(surrogate)
-        population = Population.draw(surrogate.scores, design_points, radius, rng)
+        population = Population.draw(surrogate, design_points, radius, rng)
         evaluator.show("pf", population.pf)
         radius = _radius(population.pf, roots)
         is_safe = not (roots or calls.failing.any())
@@ -58,7 +57,7 @@ def kriging(sampler: Sampler) -> Estimate:
         if settled or not calls.left or _lacks_values(sampler, surrogate, population):
             break
         count = max(_LEAST_BATCH, len(calls.points) // _CALLS_FOR_ONE_MORE)
-        near = informative(population, surrogate.processes, count, rng)
+        near = informative(population.doubtful, count)
         far = remote(calls.points, radius, max(_LEAST_BATCH, dimension), rng)
         batch = np.vstack([near, far]) if narrow or not len(near) else near
         columns = calls.make(batch)
@@ -68,7 +67,7 @@ def kriging(sampler: Sampler) -> Estimate:
         confirmed = population if agrees else None
 
     learned = Learned(sampler.inputs, surrogate, calls.points, calls.failing)
-    estimate = estimate_on(learned, population, sampler, seen_to_fail=not is_safe)
+    estimate = estimate_on(learned, population, sampler, seen_to_fail=not is_safe, settled=settled)
     estimate = replace(estimate, roots=roots)
     if settled or calls.left:
         return estimate

@@ -1,48 +1,21 @@
 """The Gaussian process of one check."""
 
-import itertools
 import math
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import scipy
 
 from convexrel._arrays import Array
+from convexrel._kriging.warp import Physical, Warp
 
-# The forms among which the likelihood chooses: Matérn's ν, and the value beyond which the check
-# is compressed, in units of its typical size. Kinks need the first; powers need the second.
-_FORMS = tuple(itertools.product((1.5, 2.5, math.inf), (math.inf, 1.0)))
 _JITTER = 1e-12
 _REGROWTH = 1.25  # the form is chosen anew when the points have grown by this factor
 _MOST_TUNED = 160  # points on which the likelihood is maximised, at a cubic cost
 _LIKELIHOOD_CALLS = 30
-_LARGEST_EXPONENT = 200
-
-
-@dataclass(frozen=True, eq=False)
-class Warp:
-    """A map of the values that keeps their sign, and compresses those far beyond the knee."""
-
-    knee: float
-    unit: float
-
-    def forward(self, values: Array) -> Array:
-        """The numbers that the process models."""
-        return (values if math.isinf(self.knee) else np.arcsinh(values / self.knee)) / self.unit
-
-    def back(self, warped: Array) -> Array:
-        """The values of the check."""
-        if math.isinf(self.knee):
-            return warped * self.unit
-        return self.knee * np.sinh((warped * self.unit).clip(-_LARGEST_EXPONENT, _LARGEST_EXPONENT))
-
-    def slope(self, values: Array) -> Array:
-        """The derivative of `forward`."""
-        steepness = np.ones(len(values)) if math.isinf(self.knee) else np.hypot(values, self.knee)
-        return np.asarray(1 / (steepness * self.unit))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,33 +23,40 @@ class Process:
     """A linear trend, a Matérn term with a length for each variable, and a nugget.
 
     Attributes:
-        regressor: scikit-learn's, fitted to the warped values.
         noise: The absolute error of a value.
-        tuned_at: The number of points when its form and its lengths were chosen.
+        warp: The map of the values.
+        physical: The map of the points; None keeps the standard coordinates.
+        smoothness: Matérn's ν.
+        tuned_at: The number of points when these and the lengths were chosen.
+        regressor: scikit-learn's, fitted to the mapped points and values.
     """
 
-    regressor: Any
-    warp: Warp
     noise: float
-    tuned_at: int
+    warp: Warp
+    physical: Physical | None = None
+    smoothness: float = 2.5
+    tuned_at: int = 0
+    regressor: Any = None
 
     @classmethod
-    def fit(cls, points: Array, values: Array, noise: float, last: "Process | None") -> "Process":
-        """The process through these values, whose absolute error is `noise`."""
-        if last and len(points) < _REGROWTH * last.tuned_at:
-            kernel, warp, tuned_at = last.regressor.kernel_, last.warp, last.tuned_at
-        else:
-            (kernel, warp), tuned_at = _likeliest(points, values, noise), len(points)
-        return cls(_regressor(kernel, points, values, noise, warp), warp, noise, tuned_at)
+    def fit(
+        cls, points: Array, values: Array, noise: float, physical: Physical, last: "Process | None"
+    ) -> "Process":
+        """The process through these values. It keeps the form of the last while that is recent."""
+        if last is None or len(points) >= _REGROWTH * last.tuned_at:
+            rows = np.linspace(0, len(points) - 1, min(len(points), _MOST_TUNED)).astype(int)
+            last = cls._likeliest(points[rows], values[rows], noise, physical)
+            last = replace(last, tuned_at=len(points))
+        return replace(last, noise=noise)._through(points, values, last.regressor.kernel_)
 
     def mean(self, points: Array) -> Array:
         """The warped prediction at each row."""
-        return np.asarray(self._prior(points) @ self.regressor.alpha_)
+        return np.asarray(self._prior(self._mapped(points)) @ self.regressor.alpha_)
 
     def predict(self, points: Array) -> tuple[Array, Array]:
         """The warped prediction, and its standard deviation."""
-        prior = self._prior(points)
-        variance = self.regressor.kernel_.diag(points) - (self._explained(prior) ** 2).sum(axis=0)
+        prior = self._prior(mapped := self._mapped(points))
+        variance = self.regressor.kernel_.diag(mapped) - (self._explained(prior) ** 2).sum(axis=0)
         return prior @ self.regressor.alpha_, np.sqrt(variance.clip(min=_JITTER))
 
     def errors(self, points: Array, values: Array) -> Array:
@@ -85,59 +65,74 @@ class Process:
         scatter = np.hypot(deviation, self.noise * self.warp.slope(values))
         return np.asarray((self.warp.forward(values) - mean) / scatter)
 
-    def covariance(self, points: Array) -> Array:
-        """That of the warped prediction between the rows."""
-        explained = self._explained(self._prior(points))
-        return np.asarray(self.regressor.kernel_(points) - explained.T @ explained)
+    def correlation(self, points: Array) -> Array:
+        """That of the prediction's errors between the rows."""
+        explained = self._explained(self._prior(mapped := self._mapped(points)))
+        covariance = self.regressor.kernel_(mapped) - explained.T @ explained
+        deviations = np.sqrt(covariance.diagonal().clip(min=_JITTER))
+        return np.asarray((covariance / np.outer(deviations, deviations)).clip(-1, 1))
+
+    @classmethod
+    def _likeliest(
+        cls, points: Array, values: Array, noise: float, physical: Physical
+    ) -> "Process":
+        """Try each change of form in turn, and keep those that make the values likelier."""
+        changes: list[dict[str, Any]] = [
+            {"warp": Warp.of(values, compress=True)},  # for high powers
+            {"smoothness": 1.5},  # for kinks
+            {"smoothness": math.inf},
+        ]
+        if not np.allclose(physical(points), points):
+            changes.insert(0, {"physical": physical})
+        best = cls(noise, Warp.of(values, compress=False))._tuned(points, values)
+        for change in changes:
+            tried = replace(best[1], **change)._tuned(points, values)
+            best = max(best, tried, key=lambda each: each[0])
+        return best[1]
+
+    def _tuned(self, points: Array, values: Array) -> tuple[float, "Process"]:
+        """The greatest log-likelihood of the values under this form, and the process that has it."""
+        from sklearn.gaussian_process.kernels import ConstantKernel, DotProduct, Matern, WhiteKernel
+
+        mapped = self._mapped(points)
+        reach = float(np.linalg.norm(mapped, axis=1).max()) or 1.0
+        lengths = np.full(mapped.shape[1], reach), (reach / 100, reach * 30)
+        kernel = (
+            ConstantKernel(reach**-2, "fixed") * DotProduct(reach, "fixed")
+            + ConstantKernel(0.1, (1e-8, 1e2)) * Matern(*lengths, nu=self.smoothness)
+            + WhiteKernel(1e-6, (1e-11, 1e-1))
+        )
+        process = self._through(points, values, kernel, _maximised)
+        likelihood = process.regressor.log_marginal_likelihood_value_
+        return likelihood + np.log(self.warp.slope(values)).sum(), process
+
+    def _through(
+        self, points: Array, values: Array, kernel: Any, optimizer: Any = None
+    ) -> "Process":
+        from sklearn.gaussian_process import GaussianProcessRegressor
+
+        variances = (self.noise * self.warp.slope(values)) ** 2 + _JITTER
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # a length at its bound is an answer, and no fault
+            while True:
+                regressor = GaussianProcessRegressor(kernel, alpha=variances, optimizer=optimizer)
+                try:
+                    regressor.fit(self._mapped(points), self.warp.forward(values))
+                    return replace(self, regressor=regressor)
+                except np.linalg.LinAlgError:  # points too near for the arithmetic to tell apart
+                    variances = variances * 100
+
+    def _mapped(self, points: Array) -> Array:
+        return self.physical(points) if self.physical else points
 
     # The regressor's own `predict` checks its input, which costs more than a small batch does.
-    def _prior(self, points: Array) -> Array:
-        return np.asarray(self.regressor.kernel_(points, self.regressor.X_train_))
+    def _prior(self, mapped: Array) -> Array:
+        return np.asarray(self.regressor.kernel_(mapped, self.regressor.X_train_))
 
     def _explained(self, prior: Array) -> Array:
         factor = self.regressor.L_
         solved = scipy.linalg.solve_triangular(factor, prior.T, lower=True, check_finite=False)
         return np.asarray(solved)
-
-
-def _likeliest(points: Array, values: Array, noise: float) -> tuple[Any, Warp]:
-    """The kernel and the warp under which these values are likeliest."""
-    from sklearn.gaussian_process.kernels import ConstantKernel, DotProduct, Matern, WhiteKernel
-
-    rows = np.linspace(0, len(points) - 1, min(len(points), _MOST_TUNED)).astype(int)
-    points, values = points[rows], values[rows]
-    reach = float(np.linalg.norm(points, axis=1).max()) or 1.0
-    typical = abs(values[0]) or np.abs(values).max() or 1.0
-    fits = []
-    for smoothness, knee in _FORMS:
-        unscaled = Warp(knee * typical, 1.0)
-        warp = Warp(unscaled.knee, float(np.abs(unscaled.forward(values)).max()) or 1.0)
-        lengths = np.full(points.shape[1], reach), (reach / 50, reach * 30)
-        kernel = (
-            ConstantKernel(reach**-2, "fixed") * DotProduct(reach, "fixed")
-            + ConstantKernel(0.1, (1e-8, 1e2)) * Matern(*lengths, nu=smoothness)
-            + WhiteKernel(1e-6, (1e-11, 1e-1))
-        )
-        fitted = _regressor(kernel, points, values, noise, warp, _maximised)
-        likelihood = fitted.log_marginal_likelihood_value_ + np.log(warp.slope(values)).sum()
-        fits.append((likelihood, fitted.kernel_, warp))
-    return max(fits, key=lambda fit: fit[0])[1:]
-
-
-def _regressor(
-    kernel: Any, points: Array, values: Array, noise: float, warp: Warp, optimizer: Any = None
-) -> Any:
-    from sklearn.gaussian_process import GaussianProcessRegressor
-
-    variances = (noise * warp.slope(values)) ** 2 + _JITTER
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # a length at its bound is an answer, and no fault
-        while True:
-            regressor = GaussianProcessRegressor(kernel, alpha=variances, optimizer=optimizer)
-            try:
-                return regressor.fit(points, warp.forward(values))
-            except np.linalg.LinAlgError:  # points too near for the arithmetic to tell apart
-                variances = variances * 100
 
 
 def _maximised(objective: Callable[..., Any], start: Array, bounds: Array) -> tuple[Array, float]:

@@ -9,7 +9,9 @@ import numpy as np
 from convexrel._arrays import Array, Indices
 from convexrel._errors import InputError
 from convexrel._kriging.process import Process
+from convexrel._kriging.warp import Physical
 from convexrel._models.layout import Layout
+from convexrel._uncertainty.base import Uncertainty
 
 MOST_VARIABLES = 20
 _COINCIDENT = 1e-4  # in standard coordinates; differences over longer steps still tell the slope
@@ -46,6 +48,7 @@ class Surrogate:
     @classmethod
     def fit(
         cls,
+        inputs: Uncertainty,
         points: Array,
         columns: Array,
         layout: Layout,
@@ -60,12 +63,12 @@ class Surrogate:
         levels = np.clip(0.0, least, most)
         matters = np.abs(levels) <= most - least
         matters[_deciding(layout, whole)] = True
-        processes = {}
+        processes, physical = {}, Physical(inputs)
         for column in np.flatnonzero(matters).tolist():
             known = np.isfinite(columns[:, column])
             earlier = last.processes.get(column) if last else None
             values = columns[known, column]
-            processes[column] = Process.fit(points[known], values, noise[column], earlier)
+            processes[column] = Process.fit(points[known], values, noise[column], physical, earlier)
         return cls(layout, processes, levels, last.errors if last else ())
 
     def values(self, points: Array) -> Array:
@@ -89,6 +92,14 @@ class Surrogate:
             mean, deviation = process.predict(points)
             scores[:, column] = mean / (deviation * self._widening)
         return self.layout.value(scores), _deciding(self.layout, scores)
+
+    def correlation(self, points: Array, deciding: Indices) -> Array:
+        """That of the errors at the rows, each in the column that decides it."""
+        correlation = np.eye(len(points))
+        for column, process in self.processes.items():
+            if (own := deciding == column).any():
+                correlation[np.ix_(own, own)] = process.correlation(points[own])
+        return correlation
 
     def calibrated(self, points: Array, columns: Array) -> "Surrogate":
         """The same, with deviations wide enough for its errors at these fresh calls."""
