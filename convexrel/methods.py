@@ -2,6 +2,7 @@
 
 import typing as _typing
 
+from convexrel._kriging.scheme import Kriging
 from convexrel._search.direct import Direct
 from convexrel._search.form import Form
 from convexrel._search.methods import Auto, Global
@@ -26,6 +27,7 @@ __all__ = [
     "Direct",
     "Form",
     "Global",
+    "Kriging",
     "Projection",
     "Quadratic",
     "Scheme",
@@ -46,6 +48,7 @@ _BY_NAME = _Registry(
         Direct,
         Form,
         Global,
+        Kriging,
         Projection,
         Shrinking,
         Weighted,

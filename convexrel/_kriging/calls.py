@@ -23,7 +23,8 @@ class Calls:
         self._problem, self._evaluator, self._rng = problem, problem.evaluator, rng
         self.limit = limit
         self.layout = Layout(parts=(self._evaluator.layout, Layout("has a value")))
-        points, columns = problem.seen()
+        with np.errstate(invalid="ignore"):  # g may be 0 at the nominal point
+            points, columns = problem.seen()
         self.points, self.columns = points, _marked(columns)
         self._retry(points[self._unexplained()])
 
@@ -73,6 +74,12 @@ class Calls:
         points, columns = self.points[kept], self.columns[kept]
         return Surrogate.fit(self._problem.inputs, points, columns, self.layout, noise, last)
 
+    def calibrated(self, surrogate: Surrogate, points: Array, columns: Array) -> Surrogate:
+        """The surrogate, judged by a batch's first rows. The last column's step is no error."""
+        values = columns[: len(points)].copy()
+        values[:, -1] = np.nan
+        return surrogate.calibrated(points[: len(values)], values)
+
     def _unexplained(self) -> Mask:
         """The failed calls that have no value beside them, or that are declared to be failures."""
         failed = self.columns[:, -1] < 0
@@ -82,7 +89,7 @@ class Calls:
         return np.asarray(distances > 1.5 * _BESIDE)
 
     def _retry(self, failed: Array) -> None:
-        """Call again beside failed calls, to tell a solver's mishap from a region without values."""
+        """Call again beside failed calls, to tell a mishap from a region without values."""
         for _ in range(0 if self._evaluator.model.failed_call_is_failure else _RETRIES):
             steps = self._rng.standard_normal(failed.shape)
             columns = self._call(failed + _BESIDE * steps / np.linalg.norm(steps, axis=1)[:, None])

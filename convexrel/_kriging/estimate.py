@@ -72,7 +72,6 @@ def estimate_on(
     cov = SAMPLING_SHARE * max(sampler.target_cov, min(population.cov, _ROUGHEST))
     sampled = _sampled(learned.surrogate, sampler, cov)
     is_sampled = sampled.status is Status.CONVERGED
-    if not(is_sampled and population.admits(sampled.pf)): print(sampled, population.pf,population.band)#DBG
     if not sampled.pf > 0:
         sampled = replace(sampled, log_pf=math.log(population.pf), interval=(0.0, 1.0))
     pf = sampled.pf

@@ -33,7 +33,9 @@ def remote(known: Array, radius: float, count: int, rng: np.random.Generator) ->
     With many variables a point reaches only a little way towards any one mode, so they go farther.
     """
     directions = rng.standard_normal((_DIRECTIONS, known.shape[1]))
-    radii = radius * max(np.sqrt(known.shape[1] / 3), 1) * rng.uniform(0, 2, _DIRECTIONS).clip(max=1)
+    radii = (
+        radius * max(np.sqrt(known.shape[1] / 3), 1) * rng.uniform(0, 2, _DIRECTIONS).clip(max=1)
+    )
     candidates = directions * (radii / np.linalg.norm(directions, axis=1))[:, None]
     distances = scipy.spatial.distance.cdist(candidates, known).min(axis=1)
     picks = []

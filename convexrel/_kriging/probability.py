@@ -62,7 +62,7 @@ def kriging(sampler: Sampler) -> Estimate:
         batch = np.vstack([near, far]) if narrow or not len(near) else near
         columns = calls.make(batch)
         is_whole = len(columns) == len(batch)
-        surrogate = surrogate.calibrated(near[: len(columns)], columns[: len(near)])
+        surrogate = calls.calibrated(surrogate, near, columns)
         agrees = narrow and is_whole and not _contradicted(surrogate, batch, columns)
         confirmed = population if agrees else None
 

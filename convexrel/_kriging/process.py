@@ -91,7 +91,7 @@ class Process:
         return best[1]
 
     def _tuned(self, points: Array, values: Array) -> tuple[float, "Process"]:
-        """The greatest log-likelihood of the values under this form, and the process that has it."""
+        """The greatest log-likelihood under this form, and the process that has it."""
         from sklearn.gaussian_process.kernels import ConstantKernel, DotProduct, Matern, WhiteKernel
 
         mapped = self._mapped(points)
@@ -125,9 +125,16 @@ class Process:
     def _mapped(self, points: Array) -> Array:
         return self.physical(points) if self.physical else points
 
-    # The regressor's own `predict` checks its input, which costs more than a small batch does.
     def _prior(self, mapped: Array) -> Array:
-        return np.asarray(self.regressor.kernel_(mapped, self.regressor.X_train_))
+        """The kernel between these points and the known ones.
+
+        The regressor's `predict` and the composed kernel check their input, which costs more than
+        a small batch does.
+        """
+        known, terms = self.regressor.X_train_, self.regressor.kernel_.k1
+        trend, matern = terms.k1, terms.k2
+        linear = trend.k1.constant_value * (mapped @ known.T + trend.k2.sigma_0**2)
+        return np.asarray(linear + matern.k1.constant_value * matern.k2(mapped, known))
 
     def _explained(self, prior: Array) -> Array:
         factor = self.regressor.L_

@@ -37,13 +37,13 @@ class Surrogate:
     Attributes:
         processes: By column. A check that stays far from zero needs none.
         levels: What stands for such a check: its value nearest to zero.
-        errors: Those of its predecessors at fresh points, in their own standard deviations.
+        errors: By column, the latest errors at fresh points, in standard deviations.
     """
 
     layout: Layout
     processes: dict[int, Process]
     levels: Array
-    errors: tuple[float, ...] = ()
+    errors: dict[int, list[float]]
 
     @classmethod
     def fit(
@@ -69,9 +69,9 @@ class Surrogate:
             earlier = last.processes.get(column) if last else None
             values = columns[known, column]
             processes[column] = Process.fit(points[known], values, noise[column], physical, earlier)
-        return cls(layout, processes, levels, last.errors if last else ())
+        return cls(layout, processes, levels, last.errors if last else {})
 
-    def values(self, points: Array) -> Array:
+    def __call__(self, points: Array) -> Array:
         """The prediction of g at each row."""
         return self.layout.value(self.columns(points))
 
@@ -90,7 +90,7 @@ class Surrogate:
         scores = np.tile(np.where(self.levels > 0, _CERTAIN, -_CERTAIN), (len(points), 1))
         for column, process in self.processes.items():
             mean, deviation = process.predict(points)
-            scores[:, column] = mean / (deviation * self._widening)
+            scores[:, column] = mean / (deviation * self._widening(column))
         return self.layout.value(scores), _deciding(self.layout, scores)
 
     def correlation(self, points: Array, deciding: Indices) -> Array:
@@ -103,16 +103,16 @@ class Surrogate:
 
     def calibrated(self, points: Array, columns: Array) -> "Surrogate":
         """The same, with deviations wide enough for its errors at these fresh calls."""
-        errors, deciding = [], self.scores(points)[1]
+        errors, deciding = dict(self.errors), self.scores(points)[1]
         for column, process in self.processes.items():
             own = (deciding == column) & np.isfinite(columns[:, column])
             if own.any():
-                errors += process.errors(points[own], columns[own, column]).tolist()
-        return replace(self, errors=(*self.errors, *errors)[-max(_RECENT, len(errors)) :])
+                fresh = process.errors(points[own], columns[own, column]).tolist()
+                errors[column] = [*errors.get(column, ()), *fresh][-max(_RECENT, len(fresh)) :]
+        return replace(self, errors=errors)
 
-    @property
-    def _widening(self) -> float:
-        return max(math.sqrt(np.mean(np.square(self.errors or 0.0))), 1.0)
+    def _widening(self, column: int) -> float:
+        return max(math.sqrt(np.mean(np.square(self.errors.get(column, 0.0)))), 1.0)
 
 
 def _distinct(points: Array) -> Indices:

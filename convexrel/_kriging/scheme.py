@@ -1,0 +1,70 @@
+"""Kriging as a scheme of the response-surface loop."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from convexrel._arrays import Array
+from convexrel._kriging.surrogate import Surrogate, check_usable
+from convexrel._models.layout import SINGLE
+from convexrel._surfaces.scheme import Scheme
+from convexrel._surfaces.state import Design, SchemeState
+from convexrel._uncertainty.base import Uncertainty
+from convexrel._uncertainty.convex import ConvexSet
+
+# All as shares of the size of the design point.
+_COMPETING = 1.2  # another design point of the surface that is this near gets a call
+_SETTLING, _OFFSET, _LOCAL = 0.02, 0.02, 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kriging(Scheme):
+    """A Gaussian process through every point so far, for up to 20 variables.
+
+    After one axial design it calls g only at the surface's design points, and once in each
+    variable where they settle. It needs scikit-learn, from `convexrel[kriging]`.
+    """
+
+    name = "kriging"
+
+    def check(self, inputs: Uncertainty) -> None:
+        """Refuse too many variables."""
+        check_usable(inputs.dimension, instead="auto")
+
+    def sample(self, state: SchemeState, center: Array) -> Array:
+        """The axial design; later the other design points, and the steps that give a slope."""
+        if not state.steps:
+            return state.axial(center, 1.0 if isinstance(state.inputs, ConvexSet) else 2.0)
+        last, size = state.steps[-1], float(state.inputs.size(center))
+        points = [u for u in last.others if state.inputs.size(u) < _COMPETING * size]
+        points = [u for u in points if not _is_known(state, u)]
+        is_settling = abs(last.h) <= _SETTLING * abs(last.slope @ center)
+        if is_settling and not _has_slope(state, center):
+            # Inward, where the model is known to work.
+            offset = max(_OFFSET, min(5 * state.noise**0.5, _LOCAL / 2)) * size
+            points += list(center - offset * np.diag(np.where(center > 0, 1.0, -1.0)))
+        return np.reshape(points, (-1, len(center)))
+
+    def fit(self, state: SchemeState, design: Design) -> Surrogate:
+        """The surrogate of h."""
+        last = state.steps[-1].surface if state.steps else None
+        earlier = last if isinstance(last, Surrogate) else None
+        values, noise = state.values[:, None], np.array([state.noise])
+        return Surrogate.fit(state.inputs, state.points, values, SINGLE, noise, earlier)
+
+    def may_stop(self, state: SchemeState) -> bool:
+        """Only where the surface knows the slope of g, on which the design point depends."""
+        return _has_slope(state, state.steps[-1].u)
+
+
+def _is_known(state: SchemeState, u: Array) -> bool:
+    return bool(np.abs(state.points - u).max(axis=1).min() < 1e-3 * state.inputs.size(u))
+
+
+def _has_slope(state: SchemeState, u: Array) -> bool:
+    """Whether the points near u span every direction."""
+    offsets = (state.points - u) / state.inputs.size(u)
+    near = offsets[np.abs(offsets).max(axis=1) <= _LOCAL]
+    if len(near) <= len(u):
+        return False
+    return bool(np.linalg.matrix_rank(near - near.mean(axis=0), _OFFSET / 4 / len(u)) == len(u))

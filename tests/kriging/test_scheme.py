@@ -1,0 +1,36 @@
+"""reliability_index(method="kriging")."""
+
+import pytest
+
+import convexrel as cr
+import optimizers
+
+SLOW = pytest.mark.slow
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "convex-1",
+        "convex-2",
+        pytest.param("ten-bar", marks=SLOW),
+        pytest.param("girder", marks=SLOW),
+    ],
+)
+def test_the_examples_of_li_wang_and_su_take_fewer_calls_than_bucher(name):
+    problem = cr.published.get(name)
+    result = cr.reliability_index(problem.g, problem.inputs, method="kriging")
+    assert result.index == pytest.approx(problem.index, rel=1e-3)
+    assert result.calls < cr.reliability_index(problem.g, problem.inputs, method="bucher").calls
+    if name == "convex-1":
+        first, second = (next(iter(point.values())) for point in result.design_points)
+        assert first == pytest.approx(-second, rel=1e-2)
+
+
+def test_the_named_optimiser_searches_the_surface_of_random_variables():
+    inputs = cr.Random({"R": cr.Normal(150, 20), "S": cr.Normal(90, 15)})
+    optimizer = optimizers.get("goa", population=20, iterations=30)
+    result = cr.reliability_index("R - S", inputs, method="kriging", optimizer=optimizer)
+    assert (result.method, result.optimizer) == ("kriging", "goa")
+    assert result.index == pytest.approx(2.4, rel=1e-4)
+    assert result.history[-1].optimizer_index == pytest.approx(2.4, rel=1e-2)
