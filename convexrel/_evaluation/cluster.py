@@ -54,7 +54,7 @@ class Cluster:
         # Only a local one is replaced unasked: any other would be a new job on the user's account.
         cluster = self._client.cluster
         if isinstance(cluster, LocalCluster) and len(cluster.workers) < len(cluster.worker_spec):
-            cluster.scale(len(cluster.worker_spec))
+            cluster.scale(len(cluster.worker_spec))  # type: ignore[no-untyped-call]
         if self._client.nthreads():
             self._last_worker_seen = time.monotonic()
         elif time.monotonic() - self._last_worker_seen > _SECONDS_WITHOUT_WORKERS:

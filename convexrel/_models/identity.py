@@ -20,7 +20,7 @@ import numpy as np
 
 from convexrel._models import bytecode
 from convexrel._models.origins import file_of, is_users_file, source_of
-from convexrel._models.tallies import LOGS, Place, Survey
+from convexrel._models.counters import LOGS, Place, DataFlow
 
 # Their state moves on with every call.
 _STREAMS = (Iterator, io.IOBase, random.Random, np.random.Generator, np.random.RandomState)
@@ -36,16 +36,16 @@ def fingerprint(value: object) -> str:
     package = (module or "").partition(".")[0]
     first = _Walk(package, set())
     first.digest(value)
-    return _Walk(package, first.survey.tallies()).digest(value)
+    return _Walk(package, first.flow.counters()).digest(value)
 
 
 class _Walk:
-    """One pass over all that a value reaches, which notes how each place is used."""
+    """One traversal of all that a value reaches, which notes how each place is used."""
 
-    def __init__(self, package: str, tallies: set[Place]) -> None:
-        self._package, self._tallies = package, tallies
+    def __init__(self, package: str, counters: set[Place]) -> None:
+        self._package, self._counters = package, counters
         self._seen: dict[int, tuple[object, str]] = {}  # holding the value keeps its id unique
-        self.survey = Survey()
+        self.flow = DataFlow()
 
     def digest(self, value: object) -> str:
         if type(value) in _PLAIN:
@@ -62,9 +62,9 @@ class _Walk:
             count = value.co_argcount + value.co_kwonlyargcount
             return [self.digest([value.co_varnames[:count], bytecode.operations(value)])]
         if isinstance(value, MethodType):
-            self.survey.note_method(value.__func__, value.__self__)
+            self.flow.note_method(value.__func__, value.__self__)
             if isinstance(value.__func__, FunctionType):
-                self.survey.bound.add(value.__func__.__code__)
+                self.flow.bound.add(value.__func__.__code__)
             return [self.digest(value.__func__), self.digest(value.__self__)]
         if isinstance(value, ModuleType):
             return [value.__name__, source_of(getattr(value, "__file__", None))]
@@ -72,7 +72,7 @@ class _Walk:
             members = [item for item in vars(value).items() if item[0] not in _CLASS_NOTES]
             if not self._is_users(value):
                 return [value.__module__.partition(".")[0], value.__qualname__]
-            self.survey.note_class(members)
+            self.flow.note_class(members)
             return [self.digest(value.__bases__), *self._entries(value, members)]
         if isinstance(value, property | functools.cached_property):
             return [self.digest(value.fget if isinstance(value, property) else value.func)]
@@ -86,7 +86,7 @@ class _Walk:
         if isinstance(value, set | frozenset):
             return sorted(map(self.digest, value))
         if type(value) is np.ndarray and not value.dtype.hasobject:
-            if value.size == 1 and (id(value), 0) in self._tallies:
+            if value.size == 1 and (id(value), 0) in self._counters:
                 return []
             return [str(value.dtype), str(value.shape), hashlib.sha256(value.tobytes()).hexdigest()]
         if (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(value):
@@ -96,7 +96,7 @@ class _Walk:
         return self._object(value)
 
     def _entries(self, owner: object, items: Iterable[tuple[Any, Any]]) -> list[str]:
-        kept = [item for item in list(items) if (id(owner), item[0]) not in self._tallies]
+        kept = [item for item in list(items) if (id(owner), item[0]) not in self._counters]
         return [self.digest(key) + self.digest(value) for key, value in kept]
 
     def _attributes(self, value: object) -> list[str]:
@@ -107,7 +107,7 @@ class _Walk:
         if self._is_users(kind):
             for base in kind.__mro__:
                 for member in vars(base).values():
-                    self.survey.note_method(getattr(member, "fget", member), value)
+                    self.flow.note_method(getattr(member, "fget", member), value)
         elif isinstance(value, _STREAMS):
             return []
         elif isinstance(value, functools.partial):  # update_wrapper would hide its arguments
@@ -143,7 +143,7 @@ class _Walk:
         if not self._is_users(function):  # a decorator's closure holds the user's function
             held = [value for _, value in variables.values()]
             return [function.__qualname__, *map(self.digest, held)]
-        self.survey.functions.add(code)
+        self.flow.functions.add(code)
         parameters = reversed(code.co_varnames[: code.co_argcount])
         defaults = dict(zip(parameters, reversed(function.__defaults__ or ()), strict=False))
         for name, value in (defaults | (function.__kwdefaults__ or {})).items():
@@ -161,7 +161,7 @@ class _Walk:
                 label, start = use.name, variables[use.name]
             else:
                 continue
-            trail = self.survey.note(code, use, *start)
+            trail = self.flow.note(code, use, *start)
             # Of a user's module, only what the function looks up in it counts.
             while len(trail) > 1 and isinstance(trail[0][1], ModuleType):
                 trail.pop(0)
@@ -171,7 +171,7 @@ class _Walk:
         parts = [self.digest(code), *self._attributes(function)]
         parts += [source_of(file_of(name)) for name in bytecode.imports(code)]
         kept = {
-            label: each for label, (place, each) in reached.items() if place not in self._tallies
+            label: each for label, (place, each) in reached.items() if place not in self._counters
         }
         return parts + [label + self.digest(value) for label, value in kept.items()]
 

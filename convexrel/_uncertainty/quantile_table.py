@@ -9,7 +9,7 @@ from convexrel._arrays import Array, Mask
 from convexrel._uncertainty.marginal import log_normal_density
 
 _FARTHEST = 64.0
-_PASSES = 12
+_REFINEMENTS = 12
 _LOG_NOTHING = -1e5
 _FIRST_KNOTS = np.sinh(np.linspace(-7, 7, 401))
 _LARGEST_T = 700  # a little farther, exp overflows
@@ -37,7 +37,7 @@ class QuantileTable:
         # Far out, a density that overflows can seem to rise again.
         heights, middle = self._log_density(t), np.searchsorted(t, centre)
         t = t[heights[:middle].argmin() : len(t) - heights[middle:][::-1].argmin()]
-        for _ in range(_PASSES):
+        for _ in range(_REFINEMENTS):
             z, log_density, coarse = self._integrate(t)
             knots, pieces = t, np.diff(t)[coarse, None] * [0.25, 0.5, 0.75]
             if not coarse.any():

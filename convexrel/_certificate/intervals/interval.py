@@ -30,7 +30,7 @@ class Interval:
     @property
     def shape(self) -> tuple[int, ...]:
         """As for an array."""
-        return np.shape(self.lo)
+        return tuple(np.shape(self.lo))
 
     @property
     def mid(self) -> Any:

@@ -18,7 +18,7 @@ _MISSING = object()
 Place = tuple[int, object]  # the id of a namespace, object or container, and a key in it
 
 
-class Survey:
+class DataFlow:
     """How the code that a model reaches uses each place.
 
     Attributes:
@@ -32,7 +32,7 @@ class Survey:
         self._methods: dict[CodeType, str] = {}
         self._roles: list[tuple[CodeType, str, Place]] = []
 
-    def tallies(self) -> set[Place]:
+    def counters(self) -> set[Place]:
         """The places in which a call counts, or records what nothing reads."""
         running = self._running()
         read = {place for _, role, place in self._roles if role == "read"}
@@ -82,8 +82,8 @@ class Survey:
                 value = _MISSING
             trail.append((place, value))
         # On any other object, a method named add or write may do anything.
-        is_tally = value is _MISSING or isinstance(value, (numbers.Number, *LOGS))
-        if role == "record" and not is_tally:
+        is_counter = value is _MISSING or isinstance(value, (numbers.Number, *LOGS))
+        if role == "record" and not is_counter:
             role = "read"
         self._roles += [(code, "read", passed) for passed, _ in trail[:-1]]
         self._roles.append((code, role, place))
