@@ -19,8 +19,8 @@ from typing import Any
 import numpy as np
 
 from convexrel._models import bytecode
+from convexrel._models.counters import LOGS, DataFlow, Place
 from convexrel._models.origins import file_of, is_users_file, source_of
-from convexrel._models.counters import LOGS, Place, DataFlow
 
 # Their state moves on with every call.
 _STREAMS = (Iterator, io.IOBase, random.Random, np.random.Generator, np.random.RandomState)
