@@ -1,13 +1,29 @@
-"""Where no proof is possible, certify says so."""
+"""certify needs no compiled library, and says so where no proof is possible."""
 
 import ctypes
+import math
 import platform
+import subprocess
+import sys
 
 import pytest
 
 import convexrel as cr
 
 X = cr.Interval("x", 0, 1)
+PROOF = """
+import convexrel as cr
+proof = cr.certify("3 - exp(x)", cr.Interval("x", 0, 1))
+print(proof.lower, proof.upper)
+"""
+
+
+def test_a_proof_without_crivals_compiled_part(tmp_path):
+    (tmp_path / "ival.py").write_text("import ctypes\nctypes.CDLL('absent-library')")
+    script = tmp_path / "proof.py"  # beside which that module hides the real one
+    script.write_text(PROOF)
+    lower, upper = map(float, subprocess.check_output([sys.executable, script]).split())
+    assert lower <= math.log(3) <= upper <= lower * (1 + 1e-4)
 
 
 @pytest.mark.skipif(
