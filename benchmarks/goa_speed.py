@@ -48,8 +48,8 @@ def run_mealpy(f, seed):
     return model.solve(problem, seed=seed).target.fitness
 
 
-def run_goa(f, seed, iterations=ITERATIONS, vectorized=True):
-    goa = optimizers.get("goa", population=POPULATION, iterations=iterations)
+def run_goa(f, seed, iterations=ITERATIONS, vectorized=True, name="goa"):
+    goa = optimizers.get(name, population=POPULATION, iterations=iterations)
     return optimizers.minimize(f, box(f), goa, seed=seed, vectorized=vectorized).fun
 
 
@@ -66,6 +66,7 @@ def main():
         ("`goa`", ITERATIONS, run_goa),
         ("`goa`, f not vectorised", ITERATIONS, partial(run_goa, vectorized=False)),
         ("`goa`", LONG_RUN, partial(run_goa, iterations=LONG_RUN)),
+        ("`goa-greedy`", ITERATIONS, partial(run_goa, name="goa-greedy")),
     ]
     print(
         f"{VARIABLES} variables, population {POPULATION}, median of {len(SEEDS)} seeds; every "

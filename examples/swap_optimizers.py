@@ -13,7 +13,7 @@ inputs = cr.Mixed(
 result = cr.reliability_index(g, inputs, optimizer="pso")
 print(f"pso: index {result.index:.5f} from {result.calls} calls of g")
 for number, step in enumerate(result.history, 1):
-    print(f"  pass {number}: its own {step.optimizer_index:.5f}, polished {step.index:.5f}")
+    print(f"  iteration {number}: alone {step.optimizer_index:.5f}, polished {step.index:.5f}")
 
 small_swarm = optimizers.get("goa", population=10, iterations=20)
 print(cr.compare(g, inputs, optimizers=["goa", "de", small_swarm], seeds=2))
