@@ -96,7 +96,7 @@ def estimate_on(
 
 
 def _sampled(surrogate: Surrogate, sampler: Sampler, cov: float) -> Estimate:
-    standard = Random(dict.fromkeys(sampler.inputs.names, Normal(0, 1)))
+    standard = Random({f"u{i}": Normal(0, 1) for i in range(sampler.dimension)})
     model = _Prediction(surrogate, sampler.evaluator.model.failed_call_is_failure)
     samples = int(np.clip(_WORK / cov**2, _FEWEST_SAMPLES, _MOST_SAMPLES))
     options = Options(sampler.evaluator.options.seed, samples, progress=False)

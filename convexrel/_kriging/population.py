@@ -8,7 +8,7 @@ import scipy
 
 from convexrel._arrays import Array, Indices
 from convexrel._kriging.surrogate import Surrogate
-from convexrel._sampling.densities import Density, Ladder
+from convexrel._sampling.densities import Density, ScaleMixture
 from convexrel._sampling.fitting import shares_of
 from convexrel._sampling.pool import Pool
 from convexrel._sampling.proposal import propose
@@ -68,12 +68,12 @@ class Population:
     ) -> "Population":
         """By adaptive importance sampling, which reaches out to a radius in every direction."""
         pool = Pool(design_points.shape[1])
-        ladder = Ladder(design_points.shape[1], _INMOST_SCALE, max(radius / 1.6, 2.0))
+        wide = ScaleMixture(design_points.shape[1], _INMOST_SCALE, max(radius / 1.6, 2.0))
         kept_scores, kept_columns = [], []
-        density: Density = ladder
+        density: Density = wide
         for count in _SAMPLES:
             if pool.samples:
-                density = propose(_centres(design_points, pool.points), ladder, pool)
+                density = propose(_centres(design_points, pool.points), wide, pool)
             points = density.draw(count, rng)
             score, columns = surrogate.scores(points)
             kept = score <= _KEPT_DEVIATIONS

@@ -16,8 +16,8 @@ from convexrel._sampling.subset import subset
 _PILOT = 200
 _PATIENCE = 0.01
 # Monte Carlo assumes nothing, so it is worth a little more than importance sampling usually costs:
-# the calls of a survey, and samples of this relative variance.
-_SURVEY_CALLS, _USUAL_VARIANCE = 3000, 3
+# the calls of its exploration, and samples of this relative variance.
+_EXPLORATION_CALLS, _USUAL_VARIANCE = 3000, 3
 
 
 def auto(sampler: Sampler) -> Estimate:
@@ -25,7 +25,7 @@ def auto(sampler: Sampler) -> Estimate:
     pool = Pool(sampler.dimension)
     points, g = sampler.plain_sample(min(_PILOT, sampler.left // 8))
     pool.add(Shifted(np.zeros(sampler.dimension)), len(g), points[~(g > 0)])
-    worth = min(_SURVEY_CALLS + _USUAL_VARIANCE / sampler.target_cov**2, sampler.left)
+    worth = min(_EXPLORATION_CALLS + _USUAL_VARIANCE / sampler.target_cov**2, sampler.left)
     if sampler.needed(sampler.plain.samples, sampler.plain.cov) <= worth or not len(g):
         return monte_carlo(sampler)
     estimate, doubt = sample_modes(sampler, pool)

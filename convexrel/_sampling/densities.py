@@ -9,9 +9,9 @@ import numpy as np
 
 from convexrel._arrays import Array
 
-_FEWEST_RUNGS = 5
-# A rung's share grows with the log of its scale: without a cap, the inmost would take them all.
-_LEAST_RUNG_SHARE, _INWARD_CAP = 0.1, 0.3
+_FEWEST_SCALES = 5
+# A scale's share grows with its logarithm: without a cap, the inmost would take them all.
+_LEAST_SHARE, _INWARD_CAP = 0.1, 0.3
 
 
 class Density(Protocol):
@@ -61,18 +61,18 @@ class Gaussian:
         return np.asarray((_squares(points) - distances) / 2 - log_volume)
 
 
-class Ladder:
+class ScaleMixture:
     """The standard normal density at a range of scales, which favours no direction.
 
-    A half-space at distance β is hit with probability Φ(-β / scale) in any dimension. The rungs
+    A half-space at distance β is hit with probability Φ(-β / scale) in any dimension. The scales
     are near enough for their radii to overlap, and those far from 1 are drawn most often.
     """
 
     def __init__(self, dimension: int, least: float, greatest: float) -> None:
-        rungs = math.ceil(math.log(greatest / least) * math.sqrt(dimension)) + _FEWEST_RUNGS
-        self.dimension, self.scales = dimension, np.geomspace(least, greatest, rungs)
+        count = math.ceil(math.log(greatest / least) * math.sqrt(dimension)) + _FEWEST_SCALES
+        self.dimension, self.scales = dimension, np.geomspace(least, greatest, count)
         cap = _INWARD_CAP if least < 1 else np.inf
-        shares = _LEAST_RUNG_SHARE + np.minimum(np.abs(np.log(self.scales)), cap)
+        shares = _LEAST_SHARE + np.minimum(np.abs(np.log(self.scales)), cap)
         self.shares = shares / shares.sum()
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:

@@ -10,11 +10,11 @@ from convexrel._arrays import Array
 from convexrel._results.base import Status
 from convexrel._sampling.densities import Mixture
 from convexrel._sampling.estimate import Estimate
+from convexrel._sampling.exploration import Exploration
 from convexrel._sampling.monte_carlo import monte_carlo
 from convexrel._sampling.pool import Pool
 from convexrel._sampling.proposal import owners_of, propose
 from convexrel._sampling.sampler import Sampler
-from convexrel._sampling.survey import Survey
 from convexrel._sampling.tally import Tally
 
 # Each stage's trial samples, and the relative variance of a sample up to which it is carried on.
@@ -86,12 +86,12 @@ def importance(sampler: Sampler) -> Estimate:
 
 def sample_modes(sampler: Sampler, pool: Pool) -> tuple[Estimate, str]:
     """The estimate, and the reason why its weights cannot be trusted, if they cannot."""
-    survey = Survey(sampler, pool)
+    exploration = Exploration(sampler, pool)
     tally, settled, doubt = Tally(), False, ""
-    for trial, variance in _STAGES[: 2 if survey.doubt else None]:
+    for trial, variance in _STAGES[: 2 if exploration.doubt else None]:
         if not sampler.left:
             break
-        stage = _Stage(sampler, propose(survey.modes.centres, survey.ladder, pool), pool)
+        stage = _Stage(sampler, propose(exploration.modes.centres, exploration.wide, pool), pool)
         tally = stage.tally
         stage.draw(min(trial, max(sampler.left // 3, 1)))
         allowed = max(variance / sampler.target_cov**2, _CHEAP_TO_FINISH * variance / _STAGES[0][1])
@@ -103,24 +103,24 @@ def sample_modes(sampler: Sampler, pool: Pool) -> tuple[Estimate, str]:
         failing = stage.retire()
         if settled or not sampler.left:
             break
-        if survey.modes.roots:
-            survey.modes.follow(failing, failed_calls=False)
-        if not len(pool.points) and not survey.modes.roots:
+        if exploration.modes.roots:
+            exploration.modes.follow(failing, failed_calls=False)
+        if not len(pool.points) and not exploration.modes.roots:
             doubt = "no failure was found"
             break
     else:
         doubt = "a few weights outweigh all the others"
-    estimate = replace(sampler.weighted(tally, "importance"), roots=survey.modes.leading)
+    estimate = replace(sampler.weighted(tally, "importance"), roots=exploration.modes.leading)
     estimate = sampler.concluded(estimate, settled=settled or bool(doubt))
-    if settled and _misses_a_mode(survey, pool, tally.log_pf):
+    if settled and _misses_a_mode(exploration, pool, tally.log_pf):
         doubt = "one of them lies on a mode that is too narrow for the samples to hit"
-    return estimate, doubt or survey.doubt
+    return estimate, doubt or exploration.doubt
 
 
-def _misses_a_mode(survey: Survey, pool: Pool, log_pf: float) -> bool:
+def _misses_a_mode(exploration: Exploration, pool: Pool, log_pf: float) -> bool:
     """Whether hardly a sample failed at a design point whose plane holds far more than Pf."""
-    centres = survey.modes.centres
-    hits = np.bincount(owners_of(pool.points, centres, survey.ladder), minlength=len(centres))
+    centres = exploration.modes.centres
+    hits = np.bincount(owners_of(pool.points, centres, exploration.wide), minlength=len(centres))
     planes = scipy.special.log_ndtr(-np.linalg.norm(centres, axis=1))
     missed = (hits[: len(centres)] < _FEW_HITS) & (planes > log_pf + _FAR_MORE)
     return bool((missed & centres.any(axis=1)).any())

@@ -4,20 +4,20 @@ import numpy as np
 import scipy
 
 from convexrel._arrays import Array, Indices
-from convexrel._sampling.densities import Density, Ladder, Mixture, Shifted
+from convexrel._sampling.densities import Density, Mixture, ScaleMixture, Shifted
 from convexrel._sampling.fitting import effective_count, fit, shares_of
 from convexrel._sampling.pool import Pool
 
-# The ladder bounds every weight, and a unit density at each design point bounds those near it.
-_LADDER_SHARE, _ANCHOR_SHARE = 0.15, 0.3
+# The wide density bounds every weight, and a unit density at each design point those near it.
+_WIDE_SHARE, _ANCHOR_SHARE = 0.15, 0.3
 _EVEN_SHARE = 0.3  # a tangent plane can overrate one mode by any factor, so the others keep this
 _MOST_TRUST, _HALF_TRUSTED = 0.8, 15  # the samples' say in the shares, and how many earn half of it
 
 
-def propose(centres: Array, ladder: Ladder, pool: Pool) -> Mixture:
+def propose(centres: Array, wide: ScaleMixture, pool: Pool) -> Mixture:
     """For each centre, and for the failures that belong to none, a fixed and a fitted density."""
-    anchors: list[Density] = [*map(Shifted, centres), ladder]
-    owners, log_masses = owners_of(pool.points, centres, ladder), pool.log_masses()
+    anchors: list[Density] = [*map(Shifted, centres), wide]
+    owners, log_masses = owners_of(pool.points, centres, wide), pool.log_masses()
     planes = shares_of(scipy.special.log_ndtr(-np.linalg.norm(centres, axis=1)))
     prior = np.ones(1)
     if len(planes):
@@ -25,8 +25,8 @@ def propose(centres: Array, ladder: Ladder, pool: Pool) -> Mixture:
     count = effective_count(log_masses)
     trust = _MOST_TRUST * count / (count + _HALF_TRUSTED)
     shares = trust * np.bincount(owners, shares_of(log_masses), len(anchors)) + (1 - trust) * prior
-    parts: list[tuple[float, Density]] = [(_LADDER_SHARE, ladder)]
-    starts = np.vstack([centres, np.zeros(ladder.dimension)])
+    parts: list[tuple[float, Density]] = [(_WIDE_SHARE, wide)]
+    starts = np.vstack([centres, np.zeros(wide.dimension)])
     for number, (share, anchor) in enumerate(zip(shares, anchors, strict=True)):
         own = owners == number
         if fitted := fit(pool.points[own], log_masses[own], starts[number]):
@@ -36,7 +36,7 @@ def propose(centres: Array, ladder: Ladder, pool: Pool) -> Mixture:
     return Mixture(parts)
 
 
-def owners_of(points: Array, centres: Array, ladder: Ladder) -> Indices:
-    """For each point, the centre that would draw it most often; or, one past them, the ladder."""
+def owners_of(points: Array, centres: Array, wide: ScaleMixture) -> Indices:
+    """For each point, the centre that would draw it most often; one past them is `wide`."""
     ratios = [Shifted(centre).log_ratio(points) for centre in centres]
-    return np.asarray(np.argmax([*ratios, ladder.log_ratio(points) + np.log(_LADDER_SHARE)], 0))
+    return np.asarray(np.argmax([*ratios, wide.log_ratio(points) + np.log(_WIDE_SHARE)], 0))

@@ -1,6 +1,7 @@
 """Plots of sets and results. Each draws on `ax`, or on a new figure, and returns the Axes."""
 
 from convexrel.plot._comparisons import boxplot, comparison, optimizers, profile
+from convexrel.plot._kriging import kriging
 from convexrel.plot._limit_states import limit_state, surfaces
 from convexrel.plot._measurements import measurements
 from convexrel.plot._results import convergence, robustness, sensitivities
@@ -10,6 +11,7 @@ __all__ = [
     "boxplot",
     "comparison",
     "convergence",
+    "kriging",
     "limit_state",
     "measurements",
     "optimizers",

@@ -63,6 +63,11 @@ def test_each_check_is_learned_by_itself_in_its_own_units():
     assert result.calls < 60
 
 
+def test_a_constant_among_the_variables():
+    inputs = cr.Random({"c": 3, "x": cr.Normal(0, 1)})
+    assert_right(cr.failure_probability("c - x", inputs, method="kriging"), norm.sf(3))
+
+
 def test_a_parallel_system():
     assert_right(kriging(cr.Parallel(lambda x: [2 - x[0], 1 - x[1]])), norm.sf(2) * norm.sf(1))
 

@@ -6,49 +6,49 @@ import numpy as np
 import scipy
 
 from convexrel._arrays import Array
-from convexrel._sampling.densities import Density, Ladder
+from convexrel._sampling.densities import Density, ScaleMixture
 from convexrel._sampling.fitting import effective_count, fit
 from convexrel._sampling.modes import Modes
 from convexrel._sampling.pool import Pool
 from convexrel._sampling.sampler import Sampler
 
-# The widest scouts put a flat mode with this share of Pf at so many of their own deviations.
+# The widest pilot samples put a flat mode with this share of Pf at so many deviations.
 _SOUGHT_SHARE, _SOUGHT_AT = 0.02, 1.6
-_SCOUTS, _SCOUTS_OF_A_FORMULA = 500, 1500  # the fewer hit such a mode about a dozen times
+_PILOT, _PILOT_OF_A_FORMULA = 500, 1500  # the fewer hit such a mode about a dozen times
 _INMOST_SCALE, _FIRST_SCALE, _WIDEST_BLIND_SCALE = 0.05, 2.0, 8.0
 _SAME_SCALE = math.log(1.25)
-_FEW_HITS = 0.02  # of the scouts
-_STRAY_ROUNDS = 12
+_FEW_HITS = 0.02  # of the pilot samples
+_MEASURING_ROUNDS = 12
 _WELL_MEASURED = 20  # equal weights
 _SLIGHT_SHARE = 1e-3  # of Pf
-_TOLERATED_STRAYS = 0.2  # of the target
+_TOLERATED_SHARE = 0.2  # of the target
 
 
-class Survey:
-    """The failure modes, as far as a search and rounds of scouting samples reveal them.
+class Exploration:
+    """The failure modes, as far as a search and rounds of pilot samples reveal them.
 
-    A search alone can miss a mode, and samples round the others would never show it. So scouts
-    are drawn with the deviations widened. One that fails, though it lies beyond no known tangent
-    plane, starts another descent.
+    A search alone can miss a mode, and samples round the others would never show it. So pilot
+    samples are drawn with the deviations widened. One that fails, though it lies beyond no known
+    tangent plane, starts another descent.
 
     Attributes:
-        ladder: The density of the latest scouts that favoured no direction.
+        wide: The density of the latest pilot samples that favoured no direction.
         doubt: Why the design points do not describe the failure domain, if they do not.
     """
 
     def __init__(self, sampler: Sampler, pool: Pool) -> None:
         self._sampler, self._pool = sampler, pool
-        scouts = _SCOUTS_OF_A_FORMULA if sampler.evaluator.model.cheap else _SCOUTS
-        self._scouts = min(scouts, sampler.left // 5)
+        pilot = _PILOT_OF_A_FORMULA if sampler.evaluator.model.cheap else _PILOT
+        self._pilot = min(pilot, sampler.left // 5)
         self._reserve = sampler.left // 2
         self.modes = Modes(sampler, pool, self._reserve)
-        self.ladder = Ladder(sampler.dimension, _INMOST_SCALE, _FIRST_SCALE)
+        self.wide = ScaleMixture(sampler.dimension, _INMOST_SCALE, _FIRST_SCALE)
         if sampler.problem.g0 > 0:
             self._explore()
         else:
             self._explore_round_a_failing_centre()
         self.doubt = ""
-        if not self._measure_strays():
+        if not self._measure_unexplained():
             self.doubt = "there are failures far from them, whose probability could not be told"
 
     def _explore(self) -> None:
@@ -56,7 +56,7 @@ class Survey:
         modes.search()
         scale = _scale_for(modes.log_pf()) if modes.roots else _FIRST_SCALE
         while True:
-            points, g = self._scout_outward(scale)
+            points, g = self._sample_outward(scale)
             known = len(modes.leading)
             modes.follow(points[g <= 0], failed_calls=False)
             if not self._sampler.plain.unknown:  # else they are common, and need no seeking
@@ -73,44 +73,44 @@ class Survey:
 
     def _explore_round_a_failing_centre(self) -> None:
         """Failure may be confined to the middle, and a far mode may then hold as much."""
-        self._scout(self.ladder)
-        self._measure_strays()
+        self._sample(self.wide)
+        self._measure_unexplained()
         if len(self._pool.points):
-            self._scout_outward(_scale_for(min(self._pool.log_pf(), 0)))
+            self._sample_outward(_scale_for(min(self._pool.log_pf(), 0)))
 
-    def _measure_strays(self) -> bool:
+    def _measure_unexplained(self) -> bool:
         """Close in on the failures that no plane explains. False if their probability is unknown.
 
         A mode can be far at every point and still likely, if it lies in many directions at once.
         """
         pool, crowded, share = self._pool, self.modes.crowded, 0.0
-        for round_ in range(_STRAY_ROUNDS + 1):
-            stray = self.modes.unexplained(pool.points)
-            masses = pool.log_masses()[stray]
-            density = fit(pool.points[stray], masses, np.zeros(self._sampler.dimension))
+        for round_ in range(_MEASURING_ROUNDS + 1):
+            unexplained = self.modes.unexplained(pool.points)
+            masses = pool.log_masses()[unexplained]
+            density = fit(pool.points[unexplained], masses, np.zeros(self._sampler.dimension))
             if density is None:
                 break
             share = math.exp(np.logaddexp.reduce(masses) - pool.log_pf())
             slight = share < _SLIGHT_SHARE and round_ >= 2 and not crowded
             if slight or effective_count(masses) >= _WELL_MEASURED:
                 return True
-            if round_ == _STRAY_ROUNDS or self._sampler.left <= self._reserve:
+            if round_ == _MEASURING_ROUNDS or self._sampler.left <= self._reserve:
                 break
-            self._scout(density)
-        return not crowded and share <= _TOLERATED_STRAYS * self._sampler.target_cov
+            self._sample(density)
+        return not crowded and share <= _TOLERATED_SHARE * self._sampler.target_cov
 
-    def _scout_outward(self, scale: float) -> tuple[Array, Array]:
-        self.ladder = Ladder(self._sampler.dimension, 1.0, scale)
-        return self._scout(self.ladder)
+    def _sample_outward(self, scale: float) -> tuple[Array, Array]:
+        self.wide = ScaleMixture(self._sampler.dimension, 1.0, scale)
+        return self._sample(self.wide)
 
-    def _scout(self, density: Density) -> tuple[Array, Array]:
-        points = density.draw(min(self._scouts, self._sampler.left // 4), self._sampler.rng)
+    def _sample(self, density: Density) -> tuple[Array, Array]:
+        points = density.draw(min(self._pilot, self._sampler.left // 4), self._sampler.rng)
         g = self._sampler.g(points)
         self._pool.add(density, len(points), points[~(g > 0)])
         return points, g
 
 
 def _scale_for(log_pf: float) -> float:
-    """The widest scale of the scouts, if this much probability is known."""
+    """The widest scale of the pilot samples, if this much probability is known."""
     distance = -float(scipy.special.ndtri_exp(log_pf + math.log(_SOUGHT_SHARE)))
     return max(distance / _SOUGHT_AT, _FIRST_SCALE)
