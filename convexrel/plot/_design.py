@@ -56,7 +56,9 @@ def read_design(result: PointResult, inputs: Uncertainty) -> Design:
     elif not isinstance(inputs, ConvexSet):
         weights = inputs._importance(u, None)
         if result.converged:  # only at a true design point is the limit state normal to u
-            normal = np.linalg.solve(jacobian.T, u).astype(float)
+            normal, varies = np.zeros(len(jacobian)), jacobian.any(axis=1)
+            if varies.sum() == len(u):  # a far tail may have no slope in floating point
+                normal[varies] = np.linalg.solve(jacobian[varies].T, u)
     return Design(points[0], abs(indices[0]), indices[0] < 0, points[1:], weights, normal)
 
 

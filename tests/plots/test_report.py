@@ -176,3 +176,9 @@ def test_in_a_browser(tmp_path):
         assert page.pdf().startswith(b"%PDF")
     assert problems == []
     assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
+
+
+def test_a_constant_among_random_variables(tmp_path):
+    inputs = cr.Random({"R": cr.Normal(10, 1), "S": cr.Normal(4, 1), "c": 2})
+    cr.write_report(tmp_path / "r.html", index("R - S - c", inputs), g="R - S - c", inputs=inputs)
+    assert '<td class="text">constant</td>' in (tmp_path / "r.html").read_text(encoding="utf-8")
