@@ -15,6 +15,7 @@ from convexrel._results.base import Result
 from convexrel._results.bounds import BoundsResult
 from convexrel._results.comparison import Comparison
 from convexrel._results.index import IndexResult
+from convexrel._results.probability import ProbabilityResult
 from convexrel._results.surface import SurfacePass
 from convexrel._uncertainty.base import Uncertainty
 from convexrel.plot._design import PointResult, design_points, shares
@@ -63,6 +64,9 @@ def _of_result(result: Result, g: G, inputs: Uncertainty) -> Iterator[_Plan]:
             yield _Plan(partial(plot.surfaces, result, inputs, g), caption)
         if sum(math.isfinite(step.index) for step in result.history) > 1:
             yield _Plan(partial(plot.convergence, result), "Convergence of the search.", 2.8)
+    if isinstance(result, ProbabilityResult) and result._learned and inputs.dimension > 1:
+        caption = "The learned limit state, with its confidence band and the calls of g."
+        yield _Plan(partial(plot.kriging, result, inputs), caption)
     if isinstance(result, BoundsResult) and len(result._levels()) > 1:
         yield _Plan(partial(plot.robustness, result, inputs), "The range of g as the set grows.")
     if isinstance(result, Comparison):
