@@ -71,6 +71,7 @@ def test_arguments_reach_the_program_as_they_are_typed(evaluator):
         assert calls.nominal(np.array([0.5])) == len(text) + 0.5
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="the program is a shell script")
 @pytest.mark.parametrize("way", ["copied", "rendered", "in place"])
 def test_a_program_beside_the_script_is_found_after_the_folder_changes(evaluator, monkeypatch, way):
     Path("run").write_text('#!/bin/sh\necho "$1"\n')

@@ -1,6 +1,7 @@
 import contextlib
 import csv
 import math
+import os
 import shutil
 import sqlite3
 from pathlib import Path
@@ -270,10 +271,11 @@ def test_the_csv_has_every_digit_and_keeps_text_as_text(evaluator):
             raise cr.FailedCall('=HYPERLINK("a"),\nb')
         return {"@mode": 1 / 3, "σ": -0.1}
 
-    with evaluator(cr.Series(g), ("-x", "g"), store="100% a?b#.db") as calls:
+    store = "100% a#b.db" if os.name == "nt" else "100% a?b#.db"
+    with evaluator(cr.Series(g), ("-x", "g"), store=store) as calls:
         calls.nominal(np.array([-0.1, 2 / 3]))
         calls.values(np.array([[2.0, 0.0]]))
-        cr.read_store("100% a?b#.db").to_csv("runs.csv")
+        cr.read_store(store).to_csv("runs.csv")
     with open("runs.csv", newline="", encoding="utf-8-sig") as file:
         assert list(csv.reader(file)) == [
             ["'-x", "g", "g_", "'@mode", "σ", "error"],
