@@ -54,15 +54,13 @@ def fixed(names, center, radius):
 CASES = {
     "ten-bar": lambda: published("ten-bar"),
     "girder": lambda: published("girder"),
-    "tower": lambda: tower(1),
-    "tower 4": lambda: tower(4),
-    "tower 10": lambda: tower(10),
-    "tower 10, limits doubled": lambda: tower(10, strength=2),
-    "tower 4, limits tripled": lambda: tower(4, strength=3),
-    "tower 4, areas in an ellipsoid": lambda: tower(4, areas=cr.Ellipsoid),
-    "tower 4, areas fixed": lambda: tower(4, areas=fixed),
-    "tower 4, too weak": lambda: tower(4, strength=0.65),
-    "tower 4, too weak, areas fixed": lambda: tower(4, strength=0.65, areas=fixed),
+    "18 bars": lambda: tower(1),
+    "72 bars": lambda: tower(4),
+    "180 bars": lambda: tower(10),
+    "72 bars, limits tripled": lambda: tower(4, strength=3),
+    "72 bars, areas in an ellipsoid": lambda: tower(4, areas=cr.Ellipsoid),
+    "72 bars, limits six times": lambda: tower(4, strength=6),
+    "72 bars, too weak, areas fixed": lambda: tower(4, strength=0.65, areas=fixed),
 }
 
 if __name__ == "__main__":

@@ -152,5 +152,6 @@ class Prover:
             witnesses.surround(witnesses.obstacle.u, self._tol)
         if witnesses.failure.size < failure:
             assert witnesses.failure.u is not None
-            for u in search_locally(self._problem, witnesses.failure.u, self._deadline):
+            until = share_of_time(self._deadline, _SEARCH_SHARE)
+            for u in search_locally(self._problem, witnesses.failure.u, until):
                 witnesses.surround(u, self._tol)

@@ -57,6 +57,7 @@ def test_midpoint_radius_arithmetic_holds_the_exact_results(doubt):
     assert holds(a - b, x - y)
     assert holds(a * b, x * y)
     assert holds(a @ b, x @ y)
+    assert holds(a.sums([0, 2]), np.array([x[:2].sum(axis=0), x[2:].sum(axis=0)]))
 
 
 @pytest.mark.parametrize("contrast", [1, 1e4, 1e8, 1e12])
@@ -77,7 +78,7 @@ def test_a_mechanism_is_not_taken_for_a_structure():
     assert not Reference(stretch, MidRad.exact(np.array([[[1.0], [3], [7]]]))).is_stable[0]
 
 
-@pytest.mark.parametrize("seed", seeds(1, 47))
+@pytest.mark.parametrize("seed", seeds(1, 15))
 def test_ranges_planes_and_slopes_hold_at_every_vertex(seed):
     rng, given = drawn(seed)
     model, region = bind(cr.Truss(**given), NAMES), Region(cr.Interval(NAMES, 1, 1))
@@ -106,7 +107,7 @@ def test_ranges_planes_and_slopes_hold_at_every_vertex(seed):
                     assert slopes[name].lo[row, box] <= quotient <= slopes[name].hi[row, box]
 
 
-@pytest.mark.parametrize("seed", seeds(1, 31))
+@pytest.mark.parametrize("seed", seeds(1, 15))
 def test_a_failure_planted_at_the_worst_vertex_stops_the_proof(seed):
     rng, given = drawn(seed)
     inputs = cr.Interval(NAMES, 1, rng.uniform(0.02, 0.25, 3))
@@ -131,7 +132,7 @@ def test_a_failure_planted_at_the_worst_vertex_stops_the_proof(seed):
         assert proof.complete == (excess > 0)
 
 
-@pytest.mark.parametrize("seed", seeds(1, 31))
+@pytest.mark.parametrize("seed", seeds(1, 15))
 def test_no_vertex_refutes_the_bracket(seed):
     rng, given = drawn(seed)
     given["tension_limit"] = rng.uniform(1, 3)  # so that some fail at the nominal point

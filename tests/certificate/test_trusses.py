@@ -10,7 +10,8 @@ import pytest
 import convexrel as cr
 from convexrel._certificate import prover
 
-BENCHMARK = runpy.run_path(Path(__file__).parents[2] / "benchmarks" / "truss_certificate.py")
+ROOT = Path(__file__).parents[2]
+BENCHMARK = runpy.run_path(ROOT / "benchmarks" / "truss_certificate.py")
 LOAD, AREA = cr.Interval("P", 10, 2), cr.Interval("A", 1, 0.1)
 BOTH = cr.Mixed(LOAD, AREA)
 
@@ -82,9 +83,9 @@ def test_the_bracket_closes_round_the_true_index(name):
     [
         ("ten-bar", 1.389049),
         ("girder", 2.603907),
-        ("tower", 0.568838),
-        pytest.param("tower 4", 0.509991, marks=pytest.mark.slow),
-        pytest.param("tower 10", 0.513062, marks=pytest.mark.slow),
+        ("18 bars", 0.568838),
+        pytest.param("72 bars", 0.509991, marks=pytest.mark.slow),
+        pytest.param("180 bars", 0.513062, marks=pytest.mark.slow),
     ],
 )
 def test_the_proof_finds_the_index_of_a_structure_with_no_search(name, index, monkeypatch):
@@ -92,6 +93,14 @@ def test_the_proof_finds_the_index_of_a_structure_with_no_search(name, index, mo
     proof = cr.certify(*BENCHMARK["CASES"][name](), tol=1e-3, max_seconds=600)
     assert proof.lower - 1e-6 <= index <= proof.upper + 1e-6
     assert proof.boxes < 5000
+
+
+def test_the_tower_of_the_examples():
+    example = runpy.run_path(ROOT / "examples" / "tower.py")
+    proof = cr.certify(example["tower"], example["inputs"])
+    assert proof.claim == "proved"
+    response = example["tower"].solve(proof.design_point, proof.governing.split(":")[0])
+    assert response.utilisations[proof.governing] == pytest.approx(1)
 
 
 def test_the_governing_check_is_named():

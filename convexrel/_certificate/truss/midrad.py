@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from convexrel._arrays import Array
+from convexrel._arrays import Array, Indices
 from convexrel._certificate.arithmetic import EPSILON, Range, ival, middle, radius
 
 _UNDERFLOW = 1e-140  # covers any; its square is a normal number, on which products stay fast
@@ -63,6 +63,12 @@ class MidRad:
     def widened(self, error: Array) -> "MidRad":
         """With a further error."""
         return MidRad(self.mid, up(self.rad + error))
+
+    def sums(self, starts: Indices) -> "MidRad":
+        """The sum of each run of rows, given where the runs start."""
+        count = self.mid.shape[-2]
+        error = np.add.reduceat(self._error(count), starts, axis=-2)
+        return MidRad(np.add.reduceat(self.mid, starts, axis=-2), up(error, count))
 
     def __getitem__(self, index: Any) -> "MidRad":
         return MidRad(self.mid[index], self.rad[index])

@@ -35,7 +35,7 @@ class Structure:
     """Some bars under any number of load cases."""
 
     def __init__(self, bars: Bars) -> None:
-        self._count = len(bars.membership.mid)
+        self._count = bars.operands.max() + 1
         self._flexibilities = Latest(lambda operands: Flexibilities(bars, _stacked(operands)))
         self.numbers_in_a_box = _MATRICES * len(bars.operands) ** 2
 

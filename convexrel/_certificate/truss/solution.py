@@ -37,9 +37,14 @@ class Bars:
     operands: Indices
 
     @cached_property
-    def membership(self) -> MidRad:
-        """The matrix that sums over the bars of each operand."""
-        return MidRad.exact(np.eye(self.operands.max() + 1)[:, self.operands])
+    def _by_operand(self) -> tuple[Indices, Indices]:
+        order = np.argsort(self.operands, kind="stable")
+        return order, np.unique(self.operands[order], return_index=True)[1]
+
+    def totals(self, per_bar: MidRad) -> MidRad:
+        """The sum over the bars of each operand."""
+        order, starts = self._by_operand
+        return per_bar[:, order].sums(starts)
 
 
 class Patterns(NamedTuple):
@@ -154,7 +159,7 @@ class Enclosure:
 
     def _slopes(self, per_bar: MidRad, per_action: MidRad) -> MidRad:
         flexibilities = self._solution.flexibilities
-        per_operand = (flexibilities.bars.membership @ per_bar) * flexibilities.per_operand
+        per_operand = flexibilities.bars.totals(per_bar) * flexibilities.per_operand
         return _joined(per_operand, per_action)
 
 
