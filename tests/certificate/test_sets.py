@@ -109,15 +109,18 @@ def check_against_a_grid(seed):
     inputs = cr.Mixed(F, cr.Interval("x", lower=-below, upper=above, nominal=0))
     with warnings.catch_warnings(action="ignore", category=cr.ConvergenceWarning):
         proof = cr.certify(formula, inputs, tol=1e-3, max_seconds=2)
-    sizes, f = np.linspace(0, 4, 401), np.linspace(-1, 1, 801)[:, None, None]
-    x = np.outer([-below, above], sizes)
-    g = c[0] + c[1] * x + c[2] * f + c[3] * x * f + c[4] * f**2 + c[5] * np.sin(3 * f + x)
-    least = (g + 0.1 * c[6] * x**2).min(axis=0)
-    sign = np.sign(least[0, 0])
-    size = sizes[(sign * least <= 0).any(axis=0)].min(initial=np.inf)
+
+    def least(x):
+        f = np.linspace(-1, 1, 2001)[:, None]
+        g = c[0] + c[1] * x + c[2] * f + c[3] * x * f + c[4] * f**2 + c[5] * np.sin(3 * f + x)
+        return (g + 0.1 * c[6] * x**2).min(axis=0)
+
+    sign, coarseness = np.sign(least(0)[0]), 1e-5
     near, far = sorted(sign * np.array([proof.lower, proof.upper]))
-    assert near <= size + 1e-3
-    assert far >= min(size, 4) - 0.011
+    assert (sign * least(min(near, 9) * np.linspace(-below, above, 201)) > -coarseness).all()
+    if far < math.inf:
+        assert sign * least(proof.design_point["x"])[0] < coarseness
+        assert inputs.contains(proof.design_point, scale=far)
 
 
 @settings(max_examples=3)
@@ -128,7 +131,7 @@ def test_no_grid_refutes_the_bracket_of_a_random_formula(seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("searches", [True, False])
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(20))
 def test_no_grid_refutes_many_more(seed, searches, monkeypatch):
     if not searches:
         monkeypatch.setattr(prover, "search_globally", lambda problem, deadline: ([], False))

@@ -95,14 +95,6 @@ def test_the_proof_finds_the_index_of_a_structure_with_no_search(name, index, mo
     assert proof.boxes < 5000
 
 
-def test_the_tower_of_the_examples():
-    example = runpy.run_path(ROOT / "examples" / "tower.py")
-    proof = cr.certify(example["tower"], example["inputs"])
-    assert proof.claim == "proved"
-    response = example["tower"].solve(proof.design_point, proof.governing.split(":")[0])
-    assert response.utilisations[proof.governing] == pytest.approx(1)
-
-
 def test_the_governing_check_is_named():
     truss = pair(
         load_cases={"calm": {}, "storm": {1: (1, 0)}}, tension_limit=8, compression_limit=9

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,8 +13,8 @@ from convexrel._certificate.truss.actions import ACTIONS, read_actions
 from convexrel._certificate.truss.geometry import Geometry
 from convexrel._certificate.truss.monomials import Monomial, Products
 from convexrel._certificate.truss.quantities import QuantityTerms
-from convexrel._certificate.truss.responses import Response, Structure
-from convexrel._certificate.truss.solution import Bars, Enclosure, Solution
+from convexrel._certificate.truss.responses import LoadCase, Structure
+from convexrel._certificate.truss.solution import Bars
 from convexrel._errors import InputError
 from convexrel._models.truss.limit_state import TrussLimitState
 from convexrel._models.truss.limits import Limit
@@ -61,7 +61,7 @@ class _Checks:
         sections = zip(geometry.lengths, values["modulus"], values["area"], strict=True)
         flexibilities = [length / (modulus * area) for length, modulus, area in sections]
         self._unit = self._products.common_factor(flexibilities)
-        self._operands, self._structure = self._bars([each / self._unit for each in flexibilities])
+        self._structure = self._bars([each / self._unit for each in flexibilities])
         self._case, self._response = functools.cache(self._read_case), functools.cache(self._read)
 
     def margin(self, limit: Limit) -> Term:
@@ -76,7 +76,7 @@ class _Checks:
         demand = self._response(limit.case, limit.response)
         return terms.linear([(ONE, self._products.term(bound)), (-limit.sign * ONE, demand)])
 
-    def _bars(self, flexibilities: list[Monomial]) -> tuple[list[Term], Structure]:
+    def _bars(self, flexibilities: list[Monomial]) -> Structure:
         operands: dict[Term, int] = {}
         positions, constants = [], []
         for each in flexibilities:
@@ -86,14 +86,11 @@ class _Checks:
             constants.append(-each.constant if is_negative else each.constant)
         ends = np.array([[each.lo, each.hi] for each in constants], dtype=float).T
         elongations = self._geometry.elongations @ self._geometry.freedoms
-        return list(operands), Structure(
-            Bars(elongations, ival.Interval(*ends), np.array(positions))
-        )
+        bars = Bars(elongations, ival.Interval(*ends), np.array(positions))
+        return Structure(bars, list(operands))
 
-    def _read_case(
-        self, case: int
-    ) -> tuple[Callable[[Callable[[Solution], Enclosure]], Term], Sequence[Monomial]]:
-        """What makes the term of a response in a load case, and the case's settlements."""
+    def _read_case(self, case: int) -> tuple[LoadCase, Sequence[Monomial]]:
+        """A load case, and its settlements."""
         values = dict(self._values)
         cases = len(values["loads"]) // self._frame.fixed.size
         for key in values.keys() & ACTIONS:
@@ -102,20 +99,15 @@ class _Checks:
         actions, patterns = read_actions(
             self._frame, self._geometry, values, self._unit, self._products
         )
-        solution, operands = self._structure.under(patterns), (*self._operands, *actions)
-        workspace = self._structure.numbers_in_a_box
-        return (
-            lambda pick: Term(Response(solution, pick, workspace), operands),
-            values.get("settlements", ()),
-        )
+        return LoadCase(self._structure, actions, patterns), values.get("settlements", ())
 
     def _read(self, case: int, number: int) -> Term:
         """A node's movement along an axis, or a bar's tension."""
-        (response, settlements), size = self._case(case), self._frame.fixed.size
+        (loaded, settlements), size = self._case(case), self._frame.fixed.size
         if number >= size:
-            return response(lambda solution: solution.force(number - size))
+            return loaded.response(lambda solution: solution.force(number - size))
         direction = self._geometry.freedoms[number : number + 1].transposed
-        movement = response(lambda solution: solution.displacement(direction))
+        movement = loaded.response(lambda solution: solution.displacement(direction))
         movement = terms.product([self._products.term(self._unit), movement])
         if not settlements or settlements[number].is_zero:
             return movement

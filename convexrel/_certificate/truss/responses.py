@@ -1,5 +1,6 @@
 """A truss's forces and displacements as operations, which share their linear algebra."""
 
+import functools
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from convexrel._arrays import Array, Mask
 from convexrel._certificate.affine import Boxes, Form, Weights
 from convexrel._certificate.arithmetic import ONE, ZERO, Range, finite, ival
 from convexrel._certificate.operations import Operation, Ranges
+from convexrel._certificate.program import Term
 from convexrel._certificate.truss.solution import Bars, Enclosure, Flexibilities, Patterns, Solution
 
 T = TypeVar("T")
@@ -32,31 +34,47 @@ class Latest(Generic[T]):
 
 
 class Structure:
-    """Some bars under any number of load cases."""
+    """Some bars under any number of load cases.
 
-    def __init__(self, bars: Bars) -> None:
-        self._count = bars.operands.max() + 1
-        self._flexibilities = Latest(lambda operands: Flexibilities(bars, _stacked(operands)))
-        self.numbers_in_a_box = _MATRICES * len(bars.operands) ** 2
+    Attributes:
+        operands: The terms of their flexibilities.
+    """
 
-    def under(self, patterns: Patterns) -> Latest[Solution]:
-        """The solution of a load case, from the flexibilities' operands and then the actions."""
+    def __init__(self, bars: Bars, operands: Sequence[Term]) -> None:
+        self.operands, self.workspace = tuple(operands), _MATRICES * len(bars.operands) ** 2
+        self.flexibilities = Latest(lambda ranges: Flexibilities(bars, _stacked(ranges)))
 
-        def solve(operands: Ranges) -> Solution:
-            flexibilities = self._flexibilities(operands[: self._count])
-            return Solution(flexibilities, patterns, _stacked(operands[self._count :]))
 
-        return Latest(solve)
+class LoadCase:
+    """A structure under some actions. It alone keeps enclosures, so that old ones are freed."""
+
+    def __init__(self, structure: Structure, actions: Sequence[Term], patterns: Patterns) -> None:
+        self._structure, self._patterns = structure, patterns
+        self._operands = (*structure.operands, *actions)
+        self._latest = Latest(self._solve)
+
+    def response(self, pick: Callable[[Solution], Enclosure]) -> Term:
+        """The term of one force or displacement."""
+        enclose = functools.partial(self._enclose, pick)
+        return Term(Response(enclose, self._structure.workspace), self._operands)
+
+    def _enclose(self, pick: Callable[[Solution], Enclosure], operands: Ranges) -> Enclosure:
+        solution, enclosures = self._latest(operands)
+        if pick not in enclosures:
+            enclosures[pick] = pick(solution)
+        return enclosures[pick]
+
+    def _solve(self, operands: Ranges) -> tuple[Solution, dict[object, Enclosure]]:
+        count = len(self._structure.operands)
+        flexibilities = self._structure.flexibilities(operands[:count])
+        return Solution(flexibilities, self._patterns, _stacked(operands[count:])), {}
 
 
 class Response(Operation):
-    """One force or displacement of a load case."""
+    """A force or a displacement, as a function of the flexibilities and then the actions."""
 
-    def __init__(
-        self, solution: Latest[Solution], pick: Callable[[Solution], Enclosure], workspace: int
-    ) -> None:
-        self._solution, self.workspace = solution, workspace
-        self._enclosure = Latest(lambda operands: pick(solution(operands)))
+    def __init__(self, enclose: Callable[[Ranges], Enclosure], workspace: int) -> None:
+        self._enclosure, self.workspace = enclose, workspace
 
     def range(self, operands: Ranges) -> Range:
         return self._enclosure(operands).values[:, 0, 0].range
@@ -66,7 +84,7 @@ class Response(Operation):
         return [slopes[row] for row in range(len(operands))]
 
     def in_domain(self, operands: Ranges) -> Mask:
-        return np.asarray(self._solution(operands).flexibilities.is_valid)
+        return np.asarray(self._enclosure(operands).has_value)
 
     def relax(self, boxes: Boxes, forms: Sequence[Form]) -> tuple[Form, Weights]:
         enclosure = self._enclosure([form.range for form in forms])

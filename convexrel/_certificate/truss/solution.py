@@ -113,6 +113,7 @@ class Enclosure:
     """A response r, given its ρ and λ₀. Its operands are the flexibilities' and then the actions.
 
     Attributes:
+        has_value: The boxes throughout which the truss has a solution.
         operands: Their boxes, (boxes, operands, 1).
         weights: The slopes of a plane, of the same shape.
         central: An enclosure of r − weights · (operands − their centres), (boxes, 1, 1).
@@ -121,6 +122,7 @@ class Enclosure:
     def __init__(self, solution: Solution, per_action: MidRad, adjoint: MidRad) -> None:
         self._solution, self._per_action, self._adjoint = solution, per_action, adjoint
         flexibilities = solution.flexibilities
+        self.has_value = flexibilities.is_valid
         self.operands = _joined(flexibilities.operands, solution.actions)
         slopes = self._slopes(adjoint * solution.central_forces, per_action)
         self.weights = np.where(np.isfinite(slopes.mid), slopes.mid, 0.0)
