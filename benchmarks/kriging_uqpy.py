@@ -33,14 +33,25 @@ def main(dimension, seed):
     from UQpy.utilities.kernels.euclidean_kernels.RBF import RBF
     from UQpy.utilities.MinimizeOptimizer import MinimizeOptimizer
 
+    class InBlocks(GaussianProcessRegression):
+        """The same predictions, without a covariance matrix of the whole learning set."""
+
+        def predict(self, points, return_std=False):
+            whole = super().predict
+            parts = [whole(points[i : i + 200], return_std) for i in range(0, len(points), 200)]
+            return map(np.concatenate, zip(*parts, strict=True)) if return_std else np.vstack(parts)
+
     model = object.__new__(type("Model", (Piped, RunModel), {}))
     model.qoi_list = []
     normals = [Normal() for _ in range(dimension)]
     count = max(FIRST_DESIGN, 2 * dimension + 2)
     design = LatinHypercubeSampling(normals, count, random_state=seed).samples
-    surrogate = GaussianProcessRegression(
+    surrogate = InBlocks(
         kernel=RBF(),
-        hyperparameters=[1.0] * (dimension + 1),
+        hyperparameters=[1.0] * (dimension + 1) + [1e-3],
+        # With the default bounds and no nugget, its Cholesky factorisation fails on smooth cases.
+        bounds=[[0.05, 50]] * (dimension + 1) + [[1e-4, 1e-2]],
+        noise=True,
         regression_model=LinearRegression(),
         optimizer=MinimizeOptimizer(method="L-BFGS-B"),
         normalize=True,
@@ -49,8 +60,8 @@ def main(dimension, seed):
     learning = AdaptiveKriging(
         normals, model, surrogate, UFunction(), design, MOST_CALLS, LEARNING_SET, random_state=seed
     )
-    blocks = np.random.default_rng(seed).standard_normal((1000, SAMPLES // 1000, dimension))
-    pf = np.mean([surrogate.predict(block) <= 0 for block in blocks])
+    samples = np.random.default_rng(seed).standard_normal((SAMPLES, dimension))
+    pf = np.mean(surrogate.predict(samples) <= 0)
     print(json.dumps({"pf": pf, "converged": len(learning.samples) < MOST_CALLS}))
 
 

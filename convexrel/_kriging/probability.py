@@ -69,8 +69,10 @@ def kriging(sampler: Sampler) -> Estimate:
     learned = Learned(sampler.inputs, surrogate, calls.points, calls.failing)
     estimate = estimate_on(learned, population, sampler, seen_to_fail=not is_safe, settled=settled)
     estimate = replace(estimate, roots=roots)
-    if settled or calls.left:
+    if settled:
         return estimate
+    if calls.left:
+        return estimate.doubted(Status.FAILED_CALLS, "Failed calls ended the learning.")
     return estimate.doubted(Status.BUDGET_SPENT, _shortfall(sampler, limit, narrow))
 
 

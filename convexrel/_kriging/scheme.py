@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from convexrel._arrays import Array
+from convexrel._kriging.population import DEVIATIONS
 from convexrel._kriging.surrogate import Surrogate, check_usable
 from convexrel._models.layout import SINGLE
 from convexrel._surfaces.scheme import Scheme
@@ -14,7 +15,9 @@ from convexrel._uncertainty.convex import ConvexSet
 
 # All as shares of the size of the design point.
 _COMPETING = 1.2  # another design point of the surface that is this near gets a call
-_SETTLING, _OFFSET, _LOCAL = 0.02, 0.02, 0.1
+_SETTLING, _OFFSET, _LOCAL, _INSIDE = 0.02, 0.02, 0.1, 0.9
+
+_CANDIDATES = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +41,7 @@ class Kriging(Scheme):
         last, size = state.steps[-1], float(state.inputs.size(center))
         points = [u for u in last.others if state.inputs.size(u) < _COMPETING * size]
         points = [u for u in points if not _is_known(state, u)]
+        points += list(_doubtful(state))
         is_settling = abs(last.h) <= _SETTLING * abs(last.slope @ center)
         if is_settling and not _has_slope(state, center):
             # Inward, where the model is known to work.
@@ -53,8 +57,18 @@ class Kriging(Scheme):
         return Surrogate.fit(state.inputs, state.points, values, SINGLE, noise, earlier)
 
     def may_stop(self, state: SchemeState) -> bool:
-        """Only where the surface knows the slope of g, on which the design point depends."""
-        return _has_slope(state, state.steps[-1].u)
+        """Only if the surface knows the slope of g there, and is sure that nothing nearer fails."""
+        return _has_slope(state, state.steps[-1].u) and not len(_doubtful(state))
+
+
+def _doubtful(state: SchemeState) -> Array:
+    """The point well inside the design point's size that is likeliest to fail, if it may."""
+    last, norm = state.steps[-1], state.inputs._norm
+    assert isinstance(last.surface, Surrogate)
+    rng = np.random.default_rng(len(state.steps))  # `may_stop` and `sample` must see the same
+    points = norm.sample(_CANDIDATES, rng) * norm.limits(_INSIDE * norm.size(last.u))
+    scores = last.surface.scores(points)[0]
+    return points[[scores.argmin()] if scores.min() < DEVIATIONS else []]
 
 
 def _is_known(state: SchemeState, u: Array) -> bool:

@@ -1,6 +1,7 @@
 """reliability_index(method="kriging")."""
 
 import pytest
+from reference_cases import convex_cases
 
 import convexrel as cr
 import optimizers
@@ -25,6 +26,14 @@ def test_the_examples_of_li_wang_and_su_take_fewer_calls_than_bucher(name):
     if name == "convex-1":
         first, second = (next(iter(point.values())) for point in result.design_points)
         assert first == pytest.approx(-second, rel=1e-2)
+
+
+@SLOW
+def test_it_looks_where_the_surface_is_in_doubt():
+    """RP53 has an island of failure well inside its first design point."""
+    (case,) = (each for each in convex_cases() if each.name == "RP53/interval")
+    result = cr.reliability_index(case.formula, case.inputs, method="kriging")
+    assert result.index == pytest.approx(case.index, rel=1e-3)
 
 
 def test_the_named_optimiser_searches_the_surface_of_random_variables():
