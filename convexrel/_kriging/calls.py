@@ -19,14 +19,17 @@ class Calls:
     more check, so that a region without values counts as failure, and its edge gets a band.
     """
 
-    def __init__(self, problem: Problem, limit: int, rng: np.random.Generator) -> None:
+    def __init__(
+        self, problem: Problem, limit: int, reach: float, rng: np.random.Generator
+    ) -> None:
         self._problem, self._evaluator, self._rng = problem, problem.evaluator, rng
         self.limit = limit
         self.layout = Layout(parts=(self._evaluator.layout, Layout("has a value")))
         with np.errstate(invalid="ignore"):  # g may be 0 at the nominal point
             points, columns = problem.seen()
-        self.points, self.columns = points, _marked(columns)
-        self._retry(points[self._unexplained()])
+        near = np.linalg.norm(points, axis=1) <= reach  # a far step would skew the fit
+        self.points, self.columns = points[near], _marked(columns[near])
+        self._retry(self.points[self._unexplained()])
 
     @property
     def left(self) -> int:
@@ -37,6 +40,13 @@ class Calls:
     def failing(self) -> Mask:
         """Which calls count as failures."""
         return np.asarray(~(self.layout.value(self.columns) > 0))
+
+    @property
+    def values(self) -> Array:
+        """g at each call, 0 where noise hides its sign, and -1 in a region without values."""
+        g = self._evaluator.layout.value(self.columns[:, :-1])
+        clear = np.where(np.abs(g) > 3 * self._evaluator.noise, g, 0.0)
+        return np.where(self._unexplained(), -1.0, clear)
 
     def make(self, points: Array) -> Array:
         """The columns at as many of these points as the budget allows, from one batch."""

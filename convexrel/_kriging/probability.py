@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from convexrel._arrays import Array
 from convexrel._kriging.calls import Calls
 from convexrel._kriging.estimate import SAMPLING_SHARE, Learned, estimate_on
 from convexrel._kriging.learning import informative, remote
@@ -35,7 +34,7 @@ def kriging(sampler: Sampler) -> Estimate:
     problem, roots, limit = _searched(sampler)
     design_points = np.reshape([root.u for root in roots], (-1, dimension))
     radius = _radius(float(scipy.special.ndtr(-roots[0].size)) if roots else 0.0, roots)
-    calls = Calls(problem, limit, rng)
+    calls = Calls(problem, limit, 2 * radius, rng)
     axial = radius * np.vstack([np.eye(dimension), -np.eye(dimension)])
     design = np.vstack([axial, remote(np.vstack([calls.points, axial]), radius, _LEAST_BATCH, rng)])
     calls.reuse(design)
@@ -63,7 +62,7 @@ def kriging(sampler: Sampler) -> Estimate:
         columns = calls.make(batch)
         is_whole = len(columns) == len(batch)
         surrogate = calls.calibrated(surrogate, near, columns)
-        agrees = narrow and is_whole and not _contradicted(surrogate, batch, columns)
+        agrees = narrow and is_whole and not _contradicted(surrogate, calls)
         confirmed = population if agrees else None
 
     learned = Learned(sampler.inputs, surrogate, calls.points, calls.failing)
@@ -95,9 +94,9 @@ def _radius(pf: float, roots: Sequence[Root]) -> float:
     return float(np.clip(wanted, _LEAST_RADIUS, max(_FARTHEST, roots[0].size + 1 if roots else 0)))
 
 
-def _contradicted(surrogate: Surrogate, points: Array, columns: Array) -> bool:
-    """Whether g has the other sign at a point of which the surrogate was sure."""
-    scores, g = surrogate.scores(points)[0], surrogate.layout.value(columns)
+def _contradicted(surrogate: Surrogate, calls: Calls) -> bool:
+    """Whether g has the other sign at a call, fresh or not, of which the surrogate was sure."""
+    scores, g = surrogate.scores(calls.points)[0], calls.values
     return bool(((np.abs(scores) > _SURE) & (scores * g < 0)).any())
 
 

@@ -16,6 +16,7 @@ _JITTER = 1e-12
 _REGROWTH = 1.25  # the form is chosen anew when the points have grown by this factor
 _MOST_TUNED = 160  # points on which the likelihood is maximised, at a cubic cost
 _LIKELIHOOD_CALLS = 30
+_MOST_STRETCH = 10  # beyond it, physical coordinates squeeze the likely points together
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,9 @@ class Process:
             {"smoothness": 1.5},  # for kinks
             {"smoothness": math.inf},
         ]
-        if not np.allclose(physical(points), points):
+        mapped = physical(points)
+        is_heavy_tailed = np.abs(mapped).max() > _MOST_STRETCH * np.abs(points).max()
+        if not (is_heavy_tailed or np.array_equal(mapped.round(6), points.round(6))):
             changes.insert(0, {"physical": physical})
         best = cls(noise, Warp.of(values, compress=False))._tuned(points, values)
         for change in changes:

@@ -65,6 +65,8 @@ def _doubtful(state: SchemeState) -> Array:
     """The point well inside the design point's size that is likeliest to fail, if it may."""
     last, norm = state.steps[-1], state.inputs._norm
     assert isinstance(last.surface, Surrogate)
+    if not np.isfinite(norm.size(last.u)):
+        return np.empty((0, norm.dimension))
     rng = np.random.default_rng(len(state.steps))  # `may_stop` and `sample` must see the same
     points = norm.sample(_CANDIDATES, rng) * norm.limits(_INSIDE * norm.size(last.u))
     scores = last.surface.scores(points)[0]

@@ -9,7 +9,7 @@ from convexrel._arrays import Array
 from convexrel._uncertainty.base import Uncertainty
 
 _LARGEST_EXPONENT = 200
-_FARTHEST = 1e6  # a heavy tail must not overflow the kernel
+_FARTHEST = 1e3  # a heavy tail must not overflow the kernel
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from scipy.stats import norm
+from scipy.stats import norm, pareto
 
 import convexrel as cr
 
@@ -149,6 +149,13 @@ def test_a_likely_region_without_values_is_reported():
 def test_failed_calls_that_mean_collapse():
     model = cr.Model(lambda x: math.nan if x[0] < -2.5 else 3 - x[1], failed_call_is_failure=True)
     assert_right(kriging(model), 1 - norm.cdf(2.5) * norm.cdf(3))
+
+
+@pytest.mark.slow
+def test_heavy_tails():
+    inputs = cr.Random({"x": pareto(2), "y": cr.Lognormal(1, 1)})
+    result = cr.failure_probability("30 - x*y", inputs, method="kriging")
+    assert_right(result, 2 / 30**2)  # E[y²] / 30², but for the rare y > 30
 
 
 def test_declared_noise():
