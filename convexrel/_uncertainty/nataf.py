@@ -11,10 +11,11 @@ from numpy.polynomial import hermite_e, polynomial
 from convexrel._arrays import Array
 from convexrel._errors import InputError
 from convexrel._uncertainty.checks import cholesky
-from convexrel._uncertainty.marginal import Marginal
+from convexrel._uncertainty.marginal import Marginal, log_normal_density
 from convexrel._uncertainty.marginals import Normal
 
-_NODES = 128
+_DEGREES = 128
+_REACH, _STEP = 22, 1 / 128  # of the grid in z
 
 
 def nataf_factor(
@@ -55,15 +56,18 @@ def _hermite_coefficients(marginal: Marginal, name: str) -> Array:
     """Those of the standardised variable, in the orthonormal polynomials of z."""
     if not math.isfinite(marginal.std):
         raise InputError(f"{name!r} has no finite variance, so it has no Pearson correlation.")
-    nodes, projection = _quadrature()
-    coefficients = projection @ (marginal._physical(nodes) - marginal.mean)
+    nodes, weights, projection = _quadrature()
+    deviations = marginal._physical(nodes) - marginal.mean
+    coefficients = projection @ deviations
+    variance = np.sum((np.sqrt(weights) * (deviations - coefficients[0])) ** 2)
     coefficients[0] = 0
-    return coefficients / np.linalg.norm(coefficients)
+    return np.asarray(coefficients / np.sqrt(variance))
 
 
 @functools.cache
-def _quadrature() -> tuple[Array, Array]:
-    nodes, weights = hermite_e.hermegauss(_NODES)
-    lengths = np.exp([math.lgamma(degree + 1) / 2 for degree in range(_NODES)])
-    basis = hermite_e.hermevander(nodes, _NODES - 1) / lengths
-    return nodes, basis.T * (weights / weights.sum())
+def _quadrature() -> tuple[Array, Array, Array]:
+    """The midpoint rule. Gauss's nodes are too sparse for the jump at a gap in a density."""
+    nodes = np.arange(_STEP / 2 - _REACH, _REACH, _STEP)
+    weights = _STEP * np.exp(log_normal_density(nodes))
+    lengths = np.exp([math.lgamma(degree + 1) / 2 for degree in range(_DEGREES)])
+    return nodes, weights, (hermite_e.hermevander(nodes, _DEGREES - 1) / lengths).T * weights

@@ -52,6 +52,12 @@ def test_a_remote_peak_is_not_lost_by_the_table():
     assert x == pytest.approx([300])
 
 
+def test_a_correlation_holds_across_a_gap():
+    rare = stats.rv_histogram(([9, 0, 1], [0, 1, 20, 21]), density=False)
+    points = cr.Random({"x": rare, "y": cr.Normal(0, 1)}, correlation=0.5).sample(400_000)
+    assert np.corrcoef(points.T)[0, 1] == pytest.approx(0.5, abs=0.005)
+
+
 CONSTANTS = [3, 3.0, np.float32(3), cr.Normal(3, 0), cr.Weibull(3, cov=0), cr.Uniform(3, 3)]
 
 
