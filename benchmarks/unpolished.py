@@ -1,6 +1,6 @@
 """How near each optimiser comes unaided, on the four examples of Li, Wang & Su.
 
-Run with no arguments for all optimisers, which takes about six minutes, or name some.
+Run with no arguments for all optimisers, which takes about eight minutes, or name some.
 """
 
 import sys

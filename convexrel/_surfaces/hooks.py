@@ -69,8 +69,9 @@ def dry_run(scheme: Hooks, inputs: Uncertainty) -> None:
     """Two iterations on a made-up limit state, so that a faulty scheme costs no call of g."""
     if not inputs.dimension:
         return
-    root = 2 * inputs.extreme(np.linspace(1, 2, inputs.dimension))
-    root = root if root.any() else 2 * inputs.extreme(-np.ones(inputs.dimension))
+    norm = inputs._norm
+    wider_sides = np.where(norm.above < norm.below, -1, 1)
+    root = norm.limits(2) * norm.extreme(wider_sides * np.linspace(1, 2, inputs.dimension))
 
     def h(points: Array) -> Array:
         return np.asarray(1 - np.arctan(points @ root / (root @ root)) / np.arctan(1))

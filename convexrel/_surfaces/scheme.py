@@ -112,4 +112,5 @@ class Scheme(FixedPointMethod):
         if optimizer is None or not isinstance(last, SurfacePass):
             return finding
         # It is judged on its surface, since it is not to blame for a poor one.
-        return with_miss(finding, optimizer, last.optimizer_index, last.surface_index)
+        best_known = min(last.surface_index, last.index, key=abs)
+        return with_miss(finding, optimizer, last.optimizer_index, best_known)
