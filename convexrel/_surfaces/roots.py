@@ -14,6 +14,7 @@ from convexrel._uncertainty.norm import Norm
 
 _SCREENED_DIRECTIONS = 256
 _STARTS = 4
+_ROUNDING = 1e-12  # what SLSQP leaves of a coordinate that belongs at 0
 _APART = 0.25  # of the size
 
 
@@ -95,5 +96,6 @@ def polish(surface: Fitted, norm: Norm, start: Array) -> Array | None:
         options={"ftol": 1e-12, "maxiter": 100},
     )
     candidates = np.nan_to_num([result.x[:-1], start]).clip(lower, upper) * surface._used
+    candidates[np.abs(candidates) < _ROUNDING * np.abs(candidates).max(axis=1, keepdims=True)] = 0
     points, values = surface._slide(candidates)
     return nearest_of(norm, list(points[values == 0]))
