@@ -5,7 +5,7 @@ import typing as _typing
 from convexrel._kriging.scheme import Kriging
 from convexrel._search.direct import Direct
 from convexrel._search.form import Form
-from convexrel._search.methods import Auto, Global
+from convexrel._search.methods import Auto, Global, Local
 from convexrel._surfaces.quadratic import Quadratic
 from convexrel._surfaces.registry import Registry as _Registry
 from convexrel._surfaces.scheme import Scheme
@@ -28,6 +28,7 @@ __all__ = [
     "Form",
     "Global",
     "Kriging",
+    "Local",
     "Projection",
     "Quadratic",
     "Scheme",
@@ -49,6 +50,7 @@ _BY_NAME = _Registry(
         Form,
         Global,
         Kriging,
+        Local,
         Projection,
         Shrinking,
         Weighted,

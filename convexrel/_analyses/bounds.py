@@ -11,10 +11,12 @@ from convexrel._evaluation.options import Options, StorePath
 from convexrel._extremes.bounds import bounds_result
 from convexrel._models.binding import G
 from convexrel._results.bounds import BoundsResult
+from convexrel._search.methods import effort_for
 from convexrel._search.problem import DEFAULT_TOL, Problem
 from convexrel._uncertainty.convex import ConvexSet
 
 _METHODS = ("auto", "global")
+_SIDES = ("both", "lower", "upper")
 
 
 def response_bounds(
@@ -22,6 +24,7 @@ def response_bounds(
     convex_set: ConvexSet,
     *,
     scale: float | Iterable[float] = 1.0,
+    side: str = "both",
     method: str = "auto",
     tol: float = DEFAULT_TOL,
     seed: int = 0,
@@ -35,12 +38,13 @@ def response_bounds(
     The arguments from `seed` on are those of `reliability_index`.
 
     Args:
-        g: Any response, in any of the forms that `reliability_index` takes.
+        g: Any response, in any of the forms that `reliability_index` takes. If it returns
+            several outputs, each gets a range of its own, and g is the least of them.
         convex_set: An `Interval`, `Ellipsoid`, `Parallelepiped` or `Mixed`.
         scale: The factor by which the set is scaled about its centre. Several give the
             robustness curve, whose lower bound crosses zero at η.
-        method: "auto" searches a formula or a `Truss` globally, and takes few calls of any other
-            model unless its values are a surprise. "global" always searches widely.
+        side: "lower" or "upper" searches for that bound alone, and leaves the other NaN.
+        method: "auto" or "global", as for `reliability_index`.
         tol: The error allowed, relative to how far g moves from its usual values to the bound.
 
     Raises:
@@ -50,20 +54,22 @@ def response_bounds(
         ConvergenceWarning: The true range may be wider; the message says why.
     """
     require("convex_set", convex_set, ConvexSet)
-    scales, thorough, tol = _read_scale(scale), is_thorough(method), read_tolerance(tol)
+    scales, method, tol = _read_scale(scale), read_method(method), read_tolerance(tol)
+    if not isinstance(side, str) or side not in _SIDES:
+        raise unknown_name("side", side, _SIDES)
     options = Options(seed, max_calls, executor, store, progress)
-    with evaluator_for(g, convex_set.names, options) as evaluator:
+    with evaluator_for(g, convex_set.names, options, convex_set) as evaluator:
         evaluator.nominal(convex_set.center)
         problem = Problem(evaluator, convex_set, 1.0, tol)
-        result = bounds_result(problem, scales, thorough=thorough)
+        result = bounds_result(problem, scales, side, effort_for(problem, method))
     return result._announced()
 
 
-def is_thorough(method: object) -> bool:
-    """Whether the method of a search for a range is the global one."""
+def read_method(method: object) -> str:
+    """The name of a method that can search for a range."""
     if not isinstance(method, str) or method not in _METHODS:
         raise unknown_name("method for a range", getattr(method, "name", method), _METHODS)
-    return method == "global"
+    return method
 
 
 def _read_scale(scale: Any) -> float | tuple[float, ...]:

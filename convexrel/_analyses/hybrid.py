@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from convexrel._analyses.bounds import is_thorough
+from convexrel._analyses.bounds import read_method
 from convexrel._analyses.setup import evaluator_for, read_tolerance, require
 from convexrel._evaluation.options import Options, StorePath
 from convexrel._extremes.hybrid import hybrid_result
@@ -49,7 +49,8 @@ def hybrid_reliability(
     require("random", random, Random)
     require("convex_set", convex_set, ConvexSet)
     names = read_names(random.names + convex_set.names)
-    thorough, tol = is_thorough(method), read_tolerance(tol)
-    with evaluator_for(g, names, Options(seed, max_calls, executor, store, progress)) as evaluator:
-        result = hybrid_result(InnerLoop(evaluator, random, convex_set, tol, thorough=thorough))
+    method, tol = read_method(method), read_tolerance(tol)
+    options = Options(seed, max_calls, executor, store, progress)
+    with evaluator_for(g, names, options, random, convex_set) as evaluator:
+        result = hybrid_result(InnerLoop(evaluator, random, convex_set, tol, method=method))
     return result._announced()

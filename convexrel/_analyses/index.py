@@ -54,11 +54,13 @@ def reliability_index(
         ConvergenceWarning: The result is not converged; its message says what to try.
     """
     require("inputs", inputs, Uncertainty)
+    if inputs.dimension and inputs._norm.fixed.all():
+        raise InputError("Every set is Fixed, so nothing can grow. Use response_bounds for them.")
     chosen, minimiser = choose_method(method, optimizer)
     chosen._check(inputs)
     tol = None if tol is None else read_tolerance(tol)
     options = Options(seed, max_calls, executor, store, progress)
-    with evaluator_for(g, inputs.names, options) as evaluator:
+    with evaluator_for(g, inputs.names, options, inputs) as evaluator:
         result = index_result(Problem.start(evaluator, inputs, tol), chosen, minimiser)
     return result._announced()
 

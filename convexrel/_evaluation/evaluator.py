@@ -1,5 +1,6 @@
 """Counting, cache, budget and failed calls."""
 
+import hashlib
 import logging
 import math
 from collections.abc import Sequence
@@ -60,11 +61,6 @@ class Evaluator:
         """How many more points may be consulted."""
         return (self.options.max_calls or math.inf) - self.consulted
 
-    @property
-    def noise(self) -> float:
-        """The absolute error of g near the limit state, as far as it is known by now."""
-        return self._noise.of_g()
-
     def column_noise(self) -> Array:
         """The absolute error of each column near its own zero, (layout.width,)."""
         return self._noise.of_columns()
@@ -72,6 +68,7 @@ class Evaluator:
     def nominal(self, point: Array) -> float:
         """g at the first point of an analysis, where a failed call is an error."""
         self._charge(1)
+        point = self.model.as_written(point[None])[0]
         outcome = self._source.nominal(point)
         for error in outcome.errors.values():
             if isinstance(error, NotFinite):
@@ -79,7 +76,7 @@ class Evaluator:
             raise error
         if outcome.layout != self.layout:
             self.layout, self._noise = outcome.layout, Noise(self.model, outcome.layout)
-        self._cache[_key(point)] = outcome.values[0]
+        self._cache[point_key(point)] = outcome.values[0]
         self._noise.observe(point[None], outcome.values, outcome.noise)
         g = float(self.layout.value(outcome.values[0]))
         if not math.isfinite(g):
@@ -94,15 +91,16 @@ class Evaluator:
         """All that the model returns at each row, (m, layout.width), as one batch."""
         if not len(points):
             return np.empty((0, self.layout.width))
+        points = self.model.as_written(points)
         if not remember:
             self._charge(len(points))
-            return self._filled(self._source.batch(points))
-        keys = [_key(point) for point in points]
+            return self._filled(self._source.batch(points).in_layout(self.layout))
+        keys = [point_key(point) for point in points]
         fresh = {key: row for row, key in enumerate(keys) if key not in self._cache}
         if fresh:
             batch = points[list(fresh.values())]
             self._charge(len(batch))
-            outcome = self._source.batch(batch)
+            outcome = self._source.batch(batch).in_layout(self.layout)
             values = self._filled(outcome)
             self._cache.update(zip(fresh, values, strict=True))
             self._noise.observe(batch, values, outcome.noise)
@@ -110,10 +108,15 @@ class Evaluator:
 
     def gradient(self, point: Array, columns: Sequence[int]) -> Array:
         """The model's own derivatives of some columns at one point."""
-        key = _key(point), tuple(columns)
+        key = point_key(point), tuple(columns)
         if key not in self._gradients:
             self._gradients[key] = self._source.gradient(point, columns, self.layout)
         return self._gradients[key]
+
+    def stored_before(self, points: Array, limit: int) -> tuple[Array, Array]:
+        """The points and columns of the calls stored before any of these. They are not charged."""
+        stored = self._source.stored_before(points, limit)
+        return stored or (points[:0], np.empty((0, self.layout.width)))
 
     def show(self, name: str, value: float) -> None:
         """Tell the progress bar and the log the current estimate, such as ("index", 2.5)."""
@@ -138,8 +141,6 @@ class Evaluator:
         self.consulted += count
 
     def _filled(self, outcome: Outcome) -> Array:
-        if outcome.has_values:
-            outcome.check_layout(self.layout)
         if not outcome.errors:
             return outcome.values
         self._progress.failed += len(outcome.errors)
@@ -153,5 +154,6 @@ class Evaluator:
         return values
 
 
-def _key(point: Array) -> bytes:
-    return (point + 0.0).tobytes()  # adding 0 turns -0.0 into 0.0
+def point_key(point: Array) -> bytes:
+    """What a point is known by: a digest, so that memory does not grow with its length."""
+    return hashlib.blake2b((point + 0.0).tobytes(), digest_size=16).digest()  # -0.0 + 0.0 is 0.0

@@ -10,6 +10,8 @@ from convexrel._models.systems import SystemLimitState
 
 _RECENT_CALLS = 200
 _NEAREST_CALLS = 9
+_FEW_COLUMNS, _GROWTH = 8, 2
+_MOST_NUMBERS = 2**18  # of the points that are kept
 
 
 class Noise:
@@ -17,47 +19,45 @@ class Noise:
 
     def __init__(self, model: LimitState, layout: Layout) -> None:
         declared = _declared(model, layout)
-        self._layout = layout
         self._levels = read_only(np.array([each or 0.0 for each in declared], dtype=float))
         self._unknown = {column for column, each in enumerate(declared) if each is None}
         self._exact: set[int] = set()
         self._batches: list[tuple[Array, Array, Array]] = []
         self._is_stale = False
-        self._least, self._deciding = np.inf, 0
+        self._calls = self._calls_when_estimated = 0
 
     def observe(self, points: Array, columns: Array, reported: Array | None) -> None:
         """Take in a batch, with the error of each value if the model has reported it."""
-        if self._layout.width > 1 and (self._unknown or self._levels.any()):
-            distances = np.nan_to_num(
-                np.abs(self._layout.value(columns)), nan=np.inf, posinf=np.inf
-            )
-            if distances.min() < self._least:
-                self._least = distances.min()
-                self._deciding = self._layout.deciding_column(columns[distances.argmin()])
         if self._unknown - self._exact or (self._unknown and reported is not None):
             errors = np.broadcast_to(0.0 if reported is None else reported, columns.shape)
             self._batches.append((points.copy(), columns, errors))
-            self._is_stale = True
-
-    def of_g(self) -> float:
-        """The absolute error of the column that gives g nearest to the limit state."""
-        return float(self.of_columns()[self._deciding])
+            self._calls += len(points)
+            # Each column is examined by itself, so with many that waits until there is more to see.
+            growth = _GROWTH if len(self._levels) > _FEW_COLUMNS else 1
+            self._is_stale |= self._calls > growth * self._calls_when_estimated
+            if len(self._batches) > _RECENT_CALLS or len(points) * points.shape[1] > _MOST_NUMBERS:
+                self._batches = [self._recent()]
 
     def of_columns(self) -> Array:
         """The absolute error of each column near its own zero."""
         if self._is_stale:
             self._levels, self._is_stale = read_only(self._estimated()), False
+            self._calls_when_estimated = self._calls
         return self._levels
 
-    def _estimated(self) -> Array:
+    def _recent(self) -> tuple[Array, Array, Array]:
         points, columns, errors = map(np.concatenate, zip(*self._batches, strict=True))
         kept = np.flatnonzero(np.isfinite(columns).any(axis=1))
-        surplus = len(kept) - _RECENT_CALLS - 2 * points.shape[1]
+        most = min(_RECENT_CALLS + 2 * points.shape[1], _MOST_NUMBERS // points.shape[1] + 2)
+        surplus = len(kept) - most
         kept = np.delete(kept, slice(1, max(surplus, 1)))  # the nominal call stays
-        points, columns, errors = points[kept], columns[kept], errors[kept]
+        return points[kept], columns[kept], errors[kept]
+
+    def _estimated(self) -> Array:
+        points, columns, errors = self._recent()
         self._batches = [(points, columns, errors)]
         levels = self._levels.copy()
-        for column in self._unknown:
+        for column in self._unknown if errors.any() else self._unknown - self._exact:
             rows = np.isfinite(columns[:, column])
             values = columns[rows, column]
             detected = self._detected(points[rows], values, column)

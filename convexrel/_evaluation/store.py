@@ -99,6 +99,21 @@ class Store:
 
     def keep(self, points: Array, outcome: Outcome) -> None:
         """Commit these calls. The death of a worker says too little about a point to be kept."""
+        with self._database.transaction():
+            owner = self._read_owner() or (
+                self._claim(outcome.layout) if outcome.has_values else None
+            )
+            if owner:
+                if outcome.has_values and owner.layout.order_in(outcome.layout) is None:
+                    raise self._database.error(
+                        "holds calls with other components than g has now returned. If the model "
+                        "has changed, choose another file."
+                    )
+                rows = self._rows(points, outcome.in_layout(owner.layout))
+                self._database.connection.executemany(_INSERT, rows)
+        self._flush()
+
+    def _rows(self, points: Array, outcome: Outcome) -> list[tuple[object, ...]]:
         rows: list[tuple[object, ...]] = []
         for row, point in enumerate(points):
             if (error := outcome.errors.get(row)) is None:
@@ -106,18 +121,7 @@ class Store:
                 rows.append((pack(point), pack(outcome.values[row]), noise, None, None))
             elif not isinstance(error, WorkerDied):
                 rows.append((pack(point), None, None, describe(error), self._setup))
-        with self._database.transaction():
-            owner = self._read_owner() or (
-                self._claim(outcome.layout) if outcome.has_values else None
-            )
-            if owner:
-                if outcome.has_values and outcome.layout != owner.layout:
-                    raise self._database.error(
-                        "holds calls with other components than g has now returned. If the model "
-                        "has changed, choose another file."
-                    )
-                self._database.connection.executemany(_INSERT, rows)
-        self._flush()
+        return rows
 
     def find_gradient(self, point: Array, columns: Sequence[int]) -> Array | None:
         """The stored derivatives of these columns at a point."""

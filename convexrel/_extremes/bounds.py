@@ -1,17 +1,22 @@
-"""The one place where the search for a range becomes a result."""
+"""The range of g, and of each output, over a convex set."""
 
-import itertools
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from convexrel._evaluation.evaluator import BudgetSpent
-from convexrel._extremes.search import FEW_CALLS, FREE_CALLS, MANY_CALLS, Search
-from convexrel._extremes.side import seen_within
 from convexrel._results.base import Claim, Status, describe_point
-from convexrel._results.bounds import BoundsResult, Level
+from convexrel._results.bounds import BoundsResult, OutputRange
+from convexrel._search.check_indices import named_checks
+from convexrel._search.least_value import least_seen, worst_cases
+from convexrel._search.mode import Term
 from convexrel._search.problem import Problem
+from convexrel._search.settings import MOST_WATCHED, Effort
+from convexrel._search.views import with_branches
+
+_SIDES = {1.0: "lower", -1.0: "upper"}  # by the sign of the g that is minimised
 
 
 def spent_budget(problem: Problem) -> tuple[Status, str]:
@@ -23,27 +28,23 @@ def spent_budget(problem: Problem) -> tuple[Status, str]:
 
 
 def bounds_result(
-    problem: Problem, scale: float | tuple[float, ...], *, thorough: bool
+    problem: Problem, scale: float | tuple[float, ...], side: str, effort: Effort
 ) -> BoundsResult:
     """Search a problem whose values are those of g, at one scale or several."""
-    scales = scale if isinstance(scale, tuple) else (scale,)
-    nominal = problem.value(np.zeros(problem.dimension))
-    effort = FREE_CALLS if problem.evaluator.model.cheap else MANY_CALLS if thorough else FEW_CALLS
-    search, claim = Search(problem, effort), Claim.LOCAL
+    search = _Search(problem, scale, [s for s, name in _SIDES.items() if side in (name, "both")])
+    claim, outputs, whole = Claim.LOCAL, {}, {"g": Term(problem.layout)}
     try:
-        search.run(scales)
-        for side in itertools.chain.from_iterable(search.sides.values()):
-            side.sharpen()
-        status, message = _review(search, max(scales))
-        claim = Claim.GLOBAL if search.effort.always else Claim.LOCAL
+        search.run(with_branches(problem), None, effort)
+        claim = Claim.GLOBAL if effort.is_global else Claim.LOCAL
+        outputs, note = _outputs(search, effort)
+        status, message = search.review()
+        message += note
     except BudgetSpent:
         status, message = spent_budget(problem)
-    levels = [_level(problem, each) for each in scales]
-    values = zip(*levels, strict=True) if isinstance(scale, tuple) else levels[0]
-    fields: dict[str, Any] = dict(zip(Level._fields, values, strict=True))
     return BoundsResult(
-        **fields,
-        nominal=nominal,
+        **search.ranges(problem, whole)["g"],
+        scale=scale,
+        outputs=outputs,
         claim=claim,
         status=status,
         message=message,
@@ -51,34 +52,82 @@ def bounds_result(
     )
 
 
-def _level(problem: Problem, scale: float) -> Level:
-    """The range of all the calls within a scale, which so cannot narrow as the scale grows."""
-    points, columns = seen_within(problem, scale)
-    values = problem.evaluator.layout.value(columns)
-    low, high = np.nanargmin(values), np.nanargmax(values)
-    named = problem.inputs._named
-    return Level(
-        scale, float(values[low]), float(values[high]), named(points[low]), named(points[high])
-    )
+def _outputs(search: "_Search", effort: Effort) -> tuple[dict[str, OutputRange], str]:
+    """The range of each named output; none, and a note, if the budget does not reach."""
+    problem, outputs = search.problem, {}
+    checks = list(named_checks(Term(problem.layout)).items())
+    try:
+        # In groups, so that the library's own time is linear in their number.
+        for start in range(0, len(checks), MOST_WATCHED):
+            terms = dict(checks[start : start + MOST_WATCHED])
+            group = problem if len(checks) <= MOST_WATCHED else problem.afresh()
+            search.run(group, terms, effort)
+            for name, fields in search.ranges(group, terms).items():
+                outputs[name] = OutputRange(**fields)
+    except BudgetSpent:
+        return {}, " max_calls did not reach to the range of each output, so there are none."
+    return outputs, ""
 
 
-def _review(search: Search, scale: float) -> tuple[Status, str]:
-    problem = search.problem
-    points, columns = seen_within(problem, scale)
-    failed = points[~np.isfinite(problem.evaluator.layout.value(columns))]
-    if len(failed):
-        nearest = failed[problem.norm.sizes(failed).argmin()]
-        meaning = "Mend the model there, or narrow the set: the true range may be wider."
-        if _level(problem, scale).lower == -math.inf:
-            meaning = "The model declares that to be a failure, so the lower bound is -inf."
-        return Status.FAILED_CALLS, (
-            f"The model gave no value at scale {problem.norm.size(nearest):.6g}, within the set "
-            f"({describe_point(problem.inputs._named(nearest))}). {meaning}"
-        )
-    if side := search.unsettled():
-        return Status.NOT_CONVERGED, (
-            f"The search for the {'lower' if side.sign > 0 else 'upper'} bound stalled at scale "
-            f"{side.size:g}, so the true range may be wider. Look there for a pole or a jump of "
-            "g; if the model's output is noisy, declare its precision."
-        )
-    return Status.CONVERGED, "Each bound is a value that g takes at the point given."
+class _Search:
+    """Some sides at some scales, and the doubts that they leave."""
+
+    def __init__(
+        self, problem: Problem, scale: float | tuple[float, ...], signs: Sequence[float]
+    ) -> None:
+        self.problem, self._signs, self._is_curve = problem, signs, isinstance(scale, tuple)
+        self._scales = scale if isinstance(scale, tuple) else (scale,)
+        self._stalls: list[str] = []
+
+    def run(self, problem: Problem, terms: dict[str, Term] | None, effort: Effort) -> None:
+        # The largest set first, since its calls show where to start in the smaller ones.
+        for scale in sorted(set(self._scales), reverse=True):
+            for sign in self._signs:
+                found = worst_cases(problem, scale, effort, list((terms or {}).values()), sign=sign)
+                for name, converged in zip(terms or ["g"], found.converged, strict=True):
+                    if not converged:
+                        self._stalls.append(f"{_SIDES[sign]} bound of {name} at scale {scale:g}")
+        if problem is not self.problem and terms:  # so that g's own range and review see them
+            points, columns = problem.trials()
+            self.problem.columns(points[~np.isfinite(columns).all(axis=1)])
+
+    def ranges(self, problem: Problem, terms: dict[str, Term]) -> dict[str, dict[str, Any]]:
+        """The range of all the calls within each scale, which so cannot narrow as that grows."""
+        nominal = problem.nominal()
+        fields: dict[str, dict[str, Any]] = {name: {} for name in terms}
+        for sign, side in _SIDES.items():
+            found = [least_seen(problem, s, list(terms.values()), sign) for s in self._scales]
+            for at, name in enumerate(terms):
+                ends = [
+                    (sign * float(values[at]) + 0.0, problem.inputs._named(points[at]))
+                    if sign in self._signs
+                    else (math.nan, {})
+                    for values, points in found
+                ]
+                value, point = zip(*ends, strict=True) if self._is_curve else ends[0]
+                fields[name] |= {side: value, f"{side}_point": point}
+        return {
+            name: fields[name] | {"nominal": float(terms[name].value(nominal))} for name in terms
+        }
+
+    def review(self) -> tuple[Status, str]:
+        problem = self.problem
+        points, columns = problem.trials()
+        sizes, values = problem.norm.sizes(points), problem.layout.value(columns)
+        failed = np.flatnonzero(~np.isfinite(values) & (sizes <= max(self._scales) * (1 + 1e-12)))
+        if len(failed):
+            nearest = failed[sizes[failed].argmin()]
+            meaning = "Make the model work there, or narrow the set: the true range may be wider."
+            if (values[failed] == -math.inf).any():
+                meaning = "The model declares that to be a failure, so the lower bound is -inf."
+            return Status.FAILED_CALLS, (
+                f"The model gave no value at scale {sizes[nearest]:.6g}, within the set "
+                f"({describe_point(problem.inputs._named(points[nearest]))}). {meaning}"
+            )
+        if self._stalls:
+            return Status.NOT_CONVERGED, (
+                f"The search for the {self._stalls[0]} stalled, so the true range may be wider. "
+                "Look there for a pole or a jump; if the model's output is noisy, declare its "
+                "precision."
+            )
+        return Status.CONVERGED, "Each bound is a value that the model takes at the point given."

@@ -7,14 +7,14 @@ import scipy
 
 from convexrel._evaluation.evaluator import BudgetSpent
 from convexrel._extremes.bounds import spent_budget
-from convexrel._extremes.hidden import look_within
 from convexrel._extremes.inner import InnerLoop, Solution
 from convexrel._extremes.outer import outer_problem
-from convexrel._extremes.search import FEW_CALLS, MANY_CALLS, Search
+from convexrel._extremes.product import Product
 from convexrel._results.base import Claim, Status, describe_point
 from convexrel._results.hybrid import HybridResult
-
-_MOST_ROUNDS = 8
+from convexrel._search import settings
+from convexrel._search.least_value import worst_cases
+from convexrel._search.problem import Problem
 
 
 def hybrid_result(inner: InnerLoop) -> HybridResult:
@@ -23,7 +23,7 @@ def hybrid_result(inner: InnerLoop) -> HybridResult:
     try:
         settled = _search(inner)
         status, message = _review(inner, settled)
-        claim = Claim.GLOBAL if inner.is_wide else Claim.LOCAL
+        claim = Claim.GLOBAL if inner.effort.is_global else Claim.LOCAL
     except BudgetSpent:
         status, message = spent_budget(inner.joint)
     worst, best = _ends(inner) or (None, None)
@@ -48,7 +48,7 @@ def hybrid_result(inner: InnerLoop) -> HybridResult:
 
 
 def _within(inner: InnerLoop) -> list[Solution]:
-    size = inner.bounded._norm.size
+    size = inner.bounded._norm.with_fixed(False).size
     return [each for each in inner.solutions if size(each.d) <= 1 + 1e-12]
 
 
@@ -65,19 +65,36 @@ def _search(inner: InnerLoop) -> bool:
     centre = inner.check(np.zeros(inner.bounded.dimension))
     if not inner.bounded.dimension or math.isnan(centre.beta):
         return True
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(settings.MOST_CASES):
         problem = outer_problem(inner)
         problem.columns(np.array([each.d for each in _within(inner) if each.checked]))
-        search = Search(problem, MANY_CALLS if inner.is_wide else FEW_CALLS)
-        search.run([1.0])
-        before = [inner.at(side.best()[0]) for side in search.sides[1.0]]
-        for sign, end in zip(search.signs, before, strict=True):
+        effort = settings.GLOBAL if inner.effort.is_global else settings.AUTO
+        found = {sign: worst_cases(problem, 1.0, effort, sign=sign) for sign in (1.0, -1.0)}
+        before = [inner.at(each.points[0]) for each in found.values()]
+        for sign, end in zip(found, before, strict=True):
             inner.check(end.d)
             if 0 < sign * end.beta < math.inf:
-                look_within(inner, inner.at(end.d), sign)
+                _look_within(inner, inner.at(end.d), sign)
         if all(map(_agree, [inner] * 2, before, _checked_ends(inner))):
-            return search.unsettled() is None
+            return all(each.converged[0] for each in found.values())
     return False
+
+
+def _look_within(inner: InnerLoop, end: Solution, sign: float) -> None:
+    """Look for a mode that comes near only in some other part of the convex set.
+
+    No point d of the set has a smaller |β| than b just if g keeps its sign for every d and every
+    u within b. That is a question of the least g, which one search over both answers.
+    """
+    reach = abs(end.beta) - min(inner.error(end), abs(end.beta) / 2)
+    both = Product(inner.random, inner.bounded, reach)
+    problem = Problem(inner.evaluator, both, 1.0, settings.NEGLIGIBLE)
+    found = worst_cases(problem, 1.0, inner.effort, sign=sign, ceiling=0.0)
+    suspects = [found.points[0]] if found.values[0] < 0 else []
+    if problem.failed_call.u is not None and problem.failed_call.size <= 1:
+        suspects.append(problem.failed_call.u)
+    for u, d in map(both.split, suspects):
+        inner.check(d, [u] if u.any() else [])
 
 
 def _checked_ends(inner: InnerLoop) -> tuple[Solution, Solution]:

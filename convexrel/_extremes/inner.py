@@ -14,7 +14,7 @@ from convexrel._results.base import Status
 from convexrel._search.conclusion import solve
 from convexrel._search.local import descend
 from convexrel._search.method import Finding, Method
-from convexrel._search.methods import Auto, Global
+from convexrel._search.methods import Auto, Global, effort_for
 from convexrel._search.problem import Problem
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.random import Random
@@ -36,7 +36,7 @@ class Solution:
         roots: The design point, and then those of the other modes that are being followed.
         bend: The value at the medians of the tangent plane at the design point, over that of g.
         checked: The full search has looked for other modes here.
-        rivals_tried: How many of the loop's rivals had been found when this was solved.
+        modes_tried: How many of the loop's other modes had been found when this was solved.
     """
 
     d: Array
@@ -47,7 +47,7 @@ class Solution:
     accuracy: float = 0.0
     bend: float = math.nan
     checked: bool = False
-    rivals_tried: int = 0
+    modes_tried: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,8 +73,8 @@ class InnerLoop:
 
     Attributes:
         solutions: All those so far, beginning with the centre.
-        rivals: The design points of modes that a start from a neighbour had missed.
-        is_wide: Whether the searches are global, on request or because calls are free.
+        other_modes: The design points of modes that a start from a neighbour had missed.
+        effort: How far the searches look.
     """
 
     def __init__(
@@ -84,20 +84,22 @@ class InnerLoop:
         bounded: ConvexSet,
         tol: float,
         *,
-        thorough: bool,
+        method: str,
     ) -> None:
         self.evaluator, self.random, self.bounded = evaluator, random, bounded
-        self.tol, self.is_wide = tol, thorough or evaluator.model.cheap
+        self.tol = tol
         self.solutions: list[Solution] = []
-        self.rivals: list[Array] = []
-        self._full = (Global if thorough else Auto)(max_points=_MOST_STARTS)
-        self.joint = Problem(evaluator, Product(random, bounded), 1.0, tol)
-        evaluator.nominal(self.joint.inputs._physical(np.zeros(self.joint.dimension)))
+        self.other_modes: list[Array] = []
+        self._full = (Global if method == "global" else Auto)(max_points=_MOST_STARTS)
+        both = Product(random, bounded)
+        evaluator.nominal(both._physical(np.zeros(both.dimension)))
+        self.joint = Problem(evaluator, both, 1.0, tol)
+        self.effort = effort_for(self.joint, method)
 
     def at(self, d: Array) -> Solution:
         """β on the modes that are known, or by the full search if they do not settle it."""
         known = self._known(d)
-        if known and (known.checked or known.rivals_tried == len(self.rivals)):
+        if known and (known.checked or known.modes_tried == len(self.other_modes)):
             return known
         solved = [each for each in self.solutions if each.roots and each.beta]
         if not solved:
@@ -118,7 +120,7 @@ class InnerLoop:
         others = [u for each in self.solutions if each is not solution for u in each.roots]
         missed = known and abs(solution.beta) < abs(known.beta) - self.error(solution)
         if solution.roots and others and (missed or not _is_among(solution.roots[0], others)):
-            self.rivals.append(solution.roots[0])
+            self.other_modes.append(solution.roots[0])
         return solution
 
     def error(self, solution: Solution) -> float:
@@ -137,7 +139,7 @@ class InnerLoop:
         # On the other side of β = 0, the design point lies on the other side of the medians.
         side = 1 if (self._at_medians(d) > 0) == (neighbour.beta > 0) else -1
         starts: list[Array] = []
-        for u in [side * neighbour.roots[0], *self.rivals[::-1], *neighbour.roots[1:]]:
+        for u in [side * neighbour.roots[0], *self.other_modes[::-1], *neighbour.roots[1:]]:
             if u.any() and not _is_among(u, starts):
                 starts.append(u)
         return starts[:_MOST_STARTS]
@@ -161,7 +163,7 @@ class InnerLoop:
         else:
             message = "The model gave no value with the random variables at their medians."
             solution = Solution(d, g0, Status.FAILED_CALLS, message)
-        solution = replace(solution, checked=bool(method.full), rivals_tried=len(self.rivals))
+        solution = replace(solution, checked=bool(method.full), modes_tried=len(self.other_modes))
         if known:
             self.solutions[self.solutions.index(known)] = solution
         else:

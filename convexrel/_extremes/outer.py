@@ -11,7 +11,7 @@ from convexrel._evaluation.options import Options
 from convexrel._extremes.inner import InnerLoop, Solution
 from convexrel._models.base import LimitState, Outcome
 from convexrel._models.layout import Layout
-from convexrel._search.gradient import difference_step, differences
+from convexrel._search.gradient import difference_step, inward_steps, slopes_over
 from convexrel._search.mode import Mode
 from convexrel._search.problem import Problem
 from convexrel._uncertainty.convex import ConvexSet
@@ -24,7 +24,7 @@ _LEAST_STEP = 2e-3  # long enough to straddle a kink that the inner search has f
 
 def outer_problem(inner: InnerLoop) -> Problem:
     """The problem over the standard coordinates d of the set, whose values rise with β."""
-    norm = inner.bounded._norm
+    norm = inner.bounded._norm.with_fixed(False)
     origin, names = np.zeros(norm.dimension), tuple(map(str, range(norm.dimension)))
     options = Options(seed=inner.evaluator.options.seed, progress=False)
     evaluator = Evaluator(_Index(inner), names, options)
@@ -72,9 +72,9 @@ def _slopes(joint: Problem, solution: Solution) -> Array:
         return (
             slopes[count:] / rate if rate > _ALIGNED * np.linalg.norm(slopes[:count]) else unknown
         )
-    step = max(difference_step(mode, point, 1.0), _LEAST_STEP)
-    steps = np.where(point > 0, -step, step)
-    slopes = differences(mode, point, steps, np.arange(len(point)) >= count)[0, count:]
+    step = max(difference_step(mode, 1.0), _LEAST_STEP)
+    steps = inward_steps(joint, point, step)
+    slopes = slopes_over(mode, point, steps, np.arange(len(point)) >= count)[0, count:]
     # One more call moves everything the other way, which a smooth g answers as the slopes say.
     safer = np.append(step * inward, 0 * solution.d)
     back = np.append(np.zeros(count), steps[count:]) + safer

@@ -12,7 +12,7 @@ class Product(Uncertainty):
     """The points of ``first`` up to the size ``reach``, each with every point of ``second``."""
 
     def __init__(self, first: Uncertainty, second: Uncertainty, reach: float = 1.0) -> None:
-        norm = Norm([*first._norm.widths, *second._norm.widths])
+        norm = Norm.join([first._norm, second._norm]).with_fixed(False)
         super().__init__(first.names + second.names, norm)
         self._first, self._second, self._reach = first, second, reach
 

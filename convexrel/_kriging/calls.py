@@ -44,8 +44,9 @@ class Calls:
     @property
     def values(self) -> Array:
         """g at each call, 0 where noise hides its sign, and -1 in a region without values."""
-        g = self._evaluator.layout.value(self.columns[:, :-1])
-        clear = np.where(np.abs(g) > 3 * self._evaluator.noise, g, 0.0)
+        columns, margin = self.columns[:, :-1], 3 * self._evaluator.column_noise()
+        low, g, high = (self._evaluator.layout.value(columns + k * margin) for k in (-1, 0, 1))
+        clear = np.where((low > 0) | (high < 0), g, 0.0)
         return np.where(self._unexplained(), -1.0, clear)
 
     def make(self, points: Array) -> Array:

@@ -60,7 +60,7 @@ class Outcome:
         for each in outcomes:
             rows = slice(start, start + len(each.values))
             if each.has_values:
-                each.check_layout(layout)
+                each = each.in_layout(layout)
                 values[rows] = each.values
                 if each.noise is not None:
                     noise[rows] = each.noise
@@ -78,11 +78,18 @@ class Outcome:
         """The rounding error of each value, with 0 where the model does not know it."""
         return np.broadcast_to(0.0 if self.noise is None else self.noise, self.values.shape)
 
-    def check_layout(self, expected: Layout) -> None:
-        """Refuse components that differ from those of an earlier call."""
-        if self.layout is not expected and self.layout != expected:
+    def in_layout(self, expected: Layout) -> "Outcome":
+        """The outcome with its checks in the order of an earlier call. Others are refused."""
+        if not self.has_values or self.layout is expected or self.layout == expected:
+            return self
+        order = expected.order_in(self.layout)
+        if order is None:
             before, now = ([part.name for part in each.parts] for each in (expected, self.layout))
-            raise InputError(f"g returned the components {before} at one point, {now} at another.")
+            raise InputError(
+                f"g returned the components {before!r:.300} at one point, {now!r:.300} at another."
+            )
+        noise = None if self.noise is None else self.noise[:, order]
+        return Outcome(self.values[:, order], expected, self.errors, noise)
 
 
 class LimitState(ABC):

@@ -1,12 +1,12 @@
 """Turn whatever a user gives as g into a limit state."""
 
-import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 from convexrel._errors import InputError
 from convexrel._models.base import LimitState, ModelSpecification
 from convexrel._models.function import Model
+from convexrel._models.function import is_formula as is_formula
 
 if TYPE_CHECKING:
     import sympy
@@ -14,14 +14,12 @@ if TYPE_CHECKING:
 G: TypeAlias = Union[str, "sympy.Expr", Callable[..., Any], ModelSpecification]
 
 
-def is_formula(g: object) -> bool:
-    """Whether g is text or a sympy expression, found out without importing sympy."""
-    sympy = sys.modules.get("sympy")
-    return isinstance(g, str) or (sympy is not None and isinstance(g, sympy.Basic))
-
-
 def bind(g: G, names: tuple[str, ...]) -> LimitState:
     """Check g against the variables, without calling it."""
+    if isinstance(g, Model) and not g._holds_function:  # it only gives a name to another kind of g
+        bound = bind(g.function, names)
+        bound.given_name = g.name
+        return bound
     if isinstance(g, ModelSpecification):
         return g._bind(names)
     if is_formula(g):

@@ -1,5 +1,6 @@
 """Limit states written as Python functions."""
 
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -10,6 +11,7 @@ from convexrel._arrays import Array, real_array
 from convexrel._errors import FailedCall, InputError
 from convexrel._models.base import LimitState, ModelSpecification, Outcome, check_declarations
 from convexrel._models.layout import Combine, Layout
+from convexrel._models.returned import BatchReader, read_point
 from convexrel._models.signature import Caller
 
 FAILED_CALL_ERRORS = (FailedCall, ArithmeticError, ValueError)
@@ -21,12 +23,13 @@ class Model(ModelSpecification):
 
     Attributes:
         function: Takes one array, in the order in which the variables were declared, or has the
-            variables' names as its parameters. Failure is a value of 0 or less. To give a `name`
-            to a formula, a system or a truss, pass that here, with no other option.
+            variables' names as its parameters. It returns one number, or a list, array, dict or
+            pandas Series of checks. Failure is a value of 0 or less. To give a `name` to a
+            formula, a system or a truss, pass that here, with no other option.
         vectorized: It takes many points at once, as the rows of the array or as one array for
-            each name, and returns a value for each.
+            each name, and returns a value for each point, or for each point and check.
         gradient: Takes one point, in either of those ways, and returns dg/dx in the order of the
-            variables or by name. For several components it returns one row for each.
+            variables or by name. For several checks it returns one row for each.
         failed_call_is_failure: A call that gives no value means that the structure has failed.
         precision: The absolute error of g near the limit state, in the units of g. By default,
             rounding is detected from the values. 0 declares the function exact.
@@ -56,24 +59,22 @@ class Model(ModelSpecification):
 
     @property
     def _holds_function(self) -> bool:
-        from convexrel._models.binding import is_formula  # which imports this module
-
         return callable(self.function) and not is_formula(self.function)
 
     def _bind(self, names: tuple[str, ...]) -> LimitState:
-        from convexrel._models.binding import bind
+        return FunctionLimitState(self, names)
 
-        if self._holds_function:
-            return FunctionLimitState(self, names)
-        bound = bind(self.function, names)
-        bound.given_name = self.name
-        return bound
+
+def is_formula(g: object) -> bool:
+    """Whether g is text or a sympy expression, found out without importing sympy."""
+    sympy = sys.modules.get("sympy")
+    return isinstance(g, str) or (sympy is not None and isinstance(g, sympy.Basic))
 
 
 class FunctionLimitState(LimitState):
     """Calls a user's function and checks what it returns.
 
-    With ``combine``, the function may return several components, as a sequence or by name.
+    Several checks are a series system, unless ``combine`` says otherwise.
     """
 
     def __init__(
@@ -82,6 +83,7 @@ class FunctionLimitState(LimitState):
         self._model, self._names, self._combine = model, names, combine
         self._function = Caller(model.function, names)
         self._gradient = Caller(model.gradient, names) if model.gradient else None
+        self._reader = BatchReader(combine or "min")
         self.vectorized = model.vectorized
         self.has_gradient = model.gradient is not None
         self.has_components = combine is not None
@@ -90,6 +92,8 @@ class FunctionLimitState(LimitState):
         self.names_used = self._function.names_used
 
     def evaluate(self, points: Array) -> Outcome:
+        if self.vectorized and self._reader.is_ambiguous(len(points)):
+            return Outcome.join([self.evaluate(points[:1]), self.evaluate(points[1:])])
         if len(points) == 1 or self.vectorized:
             try:
                 returned = self._function(points if self.vectorized else points[0])
@@ -138,27 +142,10 @@ class FunctionLimitState(LimitState):
         if isinstance(returned, complex) and returned.imag and count == 1:
             return Outcome.failure(FailedCall(f"g is {returned}"))  # Python's root of a negative
         self._check_namesake(returned, count)
-        labels = None
-        if self._combine and isinstance(returned, Mapping):
-            labels, returned = [str(key) for key in returned], list(returned.values())
-        try:
-            values = real_array("g", returned)
-        except InputError:
-            raise InputError(
-                f"g must return a real number, but returned {returned!r:.200}."
-            ) from None
-        if self._combine and self.vectorized and isinstance(returned, list | tuple):
-            values = values.T  # one array for each component
-        if values.size == count and not labels:
-            return Outcome.of(values.reshape(count, 1))
-        values = values if self.vectorized else values[None]
-        if self._combine and values.ndim == 2 and len(values) == count and values.size:
-            labels = labels or [f"g{column + 1}" for column in range(values.shape[1])]
-            return Outcome.of(values, Layout.flat(self._combine, labels))
-        raise InputError(
-            f"g must return one number for each point, but returned {values.size} for {count}. "
-            "For several failure modes from one run, pass Series(g) or Parallel(g)."
-        )
+        if self.vectorized:
+            return Outcome.of(*self._reader.read(returned, count))
+        values, layout = read_point(returned, self._combine or "min")
+        return Outcome.of(values[None], layout)
 
     def _check_namesake(self, returned: Any, count: int) -> None:
         """``lambda S: 43 - S`` gives a value for each variable, which is not meant as a system."""

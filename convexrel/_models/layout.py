@@ -50,6 +50,23 @@ class Layout:
         values = self.part_values(columns)
         return np.asarray(values.min(axis=-1) if self.combine == "min" else values.max(axis=-1))
 
+    def order_in(self, other: "Layout") -> list[int] | None:
+        """Where each of its columns stands in the same checks in another order, if they are so."""
+        if self == other:
+            return list(range(self.width))
+        if not self.parts or not other.parts:
+            return None if self.parts or other.parts else [0]
+        theirs = {part.name: (part, span.start) for part, span in other.spans()}
+        if self.combine != other.combine or theirs.keys() != {part.name for part in self.parts}:
+            return None
+        columns: list[int] = []
+        for part in self.parts:
+            twin, start = theirs[part.name]
+            if (order := part.order_in(twin)) is None:
+                return None
+            columns += [start + column for column in order]
+        return columns
+
     def deciding_column(self, columns: Array) -> int:
         """The column of one call that gives g."""
         return int(np.abs(columns - self.value(columns)).argmin())

@@ -46,15 +46,17 @@ class Series(_System):
     Each component is anything that may be given as g, a system included. Keywords name the
     components; the others are "g1", "g2" and so on. One call evaluates them all.
 
-    A single function may return all the components from one solver run, as a sequence or as a
-    mapping from their names.
+    A function that returns several checks is a series system as it is, and needs no `Series`.
     """
 
     _combine = "min"
 
 
 class Parallel(_System):
-    """A system that fails only when all its components fail. The arguments are as for `Series`."""
+    """A system that fails only when all its components fail.
+
+    The arguments are as for `Series`. A single function may return all the components.
+    """
 
     _combine = "max"
 
@@ -66,6 +68,7 @@ class SystemLimitState(LimitState):
 
     def __init__(self, combine: Combine, members: dict[str, LimitState]) -> None:
         self.combine, self.members = combine, members
+        self._have_checks = {name for name, each in members.items() if each.has_components}
         self.cheap = all(member.cheap for member in members.values())
         self.vectorized = all(member.vectorized for member in members.values())
         self.has_gradient = all(member.has_gradient for member in members.values())
@@ -73,8 +76,10 @@ class SystemLimitState(LimitState):
     def evaluate(self, points: Array) -> Outcome:
         outcomes = [member.evaluate(points) for member in self.members.values()]
         errors: dict[int, Exception] = {}
-        for member, outcome in zip(self.members.values(), outcomes, strict=True):
-            if member.failed_call_is_failure and not member.has_components:
+        for (name, member), outcome in zip(self.members.items(), outcomes, strict=True):
+            if outcome.has_values and outcome.layout.parts:
+                self._have_checks.add(name)
+            if member.failed_call_is_failure and name not in self._have_checks:
                 outcome.values[list(outcome.errors)] = -np.inf
             else:
                 errors = outcome.errors | errors
@@ -106,6 +111,11 @@ class SystemLimitState(LimitState):
             return None
         members = {name: branches[name] or each for name, each in self.members.items()}
         return SystemLimitState(self.combine, members)
+
+    def as_written(self, points: Array) -> Array:
+        for member in self.members.values():
+            points = member.as_written(points)
+        return points
 
     def resolution(self, point: Array) -> Array:
         return np.asarray(np.max([each.resolution(point) for each in self.members.values()], 0))

@@ -14,7 +14,7 @@ import numpy as np
 from convexrel._errors import ConvergenceWarning
 
 FORMAT_VERSION = 1
-_LISTED_VARIABLES = 30
+LISTED = 30
 
 
 class Status(enum.StrEnum):
@@ -159,5 +159,5 @@ def to_json(value: object) -> Any:
 def describe_point(point: Mapping[str, float]) -> str:
     """Named values on one line, shortened if there are many."""
     terms = [f"{name} = {value:.6g}" for name, value in point.items()]
-    hidden = len(terms) - _LISTED_VARIABLES
-    return ", ".join(terms[:_LISTED_VARIABLES]) + (f" and {hidden} more" if hidden > 0 else "")
+    hidden = len(terms) - LISTED
+    return ", ".join(terms[:LISTED]) + (f" and {hidden} more" if hidden > 0 else "")

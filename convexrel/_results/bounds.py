@@ -1,9 +1,10 @@
 """The range of g over a convex set."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from convexrel._results.base import Claim, Result, describe_point
+from convexrel._results.base import LISTED, Claim, Record, Result, describe_point
 from convexrel._results.index import CLAIM_IN_WORDS
 
 
@@ -18,10 +19,22 @@ class Level(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
+class OutputRange(Record):
+    """The range of one output of a model. The attributes are as those of a `BoundsResult`."""
+
+    lower: Any
+    upper: Any
+    lower_point: Any = field(repr=False)
+    upper_point: Any = field(repr=False)
+    nominal: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class BoundsResult(Result):
     """The least and the greatest g that were found. The true range is never narrower.
 
     If several scales were given, each of the first five attributes is a tuple in their order.
+    A side that was not asked for is NaN, and its point is empty.
 
     Attributes:
         scale: The factor by which the set was scaled about its centre.
@@ -31,6 +44,7 @@ class BoundsResult(Result):
         upper_point: The point at which g is greatest.
         nominal: g at the centre.
         claim: How far to trust the range: "local" or "global" (searched globally).
+        outputs: For a model with several outputs, an `OutputRange` for each, by name.
     """
 
     _kind = "bounds"
@@ -42,6 +56,7 @@ class BoundsResult(Result):
     upper_point: Any
     nominal: float
     claim: Claim
+    outputs: dict[str, OutputRange] = field(default_factory=dict, repr=False)
 
     def _levels(self) -> list[Level]:
         """The range at each distinct scale, from the least."""
@@ -58,7 +73,7 @@ class BoundsResult(Result):
         side = 1 if self.nominal > 0 else -1
         before, margin = 0.0, abs(self.nominal)
         for level in self._levels():
-            least = min(side * level.lower, side * level.upper)
+            least = level.lower if side > 0 else -level.upper
             if least <= 0 < margin:
                 return (
                     before,
@@ -71,13 +86,23 @@ class BoundsResult(Result):
     def _answer_rows(self) -> list[tuple[str, str]]:
         levels, main = self._levels(), self._main_level()
         suffix = f" at scale {main.scale:g}" if len(levels) > 1 else ""
-        return [
-            *(
-                (f"g at scale {level.scale:g}", f"{level.lower:.6g} to {level.upper:.6g}")
-                for level in levels
-            ),
+        rows = [
+            *((f"g at scale {each.scale:g}", _in_words(each.lower, each.upper)) for each in levels),
             ("nominal g", f"{self.nominal:.6g}"),
             (f"lower point{suffix}", describe_point(main.lower_point)),
             (f"upper point{suffix}", describe_point(main.upper_point)),
-            ("claim", CLAIM_IN_WORDS[self.claim]),
         ]
+        for name, output in list(self.outputs.items())[:LISTED]:
+            ends = output.lower, output.upper
+            if isinstance(self.scale, tuple):
+                ends = ends[0][self.scale.index(main.scale)], ends[1][self.scale.index(main.scale)]
+            rows.append((name + suffix, _in_words(*ends)))
+        if len(self.outputs) > LISTED:
+            rows.append(("other outputs", f"{len(self.outputs) - LISTED}, in result.outputs"))
+        return [row for row in rows if row[1]] + [("evidence", CLAIM_IN_WORDS[self.claim])]
+
+
+def _in_words(lower: float, upper: float) -> str:
+    if math.isnan(lower) or math.isnan(upper):
+        return f"at most {upper:.6g}" if math.isnan(lower) else f"at least {lower:.6g}"
+    return f"{lower:.6g} to {upper:.6g}"

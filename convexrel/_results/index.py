@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from convexrel._results.base import Claim, Result, describe_point
+from convexrel._results.base import LISTED, Claim, Result, describe_point
 
 CLAIM_IN_WORDS = {Claim.LOCAL: "local", Claim.GLOBAL: "searched globally", Claim.PROVED: "proved"}
 
@@ -59,8 +59,12 @@ class IndexResult(Result):
         design_points_cut: Whether there were more design points than the method's cap.
         sensitivities: For a convex set, a `Sensitivity` for each variable that is no constant.
         importance_factors: For random variables, each one's share of β², adding up to 1.
-        components: For a system, the index of each component by itself.
-        governing: For a system, the component that decides the index.
+        components: The index of each check by itself, the governing one first and the others from
+            the least. A check of a nested system has its full path, such as "wind/bar 3", and
+            that system is listed too.
+        estimated_components: The checks whose index is only estimated, from their slopes.
+        governing: The check that decides the index.
+        modes_seen: How many failure modes the search saw; `None` if the method does not look.
         history: The steps of the search.
     """
 
@@ -78,13 +82,31 @@ class IndexResult(Result):
     sensitivities: dict[str, Sensitivity] = field(default_factory=dict, repr=False)
     importance_factors: dict[str, float] = field(default_factory=dict, repr=False)
     components: dict[str, float] = field(default_factory=dict, repr=False)
+    estimated_components: tuple[str, ...] = field(default=(), repr=False)
     governing: str | None = None
+    modes_seen: int | None = field(default=None, repr=False)
     history: tuple[Iteration, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         last = self.history[-1] if self.history else None
         object.__setattr__(self, "optimizer_index", getattr(last, "optimizer_index", math.nan))
+
+    def _checks_in_words(self) -> str:
+        estimated, groups = set(self.estimated_components), self._groups()
+        terms = [
+            f"{name} ≈ {index:.3g}" if name in estimated else f"{name} = {index:.6g}"
+            for name, index in self.components.items()
+            if name not in groups
+        ]
+        hidden = len(terms) - LISTED
+        note = " (≈ marks an estimate)" if estimated else ""
+        return ", ".join(terms[:LISTED]) + (f" and {hidden} more" if hidden > 0 else "") + note
+
+    def _groups(self) -> set[str]:
+        """The entries of `components` that are systems, whose own checks are listed too."""
+        names = self.components
+        return {n[:at] for n in names for at, sign in enumerate(n) if sign == "/"} & names.keys()
 
     def _answer_rows(self) -> list[tuple[str, str]]:
         shares = self.importance_factors or {
@@ -100,9 +122,10 @@ class IndexResult(Result):
             ("optimiser alone", alone if ran else ""),
             ("design point", describe_point(self.design_point)),
             ("other design points", f"{more}{others}" if others > 0 else ""),
-            ("matters most", ", ".join(f"{name} {shares[name]:.0%}" for name in leading)),
-            ("components", describe_point(self.components)),
-            ("governing", self.governing or ""),
+            ("sensitivity", ", ".join(f"{name} {shares[name]:.0%}" for name in leading)),
+            ("governing check", self.governing or ""),
+            ("checks by index", self._checks_in_words()),
+            ("failure modes seen", str(self.modes_seen or "")),
             ("method", self.method + (f" with {self.optimizer}" if self.optimizer else "")),
         ]
         return [row for row in rows if row[1]]

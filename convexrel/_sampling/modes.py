@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -15,9 +16,20 @@ from convexrel._search.conclusion import solve
 from convexrel._search.local import descend
 from convexrel._search.methods import Auto
 from convexrel._search.problem import Problem, Root
+from convexrel._search.settings import Effort
 
 _MOST_MODES = 128
-WIDE_SEARCH = Auto(margin=0.6, max_points=_MOST_MODES)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _EveryMode(Auto):
+    """Solves each mode within the margin, however many there are, since each adds to Pf."""
+
+    def _effort(self, problem: Problem) -> Effort:
+        return replace(super()._effort(problem), solved=_MOST_MODES, lists_checks=False)
+
+
+WIDE_SEARCH = _EveryMode(margin=0.6, max_points=_MOST_MODES)
 
 # Rations, as calls and gradients. A rippled g has a local design point wherever a descent starts.
 _FOR_THE_SEARCH, _FOR_A_DESCENT, _FOR_ALL_DESCENTS = (3000, 100), (500, 100), (1500, 300)
@@ -38,10 +50,10 @@ class _Rationed(Problem):
     ceiling = math.inf
     seeks_failed_calls = False  # then the edge of a region without values is a limit state too
 
-    def columns(self, points: Array, *, remember: bool = True) -> Array:
+    def columns(self, points: Array, *, remember: bool = True, beside: bool = False) -> Array:
         if self.evaluator.consulted + len(points) > self.ceiling:
             raise BudgetSpent
-        columns = super().columns(points, remember=remember)
+        columns = super().columns(points, remember=remember, beside=beside)
         return np.where(np.isnan(columns), -np.inf, columns) if self.seeks_failed_calls else columns
 
 

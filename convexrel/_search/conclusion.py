@@ -8,33 +8,46 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from convexrel._evaluation.evaluator import BudgetSpent
+from convexrel._models.layout import Layout
 from convexrel._results.base import Status, describe_point
 from convexrel._results.index import IndexResult
-from convexrel._search.local import STALLED
+from convexrel._search.check_indices import governing
+from convexrel._search.fixed import solve_with_fixed
 from convexrel._search.method import Finding, Method
+from convexrel._search.methods import effort_for
 from convexrel._search.problem import DEFAULT_TOL, Problem, Root
 from convexrel._search.ray import root_towards
+from convexrel._search.settings import FIRST_REACH
 from convexrel._uncertainty.convex import ConvexSet
 
 if TYPE_CHECKING:
     from optimizers import Optimizer
 
 _BESIDE = 0.02  # how near to a design point, relative to its size, g must have been called
-_WITHIN_REACH = 30.0
+_STALLED = (
+    "The search stalled at a point of the limit state that may not be the nearest. If the model's "
+    "output is noisy, declare its precision; otherwise try method='global' or 'direct'."
+)
 
 
 def solve(
     problem: Problem, method: Method, optimizer: "Optimizer | None" = None
 ) -> tuple[Finding, Status]:
     """Run a method, and check its finding against all that the problem has seen."""
-    if problem.g0 == 0:
+    if problem.g0 == 0 and not problem.norm.has_fixed:
         return Finding([_centre(problem)], True, "g is 0 at the nominal point."), Status.CONVERGED
     if not problem.dimension:
         message = "Every variable is a constant, so no failure can be found. Give one a radius."
         return Finding(message=message, no_failure=True), Status.NO_FAILURE_FOUND
     try:
-        finding = method._search(problem, optimizer)
-        status = Status.CONVERGED if finding.converged else Status.NOT_CONVERGED
+        if problem.norm.has_fixed:
+            effort = effort_for(problem, method.name)
+            finding, status = solve_with_fixed(
+                problem, lambda p: solve(p, method, optimizer), effort
+            )
+        else:
+            finding = method._search(problem, optimizer)
+            status = Status.CONVERGED if finding.converged else Status.NOT_CONVERGED
     except BudgetSpent:
         message = (
             f"max_calls = {problem.evaluator.options.max_calls} ended the search, so the true "
@@ -42,25 +55,26 @@ def solve(
         )
         finding = Finding(sorted(problem.roots, key=lambda root: root.size)[:1], message=message)
         status = Status.BUDGET_SPENT
-    finding, status = _review(problem, finding, status)
+    # With fixed sets, each solve was reviewed, and only failed calls between them are left.
+    review = _review_failed_calls if problem.norm.has_fixed else _review
+    finding, status = review(problem, finding, status)
     return replace(finding, converged=status is Status.CONVERGED), status
 
 
 def _centre(problem: Problem) -> Root:
     """The nominal point as a root, with the gradient of g if the model gives it for free."""
-    evaluator, origin = problem.evaluator, np.zeros(problem.dimension)
-    if not (evaluator.model.has_gradient and problem.dimension):
+    origin = np.zeros(problem.dimension)
+    if not (problem.evaluator.model.has_gradient and problem.dimension):
         return Root(origin, 0.0)
-    columns = evaluator.columns(problem.inputs._physical(origin[None]))[0]
-    slope = problem.supplied_gradients(origin, [evaluator.layout.deciding_column(columns)])[0]
+    columns = problem.evaluator.columns(problem.inputs._physical(origin[None]))[0]
+    slope = problem.supplied_gradients(origin, [problem.layout.deciding_column(columns)])[0]
     slope *= math.copysign(1, problem.g0)  # a root's gradient is that of g / g0, and g0 may be -0.0
     return Root(origin, 0.0, slope if np.isfinite(slope).all() and slope.any() else None)
 
 
 def _review(problem: Problem, finding: Finding, status: Status) -> tuple[Finding, Status]:
-    size = finding.roots[0].size if finding.roots else math.inf
-    nearer = size * (1 - 2 * (problem.tol or DEFAULT_TOL)) - 2 * finding.accuracy
-    notes = [finding.message]
+    size, nearer = _sizes(problem, finding)
+    notes = [finding.message, _STALLED * finding.stalled]
     if problem.crossing.size < nearer:
         if status is Status.CONVERGED:
             status, notes = Status.NOT_CONVERGED, [f"The method stopped at size {size:.6g}."]
@@ -69,9 +83,8 @@ def _review(problem: Problem, finding: Finding, status: Status) -> tuple[Finding
             "is no farther from zero than that."
         )
         roots = [] if status is Status.BUDGET_SPENT else _root_before_crossing(problem)
-        finding = replace(finding, roots=roots, no_failure=False, components={})
-        nearer = problem.crossing.size
-    elif finding.no_failure and problem.failed_call.size < _WITHIN_REACH:
+        finding = replace(finding, roots=roots, no_failure=False, components={}, estimated=())
+    elif finding.no_failure and problem.failed_call.size < FIRST_REACH:
         # The failed calls may be all that kept the search from failure.
         status, finding = Status.FAILED_CALLS, replace(finding, no_failure=False)
     elif finding.no_failure:
@@ -84,13 +97,31 @@ def _review(problem: Problem, finding: Finding, status: Status) -> tuple[Finding
     elif status is Status.CONVERGED and not _was_checked(problem, finding.roots[0]):
         status, notes = Status.NOT_CONVERGED, ["The true g was not checked at the design point."]
         finding = replace(finding, roots=())
+    finding = replace(finding, message=" ".join(filter(None, notes)))
+    return _review_failed_calls(problem, finding, status)
+
+
+def _sizes(problem: Problem, finding: Finding) -> tuple[float, float]:
+    """The size found, and that below which a point is clearly nearer."""
+    size = finding.roots[0].size if finding.roots else math.inf
+    return size, size * (1 - 2 * (problem.tol or DEFAULT_TOL)) - 2 * finding.accuracy
+
+
+def _review_failed_calls(
+    problem: Problem, finding: Finding, status: Status
+) -> tuple[Finding, Status]:
+    notes, nearer = [finding.message], _sizes(problem, finding)[1]
+    if problem.norm.has_fixed:
+        nearer = nearer if status is Status.CONVERGED else 0.0
+    else:
+        nearer = min(nearer, problem.crossing.size)
     if problem.failed_call.u is not None and problem.failed_call.size < nearer:
-        if status is Status.CONVERGED or notes == [STALLED]:
+        if status is Status.CONVERGED or finding.stalled:
             status, notes = Status.FAILED_CALLS, []
         where = describe_point(problem.inputs._named(problem.failed_call.u))
         notes.append(
             f"The model gave no value at size {problem.failed_call.size:.6g}, nearer than any "
-            f"point of the limit state ({where}). That may mean collapse: mend the model there, "
+            f"point of the limit state ({where}). That may mean collapse: make the model work there, "
             "or set failed_call_is_failure=True."
         )
     message = " ".join(filter(None, notes)) or "g was checked at the design point."
@@ -106,8 +137,8 @@ def _root_before_crossing(problem: Problem) -> list[Root]:
 
 
 def _was_checked(problem: Problem, root: Root) -> bool:
-    points, _ = problem.seen()
-    return bool(problem.norm.sizes(points - root.u).min() <= _BESIDE * root.size + 1e-3)
+    distances = problem.norm.block_lengths(problem.trials()[0] - root.u).max(axis=1)
+    return bool(distances.min() <= _BESIDE * root.size + 1e-3)
 
 
 def index_result(
@@ -123,10 +154,13 @@ def index_result(
         claim=finding.claim,
         method=method.name,
         optimizer=optimizer.name if optimizer else None,
-        components=dict(finding.components),
+        modes_seen=finding.modes,
         history=tuple(problem.history),
         **problem.evaluator.tally(),
     )
+    check = governing(problem, roots[0]) if roots else None
+    components, estimated = _listed(finding, problem.layout, check)
+    result = replace(result, components=components, estimated_components=estimated)
     if not roots:
         return result
     nearest, sensitivities = roots[0], {}
@@ -142,15 +176,26 @@ def index_result(
         design_points_cut=finding.cut,
         sensitivities=sensitivities,
         importance_factors=inputs._importance(nearest.u, nearest.gradient),
-        governing=_governing(problem, nearest),
+        governing=check,
     )
 
 
-def _governing(problem: Problem, root: Root) -> str | None:
-    layout = problem.evaluator.layout
-    if not layout.parts or not root.size:
-        return None
-    points, columns = problem.seen()
-    beside = columns[problem.norm.sizes(points - root.u).argmin()]
-    values = layout.part_values(beside)
-    return layout.parts[int(values.argmin() if layout.combine == "min" else values.argmax())].name
+def _listed(
+    finding: Finding, layout: Layout, first: str | None
+) -> tuple[dict[str, float], tuple[str, ...]]:
+    """The checks by their index, the governing one first, and the estimated ones among them."""
+    indices, estimated = dict(finding.components), set(finding.estimated)
+
+    def rank(name: str) -> tuple[bool, bool, float]:
+        return name != first, math.isnan(indices[name]), indices[name]
+
+    # A nested system has the index of the check that decides it.
+    sign = 1 if layout.combine == "min" else -1
+    for group in (part.name for part in layout.parts if part.name not in indices):
+        if members := [name for name in indices if name.startswith(f"{group}/")]:
+            deciding = min(members, key=lambda name: sign * indices[name])
+            indices[group] = indices[deciding]
+            if deciding in estimated or sign * indices[deciding] < 0:
+                estimated.add(group)
+    order = sorted(indices, key=rank)
+    return {name: indices[name] for name in order}, tuple(n for n in order if n in estimated)

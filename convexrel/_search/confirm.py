@@ -6,14 +6,19 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._errors import flag, read_fields
-from convexrel._search.local import descend
+from convexrel._search import settings
+from convexrel._search.descent import Stop
+from convexrel._search.local import Minimum, descend
 from convexrel._search.method import Finding, Method
+from convexrel._search.mode import Modes, Term
+from convexrel._search.multistart import MultiStart
+from convexrel._search.nearest_failure import NearestFailure
 from convexrel._search.problem import Problem, Root
-from convexrel._search.ray import root_towards
-from convexrel._search.rivals import diagonals, nearer_point
+from convexrel._search.ray import Crossing, root_towards
+from convexrel._search.trial_points import random_points
 
 _PROBE_SIZES = (1.0, 4.0, 16.0)
-_MOST_RIVALS = 6
+_PROBES = 8  # beside those along the axes
 _SHORT_NEWTON_STEP = 0.01  # of the size
 
 
@@ -29,7 +34,7 @@ class FixedPointMethod(Method):
 
 def noise_in_size(problem: Problem, slope: Array) -> float:
     """The error in the size of a root that the model's rounding can cause."""
-    rate = problem.norm.dual(slope)
+    rate = problem.norm.dual(-slope)
     return 2 * problem.noise / rate if rate > 0 else 0.0
 
 
@@ -43,7 +48,7 @@ def slide_to_root(problem: Problem, u: Array, h: float, slope: Array) -> Root:
 
 def is_stationary(problem: Problem, u: Array, h: float, slope: Array, tolerance: float) -> bool:
     """Whether u lies on the limit state and is the design point of its own tangent plane."""
-    along, rate = float(slope @ u), problem.norm.dual(slope)
+    along, rate = float(slope @ u), problem.norm.dual(-slope)
     size = problem.norm.size(u)
     if not along < 0:  # on a plateau of zeros, the limit state begins somewhere nearer
         return False
@@ -52,7 +57,8 @@ def is_stationary(problem: Problem, u: Array, h: float, slope: Array, tolerance:
 
 def lower_probe(problem: Problem, center: Array) -> Array | None:
     """A point at which h is lower than at `center`, where it has no slope, if probes find one."""
-    directions = np.vstack([diagonals(problem), np.eye(len(center)), -np.eye(len(center))])
+    axes = np.vstack([np.eye(len(center)), -np.eye(len(center))])
+    directions = np.vstack([random_points(problem.norm, 1.0, _PROBES, problem.rng, axes, 0), axes])
     level = problem.value(center)
     for size in _PROBE_SIZES:
         probes = center + size * directions
@@ -63,57 +69,31 @@ def lower_probe(problem: Problem, center: Array) -> Array | None:
     return None
 
 
-def descend_unrecorded(problem: Problem, u: Array) -> Finding:
-    """A local search whose steps stay out of the history, which is the calling method's own."""
-    steps = len(problem.history)
-    try:
-        return descend(problem, u)
-    finally:
-        del problem.history[steps:]
-
-
 def contested(problem: Problem, finding: Finding, tolerance: float) -> Finding:
-    """The finding, or the end of a local search from each nearer failure that probes turn up."""
-    finding = _at_the_best_vertex(problem, finding)
-    overruled = (
-        f"The method settled at size {finding.roots[0].size:.6g}, but a probe failed nearer than "
-        "that. The index is that of a local search on the true g from the probe."
+    """The finding, or a nearer one that the multi-start of the default search turns up."""
+    root, modes = finding.roots[0], Modes.of(problem, Term(problem.layout))
+    points, columns = problem.trials()
+    beside = np.linalg.norm(points - root.u, axis=1).argmin()
+    number = int(modes.values_of(columns[beside]).argmin())
+    crossing = Crossing(root.u / root.size, root.size, points[beside])
+    known = replace(Minimum.at(crossing), gradient=root.gradient, stop=Stop.CONVERGED)
+    target = NearestFailure(modes, settings.AUTO)
+    multistart = MultiStart(target, settings.AUTO)
+    multistart.keep_end(number, target.add(number, replace(known, accuracy=tolerance / 2)), 0)
+    if np.count_nonzero(problem.h(columns) == 0) > 1:  # a rounded or clipped g may be 0 nearer too
+        problem.value(root.u * (1 - 2 * max(tolerance / root.size, target.tol)))
+    multistart.follow_checks()
+    multistart.look_for_hidden_modes()
+    nearest = target.minima[0][0]
+    if nearest.size >= root.size - tolerance:
+        return finding
+    problem.roots.append(nearest)
+    message = (
+        f"The method settled at size {root.size:.6g}, but a point nearer than that failed. The "
+        "index is that of a local search on the true g from there."
     )
-    for _ in range(_MOST_RIVALS):
-        root = finding.roots[0]
-        start = nearer_point(problem, root, tolerance)
-        if start is None:
-            return finding
-        rival = descend_unrecorded(problem, start)
-        if not rival.roots or rival.roots[0].size >= root.size:
-            break
-        rival = _at_the_best_vertex(problem, rival)
-        finding = replace(rival, message=rival.message or overruled)
-    message = "Probes keep finding failure nearer than the design point. Try method='global'."
-    return replace(finding, converged=False, message=message)
-
-
-def _at_the_best_vertex(problem: Problem, finding: Finding) -> Finding:
-    """Turn the blocks that lie against their slopes, however little that promises.
-
-    A bar that carries almost no force at one vertex can matter once another bar has turned, so a
-    gain that is within the tolerance may open the way to one that is not.
-    """
-    norm = problem.norm
-    for _ in range(_MOST_RIVALS):
-        root = finding.roots[0]
-        if root.gradient is None:
-            break
-        aim = root.size * norm.extreme(-np.nan_to_num(root.gradient))
-        turned = (norm.block_sizes(aim - root.u) > root.size / 2) & (norm.block_sizes(aim) > 0)
-        start = np.where(turned[norm.block_of], aim, root.u)
-        if not turned.any() or not problem.value(start) < -problem.noise:
-            break
-        better = descend_unrecorded(problem, start)
-        if not better.converged or better.roots[0].size >= root.size:
-            break
-        finding = better
-    return finding
+    converged = nearest.converged
+    return Finding([nearest], converged, message, stalled=not converged, accuracy=nearest.accuracy)
 
 
 def salvaged(problem: Problem, *, refine: bool) -> Finding:
@@ -121,7 +101,7 @@ def salvaged(problem: Problem, *, refine: bool) -> Finding:
     for towards in _promising(problem):
         if root := root_towards(problem, towards):
             problem.roots.append(root)
-            if refine and (local := descend_unrecorded(problem, root.u)).roots:
+            if refine and (local := descend(problem, root.u)).roots:
                 return contested(problem, local, local.accuracy)
             return Finding([root])
     return Finding(no_failure=problem.crossing.u is None)
@@ -131,7 +111,9 @@ def unsettled(problem: Problem, message: str, *, refine: bool = False) -> Findin
     """What is left of an iteration that failed: a bound of the index, if one can be had."""
     finding = salvaged(problem, refine=refine)
     bound = " The index given is that of a point on the limit state, and may be too far from zero."
-    return replace(finding, converged=False, message=message + bound * bool(finding.roots))
+    return replace(
+        finding, converged=False, stalled=False, message=message + bound * bool(finding.roots)
+    )
 
 
 def _promising(problem: Problem) -> Array:
@@ -139,7 +121,7 @@ def _promising(problem: Problem) -> Array:
     if problem.crossing.u is not None:
         return problem.crossing.u[None]
     points, columns = problem.seen()
-    h = problem.evaluator.layout.value(columns) / problem.g0
+    h = problem.h(columns)
     points, h = points[h < 1], h[h < 1]
     if not len(points):
         return points

@@ -1,25 +1,32 @@
-"""The local search: measure the slopes, solve the model, and keep a step only if it is better."""
+"""The local solver: sequential quadratic programming, with Levenberg-Marquardt damping.
 
+It measures the slopes, solves the model, and keeps a step only if the true g is better there.
+"""
+
+import enum
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._search import subproblem
-from convexrel._search.cliff import Fenced, fence
+from convexrel._search import settings, subproblem
+from convexrel._search.discontinuity import NearSide, near_side_of
 from convexrel._search.goals import Goal, Position
 from convexrel._search.gradient import difference_step
 from convexrel._search.local_model import LocalModel, NoGradient
 from convexrel._search.subproblem import Quadratic
 
-_MOST_ROUNDS = 60
-_MOST_FRUITLESS = 6
-_SOFTENING = 16.0
-_MOST_SHRINKAGE = 10.0
-_MOST_TRIES = 6  # of one gradient
-_WORTH_REFINING = 4  # variables; with fewer, a new gradient costs little more than another try
+
+class Stop(enum.Enum):
+    """Why a descent ended."""
+
+    CONVERGED = enum.auto()
+    STALLED = enum.auto()
+    DISCONTINUITY = enum.auto()
+    FAILED_CALLS = enum.auto()
+    ABANDONED = enum.auto()  # by its caller, to whom the rest was not worth the calls
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,67 +43,85 @@ class Descent:
 
     Attributes:
         position: The best so far.
-        converged: It is a local minimum, to `accuracy`.
+        accuracy: The error of its merit, if the descent has converged.
         gradient: The mode's gradient there; at a kink, the weighted mean of its sides'.
-        fenced: If it ended at a cliff, the mode on which to go on.
+        near_side: If it ended at a discontinuity, the mode on which to go on.
     """
 
-    def __init__(self, goal: Goal, position: Position) -> None:
+    def __init__(self, goal: Goal, position: Position, slope: Array | None = None) -> None:
+        """A ``slope`` from elsewhere tells which intervals are likely to stay at their bounds."""
+        self._slope = slope
         self.goal, self.mode, self.position = goal, goal.mode, position
-        self.converged = False
         self.accuracy = 0.0
         self.gradient: Array | None = None
         self.model: Quadratic | None = None
-        self.fenced: Fenced | None = None
-        self._last_gain = math.inf
-        self._damping = 0.0
+        self.near_side: NearSide | None = None
 
-    def steps(self) -> Iterator[Proposal | None]:
-        """Yield each round's proposal before it is tried, and None before a new gradient."""
+    @property
+    def is_irregular(self) -> bool:
+        """Whether it has met a kink or a jump that the model's own checks do not explain."""
+        has_kink = self.model is not None and len(self.model.values) > len(self.mode.terms)
+        return has_kink or self.near_side is not None
+
+    def run(self, abandon: Callable[[Position, float], bool]) -> Stop:
+        """Descend, and after a stall start again with a fresh model.
+
+        ``abandon`` is asked before each step, with its gain, and before each gradient, with inf.
+        """
         try:
-            yield from self._steps()
+            for _ in range(settings.RESTARTS):
+                stop = self._iterate(abandon)
+                if stop is not Stop.STALLED or self.position.u is self._first:
+                    break
+            return stop
         except NoGradient:
-            return
+            return Stop.STALLED
 
-    def _steps(self) -> Iterator[Proposal | None]:
-        if self.model is None:
-            self._start()
-        elif self._model.anchor is not self.position.u:
-            self._model.move(self.position.u)
-        self._model.length = self.goal.size or self.position.merit
+    def _iterate(self, abandon: Callable[[Position, float], bool]) -> Stop:
+        self._start()
         fruitless = 0
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(settings.MOST_ITERATIONS):
             self.accuracy = self.goal.accuracy(self._model.quadratic(), self.position)
             proposal = self._propose()
-            self.position = self.goal.corrected(proposal.model, self.position)
+            before = self.position = self.goal.corrected(proposal.model, self.position)
             self.model = proposal.model
             self.gradient = self._model.weights @ proposal.model.slopes
-            yield proposal
-            before = self.position
+            if self._model.is_partial and proposal.gain < 4 * self.accuracy:
+                self._model.complete()
+                continue
             if proposal.gain < self.accuracy / 2:
-                self.converged = self._is_minimum()
+                is_done = self._is_minimum()
+            elif self._model.is_fresh and abandon(before, proposal.gain):
+                return Stop.ABANDONED
             else:
-                self.converged = self._advance(proposal)
-            is_unchecked = self.converged and self._model.has_far_side
-            self.converged &= not is_unchecked
-            if self.converged or (self.position.crossing and self.position.crossing.jump):
-                return
-            if self.goal.size is None and self.mode.problem.is_blocked(self.position.merit):
-                return
-            fruitless = fruitless + 1 if self.position is before else 0
-            if fruitless > _MOST_FRUITLESS + min(self.mode.dimension, 10):
-                return
-            if self.position is not before:
-                self._last_gain = max(before.merit - self.position.merit, 1e-300)
-            if self.position is not before or is_unchecked:
-                yield None
+                is_done = self._advance(proposal)
+            is_fruitless = before.merit - self.position.merit < self.accuracy / 2
+            if is_fruitless and self._model.is_partial:
+                self._model.complete()
+                self.position = before
+                continue
+            if is_fruitless and not is_done:  # a concave model may promise what slopes do not
+                is_done = self._propose(softening=math.inf).gain < self.accuracy
+            if is_done and not self._model.has_far_side:
+                return Stop.CONVERGED if self._model.fits_anchor() else Stop.STALLED
+            if self.near_side or (self.position.crossing and self.position.crossing.jump):
+                return Stop.DISCONTINUITY
+            if self.mode.problem.is_blocked(self.goal.size or self.position.merit):
+                return Stop.FAILED_CALLS
+            fruitless = fruitless + 1 if is_fruitless else 0
+            if fruitless > settings.MOST_FRUITLESS + min(self.mode.dimension, 10):
+                break
+            if self.position is not before and abandon(self.position, math.inf):
+                return Stop.ABANDONED
+            if self.position is not before or is_done:
                 self._model.length = self.goal.size or self.position.merit
                 self._model.move(self.position.u)
-            if self._meets_cliff(self._model.beyond):
-                return
+            if self._meets_edge(self._model.beyond):
+                return Stop.DISCONTINUITY
+        return Stop.STALLED
 
     def _is_at_wall(self, refused: Proposal) -> bool:
-        """Whether the last round had to be damped by far more than the slopes then showed."""
+        """Whether the last iteration had to be damped by far more than the slopes then showed."""
         flat, step = self._model.quadratic(), refused.u - refused.model.anchor
         return bool(abs(step @ flat.bend(step)) < 0.1 * self._damping * (step @ step))
 
@@ -107,16 +132,18 @@ class Descent:
         reach = np.linalg.norm(model.slopes) * np.linalg.norm(proposal.u - model.anchor)
         return bool(10 * reach < error < 10)
 
-    def _meets_cliff(self, beyond: Array | None) -> bool:
+    def _meets_edge(self, beyond: Array | None) -> bool:
         model = self._model
         model.beyond = None
         if beyond is not None and self.goal.size is None and len(self.mode.terms) == 1:
             near = min(model.planes, key=lambda p: float(np.linalg.norm(p.point - model.anchor)))
-            self.fenced = fence(self.mode, near, beyond)
-        return self.fenced is not None
+            self.near_side = near_side_of(self.mode, near, beyond)
+        return self.near_side is not None
 
     def _start(self) -> None:
-        self._model = LocalModel(self.mode, self.position.u, self.goal.size or self.position.merit)
+        length = self.goal.size or self.position.merit
+        self._model = LocalModel(self.mode, self.position.u, length, self._slope)
+        self._slope, self._first = None, self.position.u
         self._damping = 0.0
 
     def _propose(self, damping: float = 0.0, softening: float = 1.0) -> Proposal:
@@ -138,14 +165,14 @@ class Descent:
         """Curvature that was learnt far away may hide a gain, so try a much softer model once."""
         if not self._model.curvature.any():
             return True
-        softer = self._propose(softening=_SOFTENING)
+        softer = self._propose(softening=settings.SOFTENING)
         if softer.gain < 2 * self.accuracy:
             return True
-        rival = self.position.merit - self.accuracy / 2
-        better = self.goal.attempt(softer.model, softer.u, softer.gain, rival)
+        target = self.position.merit - self.accuracy / 2
+        better = self.goal.attempt(softer.model, softer.u, softer.gain, target)
         if better is not None:
             self.position = better
-            self._model.curvature /= _SOFTENING
+            self._model.curvature /= settings.SOFTENING
         return better is None
 
     def _advance(self, first: Proposal) -> bool:
@@ -156,7 +183,7 @@ class Descent:
             proposal = self._propose(damping)
             if proposal.gain < 2 * self.accuracy:
                 proposal, damping = first, 0.0
-        for _ in range(_MOST_TRIES):
+        for _ in range(settings.MOST_TRIES):
             better = self.goal.attempt(
                 proposal.model, proposal.u, proposal.gain, self.position.merit
             )
@@ -165,12 +192,13 @@ class Descent:
                 break
             if better is None:
                 refusals += 1
-                if self._leaps(proposal) and self._meets_cliff(proposal.u):
+                if self._leaps(proposal) and self._meets_edge(proposal.u):
                     return False
-                if first.gain < 4 * self.accuracy:
+                if first.gain < 4 * self.accuracy or self._model.is_partial:
                     return True
                 is_finite = math.isfinite(self.mode.value(proposal.u))
-                if is_finite and (refusals >= 2 or self._is_at_wall(proposal)):
+                is_due = is_finite and (refusals >= 2 or self._is_at_wall(proposal))
+                if is_due and not self._model.lies_beyond_ridge(proposal.u):
                     self._learn_from(proposal.u)
                     self._damping = damping
                     return False
@@ -183,7 +211,7 @@ class Descent:
                 slopes = first.model.gradients(better.u) + excess * (better.u - first.model.anchor)
                 self.gradient = self._model.weights @ slopes
                 return True
-            if self.mode.has_gradient or self.mode.dimension < _WORTH_REFINING:
+            if self.mode.has_gradient or self.mode.dimension < settings.WORTH_RETRYING:
                 break
             corrected = self._propose(damping + excess)
             if corrected.gain - achieved < max(0.15 * achieved, self.accuracy):
@@ -194,26 +222,27 @@ class Descent:
 
     def _needs_no_gradient(self, proposal: Proposal, achieved: float) -> bool:
         """Whether a step was so small and so well predicted that what is left cannot matter."""
+        if self.mode.has_gradient or self.mode.problem.inputs._has_sensitivities:
+            return False
         surprise = abs(achieved / proposal.gain - 1)
-        shrinkage = max(surprise**2, 1 / 40, 3 * proposal.gain / self._last_gain)
-        left = proposal.gain * shrinkage
-        return not self.mode.has_gradient and surprise < 0.6 and left < self.accuracy
+        left = proposal.gain * max(surprise**2, settings.FASTEST_CONVERGENCE)
+        return surprise < 1 / 2 and left < self.accuracy and self._model.is_fresh
 
     def _excess_curvature(self, proposal: Proposal) -> float:
         """The curvature to add along a step so that the model gives the value found there."""
         model, step = proposal.model, proposal.u - proposal.model.anchor
         error = self.mode.value(proposal.u) - float(model.pieces(proposal.u).max())
-        rate = self.mode.norm.dual(self._model.weights @ model.slopes)
+        rate = self.mode.norm.dual(-self._model.weights @ model.slopes)
         drop = proposal.gain * (rate if self.goal.size is None else 1.0)
         # A steep wall says little of the curvature near here, and a failed call nothing.
-        error = min(error, _MOST_SHRINKAGE * drop) if math.isfinite(error) else 2 * drop
+        error = min(error, settings.MOST_SHRINKAGE * drop) if math.isfinite(error) else 2 * drop
         return 2 * error / (float(step @ step) or math.inf)
 
     def _learn_from(self, refused: Array) -> None:
-        if self._model.learn_from_refused(refused) or self._meets_cliff(self._model.beyond):
+        if self._model.learn_from_refused(refused) or self._meets_edge(self._model.beyond):
             return
         # The values contradict the slopes, so the model is rougher than was known.
-        relative = difference_step(self.mode, refused, self._model.length) / self._model.length
+        relative = difference_step(self.mode, self._model.length) / self._model.length
         if relative > 0.05:
             raise NoGradient
         self.mode.roughness = max((10 * relative / 4) ** 2 / 10, 10 * self.mode.roughness)

@@ -9,8 +9,9 @@ import numpy as np
 from convexrel._errors import positive_number, read_fields, whole_number
 from convexrel._evaluation.evaluator import BudgetSpent
 from convexrel._results.surface import OptimizerStep
-from convexrel._search.confirm import contested, descend_unrecorded
+from convexrel._search.confirm import contested
 from convexrel._search.gradient import gradient
+from convexrel._search.local import descend
 from convexrel._search.method import Finding, Method
 from convexrel._search.penalty import (
     MAX_SCALE,
@@ -87,7 +88,7 @@ class Direct(Method):
         start = winner.u if winner.reached or problem.crossing.u is None else problem.crossing.u
         cut_short = winner.evaluations + 1 > budget
         lost = not start.any() or (math.isnan(winner.h) and start is winner.u)
-        finding = Finding() if lost else descend_unrecorded(problem, start)
+        finding = Finding() if lost else descend(problem, start)
         if not finding.roots:
             if cut_short:
                 raise BudgetSpent
@@ -127,7 +128,7 @@ def _challenge(
     )
     if lowest.fun > 0:
         return None
-    nearer = descend_unrecorded(problem, norm.project(lowest.x, size))
+    nearer = descend(problem, norm.project(lowest.x, size))
     return nearer if nearer.roots and nearer.roots[0].size < finding.roots[0].size else None
 
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._search.gradient import grain
 from convexrel._search.mode import Mode
 from convexrel._search.ray import Crossing, Ray
+from convexrel._search.settings import ROUND_OFF
 from convexrel._search.subproblem import Quadratic
 
 
@@ -44,8 +44,8 @@ class Goal(ABC):
         """The merit that the model gives to a point."""
 
     @abstractmethod
-    def attempt(self, model: Quadratic, u: Array, gain: float, rival: float) -> Position | None:
-        """The true position that a proposal leads to, unless it is no better than ``rival``."""
+    def attempt(self, model: Quadratic, u: Array, gain: float, best: float) -> Position | None:
+        """The true position that a proposal leads to, unless it is no better than ``best``."""
 
     @abstractmethod
     def accuracy(self, model: Quadratic, position: Position) -> float:
@@ -54,11 +54,6 @@ class Goal(ABC):
     def corrected(self, model: Quadratic, position: Position) -> Position:
         """The position, with its merit as the slopes just measured there give it."""
         return position
-
-    def rounding(self, model: Quadratic) -> float:
-        """The error of the mode's values, with what the rounding of its inputs adds."""
-        slope = model.slopes[model.values.argmax()]
-        return self.mode.noise + grain(self.mode.problem, model.anchor) * math.sqrt(slope @ slope)
 
 
 class NearestRoot(Goal):
@@ -77,14 +72,14 @@ class NearestRoot(Goal):
         penalty = max(values[~falling], default=0.0) / min(-rates[falling], default=math.inf)
         return self.mode.norm.size(u) * (1 + to_root + 2 * max(penalty, 0.0))
 
-    def attempt(self, model: Quadratic, u: Array, gain: float, rival: float) -> Position | None:
+    def attempt(self, model: Quadratic, u: Array, gain: float, best: float) -> Position | None:
         ray, slope = Ray(self.mode, u), self.radial_slope(model, u)
         value = ray.at(ray.start)
-        if math.isnan(value) or value > max(-slope, 0) * (rival - ray.start):
+        if math.isnan(value) or value > max(-slope, 0) * (best - ray.start):
             return None
-        rtol = max(self.mode.tol / 5, min(0.5 * gain / rival, 0.01))
-        crossing = ray.root(rtol, slope=slope, limit=rival)
-        return Position.at(crossing) if crossing and crossing.size < rival else None
+        rtol = max(self.mode.tol / 5, min(0.5 * gain / best, 0.01))
+        crossing = ray.root(rtol, slope=slope, limit=best)
+        return Position.at(crossing) if crossing and crossing.size < best else None
 
     def corrected(self, model: Quadratic, position: Position) -> Position:
         assert position.crossing is not None
@@ -95,22 +90,24 @@ class NearestRoot(Goal):
 
     def accuracy(self, model: Quadratic, position: Position) -> float:
         slope = max(-self.radial_slope(model, position.u), 0.1 / position.merit)
-        return max(self.mode.tol * position.merit, 3 * self.rounding(model) / slope)
+        return max(self.mode.tol * position.merit, 3 * self.mode.noise / slope)
 
 
 class LowestValue(Goal):
     """The merit of a point is its value, and the mode's values vary by about 1 over the set."""
 
-    def __init__(self, mode: Mode, size: float, tol: float) -> None:
+    def __init__(self, mode: Mode, size: float) -> None:
         super().__init__(mode)
-        self.size, self.tol = size, tol
+        self.size = size
 
     def expected(self, model: Quadratic, u: Array) -> float:
         return float(model.pieces(u).max())
 
-    def attempt(self, model: Quadratic, u: Array, gain: float, rival: float) -> Position | None:
+    def attempt(self, model: Quadratic, u: Array, gain: float, best: float) -> Position | None:
         value = self.mode.value(u)
-        return Position(u, value) if value < rival else None
+        return Position(u, value) if value < best else None
 
     def accuracy(self, model: Quadratic, position: Position) -> float:
-        return max(self.tol, 3 * self.rounding(model))
+        # Near 0 the sign of the value is at stake, however little it moves.
+        tol = float(np.clip(1e-3 * abs(position.merit), self.mode.tol / 100, self.mode.tol))
+        return max(tol, 3 * self.mode.noise, ROUND_OFF * abs(position.merit))

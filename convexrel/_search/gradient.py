@@ -1,77 +1,158 @@
-"""Gradients: the model's own, or differences whose step suits its precision."""
+"""Linearisation: the model's own gradients, or differences whose step suits its precision.
+
+One set of differences gives the slopes of every check, so the problem keeps it for them all.
+"""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from convexrel._arrays import Array, Mask
+from convexrel._evaluation.evaluator import point_key
+from convexrel._search import settings
 from convexrel._search.mode import Mode
-from convexrel._search.problem import Problem
+from convexrel._search.problem import Linearisation, Problem
 
-_SHORTEST_STEP = 1e-8
-_ACROSS_ROUNDING = 50
-_LONGEST_STEP = 0.25  # relative to the size of the point
+_Function = Callable[[Array], Array]
 
 
-def grain(problem: Problem, u: Array) -> float:
-    """The largest shift of u that rounding the model's inputs can cause."""
-    x = problem.inputs._physical(u)
-    resolution = problem.evaluator.model.resolution(x)
-    if not resolution.any():
-        return 0.0
-    reach = np.linalg.norm(problem.inputs._jacobian(u), axis=1)
-    return float((resolution[reach > 0] / reach[reach > 0]).max(initial=0.0)) / 2
-
-
-def difference_step(mode: Mode, u: Array, length: float | None = None) -> float:
-    """A step that balances truncation against rounding, for features of the given length.
-
-    Even for an exact model it is long enough for a solver's seven digits, since an error in the
-    gradient reaches the index only to second order.
-    """
-    length = length or mode.norm.size(u) or 1.0
-    rounding = mode.noise + grain(mode.problem, u) / length
-    relative = max(0.1 * math.sqrt(min(mode.tol, 1e-4)), 4 * math.sqrt(rounding))
-    return max(min(relative, _LONGEST_STEP) * length, _SHORTEST_STEP)
+def gradient(problem: Problem, u: Array) -> Array:
+    """dh/du at one point."""
+    return np.asarray(gradients(Mode.whole(problem), u)[0])
 
 
 def gradients(mode: Mode, u: Array, length: float | None = None, axes: Mask | None = None) -> Array:
     """The gradient of each piece, (k, d), along all axes or some; NaN where the model fails."""
     if mode.has_gradient and np.isfinite(supplied := mode.supplied_gradients(u)).all():
         return supplied
-    step = difference_step(mode, u, length)
-    steps = np.where(u > 0, -step, step)  # inward, where the model is known to work
-    slopes = differences(mode, u, steps, axes)
+    length = length or _length(mode.problem, u)
+    step = difference_step(mode, length)
+    steps = inward_steps(mode.problem, u, step)
+    slopes = slopes_over(mode, u, steps, axes)
     if axes is None and not slopes.any():
         # Only outward steps tell at the corner of a minimum, and only long ones if g is rounded.
-        return differences(mode, u, -steps * (1 if mode.noise else _ACROSS_ROUNDING))
-    length = length or mode.norm.size(u)
-    if mode.noise * length > mode.tol * step / 10:
+        return slopes_over(mode, u, -steps * (1 if mode.noise else settings.ACROSS_ROUNDING))
+    if mode.output_noise * length > mode.tol * step / 10:
         # Rounding may hide slopes that add up over whole intervals, so step across those.
         hidden = ~slopes.any(axis=0) & ~mode.norm.in_ball
         hidden &= True if axes is None else axes
-        slopes[:, hidden] = differences(mode, u, steps * length / step, hidden)[:, hidden]
+        slopes[:, hidden] = slopes_over(mode, u, steps * length / step, hidden)[:, hidden]
     return slopes
 
 
-def differences(mode: Mode, u: Array, steps: Array, axes: Mask | None = None) -> Array:
+def difference_step(mode: Mode, length: float) -> float:
+    """A step that balances truncation against rounding, for features of the given length.
+
+    Even for an exact model it is long enough for a solver's seven digits, since an error in the
+    gradient reaches the index only to second order. It is a power of 2, so that modes of about
+    the same length and precision share their calls.
+    """
+    relative = max(0.1 * math.sqrt(min(mode.tol, 1e-4)), 4 * math.sqrt(mode.output_noise))
+    step = max(min(relative, settings.LONGEST_STEP) * length, settings.SHORTEST_STEP)
+    return float(2.0 ** round(math.log2(step)))
+
+
+def inward_steps(problem: Problem, u: Array, step: float) -> Array:
+    """A step along each axis, into the set, where the model is meant to work."""
+    return np.where((u > 0) | ((u == 0) & (problem.norm.above < 1)), -step, step)
+
+
+def slopes_over(mode: Mode, u: Array, steps: Array, axes: Mask | None = None) -> Array:
+    """The slopes of a mode's pieces over one step along each axis, or along some."""
+    if mode.is_derived:
+        return _differences(mode.pieces, u, steps, mode.noise + 1e-14, axes)
+    jacobian = linearise(mode.problem, u, steps, axes).jacobian
+    columns = mode.problem.columns(u[None])[0]
+    slopes = jacobian[mode.deciding_columns(columns)] / mode.units[:, None]
+    return np.where(np.abs(slopes * steps) <= 2 * mode.roughness, 0.0, slopes)
+
+
+def linearise(problem: Problem, u: Array, steps: Array, axes: Mask | None = None) -> Linearisation:
+    """The Jacobian of all checks over these steps."""
+    key = point_key(np.append(u, steps))
+    if axes is None and key in problem.linearisations:
+        return problem.linearisations[key]
+    is_short = np.abs(steps).max() < 2 * settings.LONGEST_STEP * problem.norm.size(u)
+    noise = problem.column_noise() + 5e-15 * np.abs(problem.nominal())
+    problem.columns(u[None])
+
+    def columns(points: Array) -> Array:
+        return problem.columns(points, beside=is_short)
+
+    resolution = problem.evaluator.model.resolution(problem.inputs._physical(u))
+    if resolution.any():
+        jacobian = _over_written_values(problem, columns, u, steps, noise, resolution)
+    else:
+        jacobian = _differences(columns, u, steps, noise, axes)
+    linearisation = Linearisation(u, jacobian)
+    if axes is None:
+        problem.linearisations[key] = linearisation
+    return linearisation
+
+
+def _over_written_values(
+    problem: Problem, columns: _Function, u: Array, steps: Array, noise: Array, resolution: Array
+) -> Array:
+    """The Jacobian of a model whose inputs are rounded, from steps that survive the rounding.
+
+    Each step moves one physical variable, and is divided by the change that reached the model.
+    """
+    inputs, model = problem.inputs, problem.evaluator.model
+    x, matrix = inputs._physical(u), inputs._jacobian(u)
+    reach = np.linalg.norm(matrix, axis=1)
+    free = reach > 0
+    # Ten digits, since variables that share a field of the deck are rounded in an unknown way.
+    least = np.maximum(np.minimum(10 * resolution, reach / 2), resolution)
+    lengths = np.maximum(np.abs(steps).max() * reach, least)[free]
+
+    def moved(shifts: Array) -> Array:
+        points = np.tile(x, (len(shifts), 1))
+        points[:, free] += shifts
+        return np.where(shifts.any(axis=1)[:, None], inputs._standard(points), u)
+
+    def written(shifts: Array) -> Array:
+        return model.as_written(inputs._physical(moved(shifts)))[:, free]
+
+    inward = np.where(matrix[free] @ steps < 0, -lengths, lengths)
+    slopes = np.zeros((problem.layout.width, len(x)))
+    origin = np.zeros(len(lengths))
+    slopes[:, free] = _differences(
+        lambda shifts: columns(moved(shifts)), origin, inward, noise, None, written
+    )
+    problem.input_noise = np.nan_to_num(np.abs(slopes)) @ resolution / 2
+    return inputs._pulled_back(u, slopes)
+
+
+def _differences(
+    function: _Function,
+    u: Array,
+    steps: Array,
+    noise: Array | float,
+    axes: Mask | None,
+    written: _Function = lambda points: points,
+) -> Array:
     """Slopes over one step along each axis; where a call fails, over the opposite step."""
-    base = mode.pieces(u[None])
-    changes = np.full((len(u), base.shape[1]), np.nan)
+    base, anchor = function(u[None]), written(u[None])[0]
+    slopes = np.full((len(u), base.shape[1]), np.nan)
     if axes is not None:
-        changes[~axes] = 0.0
-    steps = steps.copy()
-    for factor in (1, -1, -0.25):
-        missing = ~np.isfinite(changes).all(axis=1)
-        if missing.any():
-            steps[missing] *= factor
-            changes[missing] = mode.pieces(u + np.diag(steps)[missing]) - base
-    changes[~np.isfinite(changes)] = np.nan
-    # A change that rounding could have made has no sign to trust.
-    changes[np.abs(changes) <= 2.01 * mode.noise + 1e-14 * np.maximum(np.abs(base), 1)] = 0.0
-    return np.asarray(changes / steps[:, None]).T
+        slopes[~axes] = 0.0
+    batch = max(settings.MOST_NUMBERS // len(u), 1)
+    for factor in (1, -1, 0.25):
+        missing = np.flatnonzero(np.isnan(slopes).any(axis=1))
+        for start in range(0, len(missing), batch):
+            moved = missing[start : start + batch]
+            points, diagonal = np.tile(u, (len(moved), 1)), (np.arange(len(moved)), moved)
+            points[diagonal] += factor * steps[moved]
+            with np.errstate(invalid="ignore", divide="ignore"):
+                changes = function(points) - base
+                # A change that rounding could have made has no sign to trust.
+                changes[np.abs(changes) <= 2.01 * noise + 1e-14 * np.abs(base)] = 0.0
+                rows = changes / (written(points)[diagonal] - anchor[moved])[:, None]
+            slopes[moved] = np.where(np.isfinite(rows), rows, np.nan)
+    return slopes.T
 
 
-def gradient(problem: Problem, u: Array) -> Array:
-    """dh/du at one point."""
-    return np.asarray(gradients(Mode.whole(problem), u)[0])
+def _length(problem: Problem, u: Array) -> float:
+    size = problem.norm.size(u)
+    return size if 0 < size < math.inf else 1.0

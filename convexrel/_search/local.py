@@ -2,107 +2,129 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._search.cliff import Fenced
-from convexrel._search.descent import Descent, Proposal
+from convexrel._search.descent import Descent, Stop
+from convexrel._search.discontinuity import NearSide
 from convexrel._search.goals import NearestRoot, Position
 from convexrel._search.method import Finding
 from convexrel._search.mode import Mode
 from convexrel._search.problem import Problem, Root
 from convexrel._search.ray import Crossing, Ray, is_on_floor
-from convexrel._search.subproblem import Quadratic
-
-ROUGH = 0.01  # the relative error of a root from which a descent starts
-_POLISH = 1e-9
-STALLED = (
-    "The search stalled at a point of the limit state that may not be the nearest. If the model's "
-    "output is noisy, declare its precision; otherwise try method='global' or 'direct'."
-)
+from convexrel._search.settings import POLISH_TOL, ROUGH_ROOT, ROUND_OFF
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Minimum(Root):
-    """Where a descent ended, with its last model."""
+    """Where a descent to the nearest root ended, and why."""
 
     crossing: Crossing
-    converged: bool = False
+    stop: Stop = Stop.STALLED
     accuracy: float = 0.0
-    model: Quadratic | None = None
+    has_kink: bool = False
 
     @classmethod
-    def at(cls, crossing: Crossing, **known: Any) -> "Minimum":
-        """The minimum at a crossing."""
-        return cls(crossing.u, crossing.size, crossing=crossing, **known)
+    def at(cls, crossing: Crossing) -> "Minimum":
+        """A root that is not known to be locally nearest."""
+        return cls(crossing.u, crossing.size, crossing=crossing)
+
+    @property
+    def converged(self) -> bool:
+        """Whether it is locally nearest."""
+        return self.stop is Stop.CONVERGED
 
     def beats(self, twin: "Minimum") -> bool:
         """Whether it is to be kept in place of another at about the same point."""
         if self.converged == twin.converged:
-            return self.size < twin.size
+            return self.size < twin.size - twin.accuracy
         settled, stalled = (self, twin) if self.converged else (twin, self)
         return (stalled.size < settled.size - 2 * settled.accuracy) == (self is stalled)
+
+
+def descend(problem: Problem, u: Array) -> Finding:
+    """A local search on the true g from the direction u."""
+    mode = Mode.whole(problem)
+    crossing = Ray(mode, u).root(ROUGH_ROOT) if problem.norm.project(u, 1).any() else None
+    minimum = minimise(mode, crossing) if crossing else None
+    if minimum is None:
+        return Finding(message="g does not change sign in the direction found. Try method='auto'.")
+    problem.roots.append(minimum)
+    stalled = not minimum.converged
+    return Finding([minimum], minimum.converged, stalled=stalled, accuracy=minimum.accuracy)
 
 
 def minimise(
     mode: Mode,
     crossing: Crossing,
-    give_up: Callable[[Position, Proposal | None], bool] = lambda *_: False,
+    abandon: Callable[[Position, float], bool] = lambda position, gain: False,
+    slope: Array | None = None,
 ) -> Minimum | None:
-    """Descend from a crossing, unless ``give_up`` says on the way that it is not worth it.
+    """Descend from a crossing, with a slope from elsewhere if one is known.
 
-    There is no minimum either if the crossing, which is rough, proves to be no root.
+    There is no minimum if the descent is abandoned, or if the rough crossing proves to be no root.
     """
+    if slope is not None and crossing.rate < 0 and slope @ crossing.direction < 0:
+        slope = slope * crossing.rate / (slope @ crossing.direction)
     for _ in range(3):
-        descent = Descent(NearestRoot(mode), Position.at(crossing))
-        if not crossing.jump and any(give_up(descent.position, step) for step in descent.steps()):
+        descent = Descent(NearestRoot(mode), Position.at(crossing), slope)
+        stop = Stop.DISCONTINUITY if crossing.jump else descent.run(abandon)
+        if stop is Stop.ABANDONED:
             return None
-        last = descent.position.crossing
+        converged, last = stop is Stop.CONVERGED, descent.position.crossing
         assert last is not None
-        if descent.fenced is not None:
-            return _along_cliff(mode, descent.fenced, last)
-        is_measured = descent.converged and descent.model and descent.model.anchor is last.beside
+        if descent.near_side is not None:
+            return _along_edge(mode, descent.near_side, last)
+        is_measured = converged and descent.model and descent.model.anchor is last.beside
         if (mode.has_gradient or not is_measured) and is_on_floor(mode, last):
-            crossing = Ray(mode, last.beside).root(ROUGH) or last
+            crossing = Ray(mode, last.beside).root(ROUGH_ROOT) or last
             continue
-        exact = None if last.jump else _exact(descent, last)
+        exact = None if last.jump else _exact(descent, last, converged)
         if exact is None and not last.jump and mode.value(last.beside) > mode.noise:
             return None  # g came near 0 here without reaching it
         if exact is None or exact.jump:
             return _along_jump(mode, exact or last)
         crossing = exact
         # A root that moves much when it is made exact was not where the slopes were measured.
-        if not descent.converged or abs(exact.size - last.size) <= 4 * descent.accuracy:
+        if not converged or abs(exact.size - last.size) <= 4 * descent.accuracy:
             break
-    return Minimum.at(
-        crossing,
-        gradient=descent.gradient,
-        converged=descent.converged,
-        accuracy=descent.accuracy,
-        model=descent.model,
-    )
+    crossing = _centred(mode, crossing, descent.gradient)
+    found = replace(Minimum.at(crossing), gradient=descent.gradient, stop=stop)
+    return replace(found, accuracy=descent.accuracy, has_kink=descent.is_irregular)
 
 
-def _exact(descent: Descent, crossing: Crossing) -> Crossing | None:
+def _exact(descent: Descent, crossing: Crossing, converged: bool) -> Crossing | None:
     # The last step along the ray is not evaluated. On a smooth mode its error is of second order.
-    is_smooth = descent.converged and descent.model is not None and len(descent.model.values) == 1
-    if descent.converged and not is_smooth and abs(descent.mode.value(crossing.beside)) < 1e-6:
+    is_smooth = converged and descent.model is not None and len(descent.model.values) == 1
+    if converged and not is_smooth and abs(descent.mode.value(crossing.beside)) < 1e-6:
         return crossing  # at a corner of the failure domain, the ray may touch it and no more
     slope = None if descent.gradient is None else float(descent.gradient @ crossing.direction)
     rtol = descent.mode.tol * (4 if is_smooth else 0.3)
     return Ray(descent.mode, crossing.beside).root(rtol, slope=slope)
 
 
+def _centred(mode: Mode, crossing: Crossing, gradient: Array | None) -> Crossing:
+    """A start leaves the variables that the mode ignores anywhere; they belong at their centres."""
+    if gradient is None or mode.is_derived:
+        return crossing
+    norm = mode.norm
+    matters = (norm.block_lengths(gradient) > 1e-9 * norm.dual(-gradient))[norm.block_of]
+    direction, beside = crossing.direction * matters, crossing.beside * matters
+    if (beside == crossing.beside).all() or norm.size(direction) < 1 - mode.tol:
+        return crossing
+    is_same = abs(mode.value(beside) - mode.value(crossing.beside)) <= ROUND_OFF + 2 * mode.noise
+    return replace(crossing, direction=direction, beside=beside) if is_same else crossing
+
+
 class _Boundary(Mode):
     """1 - size / (the size of the root on the same ray): a continuous mode with the same roots."""
 
-    _RTOL = 1e-5
+    is_derived = True
 
     def __init__(self, mode: Mode, size: float) -> None:
         super().__init__(mode.problem, mode.terms[:1], np.array([np.inf]))
-        self.has_gradient, self.roughness = False, min(self._RTOL, mode.tol / 10)
+        self.roughness = min(mode.tol, 1e-4) / 10
         self._mode, self._size = mode, size
         self._roots: dict[bytes, float] = {}
 
@@ -129,39 +151,27 @@ def _along_jump(mode: Mode, crossing: Crossing) -> Minimum | None:
         return Minimum.at(crossing)
     boundary = _Boundary(mode, crossing.size)
     start = Ray(boundary, crossing.u).root(mode.tol / 5)
-    return minimise(boundary, start) if start else Minimum.at(crossing)
+    minimum = minimise(boundary, start) if start else Minimum.at(crossing)
+    return minimum and replace(minimum, crossing=replace(minimum.crossing, jump=True))
 
 
-def _along_cliff(mode: Mode, fenced: Fenced, crossing: Crossing) -> Minimum:
-    start = Ray(fenced, crossing.u).root(ROUGH)
-    minimum = minimise(fenced, start) if start else None
-    if minimum is not None and minimum.size <= crossing.size * (1 + ROUGH):
-        u = fenced.near_side(minimum.u)
+def _along_edge(mode: Mode, side: NearSide, crossing: Crossing) -> Minimum:
+    start = Ray(side, crossing.u).root(ROUGH_ROOT)
+    minimum = minimise(side, start) if start else None
+    if minimum is not None and minimum.size <= crossing.size * (1 + ROUGH_ROOT):
+        u = side.feet(minimum.u)
         if abs(mode.value(u)) <= 10 * (mode.tol + mode.noise):  # else the edge is no plane
             size = mode.norm.size(u)
-            edge = Crossing(u / size, size, u)
-            return replace(minimum, u=u, size=size, crossing=edge, model=None)
+            return replace(minimum, u=u, size=size, crossing=Crossing(u / size, size, u, True))
     return Minimum.at(Ray(mode, crossing.beside).root(mode.tol) or crossing)
 
 
 def polished(mode: Mode, minimum: Minimum) -> Minimum:
-    """The minimum to many more digits, since an error ε in the size leaves √ε in the point."""
-    if not minimum.converged or minimum.model is None:  # a plane, a mirror image or an edge
+    """The minimum to many more digits, for a model whose calls are free."""
+    if not minimum.converged or minimum.crossing.jump:
         return minimum
     fine = Mode(mode.problem, mode.terms, mode.units)
-    fine.tol, fine.is_clipped = min(mode.tol, _POLISH), mode.is_clipped
+    fine.tol, fine.is_clipped = min(mode.tol, POLISH_TOL), mode.is_clipped
     better = minimise(fine, minimum.crossing)
     is_better = better and better.converged and better.size <= minimum.size + minimum.accuracy
     return better if better and is_better else minimum
-
-
-def descend(problem: Problem, u: Array) -> Finding:
-    """A local search on the true g from the direction u."""
-    mode = Mode.whole(problem)
-    crossing = Ray(mode, u).root(ROUGH)
-    minimum = minimise(mode, crossing) if crossing else None
-    if minimum is None:
-        return Finding(message="g does not change sign in the direction found. Try method='auto'.")
-    problem.roots.append(minimum)
-    message = "" if minimum.converged else STALLED
-    return Finding([minimum], minimum.converged, message, accuracy=minimum.accuracy)

@@ -5,16 +5,11 @@ import itertools
 import numpy as np
 
 from convexrel._arrays import Array, Mask
-from convexrel._search.cliff import LEAST_JUMP
 from convexrel._search.gradient import difference_step, gradients
 from convexrel._search.mode import Mode
 from convexrel._search.planes import Plane, adjusted_curvature, no_curvature, updated_curvature
-from convexrel._search.problem import DEFAULT_TOL
+from convexrel._search.settings import LEAST_JUMP, MOST_CONCAVE, PRESSING, SHARP
 from convexrel._search.subproblem import Quadratic
-
-_SHARP = 1.5  # a curvature, relative to slope / length, that may really be a kink
-_MOST_CONCAVE = 0.92  # relative to the curvature of the sphere through the anchor
-_WELL_PREDICTED = 0.02
 
 
 class NoGradient(Exception):
@@ -29,14 +24,15 @@ class LocalModel:
 
     Attributes:
         has_far_side: A side of a kink is known only from afar, and may not reach the anchor.
-        beyond: A point that is too high for the planes, as if a cliff lay on the way to it.
+        is_partial: Some slopes are from an earlier point.
+        beyond: A point that is too high for the planes, as if g jumped on the way to it.
     """
 
-    def __init__(self, mode: Mode, anchor: Array, length: float) -> None:
+    def __init__(self, mode: Mode, anchor: Array, length: float, slope: Array | None) -> None:
         self.mode, self.anchor, self.length = mode, anchor, length
-        self.has_far_side = False
+        self.has_far_side = self.is_partial = False
         self.beyond: Array | None = None
-        self.planes = self._measure(anchor)
+        self.planes = self._measure_free(slope)
         self.weights = np.eye(len(self.planes))[np.argmax([p.value for p in self.planes])]
         self.forget_curvature()
 
@@ -51,9 +47,8 @@ class LocalModel:
             true = self.mode.value(self.anchor)
             values = np.minimum(values + max(true - values.max(), 0), true)
         slopes = np.array([plane.slope for plane in self.planes])
-        # A model that bends toward the centre faster than the set does has false roots far away.
         extent = max(float(np.linalg.norm(self.anchor)), self.length)
-        least = -_MOST_CONCAVE * float(np.linalg.norm(self.weights @ slopes)) / extent
+        least = -MOST_CONCAVE * float(np.linalg.norm(self.weights @ slopes)) / extent
         curvature = adjusted_curvature(self.curvature, 1 / softening, damping, least)
         return Quadratic(self.anchor, values, slopes, curvature)
 
@@ -62,17 +57,40 @@ class LocalModel:
         old, self.anchor = self.planes, anchor
         if self._has_kink:
             self._measure_sides()
-        elif (held := self._held(old[0])).any():
-            slope = np.where(held, old[0].slope, self._measure(anchor, ~held)[0].slope)
-            self.planes = [Plane(anchor, self.mode.value(anchor), slope)]
-            self._update_curvature(np.where(held, 0, anchor - old[0].point), slope - old[0].slope)
         else:
-            new = self._measure(anchor)
-            if len(old) == 1 and self._is_kink(old[0], new[0]):
+            new = self._measure_free(old[0].slope)
+            if len(old) == 1 and not self.is_partial and self._is_kink(old[0], new[0]):
                 self._add_side(new[0])
             else:
                 self.planes = new
                 self._learn(old, new)
+
+    @property
+    def is_fresh(self) -> bool:
+        """Whether all its slopes were measured at or beside the anchor."""
+        return not (self.is_partial or self.has_far_side)
+
+    def complete(self) -> None:
+        """Measure the slopes that were left out."""
+        self.planes, self.is_partial = self._measure(self.anchor), False
+
+    def fits_anchor(self) -> bool:
+        """Whether the sides of a kink meet at the true value, as those of a pole do not."""
+        if not self._has_kink:
+            return True
+        error = self.mode.value(self.anchor) - max(float(p.at(self.anchor)) for p in self.planes)
+        return abs(error) <= 4 * (self.mode.tol + self.mode.noise)
+
+    def lies_beyond_ridge(self, u: Array) -> bool:
+        """Whether g falls again at a refused point, which then says nothing of the anchor."""
+        step, planes = u - self.anchor, self._measure(u)
+        return len(planes) == 1 and planes[0].slope @ step <= 0 and not self._jumps(planes[0])
+
+    def _jumps(self, new: Plane) -> bool:
+        """Whether a plane is parallel to a known one, and clearly above it."""
+        old = self.planes[self._most_like(new)]
+        is_parallel = np.linalg.norm(new.slope - old.slope) < np.linalg.norm(old.slope) / 2
+        return bool(is_parallel and new.value > old.at(new.point) + LEAST_JUMP)
 
     def learn_from_refused(self, u: Array) -> bool:
         """Measure at a point that was no better. Returns False if the slopes are contradicted."""
@@ -108,17 +126,22 @@ class LocalModel:
         values = self.mode.pieces(u[None])[0]
         return [Plane(u, value, slope) for value, slope in zip(values, slopes, strict=True)]
 
-    def _held(self, old: Plane) -> Mask:
-        """The intervals that press on their bound much harder than the last plane was wrong."""
-        norm, u = self.mode.norm, self.anchor
-        error = abs(self.mode.value(u) - float(old.at(u)))
-        # Whoever asks for a tighter index wants its sensitivities from fresh slopes too.
-        is_exacting = self.mode.has_gradient or self.mode.tol < DEFAULT_TOL
-        if len(self.planes) > 1 or is_exacting or error > _WELL_PREDICTED:
-            return np.zeros(len(u), dtype=bool)
-        at_bound = (np.abs(u) > 0.999 * norm.size(u)) & (np.abs(u - old.point) < 0.05 * self.length)
-        pressing = -old.slope * u > error + 4 * self.mode.noise + 1e-3 / len(u)
-        return np.asarray(at_bound & pressing & ~norm.in_ball)
+    def _measure_free(self, slope: Array | None) -> list[Plane]:
+        """The planes at the anchor, keeping the slopes of the intervals that press on a bound.
+
+        That is an active set: if the other slopes promise a step, these calls are saved.
+        """
+        mode, u = self.mode, self.anchor
+        held = np.zeros(len(u), dtype=bool)
+        if slope is not None and len(mode.terms) == 1 and not mode.has_gradient:
+            falls = -slope * u
+            at_bound = mode.norm.block_sizes(u)[mode.norm.block_of] > 0.999 * mode.norm.size(u)
+            held = at_bound & ~mode.norm.in_ball & (falls > PRESSING * np.abs(falls).mean())
+        self.is_partial = bool(held.any() and not held.all())
+        if slope is None or not self.is_partial:
+            return self._measure(u)
+        free = self._measure(u, ~held)[0]
+        return [Plane(u, free.value, np.where(held, slope, free.slope))]
 
     def _most_like(self, plane: Plane) -> int:
         return int(np.argmin([np.linalg.norm(plane.slope - p.slope) for p in self.planes]))
@@ -127,7 +150,7 @@ class LocalModel:
         """Whether the function, where two planes meet, lies on them and not on a rounded arc."""
         step = new.point - old.point
         turn = float((new.slope - old.slope) @ step)
-        sharp = turn * self.length > _SHARP * np.linalg.norm(old.slope) * (step @ step)
+        sharp = turn * self.length > SHARP * np.linalg.norm(old.slope) * (step @ step)
         if not sharp or turn < 50 * self.mode.noise:
             return False
         share = float(np.clip((old.value - new.at(old.point)) / turn, 0, 1))
@@ -166,7 +189,7 @@ class LocalModel:
         lead = np.array([plane.slope - other.slope for other in self.planes if other is not plane])
         if not len(lead):
             return np.zeros(self.mode.dimension)
-        distance = 3 * difference_step(self.mode, self.anchor, self.length)
+        distance = 3 * difference_step(self.mode, self.length)
         error = self.mode.value(self.anchor) - max(float(p.at(self.anchor)) for p in self.planes)
         margins = distance * np.abs(lead).max(axis=1) + 2 * abs(error)
         shift = np.linalg.lstsq(lead, margins, rcond=1e-3)[0].astype(float)
@@ -182,6 +205,6 @@ class LocalModel:
         # Differences over a step hardly longer than their own show nothing but their error.
         shortest = 0.0
         if not self.mode.has_gradient:
-            shortest = 3 * difference_step(self.mode, self.anchor, self.length)
+            shortest = 3 * difference_step(self.mode, self.length)
         if np.linalg.norm(step) > shortest:
             self.curvature = updated_curvature(self.curvature, step, change)

@@ -22,20 +22,26 @@ class Finding:
             are none, the index is `inf` when `no_failure` holds, and otherwise NaN.
         converged: Whether the first root passed the method's test of being locally nearest.
         message: If it did not: why, and what to try.
+        stalled: If it did not: the local solver could not go on, which failed calls may explain.
         accuracy: The absolute error of the index that the method's stopping rule allows.
         no_failure: The method looked as far as it does and saw g change sign nowhere.
         cut: There were more design points than the cap.
-        components: The index of each component of a system.
+        components: The index of each check of a system, the governing one first.
+        estimated: The checks whose index is only an estimate.
+        modes: How many failure modes were seen, if the method looked for them.
     """
 
     roots: Sequence[Root] = ()
     converged: bool = False
     message: str = ""
     claim: Claim = Claim.LOCAL
+    stalled: bool = False
     accuracy: float = 0.0
     no_failure: bool = False
     cut: bool = False
     components: Mapping[str, float] = field(default_factory=dict)
+    estimated: Sequence[str] = ()
+    modes: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,14 +1,35 @@
-"""The library's own two methods."""
+"""The library's own methods, which differ only in how far they look."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from convexrel._errors import positive_number, read_fields, whole_number
+from convexrel._search import settings
 from convexrel._search.method import Finding, Method
 from convexrel._search.problem import Problem
+from convexrel._search.settings import Effort
 
 if TYPE_CHECKING:
     from optimizers import Optimizer
+
+
+def effort_for(problem: Problem, method: str = "auto") -> Effort:
+    """How far "auto" or "global" looks on this model."""
+    if problem.evaluator.model.cheap:
+        return settings.FREE
+    return settings.GLOBAL if method == "global" else settings.AUTO
+
+
+@dataclass(frozen=True, kw_only=True)
+class Local(Method):
+    """The fewest calls: one descent, on the mode that is nearest by the slopes at the centre."""
+
+    name = "local"
+
+    def _search(self, problem: Problem, optimizer: "Optimizer | None") -> Finding:
+        from convexrel._search.driver import search
+
+        return search(problem, settings.LOCAL, 0.0, 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,10 +41,18 @@ class _DesignPointSearch(Method):
         read_fields(self, positive_number, "margin", allow_zero=True)
         read_fields(self, whole_number, "max_points")
 
+    def _effort(self, problem: Problem) -> Effort:
+        return effort_for(problem, self.name)
+
+    def _search(self, problem: Problem, optimizer: "Optimizer | None") -> Finding:
+        from convexrel._search.driver import search
+
+        return search(problem, self._effort(problem), self.margin, self.max_points)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Auto(_DesignPointSearch):
-    """Few calls for an opaque model; the global search for a formula, whose calls are free.
+    """Tests every check and looks for hidden modes; the global search if calls are free.
 
     Attributes:
         margin: Report the design points found whose index is within this fraction of the least.
@@ -31,11 +60,6 @@ class Auto(_DesignPointSearch):
     """
 
     name = "auto"
-
-    def _search(self, problem: Problem, optimizer: "Optimizer | None") -> Finding:
-        from convexrel._search.driver import search
-
-        return search(problem, self.margin, self.max_points, thorough=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,8 +72,3 @@ class Global(_DesignPointSearch):
     """
 
     name = "global"
-
-    def _search(self, problem: Problem, optimizer: "Optimizer | None") -> Finding:
-        from convexrel._search.driver import search
-
-        return search(problem, self.margin, self.max_points, thorough=True)

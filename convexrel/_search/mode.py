@@ -1,4 +1,7 @@
-"""Failure modes: the parts of a limit state that can be searched one at a time."""
+"""Failure modes: the parts of a limit state that can be searched one at a time.
+
+A mode is one check of a series system, or a cut set of checks that must all fail.
+"""
 
 import itertools
 import math
@@ -7,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from convexrel._arrays import Array
+from convexrel._arrays import Array, Indices
 from convexrel._models.layout import Layout
-from convexrel._search.problem import DEFAULT_TOL, Problem
+from convexrel._search.problem import Problem
+from convexrel._search.settings import DEFAULT_TOL, ROUND_OFF
 
-_MOST_COMBINATIONS = 64
-ROUND_OFF = 1e-13
+_MOST_CUT_SETS = 64  # of one parallel system; with more, its parts are left whole
 
 
 class Term(NamedTuple):
@@ -39,7 +42,7 @@ def cut_sets(term: Term, sign: float) -> list[tuple[Term, ...]]:
     groups = [cut_sets(part, sign) for part in term.parts()]
     if groups and (term.layout.combine == "min") == (sign > 0):
         return list(itertools.chain(*groups))
-    if not groups or math.prod(map(len, groups)) > _MOST_COMBINATIONS:
+    if not groups or math.prod(map(len, groups)) > _MOST_CUT_SETS:
         return [tuple(term.parts() or [term])]
     return [tuple(itertools.chain(*choice)) for choice in itertools.product(*groups)]
 
@@ -48,39 +51,45 @@ class Mode:
     """A function of u that is the greatest of some pieces, each of them term / unit.
 
     Attributes:
+        is_derived: Its pieces are not the model's own checks, so it needs its own differences.
         roughness: The least error of its values, raised when they contradict their own slopes.
         is_clipped: It has been seen to stay at 0 beyond its root.
         is_wavy: It has been seen to turn twice along one ray.
     """
 
+    is_derived = False
+
     def __init__(self, problem: Problem, terms: Sequence[Term], units: Array) -> None:
         self.problem, self.terms, self.units = problem, terms, units
         self.norm, self.dimension = problem.norm, problem.dimension
         self.tol = problem.tol or DEFAULT_TOL
-        self.has_gradient = problem.evaluator.model.has_gradient
+        self.has_gradient = problem.evaluator.model.has_gradient and not self.is_derived
         self.roughness = 0.0
         self.is_clipped = self.is_wavy = False
+        self._starts = np.array([term.start for term in terms])
+        self._nested = [(at, term) for at, term in enumerate(terms) if term.layout.width > 1]
 
     @classmethod
     def whole(cls, problem: Problem) -> "Mode":
         """h itself, as one piece."""
-        return cls(problem, [Term(problem.evaluator.layout)], np.array([problem.g0]))
+        return cls(problem, [Term(problem.layout)], np.array([problem.g0]))
 
     @property
     def noise(self) -> float:
         """The absolute error of its values."""
-        evaluator = self.problem.evaluator
-        if self.terms[0].layout is evaluator.layout:
-            return max(self.roughness, evaluator.noise / abs(float(self.units[0])))
-        errors = evaluator.column_noise()
-        if not errors.any():
-            return self.roughness
-        pieces = zip(self.terms, np.abs(self.units), strict=True)
-        return max(self.roughness, *(float(term.own(errors).max() / unit) for term, unit in pieces))
+        return self._error(self.problem.column_noise() + self.problem.input_noise)
+
+    @property
+    def output_noise(self) -> float:
+        """The same, but for the rounding of the inputs, which differences allow for."""
+        return self._error(self.problem.column_noise())
 
     def pieces_of(self, columns: Array) -> Array:
         """The pieces (..., k), from the model's columns."""
-        return np.stack([term.value(columns) for term in self.terms], axis=-1) / self.units
+        values = columns[..., self._starts]
+        for at, term in self._nested:
+            values[..., at] = term.value(columns)
+        return values / self.units
 
     def pieces(self, points: Array) -> Array:
         """The pieces at each row, as one batch."""
@@ -94,27 +103,78 @@ class Mode:
         """Its value at one point."""
         return float(self.values(u[None])[0])
 
-    def seen(self) -> tuple[Array, Array]:
-        """All the remembered points of the problem, with its value at each."""
-        points, columns = self.problem.seen()
-        return points, self.pieces_of(columns).max(axis=1)
-
-    def is_same(self, value: float, other: float) -> bool:
-        """Whether two of its values differ by no more than rounding."""
-        return abs(value - other) <= 10 * ROUND_OFF + 2 * self.noise
-
-    def deciding_columns(self, columns: Array) -> list[int]:
+    def deciding_columns(self, columns: Array) -> Indices:
         """The column of one call that gives each piece."""
-        return [t.start + t.layout.deciding_column(t.own(columns)) for t in self.terms]
+        deciding = self._starts.copy()
+        for at, term in self._nested:
+            deciding[at] += term.layout.deciding_column(term.own(columns))
+        return deciding
 
     def supplied_gradients(self, u: Array) -> Array:
-        """The model's own gradient of each piece."""
+        """The model's own gradient of each piece, with mere round-off set to 0."""
         columns = self.problem.columns(u[None])[0]
-        gradients = self.problem.supplied_gradients(u, self.deciding_columns(columns))
-        return self.slopes_of(gradients, columns)
-
-    def slopes_of(self, gradients: Array, columns: Array) -> Array:
-        """The pieces' slopes, from their columns' gradients, with mere round-off set to 0."""
+        gradients = self.problem.supplied_gradients(u, self.deciding_columns(columns).tolist())
         slopes = gradients / self.units[:, None]
         least = ROUND_OFF * np.abs(self.pieces_of(columns))[:, None]
         return np.where(np.abs(slopes) < least, 0.0, slopes)
+
+    def _error(self, errors: Array) -> float:
+        if not errors.any():
+            return self.roughness
+        deciding = self._starts
+        if self._nested:  # the columns that decide where the mode is nearest to 0
+            columns = self.problem.trials()[1]
+            distances = np.abs(self.pieces_of(columns).max(axis=1))
+            deciding = self.deciding_columns(columns[np.nan_to_num(distances, nan=np.inf).argmin()])
+        return max(self.roughness, float((errors[deciding] / np.abs(self.units)).max()))
+
+
+class Modes:
+    """Several modes, whose values and slopes are computed side by side.
+
+    Attributes:
+        cuts: The terms of each mode.
+        units: What each term is divided by, for all the modes in a row.
+    """
+
+    def __init__(
+        self, problem: Problem, cuts: Sequence[Sequence[Term]], units: Array | float
+    ) -> None:
+        terms = [term for cut in cuts for term in cut]
+        self.problem, self.cuts, self.units = problem, cuts, np.broadcast_to(units, len(terms))
+        self._all = Mode(problem, terms, self.units)
+        self._bounds = np.cumsum([0, *map(len, cuts)])
+        self._made: dict[int, Mode] = {}
+
+    @classmethod
+    def of(cls, problem: Problem, term: Term, sign: float | None = None) -> "Modes":
+        """The modes of sign · term, relative to their nominal values; by default those are 1."""
+        nominal = problem.nominal()
+        sign = sign or math.copysign(1, float(term.value(nominal)))
+        cuts = cut_sets(term, sign)
+        units = np.abs([each.value(nominal) for cut in cuts for each in cut])
+        return cls(problem, cuts, sign * np.where((units > 0) & (units < np.inf), units, 1.0))
+
+    def __len__(self) -> int:
+        return len(self.cuts)
+
+    def __getitem__(self, number: int) -> Mode:
+        if number not in self._made:
+            units = self.units[self._bounds[number] : self._bounds[number + 1]]
+            self._made[number] = Mode(self.problem, self.cuts[number], units)
+        return self._made[number]
+
+    def values_of(self, columns: Array) -> Array:
+        """The value of each mode (..., modes), from the model's columns."""
+        pieces = self._all.pieces_of(columns)
+        if len(self.units) == len(self):
+            return pieces
+        return np.maximum.reduceat(pieces, self._bounds[:-1], axis=-1)
+
+    def deciding(self, columns: Array) -> tuple[Indices, Array]:
+        """For each mode, the column of one call that gives its value, and that column's unit."""
+        chosen = self._bounds[:-1].copy()
+        pieces = self._all.pieces_of(columns)
+        for number in np.flatnonzero(np.diff(self._bounds) > 1):
+            chosen[number] += pieces[chosen[number] : self._bounds[number + 1]].argmax()
+        return self._all.deciding_columns(columns)[chosen], self.units[chosen]

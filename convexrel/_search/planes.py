@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from convexrel._arrays import Array
-
-_MOST_DENSE = 60  # variables; beyond this only the diagonal of the curvature is kept
-_WELL_POSED = 0.2  # the least cosine at which the update of rank one is safe
+from convexrel._search.settings import MOST_DENSE, WELL_POSED
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +28,7 @@ class Plane:
 
 def no_curvature(dimension: int) -> Array:
     """A matrix of zeros, or its diagonal alone if there are many variables."""
-    return np.zeros((dimension, dimension) if dimension <= _MOST_DENSE else dimension)
+    return np.zeros((dimension, dimension) if dimension <= MOST_DENSE else dimension)
 
 
 def updated_curvature(curvature: Array, step: Array, change: Array) -> Array:
@@ -45,7 +43,7 @@ def updated_curvature(curvature: Array, step: Array, change: Array) -> Array:
     along = float(missing @ step)
     if not is_dense:
         return np.asarray(curvature + diagonal + along / span)
-    if abs(along) > _WELL_POSED * np.linalg.norm(missing) * np.sqrt(span):
+    if abs(along) > WELL_POSED * np.linalg.norm(missing) * np.sqrt(span):
         update = np.outer(missing, missing) / along
     else:  # Powell's symmetric update
         update = np.outer(missing - along / (2 * span) * step, step / span)

@@ -5,13 +5,10 @@ import math
 from dataclasses import dataclass
 
 from convexrel._arrays import Array
-from convexrel._search.gradient import grain
-from convexrel._search.mode import ROUND_OFF, Mode
+from convexrel._search.mode import Mode
 from convexrel._search.problem import Problem, Root
+from convexrel._search.settings import HORIZON, MOST_RAY_CALLS, ROUND_OFF, WAVE
 
-HORIZON = 1e9
-_MOST_CALLS = 80
-_WAVE = 0.05
 _FLAT = 1e-200
 
 
@@ -23,12 +20,14 @@ class Crossing:
         size: The size of the root.
         beside: The evaluated point nearest to the root.
         jump: The value jumps across 0 here, so that its slope says nothing of the boundary.
+        rate: The slope of the value along the ray there, if it is known.
     """
 
     direction: Array
     size: float
     beside: Array
     jump: bool = False
+    rate: float = math.nan
 
     @property
     def u(self) -> Array:
@@ -37,30 +36,24 @@ class Crossing:
 
 
 class Ray:
-    """A mode along t · direction, where it starts from 1.
-
-    Attributes:
-        error: The relative error of t that rounding the model's inputs causes.
-    """
+    """A mode along t · direction, where it starts from 1."""
 
     def __init__(self, mode: Mode, through: Array) -> None:
+        through = mode.norm.project(through, HORIZON)  # an interval may have a side of no width
         self.mode, self.start = mode, mode.norm.size(through)
         self.direction = through / self.start
         self.values = {0.0: 1.0}
         self._points = {self.start: through}  # as given, so that the cache knows it
-        self.error = grain(mode.problem, through) / self.start
 
     def at(self, t: float) -> float:
         """The value at size t."""
         if t not in self.values:
             self.values[t] = self.mode.value(self._points.setdefault(t, t * self.direction))
             zeros = [at for at, value in self.values.items() if value == 0]
-            if zeros and max(zeros) > min(zeros) * (
-                1 + 1e-4 + 10 * self.mode.noise + 3 * self.error
-            ):
+            if zeros and max(zeros) > min(zeros) * (1 + 1e-4 + 10 * self.mode.noise):
                 self.mode.is_clipped = True
             path = [self.values[at] for at in sorted(self.values)]
-            rises = [b > a for a, b in itertools.pairwise(path) if abs(b - a) > _WAVE]
+            rises = [b > a for a, b in itertools.pairwise(path) if abs(b - a) > WAVE]
             self.mode.is_wavy |= sum(a != b for a, b in itertools.pairwise(rises)) > 1
             if self.mode.is_clipped:
                 self.values.update(dict.fromkeys(zeros, -math.inf))
@@ -76,18 +69,19 @@ class Ray:
         value = self.at(self.start)
         if slope is not None and slope < 0 and math.isfinite(value) and len(self.values) == 2:
             t = self.start - value / slope
-            allowed = max(rtol, self.error, min(self.mode.noise, 0.03) / -(slope * self.start))
+            allowed = max(rtol, min(self.mode.noise, 0.03) / -(slope * self.start))
             if abs(t - self.start) <= allowed * self.start and abs(value) <= 10 * allowed:
                 return Crossing(self.direction, t, self._points[self.start])
             if 0.5 * self.start < t < 2 * self.start:
                 self.at(min(t, limit))
         widths: list[float] = []
-        for _ in range(_MOST_CALLS):
+        for _ in range(MOST_RAY_CALLS):
             inner, outer = self._bracket()
             nearest, estimate, trusted = self._interpolate(inner, outer, rtol)
             if trusted:
-                return Crossing(self.direction, estimate, self._points[nearest])
-            if outer < math.inf and outer - inner <= max(rtol, self.error) * outer:
+                rate = self.values[nearest] / (nearest - estimate or math.nan)
+                return Crossing(self.direction, estimate, self._points[nearest], rate=rate)
+            if outer < math.inf and outer - inner <= rtol * outer:
                 return self._between(inner, outer)
             following = self._next(inner, outer, estimate, widths, limit)
             if following is None or following in self.values:
@@ -104,7 +98,7 @@ class Ray:
         values = self.values
         best = outer if outer < math.inf and -math.inf < -values[inner] < values[outer] else inner
         finite = [t for t in values if t != best and math.isfinite(values[t])]
-        if self.mode.noise or self.error:  # rounding makes steps, which have no slope
+        if self.mode.noise:  # rounding makes steps, which have no slope
             finite = [t for t in finite if values[t] != values[best]]
         others = sorted(finite, key=lambda t: abs(t - best))[:2]
         if not others or abs(values[others[0]] - values[best]) < _FLAT:
@@ -122,7 +116,7 @@ class Ray:
         spacing = abs(t1 - best) / best if best else math.inf
         local = spacing <= 0.02 or (spacing <= 0.3 and abs(h0) <= 10 * rtol)
         close = slope < 0 and abs(secant - best) <= rtol * best and inner <= estimate <= outer
-        rounding = ROUND_OFF + self.mode.noise - slope * best * self.error
+        rounding = ROUND_OFF + self.mode.noise
         if slope < 0 and best and abs(h0) <= rounding <= -0.05 * slope * best:
             return best, best, True
         return best, estimate, close and local and abs(h0) <= min(1e3 * rtol, 0.3)
@@ -170,7 +164,7 @@ def is_on_floor(mode: Mode, crossing: Crossing) -> bool:
         return False
     ray = Ray(mode, crossing.beside)
     ray.at(ray.start)
-    ray.at(ray.start * (1 - 2e-4 - 4 * ray.error))
+    ray.at(ray.start * (1 - 2e-4))
     return mode.is_clipped
 
 

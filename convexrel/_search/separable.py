@@ -11,28 +11,38 @@ _FARTHEST = 1e12
 
 def lowest(norm: Norm, linear: Array, quadratic: Array, size: float) -> Array:
     """The u of at most this size that minimises linear @ u + quadratic @ u²."""
+    limits = norm.limits(size)
     if not quadratic.any():
-        return size * norm.extreme(-linear)
-    # Block by block, u = -linear / (2 (quadratic + shift)) with the least shift that is allowed.
-    least = np.minimum(np.minimum.reduceat(quadratic, norm.starts), 0.0)
-    gaps = quadratic - least[norm.block_of]
-    shift = np.maximum.reduceat(np.maximum(np.abs(linear) / (2 * size) - gaps, 0), norm.starts)
+        return limits * norm.extreme(-linear)
+    low, high = -limits * norm.below, limits * norm.above
+    with np.errstate(divide="ignore", invalid="ignore"):
+        inside = np.clip(np.nan_to_num(-linear / (2 * quadratic)), low, high)
+    ends = np.where(linear + quadratic * (low + high) > 0, low, high)
+    u = np.where(quadratic < 0, ends, inside)
+    for block in np.flatnonzero(norm.widths > 1):
+        span = slice(norm.starts[block], norm.starts[block] + norm.widths[block])
+        u[span] = _lowest_in_ball(linear[span], quadratic[span], limits[span.start])
+    return u
+
+
+def _lowest_in_ball(linear: Array, quadratic: Array, radius: float) -> Array:
+    """The trust-region subproblem: u = -linear / (2 (quadratic + shift)), with the least shift."""
+    least = min(quadratic.min(), 0.0)
+    gaps = quadratic - least
+    shift = max((np.abs(linear) / (2 * radius) - gaps).max(), 0.0)
     for _ in range(50):
-        curvature = gaps + shift[norm.block_of]
-        curvature[curvature == 0] = np.inf
+        curvature = np.where(gaps + shift == 0, np.inf, gaps + shift)
         u = -linear / (2 * curvature)
-        lengths = norm.block_sizes(u)
-        long = lengths > size * (1 + 1e-13)
-        if not long.any():
+        length = float(np.linalg.norm(u))
+        if length <= radius * (1 + 1e-13):
             break
         # Newton's method on 1/length, which is concave in the shift, never overshoots.
-        rate = norm.block_sums(u * u / curvature)[long]
-        shift[long] += (lengths[long] / size - 1) * lengths[long] ** 2 / rate
-    for block in np.flatnonzero((least < 0) & (lengths < size * (1 - 1e-12))):
+        shift += (length / radius - 1) * length**2 / (u * u / curvature).sum()
+    if least < 0 and length < radius * (1 - 1e-12):
         # With no slope along the most concave axis, the rest of the length goes there.
-        axis = norm.starts[block] + gaps[norm.block_of == block].argmin()
-        u[axis] = np.sqrt(size**2 - lengths[block] ** 2 + u[axis] ** 2)
-    return u
+        axis = gaps.argmin()
+        u[axis] = np.sqrt(radius**2 - length**2 + u[axis] ** 2)
+    return np.asarray(u)
 
 
 def nearest_root(norm: Norm, constant: float, linear: Array, quadratic: Array) -> Array | None:
@@ -42,7 +52,7 @@ def nearest_root(norm: Norm, constant: float, linear: Array, quadratic: Array) -
         u = lowest(norm, linear, quadratic, size) if size else np.zeros(len(linear))
         return constant + float(linear @ u + quadratic @ (u * u))
 
-    slope = norm.dual(linear)
+    slope = norm.dual(-linear)
     if slope and not quadratic.any():
         return constant / slope * norm.extreme(-linear)
     inner, outer = 0.0, min(constant / slope, 1.0) if slope else 1.0

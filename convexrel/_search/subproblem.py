@@ -8,6 +8,7 @@ import scipy
 
 from convexrel._arrays import Array
 from convexrel._search.separable import lowest, nearest_root
+from convexrel._slsqp import slsqp
 from convexrel._uncertainty.norm import Norm
 
 _AT_REST = 1e-9
@@ -63,32 +64,38 @@ def solve(model: Quadratic, norm: Norm, size: float | None) -> tuple[Array, Arra
         return None
     # An interval that does nothing here stays put: the slope may be too small to be seen.
     idle = (model.slopes[0] == 0) & (diagonal == 0) & ~norm.in_ball
-    reach = size or norm.size(u)
-    return np.where(idle, np.clip(model.anchor, -reach, reach), u), np.ones(1)
+    return np.where(idle, norm.project(model.anchor, size or norm.size(u)), u), np.ones(1)
 
 
 def _solve_locally(model: Quadratic, norm: Norm, size: float | None) -> tuple[Array, Array] | None:
     """SLSQP on z = (u / length, objective), in which all is of order 1."""
     length = size or norm.size(model.anchor)
-    unit = length * max(map(norm.dual, model.slopes)) or 1.0
+    unit = length * float(norm.block_lengths(model.slopes).sum(axis=1).max()) or 1.0
     level = 0.0 if size is None else float(model.values.max())
     moves_size = float(size is None)  # the objective is the size, or else the greatest piece
     count, width = len(model.values), norm.dimension
-    intervals = np.eye(width)[~norm.in_ball]
-    faces = np.vstack([intervals, -intervals])
+    limits = norm.limits(length) / length
     balls = np.equal.outer(np.flatnonzero(norm.widths > 1), norm.block_of)
+    radii = limits[norm.starts[norm.widths > 1]]
+    # At a given size the intervals are mere bounds, which SLSQP handles far faster.
+    moving = ~norm.in_ball & (size is None)
+    faces = np.vstack([np.eye(width)[moving], -np.eye(width)[moving]])
+    reaches = np.append(norm.above[moving], norm.below[moving])
+    room = np.where(norm.in_ball | moving, 2, 1) * limits
 
     def slack(z: Array) -> Array:
         v, reach = z[:-1], z[-1] if size is None else 1.0
         pieces = (1 - moves_size) * z[-1] - (model.pieces(length * v) - level) / unit
-        return np.concatenate([pieces, reach - faces @ v, (reach**2 - balls @ (v * v)) / 2])
+        spheres = ((reach * radii) ** 2 - balls @ (v * v)) / 2
+        return np.concatenate([pieces, reach * reaches - faces @ v, spheres])
 
     def slack_jacobian(z: Array) -> Array:
         rows = np.vstack([model.gradients(length * z[:-1]) * length / unit, faces, balls * z[:-1]])
-        last = [1 - moves_size, moves_size, moves_size * z[-1]]
-        return np.column_stack([-rows, np.repeat(last, [count, len(faces), len(balls)])])
+        last = np.r_[np.full(count, 1 - moves_size), reaches, moves_size * z[-1] * radii]
+        return np.column_stack([-rows, last])
 
     objective = np.eye(width + 1)[-1]
+    low, high = -room * norm.below, room * norm.above
     path = [np.append(model.anchor / length, moves_size)]
 
     def follow(z: Array) -> None:
@@ -97,12 +104,11 @@ def _solve_locally(model: Quadratic, norm: Norm, size: float | None) -> tuple[Ar
             raise _AtRest
 
     with contextlib.suppress(_AtRest):
-        found = scipy.optimize.minimize(
+        found = slsqp(
             lambda z: z[-1],
             path[0],
             jac=lambda z: objective,
-            method="SLSQP",
-            bounds=[(-2, 2)] * width + [(0.2 if size is None else None, None)],
+            bounds=[*zip(low, high, strict=True), (0.2 if size is None else None, None)],
             constraints={"type": "ineq", "fun": slack, "jac": slack_jacobian},
             options={"maxiter": 100, "ftol": 1e-13},
             callback=follow,
@@ -115,8 +121,9 @@ def _solve_locally(model: Quadratic, norm: Norm, size: float | None) -> tuple[Ar
         active = slack(path[-1]) < 1e-7
         multipliers = np.zeros(len(active))
         if active.any():
-            normals = slack_jacobian(path[-1])[active]
-            multipliers[active] = scipy.optimize.nnls(normals.T, objective)[0]
+            free = np.append((low + 1e-7 < path[-1][:-1]) & (path[-1][:-1] < high - 1e-7), True)
+            normals = slack_jacobian(path[-1])[active][:, free]
+            multipliers[active] = scipy.optimize.nnls(normals.T, objective[free])[0]
         weights = multipliers[:count] + 1e-12 * (model.values == model.values.max())
-    u = length * path[-1][:-1]
+    u = length * np.clip(path[-1][:-1], low, high)
     return u if size is None else norm.project(u, size), weights / weights.sum()

@@ -77,7 +77,7 @@ def iterate(
 
 def _state(problem: Problem, steps: Sequence[Step]) -> SchemeState:
     points, columns = problem.seen()
-    h = problem.evaluator.layout.value(columns) / problem.g0
+    h = problem.h(columns)
     known = np.isfinite(h)
     points, values = as_written(problem, points[known]), _bounded(h[known])
     first = np.sort(np.unique(points, axis=0, return_index=True)[1])

@@ -8,13 +8,13 @@ from dataclasses import replace
 
 from convexrel._search.confirm import (
     contested,
-    descend_unrecorded,
     is_stationary,
     noise_in_size,
     slide_to_root,
     unsettled,
 )
 from convexrel._search.gradient import gradient
+from convexrel._search.local import descend
 from convexrel._search.method import Finding
 from convexrel._search.problem import Problem
 from convexrel._surfaces.roots import distinct
@@ -46,7 +46,7 @@ def verify(problem: Problem, last: Step) -> Finding:
         problem.roots.append(root := slide_to_root(problem, last.u, last.h, slope))
         local = Finding([root], True, accuracy=tolerance / 2)
     else:
-        local = descend_unrecorded(problem, last.u)
+        local = descend(problem, last.u)
     if not local.roots:
         message = f"The scheme settled at size {size:.6g}, where g does not change sign."
         return unsettled(problem, message, refine=True)
@@ -70,7 +70,7 @@ def _with_others(problem: Problem, finding: Finding, last: Step) -> Finding:
         other = replace(last, u=u, h=problem.value(u))
         if is_stationary(problem, u, other.h, other.slope, _tolerance(problem, other)):
             roots.append(slide_to_root(problem, u, other.h, other.slope))
-        elif (local := descend_unrecorded(problem, u)).converged:
+        elif (local := descend(problem, u)).converged:
             roots.append(local.roots[0])
     roots.sort(key=lambda root: root.size)
     kept = distinct(norm, [root.u for root in roots], len(roots))

@@ -18,6 +18,8 @@ _EPSILON = float(np.finfo(float).eps)
 class ConvexSet(Uncertainty):
     """A bounded set that grows from its centre. A variable of radius 0 is a constant."""
 
+    _has_sensitivities = True
+
     def __init__(
         self,
         names: tuple[str, ...],
@@ -84,6 +86,18 @@ class ConvexSet(Uncertainty):
         """Points drawn uniformly from the set, one in each row."""
         rng = np.random.default_rng(whole_number("seed", seed, least=0))
         return self._physical(self._norm.sample(whole_number("count", count, least=0), rng))
+
+    def _section(self, moving: Mask, u: Array) -> "ConvexSet":
+        """The set of some whole blocks, with the other variables as constants at u."""
+        radii, before = self._half_widths(moving * 1.0), np.cumsum(moving) - 1
+        shapes = [
+            (slice(before[span.start], before[span.start] + len(matrix)), matrix)
+            for span, matrix in self._shapes
+            if moving[span.start]
+        ]
+        norm, blocks = self._norm, moving[self._norm.starts]
+        norm = Norm(norm.widths[blocks].tolist(), norm.below[moving], norm.above[moving])
+        return ConvexSet(self.names, self._physical(u * ~moving), radii, shapes, norm)
 
     def _half_widths(self, reach: Array) -> Array:
         widths = self._radii.copy()

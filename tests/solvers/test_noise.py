@@ -18,7 +18,7 @@ def noise_after(g, points):
     with evaluator_for(g, ("x", "y"), Options()) as calls:
         calls.nominal(np.zeros(2))
         calls.values(np.asarray(points, dtype=float))
-        return calls.noise
+        return calls.column_noise().item()
 
 
 def scattered(seed, count=8):
@@ -78,7 +78,6 @@ def test_each_component_has_its_own_noise(evaluator):
         calls.nominal(np.zeros(2))
         calls.values(scattered(0))
         assert calls.column_noise() == pytest.approx([500, 5e-6, 1e-7, 0])
-        assert calls.noise == pytest.approx(5e-6)
 
 
 def test_printed_digits_are_carried_through_g(program, evaluator):

@@ -40,7 +40,7 @@ def test_calculix_reads_a_number_that_python_would_print_too_long(evaluator):
     point = np.array([1.0000000000000002e-03] * 10 + [1e11, 8e5, 1e5, 1e5, 1])
     with evaluator(model, inputs.names) as calls:
         assert calls.nominal(point) == pytest.approx(0.06 - 0.02913418, abs=1e-8)
-        assert calls.noise == pytest.approx(5e-9)
+        assert calls.column_noise().item() == pytest.approx(5e-9)
 
 
 @needs_ccx

@@ -1,4 +1,4 @@
-"""A cliff: g jumps up across a surface, so that the design point may lie on its edge.
+"""A discontinuity: g jumps up across a surface, so that the design point may lie on its edge.
 
 No value on the near side tells of the edge. It is found by bisection, taken to be a plane, and
 given to the descent as a second piece.
@@ -11,35 +11,34 @@ import numpy as np
 from convexrel._arrays import Array
 from convexrel._search.mode import Mode
 from convexrel._search.planes import Plane
-
-LEAST_JUMP = 0.01
-_SIDEWAYS = 0.01  # of the size: how far apart the edge is located to give its direction
-_STEEPEST = 8.0  # the greatest slope of the edge against the way on which it was met
+from convexrel._search.settings import LEAST_JUMP, SIDEWAYS, STEEPEST_EDGE
 
 
-class Fenced(Mode):
-    """The near side of a mode, continued smoothly over the cliff, and the edge as a piece."""
+class NearSide(Mode):
+    """The near side of a mode, continued smoothly over the edge, and the edge as a piece."""
+
+    is_derived = True
 
     def __init__(self, mode: Mode, slope: Array, edge: Array, normal: Array) -> None:
         super().__init__(mode.problem, [mode.terms[0]] * 2, np.full(2, np.inf))
-        self.has_gradient, self.roughness = False, mode.noise
+        self.roughness = mode.noise
         self._mode, self._slope, self._edge = mode, slope, edge
         self._normal = normal / np.linalg.norm(normal)
 
-    def near_side(self, points: Array) -> Array:
+    def feet(self, points: Array) -> Array:
         """Each point, or its foot on the edge if it lies beyond."""
         beyond = np.maximum((points - self._edge) @ self._normal, 0)
         return np.asarray(points - beyond[..., None] * self._normal)
 
     def pieces(self, points: Array) -> Array:
-        feet = self.near_side(points)
+        feet = self.feet(points)
         values = self._mode.values(feet) + (points - feet) @ self._slope
-        fence = (points - self._edge) @ self._normal / np.linalg.norm(self._edge)
-        return np.column_stack([values, fence])
+        edge = (points - self._edge) @ self._normal / np.linalg.norm(self._edge)
+        return np.column_stack([values, edge])
 
 
-def fence(mode: Mode, near: Plane, far: Array) -> Fenced | None:
-    """The mode fenced at the cliff between a tangent plane's point and another, if there is one."""
+def near_side_of(mode: Mode, near: Plane, far: Array) -> NearSide | None:
+    """The mode up to the edge between a tangent plane's point and another, if g jumps there."""
     size = mode.norm.size(near.point)
     precision, span = size * min(mode.tol, 1e-4) / 4, float(np.linalg.norm(far - near.point))
     if span <= precision:
@@ -59,15 +58,15 @@ def fence(mode: Mode, near: Plane, far: Array) -> Fenced | None:
             break
         low, high = (middle, high) if excess(middle) < level else (low, middle)
     normal = _normal(mode, lambda u: not excess(u) < level, low, way, precision)
-    return Fenced(mode, near.slope, low - precision * way, normal)
+    return NearSide(mode, near.slope, low - precision * way, normal)
 
 
 def _normal(
     mode: Mode, is_beyond: Callable[[Array], bool], edge: Array, way: Array, precision: float
 ) -> Array:
-    """The edge's normal, one physical variable at a time, since few of them decide a cliff."""
-    rows = mode.problem.axes(edge)
-    step = _SIDEWAYS * mode.norm.size(edge)
+    """The edge's normal, one physical variable at a time, since few of them decide an edge."""
+    rows = _physical_axes(mode, edge)
+    step = SIDEWAYS * mode.norm.size(edge)
     moves = step * np.linalg.inv(rows).T
     felt = [
         axis
@@ -79,10 +78,19 @@ def _normal(
         return np.asarray(rows[felt[0]] * np.sign(rows[felt[0]] @ way) if felt else way)
     weights = np.zeros(len(rows))
     for axis in felt:
-        low, high = -_STEEPEST * step, _STEEPEST * step
+        low, high = -STEEPEST_EDGE * step, STEEPEST_EDGE * step
         while high - low > precision:
             middle = (low + high) / 2
             beyond = is_beyond(edge + moves[axis] + middle * way)
             low, high = (low, middle) if beyond else (middle, high)
         weights[axis] = -low
     return np.asarray(weights @ rows)
+
+
+def _physical_axes(mode: Mode, u: Array) -> Array:
+    """The unit direction in which each physical variable grows fastest at u, (d, d)."""
+    rows = mode.problem.inputs._jacobian(u)
+    rows = rows[rows.any(axis=1)]
+    if len(rows) != mode.dimension or not np.isfinite(rows).all():
+        return np.eye(mode.dimension)
+    return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True))

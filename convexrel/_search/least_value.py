@@ -1,0 +1,140 @@
+"""The least value of g, or of each check, over the set at a given size."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from convexrel._arrays import Array
+from convexrel._search import settings
+from convexrel._search.descent import Descent, Stop
+from convexrel._search.goals import LowestValue, Position
+from convexrel._search.gradient import difference_step
+from convexrel._search.mode import Mode, Modes, Term, cut_sets
+from convexrel._search.multistart import MultiStart
+from convexrel._search.planes import Plane
+from convexrel._search.problem import Problem
+from convexrel._search.settings import FREE_TOL, NEGLIGIBLE, ROUND_OFF, Effort
+from convexrel._search.target import Abandon, Target, Trials
+from convexrel._search.views import Section
+
+
+@dataclass(frozen=True, eq=False)
+class WorstCases:
+    """For each term that was searched, the least value found, in the units of g.
+
+    Attributes:
+        values: The least of sign · term.
+        points: Where it is taken, one in each row.
+        converged: Whether a descent ended there, or the term is clearly above the ceiling.
+    """
+
+    values: Array
+    points: Array
+    converged: Sequence[bool]
+
+
+def worst_cases(
+    problem: Problem,
+    size: float,
+    effort: Effort,
+    terms: Sequence[Term] | None = None,
+    *,
+    sign: float = 1.0,
+    ceiling: float = math.inf,
+) -> WorstCases:
+    """The least of sign · term for each term, or for g, over the set at a size.
+
+    Every call that the problem has seen serves as a start. A term that stays well above the
+    ceiling is only estimated.
+    """
+    terms = terms or [Term(problem.layout)]
+    cuts = [cut_sets(term, sign) for term in terms]
+    modes = Modes(problem, [cut for own in cuts for cut in own], sign)
+    owners = np.repeat(np.arange(len(terms)), list(map(len, cuts)))
+    target = LeastValue(modes, size, owners, ceiling)
+    if not size and problem.norm.has_fixed:
+        fixed = problem.norm.fixed[problem.norm.block_of]
+        section = Section(problem, fixed, np.zeros((1, problem.dimension)))
+        found = worst_cases(section, 1.0, effort, terms, sign=sign, ceiling=ceiling)
+        return replace(found, points=section.in_whole(found.points)[:, 0])
+    if size and problem.dimension:
+        MultiStart(target, effort).run()
+    values, points = least_seen(problem, size, terms, sign)
+    converged = [
+        not (size and problem.dimension) or value >= ceiling or target.is_settled(owner, value)
+        for owner, value in enumerate(values)
+    ]
+    return WorstCases(values, points, converged)
+
+
+def least_seen(
+    problem: Problem, size: float, terms: Sequence[Term], sign: float
+) -> tuple[Array, Array]:
+    """The least of sign · term among the calls within a size, and where, for each term."""
+    points, columns = problem.trials()
+    within = problem.norm.sizes(points) <= size * (1 + 1e-12)
+    points, columns = points[within], columns[within]
+    values = sign * np.column_stack([term.value(columns) for term in terms])
+    return np.nanmin(values, axis=0), points[np.nanargmin(values, axis=0)]
+
+
+class LeastValue(Target):
+    """Each mode has to beat the least value so far of the modes with the same owner."""
+
+    def __init__(
+        self, modes: Modes, size: float, owners: Array | None = None, ceiling: float = math.inf
+    ) -> None:
+        super().__init__(modes, size)
+        self._owners = np.zeros(len(modes), int) if owners is None else owners
+        self._ceiling = ceiling
+        self._settled: dict[int, float] = {}  # by owner: no descent that converged went below
+        if self.problem.evaluator.model.cheap:
+            self.tol = min(self.tol, FREE_TOL)
+
+    def is_settled(self, owner: int, value: float) -> bool:
+        """Whether a descent has converged at this value, to its accuracy."""
+        return value >= self._settled.get(owner, math.inf)
+
+    def _level_and_span(self, values: Array, nominal: Array) -> tuple[Array, Array]:
+        finite = np.where(np.isfinite(values), values, nominal)
+        least = np.full(self._owners.max() + 1, self._ceiling)
+        np.minimum.at(least, self._owners, finite.min(axis=0))
+        level = least[self._owners]
+        # The median, since a pole or a steep wall is no measure of how g usually moves.
+        moves = np.sort(np.abs(finite - nominal), axis=0)
+        middle = len(moves) - 1 - np.count_nonzero(moves, axis=0) // 2
+        span = np.maximum(nominal - level, moves[middle, np.arange(len(nominal))])
+        return level, np.where(span > ROUND_OFF * np.abs(nominal), span, np.abs(nominal) + 1e-300)
+
+    def descend(self, number: int, start: Array, trials: Trials, abandon: Abandon) -> Plane:
+        span, level, owner = trials.span[number], trials.level[number], int(self._owners[number])
+        norm, units = self.problem.norm, self.modes[number].units * span
+
+        def hopeless(position: Position, gain: float) -> bool:
+            above = position.merit - level / span
+            is_leading = above <= self.tol and not self.is_settled(owner, position.merit * span)
+            return self.is_met or (not is_leading and abandon(position.u, above, gain))
+
+        for tol in (self.tol, max(settings.FINER * self.tol, FREE_TOL)):
+            mode = Mode(self.problem, self.modes.cuts[number], units)
+            mode.tol = tol
+            descent = Descent(LowestValue(mode, self.size), Position(start, mode.value(start)))
+            stop = descent.run(hopeless) if math.isfinite(descent.position.merit) else Stop.STALLED
+            start, value = descent.position.u, descent.position.merit * span
+            inside = norm.block_sizes(start)[norm.block_of] < 0.99 * norm.limits(self.size)
+            turns = descent.model is not None and descent.model.slopes[:, inside].any()
+            if stop is Stop.CONVERGED and descent.model:
+                steepest = np.abs(descent.model.slopes[:, inside]).max(initial=0)
+                is_pole = steepest * difference_step(mode, self.size) > settings.STEEPEST
+                floor = value - 2 * max(descent.accuracy, self.tol) * span
+                if not is_pole:
+                    self._settled[owner] = min(floor, self._settled.get(owner, math.inf))
+            if stop is Stop.ABANDONED or not (inside.all() and turns) or value > level:
+                break
+        self.gains += bool(value < level - NEGLIGIBLE * span)
+        self.is_irregular |= descent.is_irregular
+        self.is_wavy |= bool(inside.all())  # an extreme inside the set shows that g turns
+        slope = 0 * start if descent.gradient is None else descent.gradient * span
+        return Plane(start, value, slope)

@@ -1,0 +1,175 @@
+"""Where to look next: one rule for the index, for bounds and for the hybrid analysis.
+
+1. Each linearisation gives every mode a worst point. One call tests those that may be critical.
+2. Any call at which a mode is nearly critical starts a descent, unless a known minimum explains it.
+3. Random points look for hidden modes. The one that lies farthest below all the known tangent
+   planes is linearised, which leads back to step 1.
+"""
+
+import numpy as np
+
+from convexrel._arrays import Array, Indices
+from convexrel._search import settings
+from convexrel._search.hidden_modes import HiddenModes
+from convexrel._search.planes import Plane
+from convexrel._search.settings import NEARLY_CRITICAL, NEGLIGIBLE, OPTIMISM, Effort
+from convexrel._search.starts import Starts
+from convexrel._search.tangents import Tangents
+from convexrel._search.target import Target, Trials
+
+
+class MultiStart:
+    """Starts the local solver wherever the target may be beaten."""
+
+    def __init__(self, target: Target, effort: Effort) -> None:
+        self.target, self.effort = target, effort
+        self._modes, self._problem = target.modes, target.problem
+        self._starts = Starts(target, effort)
+        self._centre: Tangents | None = None
+        self._tangents: list[Tangents] = []
+        self._untested: list[tuple[Tangents, int | None]] = []  # with the mode it was made for
+
+    def run(self) -> None:
+        """Search from the centre."""
+        self.linearise_centre(min(self.target.size, 1.0))
+        self.follow_checks()
+        self.look_for_hidden_modes()
+
+    def linearise_centre(self, step: float) -> Tangents:
+        """The first tangent plane of every mode."""
+        self._centre = Tangents.at_centre(self._modes, step)
+        self._keep(self._centre, None)
+        return self._centre
+
+    def keep_end(self, number: int, end: Plane, first_row: int) -> None:
+        """Take in where a descent ended, whose calls began at a row."""
+        problem, trials = self._problem, self.target.trials()
+        if self._centre and number not in self._starts.ends:
+            # On a smooth mode, the trapezoidal rule holds from the centre.
+            rise = (self._centre.slopes[number] + end.slope) @ end.point / 2
+            misfit = abs(self._centre.values[number] + rise - end.value) / trials.span[number]
+            self.target.is_irregular |= bool(misfit > settings.IRREGULAR)
+        self._starts.add_end(number, end, trials, first_row)
+        if len(self._modes) > 1 and np.isfinite(end.value) and self.effort.tests_checks:
+            numbers = self._most_critical(trials)  # its last Jacobian serves the other modes too
+            if problem.evaluator.model.has_gradient:
+                self._keep(Tangents.at(self._modes, end.point, numbers, self.target.size), number)
+            elif problem.linearisations:
+                latest = next(reversed(problem.linearisations.values()))
+                if all(known.u is not latest.u for known in self._tangents):
+                    self._keep(Tangents.of(self._modes, latest, numbers), number)
+        if end.slope.any():
+            own = np.array([number]), np.array([end.value]), end.slope[None]
+            self._tangents.append(Tangents(end.point, *own))
+
+    def follow_checks(self) -> None:
+        """Steps 1 and 2, until no start is left."""
+        starts = self._starts
+        while not self._is_over():
+            while self._untested and self.effort.tests_checks:
+                self._test_worst_points(*self._untested.pop())
+            trials = self.target.trials()
+            if (start := starts.best(trials)) is None:
+                return
+            row, number = start
+            starts.used[number].add(row)
+            self._problem.columns(trials.points[[row]])
+            exact = self._problem.row_of(trials.points[row])
+            if exact == row:
+                self._descend(row, number, trials)
+            elif exact is not None and (number, row) in starts.allowances:
+                starts.allowances[number, exact] = starts.allowances[number, row]
+
+    def look_for_hidden_modes(self) -> None:
+        """Step 3, until so many rounds in a row have brought nothing as the stopping rule asks."""
+        target, hidden = self.target, HiddenModes(self.target, self.effort, self._tangents)
+        fruitless = 0
+        while fruitless < hidden.patience() and not self._is_over():
+            gains = target.gains
+            hidden.sample()
+            self.follow_checks()
+            if not self._is_over():
+                self._linearise_suspect(hidden)
+            fruitless = 0 if target.gains > gains else fruitless + 1
+
+    def _is_over(self) -> bool:
+        return self.target.is_met or self._problem.is_blocked(self.target.size)
+
+    def _keep(self, tangents: Tangents, owner: int | None) -> None:
+        self._tangents.append(tangents)
+        self._untested.append((tangents, owner))
+
+    def _linearise_suspect(self, hidden: HiddenModes) -> None:
+        target, trials = self.target, self.target.trials()
+        if (suspect := hidden.suspect(trials)) is None:
+            return
+        row, number = suspect
+        known, u, seen = list(self._tangents), trials.points[row], target.modes_seen
+        if not np.isfinite(self._modes[number].value(u)):
+            return
+        tangents = Tangents.at(self._modes, u, self._most_critical(trials, number), target.size)
+        self._keep(tangents, number)
+        if hidden.effort.is_global:
+            self._descend(row, number, trials)
+        self.follow_checks()
+        if target.modes_seen == seen:
+            target.modes_seen += hidden.is_new_mode(tangents, known)
+
+    def _test_worst_points(self, tangents: Tangents, owner: int | None) -> None:
+        norm, size, trials = self._problem.norm, self.target.size, self.target.trials()
+        numbers = tangents.numbers
+        here = trials.relative(tangents.values, numbers)
+        predicted = trials.relative(tangents.least(norm, size), numbers)
+        # The other modes have had the benefit of the doubt at the centre.
+        is_own = np.full(len(numbers), True) if owner is None else numbers == owner
+        optimism = np.where(is_own, OPTIMISM, 1.0)
+        may_win = here + optimism * (predicted - here) < NEARLY_CRITICAL
+        if owner is None:
+            may_win &= ~np.isin(numbers, list(self._starts.ends))
+        rows = np.flatnonzero(may_win)
+        # The best call so far may show that the plane is wrong, or be its worst point already.
+        lowest = trials.values[:, numbers[rows]].argmin(axis=0)
+        best = trials.relative(trials.values[lowest, numbers[rows]], numbers[rows])
+        worst = tangents.worst_points(norm, size, rows)
+        gain = np.vecdot(trials.points[lowest] - worst, tangents.slopes[rows])
+        gain /= trials.span[numbers[rows]]
+        wanted = (gain > NEGLIGIBLE) & (best - optimism[rows] * gain < NEARLY_CRITICAL)
+        rows, worst = rows[wanted], worst[wanted]
+        values = self._modes.values_of(self._problem.columns(worst))
+        found = trials.relative(values[np.arange(len(rows)), numbers[rows]], numbers[rows])
+        for u, row, value in zip(worst, rows, found, strict=True):
+            # A mode may have as far left to fall as its plane was wrong.
+            start = u if value < here[row] or owner is None else tangents.u
+            error = (value if start is u else here[row]) - predicted[row]
+            at = self._problem.row_of(start)
+            if at is not None and np.isfinite(error) and (is_own[row] or error < 0):
+                self._starts.allowances[int(numbers[row]), at] = abs(error)
+
+    def _descend(self, row: int, number: int, trials: Trials) -> None:
+        starts, level, span = self._starts, trials.level[number], trials.span[number]
+        leads_back = False
+
+        def is_explained(u: Array, value: float) -> bool:
+            return bool(starts.are_explained(number, u[None], np.array([value]), trials)[0])
+
+        def abandon(u: Array, above: float, gain: float) -> bool:
+            nonlocal leads_back
+            if gain < np.inf:
+                return above - settings.PERSISTENCE * gain > 0
+            leads_back = is_explained(u, level + above * span)  # before the next gradient
+            return leads_back
+
+        gains = self.target.gains
+        end = self.target.descend(number, trials.points[row], trials, abandon)
+        starts.fruitless[number] = 0 if self.target.gains > gains else starts.fruitless[number] + 1
+        if number in starts.ends and not leads_back and not is_explained(end.point, end.value):
+            self.target.modes_seen += 1
+        self.keep_end(number, end, len(trials.points))
+
+    def _most_critical(self, trials: Trials, first: int | None = None) -> Indices:
+        """The modes whose slopes are worth keeping."""
+        lowest = trials.relative(trials.values.min(axis=0))
+        if first is not None:
+            lowest[first] = -np.inf
+        count = max(self.effort.numbers // self._problem.dimension, 1)
+        return lowest.argsort(kind="stable")[:count]

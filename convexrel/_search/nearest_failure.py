@@ -1,0 +1,133 @@
+"""The index as a target: a failing point of the set at the least size found so far."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from convexrel._arrays import Array
+from convexrel._search import settings
+from convexrel._search.descent import Descent
+from convexrel._search.goals import LowestValue, Position
+from convexrel._search.local import Minimum, minimise
+from convexrel._search.mode import Mode, Modes
+from convexrel._search.planes import Plane
+from convexrel._search.ray import Crossing, Ray
+from convexrel._search.settings import Effort
+from convexrel._search.target import Abandon, Target, Trials
+
+
+class NearestFailure(Target):
+    """Each failing point leads to a nearer root, from which the local solver goes on.
+
+    Attributes:
+        minima: The distinct local minima of the size, nearest first, with their modes' numbers.
+        on_root: Is told each root that a descent reaches.
+    """
+
+    def __init__(self, modes: Modes, effort: Effort, margin: float = 0.0, wanted: int = 0) -> None:
+        """Up to ``wanted`` other minima are sought within a margin, if the modes are few enough."""
+        super().__init__(modes, math.inf)
+        self.minima: list[tuple[Minimum, int]] = []
+        self.on_root: Callable[[Crossing], None] = lambda crossing: None
+        self._effort, self._margin, self._wanted = effort, margin, wanted
+
+    def is_in_doubt(self) -> bool:
+        """Whether the best descent on some mode stalled so near that it may in truth be nearer."""
+        best = {number: minimum for minimum, number in reversed(self.minima)}
+        return any(
+            not m.converged and m.size < settings.IN_DOUBT * self.size for m in best.values()
+        )
+
+    def solve(
+        self,
+        number: int,
+        crossing: Crossing,
+        slope: Array | None = None,
+        abandon: Abandon = lambda u, above, gain: False,
+    ) -> Plane | None:
+        """Descend from a root of one mode, and keep the minimum."""
+
+        def is_known(position: Position, gain: float) -> bool:
+            assert position.crossing is not None
+            self.on_root(position.crossing)
+            shrink = self.size / position.merit
+            above = 1 - shrink - self._level()
+            return gain == math.inf and shrink < 1 and abandon(shrink * position.u, above, gain)
+
+        self.on_root(crossing)
+        minimum = minimise(self.modes[number], crossing, is_known, slope)
+        if minimum is None:
+            return None
+        self.on_root(minimum.crossing)
+        return self.add(number, minimum)
+
+    def add(self, number: int, minimum: Minimum) -> Plane:
+        """Keep a minimum, unless a better one is known at the same point."""
+        twins = [pair for pair in self.minima if is_near(minimum.u, pair[0].u)]
+        is_nearer = minimum.size < self.size - 2 * minimum.accuracy
+        if all(minimum.beats(twin) for twin, _ in twins):
+            others = [pair for pair in self.minima if pair not in twins]
+            self.minima = sorted([*others, (minimum, number)], key=lambda pair: pair[0].size)
+            self.size = self.minima[0][0].size
+            is_wanted = not twins and minimum.size < self._reach() * self.size
+            self.gains += is_nearer or (is_wanted and self._effort.is_global)
+        mode = self.modes[number]
+        self.is_irregular |= minimum.has_kink or minimum.crossing.jump or mode.is_wavy
+        self.is_wavy |= mode.is_wavy
+        if is_nearer and minimum.converged and not minimum.crossing.jump:
+            self._step_aside(minimum)
+        slope = -minimum.u / (minimum.u @ minimum.u)
+        return Plane(minimum.u, 0.0, slope if minimum.gradient is None else minimum.gradient)
+
+    def descend(self, number: int, start: Array, trials: Trials, abandon: Abandon) -> Plane:
+        mode, level = self.modes[number], float(trials.level[number])
+        descent = Descent(LowestValue(mode, self.size), Position(start, mode.value(start)))
+
+        def ends(position: Position, gain: float) -> bool:
+            return position.merit < level or abandon(position.u, position.merit - level, gain)
+
+        if level <= descent.position.merit < math.inf:
+            descent.run(ends)
+        self.is_irregular |= descent.is_irregular
+        u, value = descent.position.u, descent.position.merit
+        crossing = self._root(mode, u) if value < level and u.any() else None
+        if crossing and (plane := self.solve(number, crossing, descent.gradient, abandon)):
+            return plane
+        return Plane(u, value, 0 * u if descent.gradient is None else descent.gradient)
+
+    def _root(self, mode: Mode, u: Array) -> Crossing | None:
+        return Ray(mode, u).root(settings.ROUGH_ROOT, limit=2 * self._reach() * self.size)
+
+    def _reach(self) -> float:
+        """Up to what multiple of the index a minimum is worth solving."""
+        if self.modes_seen > self._effort.solved and not self._effort.is_global:
+            return 1.0
+        reach = 1 + self._margin * (self.modes_seen <= self._effort.solved) + settings.TIE
+        found = sum(minimum.size <= reach * self.size for minimum, _ in self.minima)
+        return reach if found <= self._wanted else 1.0
+
+    def _level(self) -> float:
+        """The value, on the boundary of the set, of a linear mode whose root is at that reach."""
+        return 1 - 1 / self._reach()
+
+    def _level_and_span(self, values: Array, nominal: Array) -> tuple[Array, Array]:
+        return np.full(len(nominal), self._level()), np.ones(len(nominal))
+
+    def _step_aside(self, minimum: Minimum) -> None:
+        """Symmetry leads a descent to saddles, which fail nearby on the same scaled set."""
+        norm, size = self.problem.norm, minimum.size
+        on_boundary = norm.block_sizes(minimum.u) >= (1 - settings.ROUGH_ROOT) * size
+        if on_boundary.all() and self._effort.samples:
+            return  # a ball has a saddle only where g bends enough for the samples to show it
+        outward = np.where(norm.in_ball, norm.extreme(minimum.u), 1) * on_boundary[norm.block_of]
+        move = self.problem.rng.normal(size=norm.dimension)
+        move -= norm.block_sums(move * outward)[norm.block_of] * outward
+        if (length := np.linalg.norm(move)) > 1e-9:
+            aside = minimum.u + settings.SADDLE_STEP * size * move / length
+            self.problem.value(norm.project(aside, size))
+
+
+def is_near(u: Array, other: Array) -> bool:
+    """Whether two minima are the same, to the precision of a search."""
+    return bool(np.linalg.norm(u - other) <= settings.SAME_POINT * np.linalg.norm(other))

@@ -1,0 +1,91 @@
+"""Which calls are worth a descent: those that are low, and lead to no minimum that is known."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from convexrel._arrays import Array, Mask
+from convexrel._search.planes import Plane
+from convexrel._search.settings import NEARLY_CRITICAL, SAME_POINT, Effort
+from convexrel._search.target import Target, Trials
+
+
+class Starts:
+    """What the descents so far say of each call, which is known by its row, for each mode.
+
+    Attributes:
+        used: By mode, the calls that have had their turn.
+        allowances: By mode and call, how much lower than there the mode may turn out to be.
+        ends: By mode, the tangent planes where its descents ended.
+        fruitless: By mode, the descents in a row that brought nothing.
+    """
+
+    def __init__(self, target: Target, effort: Effort) -> None:
+        self._target, self._effort = target, effort
+        self.used: defaultdict[int, set[int]] = defaultdict(set)
+        self.allowances: dict[tuple[int, int], float] = {}
+        self.ends: dict[int, list[Plane]] = {}
+        self.fruitless: Counter[int] = Counter()
+        self._leasts: dict[tuple[Plane, float], float] = {}
+
+    def best(self, trials: Trials) -> tuple[int, int] | None:
+        """The row and the mode of the lowest start, if there is one."""
+        relative = trials.relative(trials.values)
+        is_low = relative < (NEARLY_CRITICAL if self._effort.tests_checks else 0.0)
+        for (number, row), allowance in self.allowances.items():
+            is_low[row, number] |= relative[row, number] < NEARLY_CRITICAL + allowance
+        lowest = np.where(is_low, relative, np.inf).min(axis=0)
+        best, start = np.inf, None
+        for number in lowest.argsort(kind="stable").tolist():
+            if lowest[number] >= best:
+                break
+            is_low[list(self.used[number]), number] = False
+            rows = np.flatnonzero(is_low[:, number])
+            values = trials.values[rows, number]
+            wanted = ~self.are_explained(number, trials.points[rows], values, trials)
+            if self.fruitless[number] >= max(self._effort.most_patience, 2):
+                wanted &= values < self.floor(number, trials)
+            self.used[number].update(rows[~wanted].tolist())
+            if wanted.any():
+                row = int(rows[wanted][values[wanted].argmin()])
+                if relative[row, number] < best:
+                    best, start = relative[row, number], (row, number)
+        return start
+
+    def add_end(self, number: int, end: Plane, trials: Trials, first_row: int) -> None:
+        """Keep where a descent ended. Its calls, from ``first_row`` on, are no new starts."""
+        self.ends.setdefault(number, []).append(end)
+        path = np.arange(first_row, len(trials.points))
+        is_lower = trials.values[path, number] < self._least(end) - self._rounding(number, trials)
+        self.used[number].update(path[~(is_lower & trials.is_exact[path])].tolist())
+
+    def are_explained(self, number: int, points: Array, values: Array, trials: Trials) -> Mask:
+        """Which points lie on the way to a known minimum, about as high as its plane says."""
+        explained = np.zeros(len(points), dtype=bool)
+        rounding = self._rounding(number, trials)
+        for end in self.ends.get(number, ()) if len(points) else ():
+            if (least := self._least(end)) == -np.inf:
+                return ~np.zeros_like(explained)  # nothing is lower
+            height, expected = values - least + rounding, end.at(points) - least
+            is_beside = np.linalg.norm(points - end.point, axis=1) <= SAME_POINT * self._target.size
+            is_alike = height >= expected / 2
+            if self._effort.is_global:  # a point far above the plane may have a basin of its own
+                is_alike &= height <= 2 * (expected + rounding)
+            explained |= (height >= 0) & (is_beside | is_alike)
+        return explained
+
+    def floor(self, number: int, trials: Trials) -> float:
+        """The value below which a mode is clearly lower than at any of its minima."""
+        return min(map(self._least, self.ends[number])) - self._rounding(number, trials)
+
+    def _least(self, end: Plane) -> float:
+        """The value of a minimum, in the set at its present size."""
+        size = self._target.size
+        if (end, size) not in self._leasts:
+            shrink = size / max(self._target.problem.norm.size(end.point), size)
+            self._leasts[end, size] = float(end.at(shrink * end.point))
+        return self._leasts[end, size]
+
+    def _rounding(self, number: int, trials: Trials) -> float:
+        target = self._target
+        return float(2 * (target.tol * trials.span[number] + target.modes[number].noise))

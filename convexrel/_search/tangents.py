@@ -1,0 +1,67 @@
+"""The tangent planes of many modes at one point, from one Jacobian."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from convexrel._arrays import Array, Indices
+from convexrel._search.gradient import difference_step, inward_steps, linearise
+from convexrel._search.mode import Modes
+from convexrel._search.problem import Linearisation
+from convexrel._search.settings import ROUND_OFF
+from convexrel._uncertainty.norm import Norm
+
+
+@dataclass(frozen=True, eq=False)
+class Tangents:
+    """A value and a slope at u for each of the modes with these numbers."""
+
+    u: Array
+    numbers: Indices
+    values: Array
+    slopes: Array
+
+    @classmethod
+    def at_centre(cls, modes: Modes, step: float) -> "Tangents":
+        """Differences here are long, since a tiny step shows no way from a flat start."""
+        return cls._measure(modes, np.zeros(modes.problem.dimension), np.arange(len(modes)), step)
+
+    @classmethod
+    def at(cls, modes: Modes, u: Array, numbers: Indices, size: float) -> "Tangents":
+        """Those of some modes, with differences that suit the first of them."""
+        return cls._measure(modes, u, numbers, difference_step(modes[int(numbers[0])], size))
+
+    @classmethod
+    def of(cls, modes: Modes, known: Linearisation, numbers: Indices) -> "Tangents":
+        """From a Jacobian that has been paid for."""
+        columns = modes.problem.columns(known.u[None])[0]
+        rows, units = modes.deciding(columns)
+        slopes = np.nan_to_num(known.jacobian[rows[numbers]] / units[numbers, None], copy=False)
+        return cls(known.u, numbers, modes.values_of(columns)[numbers], slopes)
+
+    @classmethod
+    def _measure(cls, modes: Modes, u: Array, numbers: Indices, step: float) -> "Tangents":
+        problem = modes.problem
+        if problem.evaluator.model.has_gradient:
+            columns = problem.columns(u[None])[0]
+            rows, units = modes.deciding(columns)
+            values = modes.values_of(columns)[numbers]
+            slopes = problem.supplied_gradients(u, rows[numbers].tolist())
+            if np.isfinite(slopes).all():
+                slopes /= units[numbers, None]
+                slopes[np.abs(slopes) < ROUND_OFF * np.abs(values)[:, None]] = 0.0
+                return cls(u, numbers, values, slopes)
+        return cls.of(modes, linearise(problem, u, inward_steps(problem, u, step)), numbers)
+
+    def planes(self, points: Array, rows: Indices) -> Array:
+        """The values (points, rows) of some of the planes."""
+        return np.asarray(self.values[rows] + (points - self.u) @ self.slopes[rows].T)
+
+    def least(self, norm: Norm, size: float) -> Array:
+        """The least value of each plane over the set."""
+        falls = norm.block_supports(-self.slopes) @ norm.limits(size)[norm.starts]
+        return np.asarray(self.values - self.slopes @ self.u - falls)
+
+    def worst_points(self, norm: Norm, size: float, rows: Indices) -> Array:
+        """Where in the set some of the planes are least."""
+        return norm.limits(size) * norm.extreme(-self.slopes[rows])
