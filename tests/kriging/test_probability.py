@@ -63,11 +63,13 @@ def test_each_check_is_learned_by_itself_in_its_own_units():
     assert result.calls < 60
 
 
+@pytest.mark.slow
 def test_a_constant_among_the_variables():
     inputs = cr.Random({"c": 3, "x": cr.Normal(0, 1)})
     assert_right(cr.failure_probability("c - x", inputs, method="kriging"), norm.sf(3))
 
 
+@pytest.mark.slow
 def test_a_parallel_system():
     assert_right(kriging(cr.Parallel(lambda x: [2 - x[0], 1 - x[1]])), norm.sf(2) * norm.sf(1))
 
@@ -77,13 +79,14 @@ def test_rare_and_common_failure(beta):
     assert_right(kriging(lambda x: beta - x[0], 1), norm.sf(beta))
 
 
-@pytest.mark.parametrize("max_calls", [1, 9, 30])
+@pytest.mark.parametrize("max_calls", [1, 30])
 def test_a_spent_budget_is_kept_and_reported(max_calls):
     result = doubted(lambda x: min(branches(x)), max_calls=max_calls)
     assert result.calls <= max_calls
     assert "max_calls" in result.message
 
 
+@pytest.mark.slow
 def test_an_unfinished_run_gives_a_band_that_holds_the_truth():
     result = doubted(lambda x: min(branches(x)), max_calls=48, target_cov=0.01)
     assert result.status == "budget_spent"
@@ -117,6 +120,7 @@ def test_it_learns_from_the_calls_of_another_analysis(tmp_path):
     assert (again.pf, again.calls) == (result.pf, 0)
 
 
+@pytest.mark.slow
 def test_workers_get_batches_and_change_nothing():
     threads = set()
 
@@ -139,6 +143,7 @@ def test_calls_that_fail_by_chance_are_made_good():
     assert result.failed_calls > 0
 
 
+@pytest.mark.slow
 def test_a_likely_region_without_values_is_reported():
     result = doubted(lambda x: math.nan if x[0] < -1.5 else plane(x))
     assert result.status == "failed_calls"

@@ -13,7 +13,7 @@ SLOW = pytest.mark.slow
     "name",
     [
         "convex-1",
-        "convex-2",
+        pytest.param("convex-2", marks=SLOW),
         pytest.param("ten-bar", marks=SLOW),
         pytest.param("girder", marks=SLOW),
     ],

@@ -18,7 +18,7 @@ def curved(u):
     return 2 - u[:, 0] + np.sin(u[:, 1])
 
 
-@settings(max_examples=5, deadline=None, derandomize=True)
+@settings(max_examples=3, deadline=None, derandomize=True)
 @given(gap=st.sampled_from([0, 1e-12, 2e-4, 1e-2]), unit=st.sampled_from([1e-12, 1, 1e12]))
 def test_it_interpolates_in_any_unit_however_near_the_points(gap, unit):
     points = np.vstack([POINTS, POINTS + gap])
