@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from convexrel._arrays import Array
+from convexrel._arrays import Array, Mask
 from convexrel._errors import InputError
 from convexrel._results.certificate import Certificate
 from convexrel._results.index import IndexResult
@@ -84,6 +84,11 @@ def fixed_names(inputs: Uncertainty | None) -> set[str]:
     """The variables of the sets that keep their size."""
     blocks = inputs.sets if isinstance(inputs, Mixed) else (inputs,)
     return {name for block in blocks if isinstance(block, Fixed) for name in block.names}
+
+
+def growing(inputs: Uncertainty) -> Mask:
+    """The standard coordinates that are not fixed, which alone a response surface has."""
+    return np.asarray(~inputs._norm.fixed[inputs._norm.block_of])
 
 
 def _displacements(jacobian: Array, u: Array) -> Array:

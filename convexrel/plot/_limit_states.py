@@ -15,7 +15,7 @@ from convexrel._results.surface import SurfacePass
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel.plot import _field
-from convexrel.plot._design import Design, PointResult, read_design
+from convexrel.plot._design import Design, PointResult, fixed_names, growing, read_design
 from convexrel.plot._plane import Plane, area, lattice, window
 from convexrel.plot._style import BLUE, GREY, INK, PALE_BLUE, RED, axes, expect, finish, symbol
 
@@ -87,8 +87,8 @@ def surfaces(
         raise InputError(f"The method {result.method!r} left no response surfaces to draw.")
     through = design.point or steps[-1].design_point
     plane = Plane.choose(inputs, variables, through, design.weights)
-    if len(plane.pair) == 1:
-        raise InputError("Response surfaces are drawn for two or more variables.")
+    if len(plane.pair) == 1 or fixed_names(inputs).intersection(plane.names):
+        raise InputError("Response surfaces are drawn for two variables that are not fixed.")
     visited = plane.project([step.design_point for step in steps])
     view = window(plane.shadow(design.size or 1), visited)
     field = _field.sample(g, plane, view, max_calls)
@@ -101,7 +101,7 @@ def surfaces(
     points = lattice(view, _field.FINE_SIDE)
     colours = colormaps["viridis"](np.linspace(0.85, 0, len(steps)))
     with np.errstate(all="ignore"):  # the view may reach beyond the values that a variable takes
-        u = inputs._standard(plane.lift(points))
+        u = inputs._standard(plane.lift(points))[..., growing(inputs)]
         values = [np.asarray(step.surface(u)) for step in steps]
     for at, (step, colour) in enumerate(zip(steps, colours, strict=True)):
         listed = at < _LISTED_ITERATIONS - 1 or step is steps[-1]

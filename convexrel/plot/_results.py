@@ -106,15 +106,17 @@ def robustness(
     scales, lower, upper = np.transpose(rows)
     ax = axes(ax)
     ax.fill_between(scales, lower, upper, color=PALE_BLUE, linewidth=0)
-    ax.plot(scales, upper, "o-", color=BLUE, ms=3, lw=1, label="greatest g")
-    ax.plot(scales, lower, "o-", color=RED, ms=4, lw=2, label="least g")
+    if not np.isnan(upper[1:]).all():
+        ax.plot(scales, upper, "o-", color=BLUE, ms=3, lw=1, label="greatest g")
+    if not np.isnan(lower[1:]).all():
+        ax.plot(scales, lower, "o-", color=RED, ms=4, lw=2, label="least g")
     ax.axhline(0, color=INK, linewidth=0.8)
     bottom, top = ax.get_ylim()
     ax.axhspan(bottom, 0, color=PALE_RED, zorder=0, label="failure, g ≤ 0")
     ax.set(xlim=(0, None), ylim=(bottom, top))
     if scales[-1] >= 1:
         ax.axvline(1, color=GREY, ls=":", label="the set as given")
-    if (crossing := result._crossing()) and np.isfinite(lower).all() and crossing[0] >= scales[0]:
+    if (crossing := result._crossing()) and not np.isinf(lower).any() and crossing[0] >= scales[0]:
         label = f"{'η' if result.nominal > 0 else '|η|'} ≈ {crossing[1]:.3g}, interpolated"
         ax.plot(crossing[1], 0, "D", color=INK, ms=5, label=label, clip_on=False)
     return finish(ax, "scale of the set", "g", result)

@@ -59,6 +59,8 @@ CASES = {
     "range, local": (bounds, lambda x: 2 - x, X, {}, "neutral", "g lies between 1 and 3"),
     "range, part": (bounds, "0.7 - x", X, {"scale": 0.5}, "neutral", "scaled by 0.5"),
     "range, failing": (bounds, "0.5 - x", X, {}, "bad", "g lies between −0.5 and 1.5"),
+    "least": (bounds, "2 - x", X, {"side": "lower", "scale": [1, 3]}, "good", "at or above 1"),
+    "greatest": (bounds, "2 - x", X, {"side": "upper"}, "neutral", "at or below 3"),
     "range, cut": (bounds, "2 - x", X, {"max_calls": 2}, "doubt", "Not converged"),
     "hybrid": (hybrid, "3 - u + x", (U, X), {}, "neutral", "β lies between 2 and 4"),
     "hybrid, failing": (hybrid, "0.5 - u + x", (U, X), {}, "bad", "between −0.5 and 1.5"),

@@ -37,7 +37,7 @@ def test_each_load_case_has_its_loads_forces_and_reactions(g, tmp_path):
     cr.write_report(tmp_path / "r.html", cr.reliability_index(g, INPUTS), g=g, inputs=INPUTS)
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     words = " ".join(html.unescape(re.sub("<[^>]*>", " ", page)).split())
-    assert "Governing check: snow: bar strut compression" in words
+    assert re.search("Governing check: snow(: |/)bar strut compression", words)
     assert words.count("Nodes node") == 1
     snow, uplift = words.split("Load case snow")[1].split("Load case uplift")
     assert "tip y -P −30.00 −45.00" in snow
@@ -61,6 +61,23 @@ def test_checks_are_sorted_and_marked():
     (table,) = check_table(result, "η", 2)
     assert table.rows == [["b", "governs, below 2", "1.1"], ["c", "below 2", "1.5"], ["a", "", "3"]]
     assert table.marked == [0, 1]
+
+
+def test_an_estimated_index_is_marked():
+    result = cr.reliability_index(cr.Series(a="60 - P", b="41 - P"), INPUTS)
+    (table,) = check_table(dataclasses.replace(result, estimated_components=("a",)), "η", None)
+    assert [row[2] for row in table.rows] == ["1.1", "≈ 3"]
+    assert "linear estimate" in table.note
+
+
+def test_a_compressive_force_is_no_failure(tmp_path):
+    g = WITH_CASES.responses("force")
+    cr.write_report(tmp_path / "r.html", cr.response_bounds(g, INPUTS), g=g, inputs=INPUTS)
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert 'id="verdict" class="neutral"' in page
+    assert "snow: bar strut force −50 −66.6667 −33.3333" in " ".join(
+        re.sub("<[^>]*>", " ", page).split()
+    )
 
 
 def test_failed_calls_beyond_the_index_bring_no_caution():

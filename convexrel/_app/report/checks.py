@@ -31,15 +31,17 @@ def governing_check(result: Result, model: LimitState, names: tuple[str, ...]) -
             layout, span = list(layout.spans())[deciding]
             path.append(layout.name)
             columns = columns[span]
-    return ": ".join(path)
+    return "/".join(path)
 
 
 def check_table(result: Result, letter: str, required: float | None) -> Iterator[Table]:
     """The checks by index, with those below ``required`` marked."""
     if not isinstance(result, IndexResult) or not result.components:
         return
-    ranked = sorted(result.components.items(), key=lambda item: (math.isnan(item[1]), item[1]))
-    estimated = set(getattr(result, "estimated_components", ()))
+    systems = result._groups()  # their own checks are listed
+    checks = [item for item in result.components.items() if item[0] not in systems]
+    ranked = sorted(checks, key=lambda item: (math.isnan(item[1]), item[1]))
+    estimated = set(result.estimated_components)
     below = [
         at for at, (_, index) in enumerate(ranked) if required is not None and index < required
     ]

@@ -18,7 +18,7 @@ from convexrel._results.index import IndexResult
 from convexrel._results.probability import ProbabilityResult
 from convexrel._results.surface import SurfacePass
 from convexrel._uncertainty.base import Uncertainty
-from convexrel.plot._design import PointResult, design_points, shares
+from convexrel.plot._design import PointResult, design_points, growing, shares
 
 _HEIGHT = 4.0  # inches, at a width of 6.4
 _STYLE = {"svg.fonttype": "none", "font.size": 9}
@@ -59,7 +59,8 @@ def _of_result(result: Result, g: G, inputs: Uncertainty) -> Iterator[_Plan]:
         if (bars := len(shares(result))) > 1:
             height = min(_HEIGHT, 1.0 + 0.2 * bars)
             yield _Plan(partial(plot.sensitivities, result, inputs), "Sensitivities.", height)
-        if inputs.dimension > 1 and any(isinstance(step, SurfacePass) for step in result.history):
+        fitted = any(isinstance(step, SurfacePass) for step in result.history)
+        if fitted and growing(inputs).sum() > 1:
             caption = "The limit state of each response surface, and the point to which it led."
             yield _Plan(partial(plot.surfaces, result, inputs, g), caption)
         if sum(math.isfinite(step.index) for step in result.history) > 1:

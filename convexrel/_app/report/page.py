@@ -24,6 +24,7 @@ from convexrel._models.base import LimitState
 from convexrel._models.binding import G, bind
 from convexrel._models.leaves import leaves
 from convexrel._models.truss.cases import trusses_in
+from convexrel._models.truss.limit_state import SolvedTruss
 from convexrel._results.base import Result
 from convexrel._results.bounds import BoundsResult
 from convexrel._results.hybrid import HybridResult
@@ -64,7 +65,10 @@ def write_report(
     names = tuple(name for part in parts for name in part.names)
     model = bind(g, names)
     counted = any(leaf.failed_call_is_failure for leaf in leaves(model))
-    verdict = verdict_on(result, parts, require, failed_call_is_failure=counted)
+    has_checks = not isinstance(model, SolvedTruss) or bool(model.limits)  # or only responses
+    verdict = verdict_on(
+        result, parts, require, failed_call_is_failure=counted, has_checks=has_checks
+    )
     # With no requirement, a check is still marked if it can fail within the bounds.
     least = 1.0 if require is None and isinstance(parts[0], ConvexSet) else require
     template = importlib.resources.files(__package__).joinpath("report.html").read_text("utf-8")
@@ -78,8 +82,12 @@ def write_report(
         trusses=_trusses(model),
         load_cases=list(load_cases(model, _points(result, parts))),
         inputs=[table for part in parts for table in describe_inputs(part)],
-        findings=[*check_table(result, symbol(parts[0]), least), *tables.findings(result, parts)],
-        figures=figures_of(result, g, parts),
+        findings=[
+            *check_table(result, symbol(parts[0]), least),
+            *tables.findings(result, parts, has_checks=has_checks),
+        ],
+        figures=figures_of(result, g, parts) if has_checks else [],
+        has_checks=has_checks,
         record=[*tables.record(result), *_provenance()],
     )
     try:
@@ -101,7 +109,7 @@ def _check_inputs(result: Result, parts: tuple[Uncertainty, ...]) -> None:
         raise InputError(f"inputs must be {wanted} for which the result was found.")
     points = [getattr(result, "design_point", {})]
     if isinstance(result, BoundsResult):
-        points = [result._levels()[0].lower_point]
+        points = [result._levels()[0].lower_point or result._levels()[0].upper_point]
     if isinstance(result, HybridResult):
         points = [result.worst_design_point, result.worst_point]
     for point, part in zip(points, parts, strict=False):
@@ -114,7 +122,7 @@ def _trusses(model: LimitState) -> list[tuple[str, list[tables.Table]]]:
     sharing: dict[str, tuple[list[str], list[tables.Table]]] = {}
     for path, truss in trusses_in(model):
         described = list(truss_tables(truss))
-        sharing.setdefault(repr(described), ([], described))[0].append(": ".join(path))
+        sharing.setdefault(repr(described), ([], described))[0].append("/".join(path))
     return [(", ".join(paths), described) for paths, described in sharing.values()]
 
 

@@ -19,12 +19,14 @@ _CLAIMS = {
 def on_bounds(result: BoundsResult) -> Verdict:
     """The range at one scale, and where the robustness curve crosses zero."""
     levels, level = result._levels(), result._main_level()
-    where = "the bounds" if level.scale == 1 else f"the bounds scaled by {level.scale:g}"
-    span = f"between {number(level.lower, 5)} and {number(level.upper, 5)}"
-    fails = any(each.lower <= 0 for each in levels if each.scale <= 1)
-    meaning = (
-        f"The search found {'a' if level.lower <= 0 else 'no'} failure (g ≤ 0) within {where}."
-    )
+    where, span = _where(result), _span(level.lower, level.upper)
+    fails = any(each.lower <= 0 or each.upper <= 0 for each in levels if each.scale <= 1)
+    if level.lower <= 0 or level.upper <= 0:
+        meaning = f"The search found a failure (g ≤ 0) within {where}."
+    elif math.isnan(level.lower):
+        meaning = "The least g is not known, so this says nothing of safety."
+    else:
+        meaning = f"The search found no failure (g ≤ 0) within {where}."
     if not result.converged:
         meaning = f"Within {where}, g was seen to take values {span}. {meaning}"
         headline = "Not converged: the range of g is not established"
@@ -41,9 +43,32 @@ def on_bounds(result: BoundsResult) -> Verdict:
     return Verdict("good" if safe else "neutral", headline, meaning, claim)
 
 
+def on_responses(result: BoundsResult) -> Verdict:
+    """The ranges of outputs that are no checks, so that their signs say nothing of failure."""
+    meaning = "Each response has a worst case of its own, so the extremes do not occur together."
+    if not result.converged:
+        return Verdict(
+            "doubt", "Not converged: the ranges are not established", meaning, UNVERIFIED
+        )
+    headline = f"The range of each response within {_where(result)}"
+    return Verdict("neutral", headline, meaning, _CLAIMS[result.claim])
+
+
+def _where(result: BoundsResult) -> str:
+    scale = result._main_level().scale
+    return "the bounds" if scale == 1 else f"the bounds scaled by {scale:g}"
+
+
+def _span(lower: float, upper: float) -> str:
+    low, high = number(lower, 5), number(upper, 5)
+    if math.isnan(lower) == math.isnan(upper):
+        return f"between {low} and {high}"
+    return f"at or below {high}" if math.isnan(lower) else f"at or above {low}"
+
+
 def on_hybrid(result: HybridResult) -> Verdict:
     """The range of β, whose unsafe end is the one to design for."""
-    span = f"between {number(result.beta_min, 5)} and {number(result.beta_max, 5)}"
+    span = _span(result.beta_min, result.beta_max)
     fails = result.beta_min <= 0
     if not result.converged:
         meaning = f"The values of β that were found lie {span}. The true range may be wider."

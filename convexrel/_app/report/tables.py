@@ -43,7 +43,9 @@ def number(value: float, digits: int = 6) -> str:
     return f"{value:z.{digits}g}".replace("inf", "∞").replace("-", "−")
 
 
-def findings(result: Result, inputs: tuple[Uncertainty, ...]) -> list[Table]:
+def findings(
+    result: Result, inputs: tuple[Uncertainty, ...], *, has_checks: bool = True
+) -> list[Table]:
     """All the tables that a result can fill."""
     tables: list[Table] = []
     if isinstance(result, ProbabilityResult):
@@ -53,7 +55,8 @@ def findings(result: Result, inputs: tuple[Uncertainty, ...]) -> list[Table]:
     if isinstance(result, IndexResult):
         tables += _sensitivities(result, inputs[0])
     if isinstance(result, BoundsResult):
-        tables += _bounds(result, inputs[0])
+        tables += _bounds(result, inputs[0]) if has_checks else []
+        tables += _outputs(result)
     if isinstance(result, HybridResult):
         tables += _hybrid(result, *inputs)
     if isinstance(result, Comparison):
@@ -161,6 +164,22 @@ def _bounds(result: BoundsResult, inputs: Uncertainty) -> Iterator[Table]:
         ["variable", "nominal", "at the least g", "at the greatest g"],
         _point_rows(inputs, [level.lower_point, level.upper_point]),
     )
+
+
+def _outputs(result: BoundsResult) -> Iterator[Table]:
+    scale = result._main_level().scale
+    at = np.atleast_1d(result.scale).tolist().index(scale)
+    rows = [
+        [
+            name,
+            number(each.nominal),
+            *(number(np.atleast_1d(end)[at]) for end in (each.lower, each.upper)),
+        ]
+        for name, each in result.outputs.items()
+    ]
+    if rows:
+        headings = ["output", "nominal", "least", "greatest"]
+        yield Table(f"The range of each output, at scale {scale:g}", headings, rows)
 
 
 def _hybrid(result: HybridResult, random: Uncertainty, bounded: Uncertainty) -> Iterator[Table]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import scipy
 
 from convexrel._app.report.inputs import fitted_sets
-from convexrel._app.report.ranges import on_bounds, on_hybrid
+from convexrel._app.report.ranges import on_bounds, on_hybrid, on_responses
 from convexrel._app.report.wording import UNVERIFIED, Verdict
 from convexrel._app.study.requirement import judge
 from convexrel._results.base import Claim, Result
@@ -36,6 +36,7 @@ def verdict_on(
     required: float | None = None,
     *,
     failed_call_is_failure: bool = False,
+    has_checks: bool = True,
 ) -> Verdict:
     """The verdict on any kind of result, with that of any design check."""
     match result:
@@ -50,7 +51,7 @@ def verdict_on(
         case ProbabilityResult():
             verdict = _probability(result)
         case BoundsResult():
-            verdict = on_bounds(result)
+            verdict = on_bounds(result) if has_checks else on_responses(result)
         case HybridResult():
             verdict = on_hybrid(result)
         case Comparison():

@@ -79,7 +79,7 @@ def solved_cases(model: LimitState, point: Array) -> list[SolvedCase]:
         every = list(_checks(truss, statics))
         for case, name in enumerate(truss.cases):
             checks = [check for check in every if check.limit.case == case]
-            title = ": ".join(path if name is None else (*path, str(name)))
+            title = "/".join(path if name is None else (*path, str(name)))
             found.append(SolvedCase(title, truss, statics, case, checks))
     return found
 
