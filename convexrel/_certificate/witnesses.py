@@ -8,12 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from convexrel._arrays import Array, Mask
+from convexrel._certificate.affine import Boxes
+from convexrel._certificate.arithmetic import finite
+from convexrel._certificate.clauses import Clauses
 from convexrel._certificate.program import Program, Term
 from convexrel._certificate.region import Region
 from convexrel._search.problem import Nearest, Problem
 
 _ALONG_A_RAY = np.concatenate([np.linspace(0, 1, 65)[1:], 1 + np.geomspace(1e-15, 1, 48)])
 _JUST_BEYOND = 1 + np.geomspace(1e-12, 1e-2, 6)
+_INTO_A_CORNER = np.geomspace(1e-4, 1e2, 25)
 _ZOOMS = 8
 _CLOUD = 1024
 
@@ -63,6 +67,25 @@ class Witnesses:
             self.screen(
                 np.vstack([u + distances * self._region.norm.sample(_CLOUD, rng), *rounded])
             )
+        if self.failure.size > size * (1 + tol / 8) > 0 and time.monotonic() < self._deadline:
+            self.screen(self._into_corners(u, size * tol))
+
+    def _into_corners(self, u: Array, reach: float) -> Array:
+        """Newton steps from u that take all of a clause's terms below 0, even in a thin wedge."""
+        y, clauses = self._region.coordinates(u[None]), Clauses(self._h.outputs[0]).open_at(0)
+        program = Program([term for clause in clauses for term in clause if len(clause) > 1])
+        forms, points = program.relax(Boxes(y - reach, y + reach)).forms, [y]
+        for clause in clauses:
+            if len(clause) == 1 or any(forms[term].range.lo[0] > 0 for term in clause):
+                continue
+            active = [forms[term] for term in clause if forms[term].range.hi[0] > 0]
+            planes = np.array([[*form.center, *form.slopes[:, 0]] / form.spread for form in active])
+            if active and np.isfinite(planes).all():
+                inverse = np.linalg.pinv(planes[:, 1:])
+                inward = -inverse.sum(axis=1, keepdims=True)
+                steps = reach * _INTO_A_CORNER * finite(inward / np.abs(inward).max())
+                points.append(y - inverse @ planes[:, :1] + steps)
+        return self._region.standard(np.hstack(points))
 
     def follow(self, u: Array) -> None:
         """Find the first doubt and the first failure on the ray through u, up to 2 u."""

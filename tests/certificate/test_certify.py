@@ -91,6 +91,13 @@ def test_a_spike_that_the_search_misses_becomes_the_answer():
     assert "the search had missed" in result.message
 
 
+def test_a_thin_wedge_is_entered_from_its_tip(monkeypatch):
+    tip = np.array([2, 1.5 + 1e-9])
+    monkeypatch.setattr(prover, "search_globally", lambda problem, deadline: ([tip], True))
+    result = cr.certify("max(x - 2*y + 1, 2*y - 1.00001*x - 0.99998)", BOX)
+    assert result.lower <= 2 <= result.upper <= result.lower * 1.0001
+
+
 @pytest.mark.usefixtures("no_search")
 def test_the_proof_finds_the_failure_by_itself():
     result = cr.certify("3 - x*y", DISC)
