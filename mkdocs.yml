@@ -39,33 +39,31 @@ plugins:
             filters: ["!^_"]
 
 nav:
-  - Start:
-      - index.md
-      - tutorial.md
-      - choosing.md
-  - The problem:
-      - inputs.md
-      - measurements.md
-      - limit-states.md
-      - truss.md
-      - solvers.md
-  - The analyses:
-      - search.md
-      - response-surfaces.md
-      - certificate.md
-      - probability.md
-      - bounds.md
-      - optimizers.md
-      - comparing.md
-      - plugins.md
-  - A study:
-      - running.md
-      - study-files.md
-      - results.md
-      - plots.md
+  - index.md
+  - tutorial.md
+  - How-to guides:
+      - how-to/choosing.md
+      - how-to/inputs.md
+      - how-to/measurements.md
+      - how-to/limit-states.md
+      - how-to/truss.md
+      - how-to/solvers.md
+      - how-to/running.md
+      - how-to/bounds.md
+      - how-to/comparing.md
+      - how-to/plugins.md
+      - how-to/plots.md
+  - Methods:
+      - methods/search.md
+      - methods/response-surfaces.md
+      - methods/optimizers.md
+      - methods/certificate.md
+      - methods/probability.md
+      - methods/published.md
+      - methods/benchmarks.md
   - Reference:
-      - published.md
-      - benchmarks.md
-      - limits.md
+      - reference/results.md
+      - reference/study-files.md
+      - reference/limits.md
+      - reference/api.md
       - architecture.md
-      - api.md

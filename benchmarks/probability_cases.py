@@ -5,8 +5,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from probability.awkward_domains import DOMAINS, on_rows
 from reference_cases import random_cases
+from sampling.awkward_domains import DOMAINS, on_rows
 
 __all__ = ["CASES", "DOMAINS", "on_rows", "print_row"]
 

@@ -11,7 +11,7 @@ from convexrel._app.study.analysis import options_of
 from convexrel._app.study.schema import VERBS, StudyFile
 
 DOCS = Path(__file__).parents[2] / "docs"
-STUDY_FILES = (DOCS / "study-files.md").read_text("utf-8")
+STUDY_FILES = (DOCS / "reference/study-files.md").read_text("utf-8")
 BLOCKS = re.findall(r"```toml\n(.*?)```", STUDY_FILES, re.DOTALL)
 
 
@@ -33,6 +33,6 @@ def test_keys_of_each_analysis(kind):
 
 
 def test_every_published_problem_is_listed_with_its_true_index():
-    page = (DOCS / "published.md").read_text("utf-8").replace("−", "-")
+    page = (DOCS / "methods/published.md").read_text("utf-8").replace("−", "-")
     for name in cr.published.names():
         assert re.search(rf"`{name}`.*\| {cr.published.get(name).index:.6f} \|", page), name

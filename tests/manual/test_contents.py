@@ -11,6 +11,8 @@ from convexrel._models.formula.vocabulary import FUNCTIONS
 from convexrel._results.base import Claim, Status
 
 ROOT = Path(__file__).parents[2]
+DOCS = ROOT / "docs"
+PAGES = sorted(DOCS.rglob("*.md"))
 
 
 def read(name):
@@ -19,7 +21,7 @@ def read(name):
 
 def test_the_readme_lists_every_page():
     listed = re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", read("README.md"), re.MULTILINE)
-    assert {*listed, "index.md"} == {page.name for page in ROOT.glob("docs/*.md")}
+    assert {*listed, "index.md"} == {page.relative_to(DOCS).as_posix() for page in PAGES}
 
 
 @pytest.mark.parametrize("page", ["README.md", "CONTRIBUTING.md"])
@@ -30,34 +32,37 @@ def test_links_outside_the_built_manual(page):
 
 
 def test_the_reference_has_every_public_name():
-    listed = re.findall(r"^::: convexrel\.(\w+)$", read("docs/api.md"), re.MULTILINE)
+    listed = re.findall(r"^::: convexrel\.(\w+)$", read("docs/reference/api.md"), re.MULTILINE)
     assert sorted(listed) == sorted(cr.__all__)
+
+
+BENCHMARKS = read("docs/methods/benchmarks.md")
 
 
 def benchmarks():
     """Those that the index lists, and any file that is no helper of another."""
     paths = list(ROOT.glob("benchmarks/*.py"))
     imported = re.findall(r"^ *(?:from|import) (\w+)", "".join(map(read, paths)), re.MULTILINE)
-    listed = re.findall(r"^\| `(\w+\.py)`", read("docs/benchmarks.md"), re.MULTILINE)
+    listed = re.findall(r"^\| `(\w+\.py)`", BENCHMARKS, re.MULTILINE)
     return sorted({*listed, *(path.name for path in paths if path.stem not in imported)})
 
 
 @pytest.mark.parametrize("script", benchmarks())
 def test_a_benchmark_leads_to_the_page_that_has_its_figures(script):
-    row = re.search(rf"^\| `{script}` \|.*\]\(([\w.-]*)", read("docs/benchmarks.md"), re.MULTILINE)
+    row = re.search(rf"^\| `{script}` \|.*\]\(([\w./-]*)", BENCHMARKS, re.MULTILINE)
     assert (ROOT / "benchmarks" / script).exists()
-    assert row, "docs/benchmarks.md has no row for it"
-    assert f"python benchmarks/{script}" in read(f"docs/{row[1] or 'benchmarks.md'}")
+    assert row, "docs/methods/benchmarks.md has no row for it"
+    assert f"python benchmarks/{script}" in read(f"docs/methods/{row[1] or 'benchmarks.md'}")
 
 
 def test_every_function_of_a_formula_is_listed():
     numpy_spellings = {name for name in FUNCTIONS if re.match("arc|minimum|maximum", name)}
-    listed = re.findall(r"`(\w+)", read("docs/limit-states.md"))
+    listed = re.findall(r"`(\w+)", read("docs/how-to/limit-states.md"))
     assert FUNCTIONS.keys() - numpy_spellings <= set(listed)
 
 
 def test_every_status_and_claim_is_explained():
-    explained = re.findall(r"^\| `(\w+)` \|", read("docs/results.md"), re.MULTILINE)
+    explained = re.findall(r"^\| `(\w+)` \|", read("docs/reference/results.md"), re.MULTILINE)
     assert {*Status, *Claim} <= set(explained)
 
 
@@ -72,7 +77,7 @@ def test_the_citation_has_the_current_version():
     assert f"\nversion: {version}\n" in read("CITATION.cff")
 
 
-@pytest.mark.parametrize("page", sorted(ROOT.glob("docs/*.md")), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_no_placeholder_is_left(page):
     prose = re.sub("```.*?```", "", read(page), flags=re.DOTALL)
     assert re.findall(r"^[A-Z_]{4,}$", prose, re.MULTILINE) == []

@@ -12,7 +12,7 @@ BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
 SHOWN = re.compile(r"print\(.*\)  #((?: -?\d+\.?\d*(?:e-?\d+)?)+)$")
 PAGES = [
     page
-    for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
+    for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")))
     if BLOCK.search(page.read_text("utf-8"))
 ]
 
@@ -42,7 +42,7 @@ def run(page):
                 assert [float(each) for each in printed[number]] == expected, f"line {number}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_page(page, readers_folder):
     code = "".join(BLOCK.findall(page.read_text("utf-8")))
     if '"ccx"' in code and not shutil.which("ccx"):
