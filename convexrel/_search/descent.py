@@ -136,7 +136,8 @@ class Descent:
         model = self._model
         model.beyond = None
         if beyond is not None and self.goal.size is None and len(self.mode.terms) == 1:
-            near = min(model.planes, key=lambda p: float(np.linalg.norm(p.point - model.anchor)))
+            true = self.mode.value(model.anchor)
+            near = min(model.planes, key=lambda plane: abs(float(plane.at(model.anchor)) - true))
             self.near_side = near_side_of(self.mode, near, beyond)
         return self.near_side is not None
 
@@ -225,8 +226,11 @@ class Descent:
         if self.mode.has_gradient or self.mode.problem.inputs._has_sensitivities:
             return False
         surprise = abs(achieved / proposal.gain - 1)
-        left = proposal.gain * max(surprise**2, settings.FASTEST_CONVERGENCE)
-        return surprise < 1 / 2 and left < self.accuracy and self._model.is_fresh
+        share = max(surprise**2, settings.FASTEST_CONVERGENCE)
+        if surprise >= 1 / 2 or not self._model.is_fresh or share * proposal.gain >= self.accuracy:
+            return False
+        # A step may be small only because the curvature is overrated.
+        return share * self._propose(softening=settings.SOFTENING).gain < 2 * self.accuracy
 
     def _excess_curvature(self, proposal: Proposal) -> float:
         """The curvature to add along a step so that the model gives the value found there."""

@@ -181,7 +181,12 @@ class LocalModel:
             for n, o in zip(new, old, strict=True)
         ]
         self.planes, self.has_far_side = list(itertools.compress(new, real)), False
-        self.beyond = None if all(real) else new[real.index(False)].point
+        too_high = (
+            plane.point
+            for plane, is_real in zip(new, real, strict=True)
+            if not is_real or plane.at(self.anchor) > true + LEAST_JUMP
+        )
+        self.beyond = next(too_high, None)
         self.weights = self.weights[real] / self.weights[real].sum()
 
     def _into_side(self, plane: Plane) -> Array:

@@ -111,7 +111,13 @@ class MultiStart:
         self._keep(tangents, number)
         if hidden.effort.is_global:
             self._descend(row, number, trials)
+        gains = target.gains
         self.follow_checks()
+        if target.gains == gains:
+            # The plane did not hold as far as its worst point. It may hold as far as the level.
+            level = trials.level[number] - NEGLIGIBLE * trials.span[number]
+            self._problem.columns(tangents.first_below(self._problem.norm, target.size, level))
+            self.follow_checks()
         if target.modes_seen == seen:
             target.modes_seen += hidden.is_new_mode(tangents, known)
 

@@ -91,10 +91,13 @@ class NearestFailure(Target):
             descent.run(ends)
         self.is_irregular |= descent.is_irregular
         u, value = descent.position.u, descent.position.merit
-        crossing = self._root(mode, u) if value < level and u.any() else None
+        slope = 0 * u if descent.gradient is None else descent.gradient
+        # A hidden mode may be steeper than the level supposes.
+        is_within_reach = value < max(level, (1 - self._reach()) * float(slope @ u))
+        crossing = self._root(mode, u) if is_within_reach and u.any() else None
         if crossing and (plane := self.solve(number, crossing, descent.gradient, abandon)):
             return plane
-        return Plane(u, value, 0 * u if descent.gradient is None else descent.gradient)
+        return Plane(u, value, slope)
 
     def _root(self, mode: Mode, u: Array) -> Crossing | None:
         return Ray(mode, u).root(settings.ROUGH_ROOT, limit=2 * self._reach() * self.size)

@@ -73,6 +73,7 @@ POOL = 16  # random points from which each one is picked
 NEIGHBOURS = 4  # that a start of the global search must lie below
 MOST_WATCHED = 64  # modes, and
 MOST_SUSPECTS = 50  # points, that are examined in a round, which bounds the library's own time
+WAY_POINTS = 65  # at which a plane is read along a path, in steps of about NEGLIGIBLE
 CLEARLY_NEARER = 0.98  # a size that is beyond the error of any index
 
 # The first root (start.py, ray.py)

@@ -8,7 +8,7 @@ from convexrel._arrays import Array, Indices
 from convexrel._search.gradient import difference_step, inward_steps, linearise
 from convexrel._search.mode import Modes
 from convexrel._search.problem import Linearisation
-from convexrel._search.settings import ROUND_OFF
+from convexrel._search.settings import ROUND_OFF, WAY_POINTS
 from convexrel._uncertainty.norm import Norm
 
 
@@ -65,3 +65,10 @@ class Tangents:
     def worst_points(self, norm: Norm, size: float, rows: Indices) -> Array:
         """Where in the set some of the planes are least."""
         return norm.limits(size) * norm.extreme(-self.slopes[rows])
+
+    def first_below(self, norm: Norm, size: float, level: float) -> Array:
+        """Where the first plane falls to a level, on the way to its worst point; (0 or 1, d)."""
+        first = np.zeros(1, np.intp)
+        way = np.linspace(self.u, self.worst_points(norm, size, first)[0], WAY_POINTS)
+        way = np.where(norm.in_ball, norm.limits(size) * norm.extreme(way), way)
+        return np.asarray(way[self.planes(way, first)[:, 0] < level][:1])
