@@ -73,7 +73,7 @@ class PenaltyObjective:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         model, layout, calls = state["_evaluator"]
-        self._evaluator = Evaluator(model, self._inputs.names, _SILENT)
+        self._evaluator = Evaluator(model, self._inputs.names, _SILENT, self._inputs)
         self._evaluator.layout, self._evaluator.consulted = layout, calls
 
     def __call__(self, points: ArrayLike) -> float | Array:

@@ -1,13 +1,9 @@
 """The checks with which every analysis begins."""
 
-import numpy as np
-
-from convexrel._arrays import Array
 from convexrel._errors import InputError, positive_number
 from convexrel._evaluation.evaluator import Evaluator
 from convexrel._evaluation.options import Options
 from convexrel._models.binding import G, bind
-from convexrel._models.leaves import leaves
 from convexrel._uncertainty.base import Uncertainty
 
 _IN_WORDS = {
@@ -33,22 +29,5 @@ def read_tolerance(tol: float) -> float:
 def evaluator_for(
     g: G, names: tuple[str, ...], options: Options, *inputs: Uncertainty
 ) -> Evaluator:
-    """The evaluator of g, to be used in a `with` statement.
-
-    With the `inputs`, in the order of the names, a deck that rounds a variable away is refused.
-    """
-    model = bind(g, names)
-    rounding = [each for each in leaves(model) if each.rounds_inputs]
-    if rounding and inputs:
-        nominal, lower, upper = np.hstack([_ranges(each) for each in inputs])
-        for each in rounding:
-            each.set_ranges(nominal, lower, upper)
-    return Evaluator(model, names, options)
-
-
-def _ranges(inputs: Uncertainty) -> Array:
-    """Each variable's nominal value, and its least and greatest at a size of 1, as three rows."""
-    origin = np.zeros(inputs.dimension)
-    directions = inputs._jacobian(origin)
-    ends = [np.diag(inputs._physical(inputs._norm.extreme(sign * directions))) for sign in (-1, 1)]
-    return np.array([inputs._physical(origin), *ends])
+    """The evaluator of g, to be used in a `with` statement."""
+    return Evaluator(bind(g, names), names, options, *inputs)

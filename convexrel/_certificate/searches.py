@@ -33,9 +33,9 @@ class TimedEvaluator(Evaluator):
         self._check_clock()
         return super().columns(points, remember=remember)
 
-    def gradient(self, point: Array, columns: Sequence[int]) -> Array:
+    def gradient(self, point: Array, columns: Sequence[int], moves: Array | None = None) -> Array:
         self._check_clock()
-        return super().gradient(point, columns)
+        return super().gradient(point, columns, moves)
 
     def _check_clock(self) -> None:
         if time.monotonic() > self._deadline:

@@ -42,7 +42,7 @@ class Case:
 
     def evaluator(self, options: Options) -> Evaluator:
         """A new evaluator of the model."""
-        return Evaluator(self.model, self.inputs.names, options)
+        return Evaluator(self.model, self.inputs.names, options, self.inputs)
 
 
 @dataclass(frozen=True)

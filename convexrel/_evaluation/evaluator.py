@@ -1,5 +1,6 @@
 """Counting, cache, budget and failed calls."""
 
+import contextlib
 import hashlib
 import logging
 import math
@@ -10,12 +11,14 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._errors import InputError
+from convexrel._evaluation.correction import Correction
 from convexrel._evaluation.noise import Noise
 from convexrel._evaluation.options import Options
 from convexrel._evaluation.source import Source
 from convexrel._evaluation.store import describe
 from convexrel._models.base import LimitState, NotFinite, Outcome
 from convexrel._models.layout import SINGLE
+from convexrel._uncertainty.base import Uncertainty
 
 _log = logging.getLogger("convexrel")
 _log.addHandler(logging.NullHandler())
@@ -34,10 +37,15 @@ class Evaluator:
     Attributes:
         layout: How the columns of a call combine into g; known after the nominal call.
         consulted: The distinct points asked for so far, fresh or stored. The budget bounds it.
+        correction: What undoes the rounding of a deck's formats, if they round noticeably. It
+            needs the `inputs`, in the order of the names.
     """
 
-    def __init__(self, model: LimitState, names: tuple[str, ...], options: Options) -> None:
+    def __init__(
+        self, model: LimitState, names: tuple[str, ...], options: Options, *inputs: Uncertainty
+    ) -> None:
         self.model, self.names, self.options = model, names, options
+        self.correction = Correction.of(model, *inputs)
         self.layout = SINGLE
         self.consulted = 0
         self._source = Source(model, names, options)
@@ -63,24 +71,28 @@ class Evaluator:
 
     def column_noise(self) -> Array:
         """The absolute error of each column near its own zero, (layout.width,)."""
-        return self._noise.of_columns()
+        errors = self._noise.of_columns()
+        return errors + self.correction.error if self.correction else errors
 
     def nominal(self, point: Array) -> float:
         """g at the first point of an analysis, where a failed call is an error."""
         self._charge(1)
-        point = self.model.as_written(point[None])[0]
-        outcome = self._source.nominal(point)
+        written = self.model.as_written(point[None])
+        outcome = self._source.nominal(written[0])
         for error in outcome.errors.values():
             if isinstance(error, NotFinite):
                 raise InputError(f"{error} at the nominal point; it must be a finite number.")
             raise error
         if outcome.layout != self.layout:
             self.layout, self._noise = outcome.layout, Noise(self.model, outcome.layout)
-        self._cache[point_key(point)] = outcome.values[0]
-        self._noise.observe(point[None], outcome.values, outcome.noise)
+        self._cache[point_key(written[0])] = outcome.values[0]
+        self._noise.observe(written, outcome.values, outcome.noise)
         g = float(self.layout.value(outcome.values[0]))
         if not math.isfinite(g):
             raise InputError(f"g is {g} at the nominal point; it must be a finite number.")
+        if self.correction:
+            with contextlib.suppress(BudgetSpent):  # which the next call will report
+                g = float(self.values(point[None])[0])
         return g
 
     def values(self, points: Array, *, remember: bool = True) -> Array:
@@ -89,25 +101,20 @@ class Evaluator:
 
     def columns(self, points: Array, *, remember: bool = True) -> Array:
         """All that the model returns at each row, (m, layout.width), as one batch."""
-        if not len(points):
-            return np.empty((0, self.layout.width))
-        points = self.model.as_written(points)
-        if not remember:
-            self._charge(len(points))
-            return self._filled(self._source.batch(points).in_layout(self.layout))
-        keys = [point_key(point) for point in points]
-        fresh = {key: row for row, key in enumerate(keys) if key not in self._cache}
-        if fresh:
-            batch = points[list(fresh.values())]
-            self._charge(len(batch))
-            outcome = self._source.batch(batch).in_layout(self.layout)
-            values = self._filled(outcome)
-            self._cache.update(zip(fresh, values, strict=True))
-            self._noise.observe(batch, values, outcome.noise)
-        return np.array([self._cache[key] for key in keys])
+        written = self.model.as_written(points) if len(points) else points
+        columns = self._called(written, remember)
+        if self.correction:
+            return self.correction.applied(points, written, columns, self._called)
+        return columns
 
-    def gradient(self, point: Array, columns: Sequence[int]) -> Array:
-        """The model's own derivatives of some columns at one point."""
+    def gradient(self, point: Array, columns: Sequence[int], moves: Array | None = None) -> Array:
+        """The model's own derivatives of some columns at one point.
+
+        A deck that needs a correction has none, and is differenced over about these `moves`.
+        """
+        if self.correction and moves is not None:
+            noise = self._noise.of_columns()
+            return self.correction.measure(point, moves, self._called, noise)[list(columns)]
         key = point_key(point), tuple(columns)
         if key not in self._gradients:
             self._gradients[key] = self._source.gradient(point, columns, self.layout)
@@ -133,6 +140,23 @@ class Evaluator:
             "first_failure": self._first_failure,
             "seed": self.options.seed,
         }
+
+    def _called(self, points: Array, remember: bool = True) -> Array:
+        if not len(points):
+            return np.empty((0, self.layout.width))
+        if not remember:
+            self._charge(len(points))
+            return self._filled(self._source.batch(points).in_layout(self.layout))
+        keys = [point_key(point) for point in points]
+        fresh = {key: row for row, key in enumerate(keys) if key not in self._cache}
+        if fresh:
+            batch = points[list(fresh.values())]
+            self._charge(len(batch))
+            outcome = self._source.batch(batch).in_layout(self.layout)
+            values = self._filled(outcome)
+            self._cache.update(zip(fresh, values, strict=True))
+            self._noise.observe(batch, values, outcome.noise)
+        return np.array([self._cache[key] for key in keys])
 
     def _charge(self, count: int) -> None:
         # Part of a design is of no use, so none of it is paid for.

@@ -145,10 +145,13 @@ class LimitState(ABC):
     def as_written(self, points: Array) -> Array:
         """The values, (m, n), that reach the model once a deck's formats have rounded them.
 
-        A call at the returned points loses nothing more to rounding. The exception is a variable
-        that shares a field with another, or has fields whose digits do not line up.
+        A call at the returned points loses nothing more to rounding, but for the `leftover`.
         """
         return points
+
+    def leftover(self, point: Array) -> Array:
+        """The resolution of each variable whose fields no written point can all make exact."""
+        return np.zeros(len(point))
 
 
 class ModelSpecification(ABC):

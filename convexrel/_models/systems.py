@@ -119,3 +119,6 @@ class SystemLimitState(LimitState):
 
     def resolution(self, point: Array) -> Array:
         return np.asarray(np.max([each.resolution(point) for each in self.members.values()], 0))
+
+    def leftover(self, point: Array) -> Array:
+        return np.asarray(np.max([each.leftover(point) for each in self.members.values()], 0))

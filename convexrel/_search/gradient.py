@@ -33,7 +33,7 @@ def gradients(mode: Mode, u: Array, length: float | None = None, axes: Mask | No
     if axes is None and not slopes.any():
         # Only outward steps tell at the corner of a minimum, and only long ones if g is rounded.
         return slopes_over(mode, u, -steps * (1 if mode.noise else settings.ACROSS_ROUNDING))
-    if mode.output_noise * length > mode.tol * step / 10:
+    if mode.noise * length > mode.tol * step / 10:
         # Rounding may hide slopes that add up over whole intervals, so step across those.
         hidden = ~slopes.any(axis=0) & ~mode.norm.in_ball
         hidden &= True if axes is None else axes
@@ -48,7 +48,7 @@ def difference_step(mode: Mode, length: float) -> float:
     gradient reaches the index only to second order. It is a power of 2, so that modes of about
     the same length and precision share their calls.
     """
-    relative = max(0.1 * math.sqrt(min(mode.tol, 1e-4)), 4 * math.sqrt(mode.output_noise))
+    relative = max(0.1 * math.sqrt(min(mode.tol, 1e-4)), 4 * math.sqrt(mode.noise))
     step = max(min(relative, settings.LONGEST_STEP) * length, settings.SHORTEST_STEP)
     return float(2.0 ** round(math.log2(step)))
 
@@ -80,9 +80,9 @@ def linearise(problem: Problem, u: Array, steps: Array, axes: Mask | None = None
     def columns(points: Array) -> Array:
         return problem.columns(points, beside=is_short)
 
-    resolution = problem.evaluator.model.resolution(problem.inputs._physical(u))
-    if resolution.any():
-        jacobian = _over_written_values(problem, columns, u, steps, noise, resolution)
+    if problem.evaluator.correction:
+        checks = range(problem.layout.width)
+        jacobian = problem.supplied_gradients(u, checks, _moves(problem, u, steps, axes))
     else:
         jacobian = _differences(columns, u, steps, noise, axes)
     linearisation = Linearisation(u, jacobian)
@@ -91,49 +91,17 @@ def linearise(problem: Problem, u: Array, steps: Array, axes: Mask | None = None
     return linearisation
 
 
-def _over_written_values(
-    problem: Problem, columns: _Function, u: Array, steps: Array, noise: Array, resolution: Array
-) -> Array:
-    """The Jacobian of a model whose inputs are rounded, from steps that survive the rounding.
-
-    Each step moves one physical variable, and is divided by the change that reached the model.
-    """
-    inputs, model = problem.inputs, problem.evaluator.model
-    x, matrix = inputs._physical(u), inputs._jacobian(u)
-    reach = np.linalg.norm(matrix, axis=1)
-    free = reach > 0
-    # Ten digits, since variables that share a field of the deck are rounded in an unknown way.
-    least = np.maximum(np.minimum(10 * resolution, reach / 2), resolution)
-    lengths = np.maximum(np.abs(steps).max() * reach, least)[free]
-
-    def moved(shifts: Array) -> Array:
-        points = np.tile(x, (len(shifts), 1))
-        points[:, free] += shifts
-        return np.where(shifts.any(axis=1)[:, None], inputs._standard(points), u)
-
-    def written(shifts: Array) -> Array:
-        return model.as_written(inputs._physical(moved(shifts)))[:, free]
-
-    inward = np.where(matrix[free] @ steps < 0, -lengths, lengths)
-    slopes = np.zeros((problem.layout.width, len(x)))
-    origin = np.zeros(len(lengths))
-    slopes[:, free] = _differences(
-        lambda shifts: columns(moved(shifts)), origin, inward, noise, None, written
-    )
-    problem.input_noise = np.nan_to_num(np.abs(slopes)) @ resolution / 2
-    return inputs._pulled_back(u, slopes)
+def _moves(problem: Problem, u: Array, steps: Array, axes: Mask | None) -> Array:
+    """The steps as a move of each physical variable, which is what a deck rounds."""
+    matrix = problem.inputs._jacobian(u) * (steps if axes is None else steps * axes)
+    return np.copysign(np.linalg.norm(matrix, axis=1), matrix.sum(axis=1))
 
 
 def _differences(
-    function: _Function,
-    u: Array,
-    steps: Array,
-    noise: Array | float,
-    axes: Mask | None,
-    written: _Function = lambda points: points,
+    function: _Function, u: Array, steps: Array, noise: Array | float, axes: Mask | None
 ) -> Array:
     """Slopes over one step along each axis; where a call fails, over the opposite step."""
-    base, anchor = function(u[None]), written(u[None])[0]
+    base = function(u[None])
     slopes = np.full((len(u), base.shape[1]), np.nan)
     if axes is not None:
         slopes[~axes] = 0.0
@@ -148,7 +116,7 @@ def _differences(
                 changes = function(points) - base
                 # A change that rounding could have made has no sign to trust.
                 changes[np.abs(changes) <= 2.01 * noise + 1e-14 * np.abs(base)] = 0.0
-                rows = changes / (written(points)[diagonal] - anchor[moved])[:, None]
+                rows = changes / (points[diagonal] - u[moved])[:, None]
             slopes[moved] = np.where(np.isfinite(rows), rows, np.nan)
     return slopes.T
 

@@ -77,12 +77,15 @@ class Mode:
     @property
     def noise(self) -> float:
         """The absolute error of its values."""
-        return self._error(self.problem.column_noise() + self.problem.input_noise)
-
-    @property
-    def output_noise(self) -> float:
-        """The same, but for the rounding of the inputs, which differences allow for."""
-        return self._error(self.problem.column_noise())
+        errors = self.problem.column_noise()
+        if not errors.any():
+            return self.roughness
+        deciding = self._starts
+        if self._nested:  # the columns that decide where the mode is nearest to 0
+            columns = self.problem.trials()[1]
+            distances = np.abs(self.pieces_of(columns).max(axis=1))
+            deciding = self.deciding_columns(columns[np.nan_to_num(distances, nan=np.inf).argmin()])
+        return max(self.roughness, float((errors[deciding] / np.abs(self.units)).max()))
 
     def pieces_of(self, columns: Array) -> Array:
         """The pieces (..., k), from the model's columns."""
@@ -117,16 +120,6 @@ class Mode:
         slopes = gradients / self.units[:, None]
         least = ROUND_OFF * np.abs(self.pieces_of(columns))[:, None]
         return np.where(np.abs(slopes) < least, 0.0, slopes)
-
-    def _error(self, errors: Array) -> float:
-        if not errors.any():
-            return self.roughness
-        deciding = self._starts
-        if self._nested:  # the columns that decide where the mode is nearest to 0
-            columns = self.problem.trials()[1]
-            distances = np.abs(self.pieces_of(columns).max(axis=1))
-            deciding = self.deciding_columns(columns[np.nan_to_num(distances, nan=np.inf).argmin()])
-        return max(self.roughness, float((errors[deciding] / np.abs(self.units)).max()))
 
 
 class Modes:

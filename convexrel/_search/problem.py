@@ -84,7 +84,6 @@ class Problem:
         history: The steps so far.
         roots: The points of the limit state found so far, whether locally nearest or not.
         linearisations: The Jacobians that were paid for with differences, by point and step.
-        input_noise: The error of each column that comes from rounding the model's inputs.
         crossing: The nearest point seen with h <= 0.
         failed_call: The nearest point seen at which the model gave no value.
         searched: The largest size at which the model gave a value.
@@ -102,7 +101,6 @@ class Problem:
         self.history: list[Iteration] = []
         self.roots: list[Root] = []
         self.linearisations: dict[bytes, Linearisation] = {}
-        self.input_noise: Array = np.zeros(1)
         self.crossing, self.failed_call = Nearest(), Nearest()
         self.searched = 0.0
         self._trials, self._differences = Calls(), Calls()
@@ -124,7 +122,7 @@ class Problem:
     @property
     def noise(self) -> float:
         """The absolute error of h."""
-        errors = self.column_noise() + self.input_noise
+        errors = self.column_noise()
         if len(errors) > 1 and errors.any():  # that of the check which decides near the limit state
             columns = self.trials()[1]
             nearest = np.nan_to_num(np.abs(self.h(columns)), nan=np.inf).argmin()
@@ -190,9 +188,11 @@ class Problem:
         points, columns = map(np.concatenate, zip(*tables, strict=True))
         return points, columns
 
-    def supplied_gradients(self, u: Array, columns: Sequence[int]) -> Array:
-        """The model's own derivatives of some columns with respect to u, in the units of g."""
-        gradients = self.evaluator.gradient(self.inputs._physical(u), columns)
+    def supplied_gradients(
+        self, u: Array, columns: Sequence[int], moves: Array | None = None
+    ) -> Array:
+        """The evaluator's derivatives of some columns with respect to u, in the units of g."""
+        gradients = self.evaluator.gradient(self.inputs._physical(u), columns, moves)
         return self.inputs._pulled_back(u, gradients)
 
     def is_blocked(self, size: float) -> bool:

@@ -38,7 +38,9 @@ class _Branched(_SameSet):
     def column_noise(self) -> Array:
         return np.zeros(self.layout.width)
 
-    def supplied_gradients(self, u: Array, columns: Sequence[int]) -> Array:
+    def supplied_gradients(
+        self, u: Array, columns: Sequence[int], moves: Array | None = None
+    ) -> Array:
         x = self.inputs._physical(u)
         self.evaluator.gradient(x, [0])  # so that it is counted
         return self.inputs._pulled_back(u, self._branches.gradient(x, columns, self.layout))
@@ -61,8 +63,12 @@ class OneCheck(_SameSet):
     def column_noise(self) -> Array:
         return self._term.own(self._whole.column_noise())
 
-    def supplied_gradients(self, u: Array, columns: Sequence[int]) -> Array:
-        return self._whole.supplied_gradients(u, [self._term.start + each for each in columns])
+    def supplied_gradients(
+        self, u: Array, columns: Sequence[int], moves: Array | None = None
+    ) -> Array:
+        return self._whole.supplied_gradients(
+            u, [self._term.start + each for each in columns], moves
+        )
 
     def _evaluate(self, points: Array, remember: bool, beside: bool) -> Array:
         return self._term.own(self._whole.columns(points, beside=beside))
@@ -89,13 +95,15 @@ class Section(Problem):
     def column_noise(self) -> Array:
         return np.tile(self._whole.column_noise(), len(self._cases))
 
-    def supplied_gradients(self, u: Array, columns: Sequence[int]) -> Array:
+    def supplied_gradients(
+        self, u: Array, columns: Sequence[int], moves: Array | None = None
+    ) -> Array:
         cases, own = np.divmod(columns, self._whole.layout.width)
         rows = np.empty((len(own), self._whole.dimension))
         for case in np.unique(cases):
             wanted = cases == case
             point = self.in_whole(u)[case]
-            rows[wanted] = self._whole.supplied_gradients(point, own[wanted].tolist())
+            rows[wanted] = self._whole.supplied_gradients(point, own[wanted].tolist(), moves)
         return rows[:, self._moving]
 
     def _evaluate(self, points: Array, remember: bool, beside: bool) -> Array:

@@ -45,11 +45,11 @@ def sample(problem: Problem, design: Array, anchor: Array) -> tuple[Array, Array
 
 
 def as_written(problem: Problem, points: Array) -> Array:
-    """The points at which the model was in truth called, once a deck's formats had rounded them."""
+    """The nearest points that a deck's formats write exactly, where h needs no correction."""
+    if not problem.evaluator.correction:
+        return points
     x = problem.inputs._physical(points)
     written = problem.evaluator.model.as_written(x)
-    if np.array_equal(written, x):
-        return points
     with np.errstate(invalid="ignore"):  # rounding may leave the support of a distribution
         u = problem.inputs._standard(written)
     return np.where(np.isfinite(u), u, points)

@@ -15,7 +15,7 @@ from convexrel._surfaces.designs import as_written, resolution, sample
 from convexrel._surfaces.lopsided import distance
 from convexrel._surfaces.record import record_step
 from convexrel._surfaces.state import SchemeState, Step
-from convexrel._surfaces.surface import as_surface
+from convexrel._surfaces.surface import Fitted, as_surface
 from convexrel._surfaces.verdict import accept, verify
 
 _PAPERS_TOLERANCE = 1e-3
@@ -44,8 +44,10 @@ def iterate(
     reach = _FIRST_REACH
     while len(steps) < settings.max_passes:
         design = hooks.plan(scheme, _state(problem, steps))
-        points, values = sample(problem, design.points, _anchor(problem, steps))
-        design = replace(design, points=as_written(problem, points), values=_bounded(values))
+        points, values = sample(
+            problem, as_written(problem, design.points), _anchor(problem, steps)
+        )
+        design = replace(design, points=points, values=_bounded(values))
         function, center = hooks.fit(scheme, _state(problem, steps), design), points[0]
         surface = as_surface(function, design.points)
         solution = solver.design_point(surface, local=_far_roots_mislead(problem, steps))
@@ -54,10 +56,8 @@ def iterate(
             record_step(problem, Step(design, function, center, design.values[0]), solution)
             message = "The response surface is flat, and has no root. Try method='auto'."
             return unsettled(problem, message, refine=settings.verify)
-        (u,), (h,) = sample(problem, _within(problem, center, target, reach)[None], center)
-        if (rounding := u - as_written(problem, u[None])[0]).any():
-            h += surface.gradient(u) @ rounding
-        steps.append(last := Step(design, function, u, float(h), solution.others))
+        u, h = _tried(problem, surface, _within(problem, center, target, reach), center)
+        steps.append(last := Step(design, function, u, h, solution.others))
         if solution.u is not None and (u != target).any():
             solution = replace(solution, safeguard="shortened")
         record_step(problem, last, solution)
@@ -75,11 +75,20 @@ def iterate(
     )
 
 
+def _tried(problem: Problem, surface: Fitted, u: Array, center: Array) -> tuple[Array, float]:
+    """A point and h there. The surface's slopes carry h across the rounding of a deck."""
+    written = as_written(problem, u[None])
+    (reached,), (h,) = sample(problem, written, center)
+    if (reached != written[0]).any() or (reached == u).all():
+        return reached, float(h)
+    return u, float(h + surface.gradient(u) @ (u - reached))
+
+
 def _state(problem: Problem, steps: Sequence[Step]) -> SchemeState:
     points, columns = problem.seen()
     h = problem.h(columns)
     known = np.isfinite(h)
-    points, values = as_written(problem, points[known]), _bounded(h[known])
+    points, values = points[known], _bounded(h[known])
     first = np.sort(np.unique(points, axis=0, return_index=True)[1])
     least_step = resolution(problem, _anchor(problem, steps))
     return SchemeState(

@@ -58,6 +58,9 @@ class ExternalLimitState(LimitState):
     def as_written(self, points: Array) -> Array:
         return self._rounding.as_written(points)
 
+    def leftover(self, point: Array) -> Array:
+        return self._rounding.leftover(point)
+
     def _check_use(self, names: tuple[str, ...], used_by_g: set[str]) -> None:
         in_deck = {names[column] for field in self._program.fields for column in field.columns}
         if unused := [name for name in names if name not in in_deck and name not in used_by_g]:

@@ -10,6 +10,7 @@ from convexrel._errors import InputError
 from convexrel._models.external.field import EXACT, NEWTON_STEPS, Field
 
 _FEW_VALUES = 5
+_TRIED = 4
 _REMEDY = "Give it more digits, or no format."
 
 
@@ -74,6 +75,18 @@ class InputRounding:
                 free.append(column)
                 shared |= dict.fromkeys(formatted)
         return self._solved(moved, list(shared), free) if free else moved
+
+    def leftover(self, point: Array) -> Array:
+        """The same as `resolution`, of the fields that are not exact at and beside a point."""
+        steps = np.zeros(len(point))
+        # Fields whose digits do not line up are exact together only now and then.
+        points = self.as_written(point + np.arange(_TRIED)[:, None] * self.resolution(point))
+        for column, fields in self._fields.items():
+            for field in fields if column not in self._constants else []:
+                numbers, units = field.rounded(points)
+                if (np.abs(numbers - field.values(points)) > EXACT * units).any():
+                    steps[column] = max(steps[column], field.steps(point[None], column)[0])
+        return steps
 
     def _solved(self, points: Array, fields: list[Field], free: list[int]) -> Array:
         """The least move of the free variables that makes fields such as b*h and b*h^3 exact."""
