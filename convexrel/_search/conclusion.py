@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from optimizers import Optimizer
 
 _BESIDE = 0.02  # how near to a design point, relative to its size, g must have been called
+_MOST_OPEN = 0.02  # the accuracy, which is three times the error, beyond which 1% is not assured
+_TOO_FEW_DIGITS = "The deck's formats round the variables too coarsely. Give them more digits."
 _STALLED = (
     "The search stalled at a point of the limit state that may not be the nearest. If the model's "
     "output is noisy, declare its precision; otherwise try method='global' or 'direct'."
@@ -75,6 +77,10 @@ def _centre(problem: Problem) -> Root:
 def _review(problem: Problem, finding: Finding, status: Status) -> tuple[Finding, Status]:
     size, nearer = _sizes(problem, finding)
     notes = [finding.message, _STALLED * finding.stalled]
+    if problem.evaluator.correction:
+        problem.review_crossing()
+        if status is Status.CONVERGED and finding.accuracy > _MOST_OPEN * size:
+            status, notes = Status.NOT_CONVERGED, [*notes, _TOO_FEW_DIGITS]
     if problem.crossing.size < nearer:
         if status is Status.CONVERGED:
             status, notes = Status.NOT_CONVERGED, [f"The method stopped at size {size:.6g}."]

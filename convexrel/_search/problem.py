@@ -195,6 +195,12 @@ class Problem:
         gradients = self.evaluator.gradient(self.inputs._physical(u), columns, moves)
         return self.inputs._pulled_back(u, gradients)
 
+    def review_crossing(self) -> None:
+        """Find the crossing again, with a rounded deck's latest slopes. It costs no call."""
+        if (u := self.crossing.u) is not None and self.row_of(u) is not None:
+            self.crossing = Nearest()
+            self.columns(self.trials()[0])
+
     def is_blocked(self, size: float) -> bool:
         """Whether so many calls have failed within a size that further ones would be wasted."""
         return sum(failed < 0.99 * size for failed in self._failed_sizes) > 12 + self.dimension
