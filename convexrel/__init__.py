@@ -10,11 +10,13 @@ if _typing.TYPE_CHECKING:
     from convexrel._analyses.bounds import response_bounds
     from convexrel._analyses.certify import certify
     from convexrel._analyses.compare import compare
+    from convexrel._analyses.design import optimize_design
     from convexrel._analyses.hybrid import hybrid_reliability
     from convexrel._analyses.index import reliability_index
     from convexrel._analyses.penalty import PenaltyObjective
     from convexrel._analyses.probability import failure_probability
     from convexrel._app.report import write_report
+    from convexrel._design.choice import Choice
     from convexrel._errors import ConvergenceWarning, FailedCall, InputError
     from convexrel._evaluation.runs import read_store
     from convexrel._models.external.model import ExternalModel
@@ -24,6 +26,7 @@ if _typing.TYPE_CHECKING:
     from convexrel._results.bounds import BoundsResult
     from convexrel._results.certificate import Certificate
     from convexrel._results.comparison import Comparison
+    from convexrel._results.design import DesignResult
     from convexrel._results.hybrid import HybridResult
     from convexrel._results.index import IndexResult
     from convexrel._results.probability import ProbabilityResult
@@ -42,8 +45,10 @@ if _typing.TYPE_CHECKING:
 __all__ = [
     "BoundsResult",
     "Certificate",
+    "Choice",
     "Comparison",
     "ConvergenceWarning",
+    "DesignResult",
     "Ellipsoid",
     "Exponential",
     "ExternalModel",
@@ -73,6 +78,7 @@ __all__ = [
     "failure_probability",
     "hybrid_reliability",
     "methods",
+    "optimize_design",
     "plot",
     "published",
     "read_store",
@@ -86,11 +92,13 @@ _MODULES = {
     "_analyses.bounds": ["response_bounds"],
     "_analyses.certify": ["certify"],
     "_analyses.compare": ["compare"],
+    "_analyses.design": ["optimize_design"],
     "_analyses.hybrid": ["hybrid_reliability"],
     "_analyses.index": ["reliability_index"],
     "_analyses.penalty": ["PenaltyObjective"],
     "_analyses.probability": ["failure_probability"],
     "_app.report": ["write_report"],
+    "_design.choice": ["Choice"],
     "_errors": ["ConvergenceWarning", "FailedCall", "InputError"],
     "_evaluation.runs": ["read_store"],
     "_models.external.model": ["ExternalModel"],
@@ -100,6 +108,7 @@ _MODULES = {
     "_results.bounds": ["BoundsResult"],
     "_results.certificate": ["Certificate"],
     "_results.comparison": ["Comparison"],
+    "_results.design": ["DesignResult"],
     "_results.hybrid": ["HybridResult"],
     "_results.index": ["IndexResult"],
     "_results.probability": ["ProbabilityResult"],

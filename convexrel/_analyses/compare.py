@@ -2,14 +2,16 @@
 
 import collections
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from convexrel._analyses.compared import listed, read_cases
+from convexrel._analyses.design import read_optimizer
 from convexrel._analyses.index import choose_method
 from convexrel._analyses.setup import read_tolerance
-from convexrel._comparison.conclusion import best_known, comparison
-from convexrel._comparison.runs import Case, Task, run_all
+from convexrel._comparison.cases import Case, DesignCase
+from convexrel._comparison.conclusion import comparison
+from convexrel._comparison.runs import Task, run_all
 from convexrel._comparison.scoring import summarise
 from convexrel._errors import InputError, positive_number, whole_number
 from convexrel._evaluation.options import Options, StorePath
@@ -32,6 +34,11 @@ def compare(
     evaluations: int | None = 6000,
     success_tol: float = 0.01,
     reference: float | None = None,
+    cost: Any = None,
+    design: Mapping[str, Any] | None = None,
+    target: float | None = None,
+    start: Mapping[str, Any] | None = None,
+    constraints: Any = None,
     tol: float | None = None,
     seed: int = 0,
     max_calls: int | None = None,
@@ -44,7 +51,8 @@ def compare(
     Args:
         g: The limit state, as for `reliability_index`. Without `inputs`, it is the name of a
             published problem, a list of such names, or a dict from names of your choice to
-            problems, each a published name or a pair `(g, inputs)`.
+            problems, each a published name, a pair `(g, inputs)`, or a dict of the arguments
+            that state a problem to `optimize_design`.
         inputs: A convex set, or a `Random`.
         optimizers: Names, or objects from `optimizers.get`; `None` among them is a method's
             default. If neither these nor `methods` are given, they are "goa", "pso" and "ga".
@@ -56,6 +64,11 @@ def compare(
         success_tol: The greatest relative error of a successful run.
         reference: The true answer of an only problem. By default it is the published one, or
             that of the default search.
+        cost: With the next four, a design problem, as for `optimize_design`.
+        design: Its variables.
+        target: Its target index.
+        start: Its start.
+        constraints: Its constraints.
         tol: As for `reliability_index`. Errors below it rank as ties.
         seed: The first seed, if `seeds` is a count.
         max_calls: The most points that each run may consult.
@@ -70,10 +83,19 @@ def compare(
         ConvergenceWarning: Once, if any run did not converge or crashed.
     """
     tol = None if tol is None else read_tolerance(tol)
+    stated = {
+        "cost": cost,
+        "design": design,
+        "target": target,
+        "start": start,
+        "constraints": constraints,
+    }
+    if stated := {key: value for key, value in stated.items() if value is not None}:
+        g, inputs = [stated | {"g": g, "inputs": inputs}], None
     cases = read_cases(g, inputs, tol, reference)
     if optimizers is None and methods is None:
         optimizers = _PAPERS_OPTIMIZERS
-    entries = _entries("bucher" if methods is None else methods, optimizers, cases)
+    entries = _entries(methods, optimizers, cases)
     evaluations = None if evaluations is None else whole_number("evaluations", evaluations)
     success_tol = positive_number("success_tol", success_tol)
     common = Options(seed, max_calls, executor, store, progress)
@@ -87,7 +109,7 @@ def compare(
 
     searches = {case.name: _search(case, each_seed[0]) for case in cases if case.reference is None}
     tasks = [
-        Task(case, method, one, options).within(evaluations)
+        Task(case, method, one, evaluations, options)
         for case in cases
         for method, one in entries.values()
         for options in each_seed
@@ -98,7 +120,7 @@ def compare(
         true = case.reference
         if true is None:
             results = [run.result for row in runs.values() for run in row]
-            true = best_known(searches[case.name], results, resolution)
+            true = case.best_known(searches[case.name], results)
         rows = [summarise((case.name, *key), row, true, success_tol) for key, row in runs.items()]
         by_problem.append(rows)
     return comparison(
@@ -112,30 +134,37 @@ def compare(
 
 
 def _search(case: Case, options: Options) -> Any:
-    """The default search, which shares nothing with the optimisers."""
     with case.evaluator(options) as evaluator:
-        return case.solve(evaluator, *choose_method(None, None))
+        return case.solve(evaluator)
 
 
 def _entries(
     methods: object, optimizers: object, cases: list[Case]
-) -> dict[tuple[str, str | None], tuple[Method, Optimizer | None]]:
-    """Each method with each optimiser that it takes, under their labels."""
+) -> dict[tuple[str, str | None], tuple[Method | None, Optimizer | None]]:
+    """The method and the optimiser of each row, under their labels."""
     named = listed("optimizers", optimizers)
-    chosen = [choose_method(method, None)[0] for method in listed("methods", methods)]
-    any_takes_one = any(method._takes_optimizer for method in chosen)
+    pairs: list[tuple[Method | None, Optimizer | None]] = []
+    if isinstance(cases[0], DesignCase):
+        if methods is not None:
+            raise InputError("A design problem takes optimizers, and no methods.")
+        pairs += [(None, None if each is None else read_optimizer(each)) for each in named]
+    else:
+        given = listed("methods", "bucher" if methods is None else methods)
+        chosen = [choose_method(method, None)[0] for method in given]
+        any_takes_one = any(method._takes_optimizer for method in chosen)
+        for method in chosen:
+            for case in cases:
+                method._check(case.inputs)
+            # If no method takes one, choose_method refuses the optimisers rather than ignore them.
+            wanted = named if method._takes_optimizer or not any_takes_one else [None]
+            pairs += [choose_method(method, optimizer) for optimizer in wanted]
     entries, count = {}, collections.Counter[tuple[str, str | None]]()
-    for method in chosen:
-        for case in cases:
-            method._check(case.inputs)
-        # If no method takes one, choose_method refuses the optimisers rather than ignore them.
-        for wanted in named if method._takes_optimizer or not any_takes_one else [None]:
-            optimizer = choose_method(method, wanted)[1]
-            labels = _label(method), None if optimizer is None else _label(optimizer)
-            count[labels] += 1
-            if count[labels] > 1:
-                labels = f"{labels[0]} #{count[labels]}", labels[1]
-            entries[labels] = method, optimizer
+    for pair in pairs:
+        labels = _label(pair[0]) if pair[0] else "design", _label(pair[1]) if pair[1] else None
+        count[labels] += 1
+        entries[labels if count[labels] == 1 else (f"{labels[0]} #{count[labels]}", labels[1])] = (
+            pair
+        )
     return entries
 
 

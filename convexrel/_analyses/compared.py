@@ -6,9 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from convexrel import published
+from convexrel._analyses.design import read_problem
 from convexrel._analyses.setup import require
-from convexrel._comparison.runs import Case
-from convexrel._errors import InputError, _as_float
+from convexrel._comparison.cases import Case, DesignCase
+from convexrel._errors import InputError, _as_float, unknown_name
 from convexrel._models.binding import bind
 from convexrel._uncertainty.base import Uncertainty
 
@@ -33,6 +34,8 @@ def read_cases(g: Any, inputs: object, tol: float | None, reference: object) -> 
     names = [case.name for case in cases]
     if len(cases) > 1 and (not all(names) or len(set(names)) < len(names)):
         raise InputError("Each problem needs a name of its own. Give them in a dict, by name.")
+    if len(set(map(type, cases))) > 1:
+        raise InputError("Compare either on design problems or on others, not on both at once.")
     if reference is None:
         return cases
     if len(cases) > 1 or not math.isfinite(_as_float(reference)):
@@ -43,10 +46,16 @@ def read_cases(g: Any, inputs: object, tol: float | None, reference: object) -> 
 def _case(name: str | None, given: Any, tol: float | None) -> Case:
     if isinstance(given, str):
         try:
-            given = published.get(given)
+            sizing = {} if given in published.names() else published.trusses()
+            given = sizing.get(given) or published.get(given)
         except InputError as error:
             raise InputError(f"{error} If it is a formula, give its inputs too.") from None
     reference = None
+    if isinstance(given, published.SizingProblem):
+        name, reference, truss = name or given.name, given.best_weight, given.truss
+        given = {"cost": truss.weight, "g": truss, "design": given.design}
+    if isinstance(given, Mapping):
+        return _design_case(name, given, tol, reference)
     if isinstance(given, published.Problem):
         name, reference, given = name or given.name, given.index, (given.g, given.inputs)
     if not (isinstance(given, tuple | list) and len(given) == 2):
@@ -56,3 +65,16 @@ def _case(name: str | None, given: Any, tol: float | None) -> Case:
     g, inputs = given
     require("inputs", inputs, Uncertainty)
     return Case(name, bind(g, inputs.names), inputs, tol, reference)
+
+
+def _design_case(
+    name: str | None, given: Mapping[str, Any], tol: float | None, reference: float | None
+) -> DesignCase:
+    keys = "cost", "g", "inputs", "design", "target", "start", "constraints"
+    for key in given.keys() - set(keys):
+        raise unknown_name("argument of a design problem", key, keys)
+    arguments: Any = map(given.get, keys)
+    model, brief, targets = read_problem(*arguments)
+    if len(targets) > 1:
+        raise InputError("A design problem of a comparison has one target.")
+    return DesignCase(name, model, brief.inputs, tol, reference, brief, targets[0])

@@ -1,6 +1,5 @@
 """From the runs to the comparison."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,15 +10,6 @@ from convexrel._comparison.ranking import ranking
 from convexrel._results.base import Status
 from convexrel._results.comparison import Comparison
 from convexrel._results.contender import Contender
-
-
-def best_known(search: Any, results: Sequence[Any], resolution: float) -> float:
-    """The answer of the independent search, unless a converged run is clearly nearer to zero."""
-    found = [result.index for result in results if result.converged]
-    nearest = min(found, key=abs, default=math.nan)
-    trusted = search.converged or search.status is Status.NO_FAILURE_FOUND
-    beaten = abs(nearest) < abs(search.index) * (1 - 2 * resolution)
-    return float(search.index if trusted and not beaten else nearest)
 
 
 def comparison(

@@ -6,43 +6,20 @@ import time
 from collections.abc import Generator, Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any
 
 import optimizers
+from convexrel._comparison.cases import Case
 from convexrel._comparison.scoring import Run
 from convexrel._errors import InputError
-from convexrel._evaluation.evaluator import Evaluator
 from convexrel._evaluation.jobs import Jobs, answer
 from convexrel._evaluation.options import Options
 from convexrel._evaluation.progress import _QUIET_SECONDS, _is_watched
 from convexrel._evaluation.workers import WorkerDied
-from convexrel._models.base import LimitState
-from convexrel._results.base import Claim, Result, Status
+from convexrel._results.base import Claim, Status
 from convexrel._results.index import IndexResult
-from convexrel._search.conclusion import index_result
 from convexrel._search.method import Method
-from convexrel._search.problem import Problem
-from convexrel._uncertainty.base import Uncertainty
 from optimizers import Optimizer, minimize
-
-
-@dataclass(frozen=True)
-class Case:
-    """A problem of a comparison, with its true answer if that is known."""
-
-    name: str | None
-    model: LimitState
-    inputs: Uncertainty
-    tol: float | None
-    reference: float | None
-
-    def solve(self, evaluator: Evaluator, method: Method, optimizer: Optimizer | None) -> Result:
-        """One analysis."""
-        return index_result(Problem.start(evaluator, self.inputs, self.tol), method, optimizer)
-
-    def evaluator(self, options: Options) -> Evaluator:
-        """A new evaluator of the model."""
-        return Evaluator(self.model, self.inputs.names, options, self.inputs)
 
 
 @dataclass(frozen=True)
@@ -50,39 +27,36 @@ class Task:
     """One run."""
 
     case: Case
-    method: Method
+    method: Method | None
     optimizer: Optimizer | None
+    evaluations: int | None
     options: Options
-
-    def within(self, evaluations: int | None) -> "Task":
-        """The run with a budget for each minimisation.
-
-        The optimiser gets the iterations to spend it, unless the user has set them.
-        """
-        method, optimizer = cast(Any, self.method), self.optimizer
-        if optimizer is None or evaluations is None:
-            return self
-        default = getattr(type(optimizer), "iterations", None)
-        population = getattr(optimizer, "population", None)
-        if default and getattr(optimizer, "iterations", None) == default and population:
-            optimizer = optimizers.get(optimizer, iterations=math.ceil(evaluations / population))
-        method = replace(method, max_evaluations=method.max_evaluations or evaluations)
-        return replace(self, method=method, optimizer=optimizer)
 
     def run(self) -> Run:
         """Its result and its time. Bad input is no crash, and is raised."""
         with self.case.evaluator(self.options) as evaluator:
             try:
-                if self.optimizer is not None:  # so that no run is timed while a library loads
+                optimizer = self._lengthened()
+                if optimizer is not None:  # so that no run is timed while a library loads
                     box = [(0, 1)] * max(self.case.inputs.dimension, 1)
-                    minimize(lambda x: 0.0, box, self.optimizer, max_calls=1)
+                    minimize(lambda x: 0.0, box, optimizer, max_calls=1)
                 start = time.perf_counter()
-                result = self.case.solve(evaluator, self.method, self.optimizer)
+                result = self.case.solve(evaluator, self.method, optimizer, self.evaluations)
             except InputError:
                 raise
             except (Exception, SystemExit) as error:
                 return self.crashed(error, evaluator.tally())
         return Run(result, time.perf_counter() - start)
+
+    def _lengthened(self) -> Optimizer | None:
+        """The optimiser with the iterations to spend its budget, unless the user has set them."""
+        optimizer = self.optimizer
+        default = getattr(type(optimizer), "iterations", None)
+        population = getattr(optimizer, "population", None)
+        is_default = default and getattr(optimizer, "iterations", None) == default
+        if not (optimizer and self.evaluations and is_default and population):
+            return optimizer
+        return optimizers.get(optimizer, iterations=math.ceil(self.evaluations / population))
 
     def crashed(self, error: BaseException, tally: dict[str, Any]) -> Run:
         """A run without an answer."""
@@ -92,7 +66,7 @@ class Task:
             status=Status.NOT_CONVERGED,
             message=f"It crashed. {cause}",
             claim=Claim.LOCAL,
-            method=self.method.name,
+            method=self.method.name if self.method else "design",
             optimizer=self.optimizer.name if self.optimizer else None,
             **tally,
         )

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from convexrel._results.contender import Contender
+from convexrel._results.design import DesignResult
 from convexrel._results.surface import OptimizerStep, SurfacePass
 
 
@@ -27,7 +28,13 @@ class Minimisation(NamedTuple):
 
 
 def minimisations(result: Any) -> list[Minimisation]:
-    """Those of one run, in order."""
+    """Those of one run, in order. Of a design only the last, which knew all the worst cases."""
+    if isinstance(result, DesignResult):
+        own = own_result(result)
+        last = [step for step in result.history[-1:] if step.optimizer_history]
+        return [
+            Minimisation(own, math.nan, s.optimizer_evaluations, s.optimizer_history) for s in last
+        ]
     return [
         Minimisation(
             step.optimizer_index,
@@ -42,6 +49,8 @@ def minimisations(result: Any) -> list[Minimisation]:
 
 def own_result(result: Any) -> float:
     """The optimiser's answer in the last step, or the method's if no optimiser ran there."""
+    if isinstance(result, DesignResult):
+        return result.cost if result.converged else math.nan
     steps = [step for step in result.history if isinstance(step, OptimizerStep)]
     by_optimizer = steps and steps[-1].optimizer_history
     return float(steps[-1].optimizer_index if by_optimizer else result.index)

@@ -12,7 +12,8 @@ class Contender(Record):
     """One method with one optimiser on one problem. A figure that does not exist is NaN.
 
     The own result of a run is the optimiser's answer in its last minimisation, before any polish.
-    Without an optimiser it is the method's answer.
+    Without an optimiser it is the method's answer. On a design problem it is the cost of a
+    design that meets the target.
 
     Attributes:
         problem: The problem's name, if it has one.

@@ -5,6 +5,7 @@ from convexrel.plot._kriging import kriging
 from convexrel.plot._limit_states import limit_state, surfaces
 from convexrel.plot._measurements import measurements
 from convexrel.plot._results import convergence, robustness, sensitivities
+from convexrel.plot._sizing import cost_curve, design_history, sized_truss
 from convexrel.plot._trusses import truss
 
 __all__ = [
@@ -12,12 +13,15 @@ __all__ = [
     "comparison",
     "convergence",
     "kriging",
+    "cost_curve",
+    "design_history",
     "limit_state",
     "measurements",
     "optimizers",
     "profile",
     "robustness",
     "sensitivities",
+    "sized_truss",
     "surfaces",
     "truss",
 ]

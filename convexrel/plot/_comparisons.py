@@ -136,7 +136,9 @@ def _excess(step: Minimisation, exact: float, counts: Array) -> Array:
     """Of the least value so far over the exact minimum, after each count of evaluations."""
     when, values = np.transpose(step.history)
     latest = np.searchsorted(when, counts, side="right") - 1
-    excess = np.where(latest < 0, np.inf, values[latest] - abs(exact)) / (abs(exact) or 1)
+    excess = np.where(
+        latest < 0, np.inf, values[latest] - (exact if values[-1] < 0 else abs(exact))
+    ) / (abs(exact) or 1)
     return excess.clip(_LEAST_GAP, _GREATEST_GAP)
 
 

@@ -6,6 +6,7 @@ from typing import TextIO
 
 import numpy as np
 
+from convexrel._analyses.design import read_problem
 from convexrel._analyses.setup import evaluator_for
 from convexrel._app.study.analysis import Analysis
 from convexrel._app.study.reader import read_study
@@ -23,6 +24,9 @@ def command(arguments: Namespace, out: TextIO) -> bool:
         for part in study.parts
         for name, value in part._named(np.zeros(part.dimension)).items()
     }
+    if study.design:
+        brief = read_problem(g=study.g, inputs=study.inputs, **study.design)[1]
+        nominal = brief.space.named(brief.start.x) | nominal
     options = Options(store=analysis.options.get("store"))
     with evaluator_for(study.g, tuple(nominal), options) as evaluator:
         g = evaluator.nominal(np.array(list(nominal.values())))

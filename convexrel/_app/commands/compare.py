@@ -30,7 +30,7 @@ def command(arguments: Namespace, out: TextIO) -> bool:
                 write(path.with_stem(f"{path.stem}-{table}"), table=table)
 
     first, *others = arguments.problems
-    if others or (first in cr.published.names() and not Path(first).is_file()):
+    if others or (not Path(first).is_file() and _is_published(first)):
         result = _on_published(arguments)
         print(json.dumps(result.to_dict(), indent=2) if arguments.json else result, file=out)
         export(result)
@@ -40,6 +40,10 @@ def command(arguments: Namespace, out: TextIO) -> bool:
     shared = {key: value for key, value in study.settings.items() if key in options_of("compare")}
     study = study._replace(settings=shared | {"kind": "compare"})
     return run(study, study.settings_with(vars(arguments)), arguments, out, export)
+
+
+def _is_published(name: str) -> bool:
+    return name in cr.published.names() or name in cr.published.trusses()
 
 
 def _on_published(arguments: Namespace) -> cr.Comparison:

@@ -20,6 +20,7 @@ def command(arguments: Namespace, out: TextIO) -> bool:
         "optimisers": [*optimizers.available(), "mealpy:ClassName"],
         "distributions": [*DISTRIBUTIONS, f"{SCIPY_PREFIX}name"],
         "published problems": published.names(),
+        "sizing problems": [*published.trusses()],
     }
     for label, names in groups.items():
         lines = textwrap.wrap(", ".join(names), 58, break_on_hyphens=False)

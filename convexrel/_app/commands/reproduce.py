@@ -13,6 +13,7 @@ import numpy as np
 import convexrel as cr
 import optimizers
 from convexrel._analyses.index import choose_method
+from convexrel._app.commands import reproduce_weights
 from convexrel._arrays import Array
 from convexrel._models.binding import G, bind
 from convexrel._results.base import FORMAT_VERSION, to_json
@@ -40,20 +41,29 @@ _PAPERS_SWARMS = {
 
 def command(arguments: Namespace, out: TextIO) -> bool:
     """Solve the published problems. All is well if every index matches the true one."""
-    problems = [cr.published.get(name) for name in arguments.names or cr.published.names()]
-    rows = []
+    names = arguments.names or cr.published.names()
+    sizing = cr.published.trusses() if set(names) - set(cr.published.names()) else {}
+    problems = [cr.published.get(name) for name in names if name not in sizing]
+    rows, weights = [], []
     for _, group in itertools.groupby(problems, lambda problem: problem.source):
         for position, problem in enumerate(group):
             rows.append(_solve(problem, arguments))
             if not arguments.json:
                 heading = _heading(problem, rows[-1]["method"]) if position == 0 else []
                 print(*heading, _line(rows[-1]), sep="\n", file=out, flush=True)
-    matched = all(row["matched"] for row in rows)
+    if rows and not arguments.json:
+        print(*_footer(rows, arguments), sep="\n", file=out)
+    for position, name in enumerate(name for name in names if name in sizing):
+        weights.append(reproduce_weights.solve(sizing[name], arguments))
+        if not arguments.json:
+            heading = ["", reproduce_weights.HEADING.rstrip()] if position == 0 else []
+            print(*heading, reproduce_weights.line(weights[-1]), sep="\n", file=out, flush=True)
+    matched = all(row["matched"] for row in rows + weights)
     if arguments.json:
         whole = {"format_version": FORMAT_VERSION, "kind": "reproduction", "matched": matched}
-        print(json.dumps(to_json(whole | {"problems": rows}), indent=2), file=out)
-    else:
-        print(*_footer(rows, arguments), sep="\n", file=out)
+        print(json.dumps(to_json(whole | {"problems": rows + weights}), indent=2), file=out)
+    elif weights:
+        print(reproduce_weights.footer(weights), file=out)
     return matched
 
 

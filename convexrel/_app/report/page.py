@@ -7,11 +7,13 @@ import importlib.util
 import os
 import platform
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from convexrel._app.report import tables
 from convexrel._app.report.checks import check_table, governing_check
+from convexrel._app.report.design import design_figures, design_tables
 from convexrel._app.report.figures import figures_of
 from convexrel._app.report.inputs import describe_inputs
 from convexrel._app.report.load_cases import load_cases
@@ -19,6 +21,7 @@ from convexrel._app.report.model import describe_model
 from convexrel._app.report.truss_model import truss_tables
 from convexrel._app.report.verdict import verdict_on
 from convexrel._arrays import Array
+from convexrel._design.inputs import Certain
 from convexrel._errors import InputError
 from convexrel._models.base import LimitState
 from convexrel._models.binding import G, bind
@@ -27,7 +30,10 @@ from convexrel._models.truss.cases import trusses_in
 from convexrel._models.truss.limit_state import SolvedTruss
 from convexrel._results.base import Result
 from convexrel._results.bounds import BoundsResult
+from convexrel._results.comparison import Comparison
+from convexrel._results.design import DesignResult
 from convexrel._results.hybrid import HybridResult
+from convexrel._search.problem import DEFAULT_TOL
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel.plot._style import symbol
@@ -38,7 +44,7 @@ def write_report(
     result: Result,
     *,
     g: G,
-    inputs: Uncertainty | tuple[Uncertainty, Uncertainty],
+    inputs: Uncertainty | tuple[Uncertainty, Uncertainty] | None,
     title: str | None = None,
     require: float | None = None,
 ) -> None:
@@ -60,9 +66,15 @@ def write_report(
 
     if not isinstance(result, Result):
         raise InputError(f"result must be what an analysis returned, not {result!r:.200}.")
-    parts = tuple(inputs) if isinstance(inputs, tuple | list) else (inputs,)
-    _check_inputs(result, parts)
-    names = tuple(name for part in parts for name in part.names)
+    designed = result.rows[0].runs[0] if isinstance(result, Comparison) else result
+    sizes = designed.design if isinstance(designed, DesignResult) else {}
+    given = Certain() if inputs is None and sizes else inputs
+    parts: tuple[Any, ...] = tuple(given) if isinstance(given, tuple | list) else (given,)
+    # A design's report is that of its index, after its own tables and plots.
+    found = (result.reliability or result) if isinstance(result, DesignResult) else result
+    _check_inputs(found, parts)
+    names = (*sizes, *(name for part in parts for name in part.names))
+    points = {at: np.append([*sizes.values()], x) for at, x in _points(found, parts).items()}
     model = bind(g, names)
     counted = any(leaf.failed_call_is_failure for leaf in leaves(model))
     has_checks = not isinstance(model, SolvedTruss) or bool(model.limits)  # or only responses
@@ -71,22 +83,27 @@ def write_report(
     )
     # With no requirement, a check is still marked if it can fail within the bounds.
     least = 1.0 if require is None and isinstance(parts[0], ConvexSet) else require
+    findings, figures, governing = [], [], ""
+    if isinstance(result, DesignResult):
+        findings, figures = list(design_tables(result)), list(design_figures(result))
+        least, governing = require or result.target * (1 - DEFAULT_TOL), result.governing or ""
     template = importlib.resources.files(__package__).joinpath("report.html").read_text("utf-8")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     page = environment.from_string(template).render(
         title=title or "Reliability report",
-        verdict=verdict._replace(governing=governing_check(result, model, names)),
+        verdict=verdict._replace(governing=governing or governing_check(result, model, names)),
         model=describe_model(g),
         trusses=_trusses(model),
-        load_cases=list(load_cases(model, _points(result, parts))),
+        load_cases=list(load_cases(model, points)),
         inputs=[table for part in parts for table in describe_inputs(part)],
         findings=[
-            *check_table(result, symbol(parts[0]), least),
-            *tables.findings(result, parts, has_checks=has_checks),
+            *findings,
+            *check_table(found, symbol(parts[0]), least),
+            *tables.findings(found, parts, has_checks=has_checks),
         ],
-        figures=figures_of(result, g, parts) if has_checks else [],
+        figures=figures + figures_of(result, g, parts) if has_checks else [],
         has_checks=has_checks,
         record=[*tables.record(result), *_provenance()],
     )

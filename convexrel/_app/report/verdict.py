@@ -5,29 +5,24 @@ from collections.abc import Iterator
 
 import scipy
 
+from convexrel._app.report.design import on_design
 from convexrel._app.report.inputs import fitted_sets
 from convexrel._app.report.ranges import on_bounds, on_hybrid, on_responses
-from convexrel._app.report.wording import UNVERIFIED, Verdict
+from convexrel._app.report.wording import CLAIMS, UNVERIFIED, Verdict
 from convexrel._app.study.requirement import judge
 from convexrel._results.base import Claim, Result
 from convexrel._results.bounds import BoundsResult
 from convexrel._results.certificate import Certificate, rounded_down, rounded_up
 from convexrel._results.comparison import Comparison
+from convexrel._results.design import DesignResult
 from convexrel._results.hybrid import HybridResult
 from convexrel._results.index import IndexResult
 from convexrel._results.probability import ProbabilityResult
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
+from convexrel.plot._style import symbol
 
 _TOO_CLOSE = 1e-3  # a search does not tell an index this near to 1 from 1
-_CLAIMS = {
-    Claim.LOCAL: "local. The search found the nearest point of the limit state in one region. "
-    "A nearer one may lie elsewhere.",
-    Claim.GLOBAL: "searched globally. Searches from many starts found no nearer point of the "
-    "limit state. That is evidence, and no proof.",
-    Claim.PROVED: "proved, by interval arithmetic with outward rounding. The proof is of the "
-    "model and the bounds as given, and not that they describe the structure.",
-}
 
 
 def verdict_on(
@@ -54,6 +49,8 @@ def verdict_on(
             verdict = on_bounds(result) if has_checks else on_responses(result)
         case HybridResult():
             verdict = on_hybrid(result)
+        case DesignResult():
+            verdict = on_design(result, symbol(inputs[0]))
         case Comparison():
             verdict = _comparison(result)
         case _:
@@ -93,7 +90,7 @@ def _cautions(
 
 
 def _convex_index(result: IndexResult, has_fixed: bool) -> Verdict:
-    index, claim = result.index, _CLAIMS[result.claim]
+    index, claim = result.index, CLAIMS[result.claim]
     value = f"η = {index:.5g}"
     if index <= 0 and has_fixed:
         meaning = "g ≤ 0 within the fixed bounds, with every other variable at its nominal value."
@@ -123,7 +120,7 @@ def _random_index(result: IndexResult) -> Verdict:
         ". It takes the limit state as a plane through one design point, so curvature or a second "
         "mode can make the true one greater. Compare β with the target of your design code."
     )
-    headline, claim = f"β = {result.index:.5g}", _CLAIMS[result.claim]
+    headline, claim = f"β = {result.index:.5g}", CLAIMS[result.claim]
     if result.index <= 0:
         return Verdict("bad", f"The structure fails at the medians: {headline}", meaning, claim)
     return Verdict("neutral", f"Reliability index {headline}", meaning, claim)
@@ -150,7 +147,7 @@ def _unverified_index(result: IndexResult, convex: bool) -> Verdict:
 
 def _certificate(result: Certificate) -> Verdict:
     bracket = f"{rounded_down(result.lower)} ≤ η ≤ {rounded_up(result.upper)}".replace("inf", "∞")
-    claim = _CLAIMS[Claim.PROVED]
+    claim = CLAIMS[Claim.PROVED]
     if not result.converged:
         claim += " The bracket did not close to its tolerance, but both its ends hold."
     if result.lower >= 1:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+from collections.abc import Callable
 from typing import Any, Self
 
 import convexrel as cr
@@ -23,6 +24,7 @@ _TAKES = {
     "certify": [_CONVEX],
     "hybrid": [_BOTH],
     "compare": [_CONVEX, _RANDOM],
+    "design": [_CONVEX, _RANDOM],
 }
 _WITHOUT_INDEX = ("bounds", "compare")
 
@@ -54,8 +56,12 @@ class Analysis:
         options = dict(settings)
         has = _RANDOM if isinstance(study.inputs, cr.Random) else _CONVEX
         has = _BOTH if len(study.parts) == 2 else has
-        kind = options.pop("kind", None) or _implied_kind(has, options)
+        kind = options.pop("kind", None) or (
+            "design" if study.design else _implied_kind(has, options)
+        )
         with at("analysis"):
+            if kind != "compare" and (kind == "design") != bool(study.design):
+                raise InputError("The kind 'design' and a [design] table go only together.")
             if has not in _TAKES[kind]:
                 suitable = ", ".join(repr(each) for each in _TAKES if has in _TAKES[each])
                 raise InputError(f"A study of {has} takes the kind {suitable}, not {kind!r}.")
@@ -86,13 +92,15 @@ class Analysis:
                     limit = min(options.get("max_seconds", 1), 1e-3)
                     self._call(self.study.g, options | {"max_seconds": limit})
                 else:
-                    self._call(_stop, options)
+                    self._call(_stop, {k: value for k, value in options.items() if k != "prove"})
         except _ModelReached:
             pass
 
     def _call(self, g: object, options: dict[str, Any]) -> Result:
-        result: Result = getattr(cr, VERBS[self.kind])(g, *self.study.parts, **options)
-        return result
+        verb: Callable[..., Result] = getattr(cr, VERBS[self.kind])
+        if self.study.design:
+            return verb(g=g, inputs=self.study.inputs, **self.study.design, **options)
+        return verb(g, *self.study.parts, **options)
 
 
 def _implied_kind(has: str, options: dict[str, Any]) -> str:

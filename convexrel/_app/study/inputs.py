@@ -52,7 +52,7 @@ def build_inputs(
                 fixed, block = bounds.pop("fixed", False), Interval(name, **bounds)
                 sets.append(Fixed(block) if fixed else block)
     with at("variables"):
-        names = read_names(declared)
+        names = read_names(declared) if declared or not file.design else ()
     if distributions and not any(block.dimension for block in sets):  # constants, if any
         for block in sets:
             distributions |= zip(block.names, block.center.tolist(), strict=True)

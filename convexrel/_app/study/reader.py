@@ -5,10 +5,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from convexrel import methods
+from convexrel._app.study.design import build_variables, design_arguments
 from convexrel._app.study.inputs import build_inputs
 from convexrel._app.study.models import ModelBuilder
 from convexrel._app.study.schema import FORMAT_VERSION, Settings, StudyFile
 from convexrel._app.study.syntax import read_toml
+from convexrel._app.study.validation import at
+from convexrel._design.space import Space
 from convexrel._errors import InputError
 from convexrel._models.binding import G
 from convexrel._uncertainty.base import Uncertainty
@@ -20,17 +23,19 @@ class Study(NamedTuple):
     Attributes:
         parts: The random variables, the convex set, or both in that order.
         settings: The keys of [analysis].
+        design: The arguments that state a design problem, if there is one.
     """
 
     title: str
     g: G
     parts: tuple[Uncertainty, ...]
     settings: dict[str, Any]
+    design: dict[str, Any] | None = None
 
     @property
     def inputs(self) -> Any:
         """The uncertainty, or the pair of a hybrid study."""
-        return self.parts[0] if len(self.parts) == 1 else self.parts
+        return self.parts[0] if len(self.parts) == 1 else self.parts or None
 
     def settings_with(self, flags: Mapping[str, Any]) -> dict[str, Any]:
         """The settings, in which a flag replaces the key of its name, or one that it rules out."""
@@ -56,8 +61,12 @@ def read_study(path: Path) -> Study:
     file, folder = StudyFile.read(content), path.absolute().parent
     parts, declared = build_inputs(file, text, folder)
     received = tuple(name for part in parts for name in part.names)
-    g = ModelBuilder(folder, declared, received).build("model", file.model)
+    variables = build_variables(file.design) if file.design else {}
+    with at("design.variables"):
+        sizes = Space(variables).names if file.design else ()
+    g = ModelBuilder(folder, sizes + declared, sizes + received).build("model", file.model)
+    design = design_arguments(file.design, variables, g) if file.design else None
     settings = file.analysis.given()
     if file.analysis.store is not None:
         settings["store"] = folder / file.analysis.store
-    return Study(file.title or path.stem, g, parts, settings)
+    return Study(file.title or path.stem, g, parts, settings, design)

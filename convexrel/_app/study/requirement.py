@@ -32,7 +32,7 @@ def judge(result: Any, required: float) -> tuple[bool, str]:
 
 def _assured_index(result: Any) -> tuple[str, float]:
     """The index at the unfavourable end of whatever range the result gives."""
-    if result._kind == "index":
+    if result._kind in ("index", "design"):
         return "the index", result.index
     if result._kind == "hybrid":
         return "the least beta", result.beta_min

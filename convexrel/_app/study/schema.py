@@ -15,6 +15,7 @@ VERBS = {
     "certify": "certify",
     "hybrid": "hybrid_reliability",
     "compare": "compare",
+    "design": "optimize_design",
 }
 
 Names = Annotated[str | list[str], described("a name or a list of names")]
@@ -150,6 +151,24 @@ class Choice(Table):
 Named = Annotated[Choice, table_with("name")]
 
 
+class DesignVariable(Table):
+    """An entry of [design.variables]."""
+
+    lower: float | None = None
+    upper: float | None = None
+    choice: Any = None
+    start: Any = None
+
+
+class Design(Table):
+    """[design]."""
+
+    variables: dict[str, DesignVariable]
+    cost: str | None = None
+    target: Numbers | None = None
+    constraints: list[str] | None = None
+
+
 class Settings(Table):
     """[analysis]."""
 
@@ -166,6 +185,7 @@ class Settings(Table):
     evaluations: int | None = None
     success_tol: float | None = None
     reference: float | None = None
+    prove: bool | None = None
     seed: int | None = None
     max_calls: float | None = None
     workers: int | None = None
@@ -198,4 +218,5 @@ class StudyFile(Table):
     ellipsoid: list[CorrelatedSet] = Field([])
     parallelepiped: list[CorrelatedSet] = Field([])
     correlation: list[Correlation] = Field([])
+    design: Design | None = None
     analysis: Settings = Settings()

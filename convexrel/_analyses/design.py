@@ -1,0 +1,133 @@
+"""The cheapest design that reaches a target index."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from convexrel._analyses.index import choose_method
+from convexrel._analyses.setup import read_tolerance, require
+from convexrel._design.brief import Brief
+from convexrel._design.conclusion import Prover
+from convexrel._design.driver import Designer
+from convexrel._design.inputs import Certain
+from convexrel._design.named_optimizer import NamedOptimizer
+from convexrel._errors import ConvergenceWarning, InputError, flag, positive_number
+from convexrel._evaluation.evaluator import Evaluator
+from convexrel._evaluation.options import Options, StorePath
+from convexrel._models.base import LimitState
+from convexrel._models.binding import G, bind
+from convexrel._results.certificate import Certificate
+from convexrel._results.design import DesignResult
+from convexrel._search.problem import DEFAULT_TOL
+from convexrel._uncertainty.base import Uncertainty
+from convexrel._uncertainty.convex import ConvexSet
+from optimizers import Optimizer
+
+
+def optimize_design(
+    cost: G,
+    g: G,
+    inputs: Uncertainty | None,
+    design: Mapping[str, Any],
+    *,
+    target: float | Iterable[float] | None = None,
+    start: Mapping[str, Any] | None = None,
+    constraints: Any = None,
+    optimizer: str | Optimizer | None = None,
+    prove: bool = False,
+    tol: float = DEFAULT_TOL,
+    seed: int = 0,
+    max_calls: int | None = None,
+    executor: Any = None,
+    store: StorePath | None = None,
+    progress: bool | None = None,
+) -> DesignResult:
+    """Find the design of least cost whose index reaches a target, in every check.
+
+    Args:
+        cost: A formula or a function of the design variables, or a truss's `weight`.
+        g: The limit state, as for `reliability_index`, of the design variables and the uncertain
+            ones. A function of one array gets the design variables first.
+        inputs: A convex set, a `Random`, or `None` if nothing is uncertain.
+        design: For each design variable, `(lower, upper)` or a `Choice`.
+        target: The least η or β. Several give a `curve` of results, which share their work.
+        start: Values of some design variables. The others begin in the middle of their ranges.
+        constraints: A list or a dict of formulas or functions of the design variables, each of
+            which must be 0 or more.
+        optimizer: A name or an optimiser, to take the design steps in place of the default. It
+            calls g thousands of times, and nothing refines its answer.
+        prove: Also `certify` the design's index. That needs a formula or a truss, and a convex
+            set. The proof counts its own calls.
+        tol: The error allowed, relative to the index.
+        seed: As for `reliability_index`.
+        max_calls: As for `reliability_index`. It includes the search that checks the design.
+        executor: As for `reliability_index`.
+        store: As for `reliability_index`.
+        progress: As for `reliability_index`.
+
+    Raises:
+        InputError: An argument cannot be used. g has not been called.
+
+    Warns:
+        ConvergenceWarning: The target is not known to be met; the message says why.
+    """
+    model, brief, targets = read_problem(cost, g, inputs, design, target, start, constraints)
+    named = None if optimizer is None else NamedOptimizer(read_optimizer(optimizer))
+    tol, options = read_tolerance(tol), Options(seed, max_calls, executor, store, progress)
+    prover = _prover(g, brief, tol, options.seed) if flag("prove", prove) else None
+    with Evaluator(model, brief.names, options, *brief.ranges) as evaluator:
+        designer = Designer(brief, evaluator, tol, named, prover)
+        result = designer.curve(targets) if _is_many(target) else designer.result(targets[0])
+    return result._announced()
+
+
+def read_problem(
+    cost: Any,
+    g: G,
+    inputs: Uncertainty | None,
+    design: object,
+    target: Any = None,
+    start: object = None,
+    constraints: object = None,
+) -> tuple[LimitState, Brief, list[float]]:
+    """The model, the design problem and its targets, checked."""
+    if inputs is None:
+        inputs, target = Certain(), 1.0 if target is None else target
+    require("inputs", inputs, Uncertainty)
+    listed = list(target) if _is_many(target) else [target]
+    if target is None or not listed:
+        raise InputError("Give a target: the least index that the design must have.")
+    targets = [positive_number("target", each) for each in listed]
+    brief = Brief(cost, inputs, design, start, constraints)
+    return bind(g, brief.names), brief, targets
+
+
+def read_optimizer(optimizer: Any) -> Optimizer:
+    """The optimiser of that name."""
+    chosen = choose_method("direct", optimizer)[1]
+    assert chosen is not None
+    return chosen
+
+
+def _is_many(target: object) -> bool:
+    is_iterable = isinstance(target, Iterable) and not isinstance(target, str)
+    return is_iterable and getattr(target, "ndim", 1) > 0
+
+
+def _prover(g: G, brief: Brief, tol: float, seed: int) -> Prover:
+    """`certify`, once it is known to take this model."""
+    from convexrel._analyses.certify import certify
+    from convexrel._certificate.region import Region
+    from convexrel._certificate.translation import term_of
+
+    at_start = brief.inputs_at(brief.start.x)
+    if not (isinstance(at_start, ConvexSet) and at_start.dimension):
+        raise InputError("prove=True needs a convex set of uncertain variables.")
+    term_of(bind(g, brief.names), Region(at_start).variables)
+
+    def prove(inputs: Any) -> Certificate:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ConvergenceWarning)  # the design's result will say so
+            return certify(g, inputs, tol=max(tol / 2, 1e-12), seed=seed, progress=False)
+
+    return prove

@@ -1,0 +1,57 @@
+"""What the report of a design has beyond that of its index."""
+
+import math
+from collections.abc import Iterator
+
+from convexrel import plot
+from convexrel._app.report.figures import Figure, figure_of
+from convexrel._app.report.tables import Table, number
+from convexrel._app.report.wording import CLAIMS, UNVERIFIED, Verdict
+from convexrel._results.design import DesignResult
+
+
+def on_design(result: DesignResult, letter: str) -> Verdict:
+    """Whether the design meets its target."""
+    target, cost = f"{letter} ≥ {result.target:g}", f"Its cost is {result.cost:.6g}"
+    if not result.converged:
+        misses = result.index < result.target
+        headline = f"The design {'misses' if misses else 'is not established for'} {target}"
+        meaning = cost + (
+            "." if math.isnan(result.index) else f", and {letter} = {result.index:.5g}."
+        )
+        return Verdict("bad" if misses else "doubt", headline, meaning, UNVERIFIED)
+    caveat = "It is the cheapest that was found, which does not rule out a cheaper one."
+    if math.isinf(result.index):
+        meaning = f"{result.message} {cost}. {caveat}"
+        return Verdict("neutral", "The design meets every check", meaning, "g was called there.")
+    meaning = f"{cost}, and an independent search gives {letter} = {result.index:.5g}. {caveat}"
+    return Verdict("good", f"The design meets {target}", meaning, CLAIMS[result.claim])
+
+
+def design_tables(result: DesignResult) -> Iterator[Table]:
+    """The design, what holds it there, and the other targets."""
+    rows = [[name, label, ""] for name, label in result.sections.items()]
+    for name, value in result.design.items():
+        side = result.active_bounds.get(name)
+        rows.append([name, f"at its {side} bound" if side else "", number(value)])
+    note = "Round a size only after checking the rounded design."
+    yield Table("The design", ["variable", "", "value"], rows, note, text_columns=2)
+    active = [[name, "check"] for name in result.active]
+    active += [[name, "constraint"] for name in result.active_constraints]
+    if active:
+        yield Table("Active checks and constraints", ["name", "kind"], active, text_columns=2)
+    if result.curve:
+        rows = [
+            [number(r.target), "met" if r.converged else "NOT MET", number(r.cost), number(r.index)]
+            for r in result.curve
+        ]
+        yield Table("Each target", ["target", "", "cost", "index"], rows, text_columns=2)
+
+
+def design_figures(result: DesignResult) -> Iterator[Figure]:
+    """The course of the search, and the cost of each target."""
+    if len(result.history) > 1:
+        caption = "Cost and index by iteration."
+        yield figure_of(lambda ax: plot.design_history(result, ax=ax), caption, 3.2)
+    if len(result.curve) > 1:
+        yield figure_of(lambda ax: plot.cost_curve(result, ax=ax), "The cost of each target.", 3.2)

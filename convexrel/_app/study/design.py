@@ -1,0 +1,38 @@
+"""The design problem of a study file."""
+
+from typing import Any
+
+import convexrel as cr
+from convexrel._app.study import schema
+from convexrel._app.study.validation import at
+from convexrel._errors import InputError
+from convexrel._models.binding import G
+
+
+def build_variables(table: schema.Design) -> dict[str, Any]:
+    """The design variables, as `optimize_design` takes them."""
+    variables: dict[str, Any] = {}
+    for name, variable in table.variables.items():
+        given = variable.given()
+        with at(f"design.variables.{name}"):
+            match sorted(given.keys() - {"start"}):
+                case ["lower", "upper"]:
+                    variables[name] = given["lower"], given["upper"]
+                case ["choice"]:
+                    variables[name] = cr.Choice(given["choice"])
+                case _:
+                    raise InputError("Give either lower and upper, or choice.")
+    return variables
+
+
+def design_arguments(table: schema.Design, variables: dict[str, Any], g: G) -> dict[str, Any]:
+    """All the arguments that state the design problem. The cost of a truss is its weight."""
+    arguments = table.given() | {"design": variables}
+    tables = arguments.pop("variables")
+    arguments["start"] = {name: v.start for name, v in tables.items() if v.start is not None}
+    if table.cost is None:
+        truss = g.function if isinstance(g, cr.Model) else g
+        if not isinstance(truss, cr.Truss):
+            raise InputError("design: The key 'cost' is missing. Only a truss has its own.")
+        arguments["cost"] = truss.weight
+    return arguments

@@ -1,0 +1,84 @@
+"""The two kinds of problem that can be compared on: an index, and a design."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+from convexrel._design.brief import Brief
+from convexrel._design.driver import Designer
+from convexrel._design.named_optimizer import NamedOptimizer
+from convexrel._evaluation.evaluator import Evaluator
+from convexrel._evaluation.options import Options
+from convexrel._models.base import LimitState
+from convexrel._results.base import Result, Status
+from convexrel._search.conclusion import index_result
+from convexrel._search.method import Method
+from convexrel._search.methods import Auto
+from convexrel._search.problem import DEFAULT_TOL, Problem
+from convexrel._uncertainty.base import Uncertainty
+from optimizers import Optimizer
+
+
+@dataclass(frozen=True)
+class Case:
+    """A search for the index, with the true answer if that is known."""
+
+    name: str | None
+    model: LimitState
+    inputs: Uncertainty
+    tol: float | None
+    reference: float | None
+
+    def __post_init__(self) -> None:
+        self.evaluator(Options())  # refuses a deck that rounds a variable away, before any call
+
+    def evaluator(self, options: Options) -> Evaluator:
+        """A new evaluator of the model."""
+        return Evaluator(self.model, self.inputs.names, options, self.inputs)
+
+    def solve(
+        self,
+        evaluator: Evaluator,
+        method: Method | None = None,
+        optimizer: Optimizer | None = None,
+        evaluations: int | None = None,
+    ) -> Result:
+        """One analysis; by default the one that shares nothing with the optimisers."""
+        if optimizer and evaluations:
+            scheme = cast(Any, method)
+            method = replace(scheme, max_evaluations=scheme.max_evaluations or evaluations)
+        problem = Problem.start(evaluator, self.inputs, self.tol)
+        return index_result(problem, method or Auto(), optimizer)
+
+    def best_known(self, default: Any, results: Sequence[Any]) -> float:
+        """The default search's index, unless a converged run is clearly nearer to zero."""
+        nearest = min((each.index for each in results if each.converged), key=abs, default=math.nan)
+        trusted = default.converged or default.status is Status.NO_FAILURE_FOUND
+        beaten = abs(nearest) < abs(default.index) * (1 - 2 * (self.tol or DEFAULT_TOL))
+        return float(default.index if trusted and not beaten else nearest)
+
+
+@dataclass(frozen=True)
+class DesignCase(Case):
+    """A design to a target, whose answer is its cost."""
+
+    brief: Brief
+    target: float
+
+    def evaluator(self, options: Options) -> Evaluator:
+        return Evaluator(self.model, self.brief.names, options, *self.brief.ranges)
+
+    def solve(
+        self,
+        evaluator: Evaluator,
+        method: Method | None = None,
+        optimizer: Optimizer | None = None,
+        evaluations: int | None = None,
+    ) -> Result:
+        named = NamedOptimizer(optimizer, evaluations) if optimizer else None
+        return Designer(self.brief, evaluator, self.tol or DEFAULT_TOL, named).result(self.target)
+
+    def best_known(self, default: Any, results: Sequence[Any]) -> float:
+        costs = [each.cost for each in (default, *results) if each.converged]
+        return float(min(costs, default=math.nan))

@@ -1,0 +1,1 @@
+"""Design to a target index: worst cases and design steps in turn."""

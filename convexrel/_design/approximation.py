@@ -1,0 +1,166 @@
+"""The conditions near a design, as linear functions of the reciprocals of its sizes.
+
+That is exact for the stresses and displacements of a statically determinate structure, and close
+for others (Schmit & Farshi 1974).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from convexrel._arrays import Array, Indices, Mask
+from convexrel._design import settings
+from convexrel._design.case import NoValue
+from convexrel._design.checks import Conditions
+from convexrel._design.space import Catalogue, Design, Space
+from convexrel._design.work import Work
+
+
+def reciprocal(t: Array) -> Array:
+    """1 − (size before) / (size after) for a step t, to which it is equal at first."""
+    return -np.expm1(-t)
+
+
+@dataclass(frozen=True, eq=False)
+class Approximation:
+    """The conditions at a design. Each is divided by its scale.
+
+    Attributes:
+        scales: About how much each changes when all the sizes double. So a violation of 0.01 takes
+            1% more material to remove, whatever the units of the check.
+        slopes: (conditions, numbers of the design), per step t.
+        margins: What each is to keep above 0, so that the errors of the search cannot undo it.
+        rates: How fast each falls as the set grows.
+        noise: The error of each that comes from rounding.
+    """
+
+    design: Design
+    conditions: Conditions
+    scales: Array
+    values: Array
+    slopes: Array
+    margins: Array
+    rates: Array
+    noise: Array
+
+    def after(self, t: Array) -> Array:
+        """The conditions after a step t of all the numbers."""
+        return np.asarray(self.values + self.slopes @ reciprocal(t))
+
+    def index(self, size: float) -> float:
+        """The index, extrapolated from the set of this size."""
+        grows = self.rates > 0
+        if (self.values[~grows] < 0).any():
+            return -np.inf
+        return float((size + self.values[grows] / self.rates[grows]).min(initial=np.inf))
+
+    def weights(self, size: float, by_index: bool) -> Array:
+        """For violations: equal, or such that they count by what they take from the index."""
+        if not (by_index and self.rates.any()):
+            return np.ones(len(self.values))
+        return 1 / ((size or 1.0) * self.rates + 1e-3)
+
+    def critical(self, variables: int, values: Array) -> Mask:
+        """The lowest of the conditions that are near 0: no more can bind so many variables."""
+        lowest = np.isin(np.arange(len(values)), values.argsort(kind="stable")[: variables + 1])
+        return np.asarray(lowest & (values < max(values.min(), 0) + settings.CRITICAL))
+
+
+def approximate(
+    work: Work,
+    design: Design,
+    conditions: Conditions,
+    size: float,
+    *,
+    entries: bool = False,
+    step: float = settings.DIFFERENCE_STEP,
+) -> Approximation:
+    """Measure the slopes along the free variables, and with `entries` along the catalogues."""
+    space, x = work.space, design.x
+    values = work.values(x[None], conditions)[0]
+    work.linearisations += len(conditions.points)
+    slopes = np.zeros((len(values), len(x)))
+    noise = abs(conditions.weights) @ np.tile(work.evaluator.column_noise(), len(conditions.points))
+    resolution = work.resolution(x)
+    if len(space.free):
+        supplied = work.supplied_slopes(x, conditions)
+        if supplied is None:
+            supplied = _differences(
+                work,
+                x,
+                conditions,
+                max(step, _step(conditions, values, noise, size)) + 20 * resolution[space.free],
+            )
+        slopes[:, space.free] = supplied
+    for catalogue, entry in zip(space.catalogues, design.entries, strict=True) if entries else ():
+        slopes[:, catalogue.span] = _secants(work, x, conditions, catalogue, entry)
+    scales = np.abs(slopes).sum(axis=1)
+    # A check on which the design has next to no effect is measured by its own size.
+    scales = np.maximum(scales, 1e-3 * (np.abs(values) + size * conditions.rate))
+    scales[scales == 0] = 1.0
+    errors = work.tol * size * conditions.rate + 2 * noise + np.abs(slopes) @ resolution
+    return Approximation(
+        design,
+        conditions,
+        scales,
+        values=values / scales,
+        slopes=slopes / scales[:, None],
+        margins=errors / scales + settings.STRICTLY_SAFE,
+        rates=conditions.rate / scales,
+        noise=(noise + np.abs(slopes) @ resolution / 2) / scales,
+    )
+
+
+def neighbours(space: Space, x: Array, catalogue: Catalogue, entry: int) -> Indices:
+    """The entries nearest to one: two for each property."""
+    distances = np.linalg.norm(steps_to_entries(space, x, catalogue), axis=1)
+    order = distances.argsort(kind="stable")
+    return np.asarray(order[order != entry][: 2 * catalogue.values.shape[1]])
+
+
+def with_each_entry(x: Array, catalogue: Catalogue) -> Array:
+    """The point with each entry of one catalogue in turn."""
+    points = np.tile(x, (len(catalogue.values), 1))
+    points[:, catalogue.span] = catalogue.values
+    return points
+
+
+def steps_to_entries(space: Space, x: Array, catalogue: Catalogue) -> Array:
+    """The step t of its properties to each entry."""
+    return space.step(x, with_each_entry(x, catalogue))[:, catalogue.span]
+
+
+def _step(conditions: Conditions, values: Array, noise: Array, size: float) -> float:
+    """A step for differences that balances truncation against the model's rounding."""
+    magnitudes = np.abs(values) + size * conditions.rate
+    relative = (noise / np.maximum(magnitudes, 1e3 * noise + 1e-300)).max()
+    return float(np.sqrt(relative))
+
+
+def _differences(work: Work, x: Array, conditions: Conditions, lengths: Array) -> Array:
+    """Secants within the bounds; where the model fails, on the other side."""
+    space, values = work.space, work.values(x[None], conditions)
+    down, up = space.room(x)
+    is_upward = (up >= lengths) | (up >= -down)
+    ends = np.minimum(lengths, up), np.maximum(-lengths, down)
+    slopes = np.full((len(up), values.shape[1]), np.nan)
+    for steps in np.where(is_upward, *ends), np.where(~is_upward, *ends):
+        missing = ~np.isfinite(slopes).all(axis=1) & (steps != 0)
+        changes = work.values(space.moved(x, np.diag(steps)[missing]), conditions) - values
+        slopes[missing] = changes / reciprocal(steps[missing])[:, None]
+    if not np.isfinite(slopes).all():
+        raise NoValue
+    return slopes.T
+
+
+def _secants(
+    work: Work, x: Array, conditions: Conditions, catalogue: Catalogue, entry: int
+) -> Array:
+    """Slopes fitted to the neighbouring entries, since g may know no values between them."""
+    near = neighbours(work.space, x, catalogue, entry)
+    values = work.values(np.vstack([x, with_each_entry(x, catalogue)[near]]), conditions)
+    known = np.isfinite(values[1:]).all(axis=1)
+    steps = reciprocal(steps_to_entries(work.space, x, catalogue)[near][known])
+    lengths = np.linalg.norm(steps, axis=1, keepdims=True) + 1e-12  # so the nearest count as much
+    changes = (values[1:][known] - values[0]) / lengths
+    return np.asarray(np.linalg.lstsq(steps / lengths, changes, rcond=1e-3)[0].T)

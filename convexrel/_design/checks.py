@@ -1,0 +1,79 @@
+"""The model's checks, and the conditions that a design step puts on them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from convexrel._arrays import Array, Indices, Mask
+from convexrel._models.layout import Layout
+from convexrel._search.mode import Mode, Term, cut_sets
+from convexrel._search.problem import Problem
+
+
+class Checks:
+    """Each must be positive. A parallel system is one check: the greatest of its terms."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.cuts = cut_sets(Term(layout), 1.0)
+        self.names = [" & ".join(_name(layout, term.start) for term in cut) for cut in self.cuts]
+        self._first = np.array([cut[0].start for cut in self.cuts])
+        self._systems = [
+            at for at, cut in enumerate(self.cuts) if len(cut) > 1 or cut[0].layout.width > 1
+        ]
+
+    def __len__(self) -> int:
+        return len(self.cuts)
+
+    def deciding(self, columns: Array) -> Indices:
+        """The column that gives each check, (m, checks), in each row of the model's columns."""
+        deciding = np.tile(self._first, (len(columns), 1))
+        for check in self._systems:
+            for row, own in enumerate(columns):
+                term = self.cuts[check][np.argmax([t.value(own) for t in self.cuts[check]])]
+                deciding[row, check] = term.start + term.layout.deciding_column(term.own(own))
+        return deciding
+
+    def values(self, columns: Array) -> Array:
+        """The value of each check, (m, checks)."""
+        return np.take_along_axis(columns, self.deciding(columns), axis=1)
+
+    def mode(self, problem: Problem, check: int, unit: float) -> Mode:
+        """One check as the search sees it."""
+        return Mode(problem, self.cuts[check], np.full(len(self.cuts[check]), unit))
+
+
+def _name(layout: Layout, column: int) -> str:
+    for part, span in layout.spans():
+        if span.start <= column < span.stop:
+            inner = _name(part, column - span.start)
+            return f"{part.name}: {inner}" if part.parts else part.name
+    return layout.name
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """Checks at points of the set, each of which must stay positive. All arrays run over them.
+
+    Attributes:
+        points: The distinct points u, (p, d).
+        point: Which of those each condition is at.
+        check: Which check it is.
+        weights: A sparse matrix that gives the conditions from the columns at all the points.
+        fall: By how much the check is expected to be lower at its worst case than at the point.
+        rate: How fast it falls as the set grows.
+        settled: Whether the point is known to be a worst case, or needs no search.
+    """
+
+    points: Array
+    point: Indices
+    check: Indices
+    weights: Any
+    fall: Array
+    rate: Array
+    settled: Mask
+
+    def values(self, columns: Array) -> Array:
+        """The conditions (..., r), from the model's columns (..., p, width) at the points."""
+        flat = columns.reshape(*columns.shape[:-2], self.weights.shape[1])
+        return np.asarray((self.weights @ flat.T).T - self.fall)

@@ -1,0 +1,74 @@
+"""A catalogue of sizes or of sections."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from convexrel._arrays import Array, read_only, real_array
+from convexrel._errors import InputError
+
+
+class Choice:
+    """A design variable that takes one entry of a catalogue. g is called at no other value.
+
+    Args:
+        catalogue: A list of numbers, or a table of sections with their properties, such as
+            `{"IPE 200": {"A": 28.5, "W": 194}, ...}` or a DataFrame with a section in each row.
+            For a variable named `beam`, g and the cost then get `beam_A` and `beam_W`.
+
+    Raises:
+        InputError: The catalogue is empty, or holds something other than finite numbers.
+    """
+
+    def __init__(self, catalogue: Any) -> None:
+        self._labels: tuple[str, ...] | None = None
+        self._properties: tuple[str, ...] = ()
+        if getattr(catalogue, "ndim", None) == 2 and hasattr(catalogue, "to_dict"):
+            if not catalogue.index.is_unique:
+                raise InputError("The rows of the catalogue need different names.")
+            catalogue = catalogue.to_dict("index")
+        if isinstance(catalogue, str) or not isinstance(catalogue, Iterable):
+            raise InputError(f"Choice takes a list of numbers or a table, not {catalogue!r:.200}.")
+        if isinstance(catalogue, Mapping):
+            self._labels = tuple(map(str, catalogue))
+            self._properties, values = _read_sections(catalogue)
+        else:
+            values = real_array("The entries of a Choice", list(catalogue))
+            if values.ndim != 1:
+                raise InputError("Give each section by name, as in {'IPE 200': {'A': 28.5}}.")
+            values = np.unique(values)[:, None]
+        if not values.size:
+            raise InputError("The catalogue is empty, so there is nothing to choose.")
+        if not np.isfinite(values).all():
+            raise InputError("Every number in the catalogue must be finite.")
+        self._values = read_only(values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        if self._labels is None:
+            return f"Choice({self._values[:, 0].tolist()})"
+        rows = [dict(zip(self._properties, row, strict=True)) for row in self._values.tolist()]
+        return f"Choice({dict(zip(self._labels, rows, strict=True))})"
+
+    def _names(self, name: str) -> list[str]:
+        """What g calls the numbers of an entry."""
+        return [f"{name}_{each}" for each in self._properties] or [name]
+
+
+def _read_sections(table: Mapping[Any, Any]) -> tuple[tuple[str, ...], Array]:
+    first = next(iter(table.values()), {})
+    for label, row in table.items():
+        if not isinstance(row, Mapping):
+            raise InputError(
+                f"The section {label!r} must give its properties by name, as in "
+                f"{{'A': 28.5}}, not {row!r:.100}."
+            )
+        if row.keys() != first.keys():
+            raise InputError(f"The section {label!r} has {list(row)}, and the first {list(first)}.")
+    rows = [real_array(f"The properties of {k!r}", [r[p] for p in first]) for k, r in table.items()]
+    if any(row.ndim != 1 for row in rows):
+        raise InputError("Each property of a section must be one number.")
+    return tuple(map(str, first)), np.array(rows)

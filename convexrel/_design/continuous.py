@@ -1,0 +1,154 @@
+"""Sequential approximate optimisation of the continuous variables, in a trust region.
+
+Worst cases and design steps alternate, as in SORA (Du & Chen 2004), but each design step is one
+step only, so that no call is spent on converging to a worst case that is about to move.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from convexrel._design import settings
+from convexrel._design.approximation import Approximation, approximate
+from convexrel._design.case import NoValue
+from convexrel._design.memory import Bundle, updated_curvature
+from convexrel._design.space import Design
+from convexrel._design.step import Step, Subproblem
+from convexrel._design.work import Work
+from convexrel._design.worst_cases import WorstCases
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """Where a search for the design ended. No full search has checked it yet.
+
+    Attributes:
+        is_optimal: The search met its stopping test, with or without a safe design.
+    """
+
+    near: Approximation
+    cases: WorstCases
+    cost: float
+    is_optimal: bool = True
+
+    @property
+    def design(self) -> Design:
+        """The design."""
+        return self.near.design
+
+    @property
+    def violation(self) -> float:
+        """The greatest, at the worst cases that are known; 0 if it is safe there."""
+        return max(-float(self.near.values.min()) - 1e-12, 0.0)
+
+    def beats(self, other: "Candidate | None", by: float = 0.0) -> bool:
+        """Whether it is nearer to safety, or safe and cheaper by more than this share."""
+        if other is None:
+            return True
+        if self.violation or other.violation:
+            return self.violation < other.violation * (1 - by)
+        return self.cost < other.cost - by * abs(other.cost)
+
+
+def survey(work: Work, design: Design, cases: WorstCases, **how: Any) -> Approximation:
+    """The worst cases at a design, and the conditions' approximation there."""
+    conditions = cases.conditions(work.problem(design.x))
+    return approximate(work, design, conditions, cases.size, **how)
+
+
+def descend(work: Work, start: Design, cases: WorstCases, *, by_index: bool = False) -> Candidate:
+    """A local minimum of the cost, or of the violation if no design near it is safe.
+
+    With `by_index`, violations are compared by what they take from the index.
+    """
+    return _Descent(work, start, cases, by_index).run()
+
+
+class _Descent:
+    def __init__(self, work: Work, start: Design, cases: WorstCases, by_index: bool) -> None:
+        self.work, self.cases, self.by_index = work, cases.copy(), by_index
+        self.near, self.limit = survey(work, start, self.cases), settings.FIRST_MOVE_LIMIT
+        self.curvature = np.zeros((len(work.space.free),) * 2)
+        self.bundle = Bundle(work.space)
+        work.record(start, self.near.index(cases.size))
+
+    def run(self) -> Candidate:
+        has_ended = any(self._iterate() for _ in range(settings.MOST_ITERATIONS))
+        is_optimal = has_ended and self.limit >= settings.LEAST_MOVE_LIMIT
+        return Candidate(
+            self.near, self.cases, self.work.brief.cost(self.near.design.x), is_optimal
+        )
+
+    def _iterate(self) -> bool:
+        """Take one step, or refuse it. Returns whether the descent has ended."""
+        near, weights = self.near, self.near.weights(self.cases.size, self.by_index)
+        subproblem = Subproblem(self.work.brief, near, weights, self.curvature, self.bundle)
+        step = subproblem.solve(self.limit)
+        is_safe = (near.values >= near.margins / 2).all()
+        is_stuck = step.violation > (1 - 1e-3) * subproblem.violation(near.values) > 0
+        negligible = settings.COST_TOL * self.work.tol + 2 * step.multipliers @ near.noise
+        is_spent = (is_safe or is_stuck) and step.saving < negligible
+        if is_spent or self.limit < settings.LEAST_MOVE_LIMIT:
+            if near.conditions.settled[step.binding].all():
+                return True
+            self._move(near.design, subproblem, step)  # only the worst cases move
+            return False
+        try:
+            if design := self._accepted(subproblem, step):
+                self._move(design, subproblem, step)
+                self.work.record(design, self.near.index(self.cases.size))
+        except NoValue:
+            self.limit = float(np.abs(step.t).max()) / 3
+        return False
+
+    def _accepted(self, subproblem: Subproblem, step: Step) -> Design | None:
+        """The design after a step, if the true g shows it to be better. It sets the move limit."""
+        work, near, x = self.work, self.near, self.near.design.x
+        violation, cost = subproblem.violation(near.values), work.brief.cost(x)
+        mended = violation - step.violation
+        penalty = max(2 * step.multipliers.sum(), -2 * step.saving / mended if mended > 0 else 0, 1)
+        promised, length = step.saving + penalty * mended, float(np.abs(step.t).max())
+        errors = None
+        for _ in range(2):
+            # The second try is a second-order correction, which knows how the conditions erred.
+            t = step.t if errors is None else subproblem.solve(self.limit, errors).t
+            trial = near.design._replace(x=work.space.moved(x, t))
+            values = work.values(trial.x[None], near.conditions)[0] / near.scales
+            if not np.isfinite(values).all():
+                raise NoValue
+            saving = (cost - work.brief.cost(trial.x)) / subproblem.unit
+            gain = saving + penalty * (violation - subproblem.violation(values))
+            if gain > 0.1 * promised:
+                grown = min(max(self.limit, 2 * length), settings.GREATEST_MOVE_LIMIT)
+                self.limit = grown if gain > 0.5 * promised else length / 2
+                return trial
+            errors = values - near.after(work.space.step(x, trial.x))
+            if self.bundle.cuts:
+                break
+        self.limit = length / 3
+        if length < settings.NEARBY:
+            there = approximate(
+                work, trial, near.conditions, self.cases.size, step=settings.KINK_STEP
+            )
+            sides = len(self.bundle.beside(near)[0])
+            bundle = self.bundle.added(there, values < np.minimum(near.values, near.margins))
+            if len(bundle.beside(near)[0]) > sides:  # a kink explains the error, not the length
+                self.bundle, self.limit, self.curvature = bundle, 0.9 * length, 0 * self.curvature
+            elif self.bundle.cuts:
+                self.bundle = bundle
+        return None
+
+    def _move(self, design: Design, subproblem: Subproblem, step: Step) -> None:
+        cases = self.cases.copy()
+        cases.follow(self.near.conditions, step.binding)
+        length = settings.KINK_STEP if self.bundle.cuts else settings.DIFFERENCE_STEP
+        new = survey(self.work, design, cases, step=length)
+        if self.bundle.cuts:
+            self.bundle = self.bundle.added(self.near, step.binding)
+        else:
+            multipliers = step.multipliers * subproblem.weights * subproblem.unit
+            self.curvature = updated_curvature(
+                self.curvature, self.work.space, self.near, new, multipliers
+            )
+        self.near, self.cases = new, cases

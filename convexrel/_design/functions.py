@@ -1,0 +1,93 @@
+"""The cost and the constraints: functions of the design alone, which cost no call of g."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from convexrel._arrays import Array
+from convexrel._design.space import Space
+from convexrel._errors import InputError
+from convexrel._models.base import LimitState, ModelSpecification
+from convexrel._models.binding import bind, is_formula
+from convexrel._models.function import Model
+from convexrel._models.systems import Series
+from convexrel._uncertainty.base import Uncertainty
+
+_STEP = 1e-7
+
+
+class Function:
+    """One or more numbers for each design, and their slopes per step t. NaN is no value."""
+
+    def __init__(self, what: str, given: Any, space: Space, inputs: Uncertainty) -> None:
+        self.what, self._space, self._nominal = what, space, np.empty(0)
+        names = space.names
+        if isinstance(given, ModelSpecification) and not isinstance(given, Model):
+            # The weight of a truss may have tolerances in its areas, which stay nominal.
+            names += inputs.names
+            self._nominal = inputs._physical(np.zeros(inputs.dimension))
+        elif not (callable(given) or is_formula(given) or isinstance(given, Model)):
+            raise InputError(f"{what} must be a formula or a function, not {given!r:.200}.")
+        elif not is_formula(given):
+            given = Series(given)  # which may return several numbers
+        try:
+            self._model: LimitState = bind(given, names)
+        except InputError as error:
+            raise InputError(f"{what} may use the design variables alone. {error}") from None
+
+    def check(self, x: Array) -> int:
+        """The count of its numbers. It must have them at the start."""
+        try:
+            outcome = self._model.evaluate(np.append(x, self._nominal)[None])
+        except InputError as error:
+            raise InputError(f"{self.what} is at fault: {error}") from None
+        for failure in outcome.errors.values():
+            raise InputError(f"{self.what} has no value at the start: {failure!r}.")
+        self._layout = outcome.layout
+        return outcome.layout.width
+
+    def values(self, points: Array) -> Array:
+        """Its numbers at each row."""
+        nominal = np.broadcast_to(self._nominal, (len(points), len(self._nominal)))
+        values = self._model.evaluate(np.hstack([points, nominal])).values
+        return np.broadcast_to(values, (len(points), self._layout.width))
+
+    def linearised(self, x: Array) -> tuple[Array, Array]:
+        """Its numbers at one point, and their slopes (numbers, free variables), from one batch."""
+        space = self._space
+        steps = np.where(space.room(x)[1] > 2 * _STEP, _STEP, -_STEP)
+        values = self.values(np.vstack([x, space.moved(x, np.diag(steps))]))
+        return values[0], np.nan_to_num((values[1:] - values[0]).T / steps)
+
+
+class Constraints:
+    """All the constraints as one function. Each is met at 0 or more.
+
+    Attributes:
+        names: A formula's text, a dict's key, or "constraint 2", for each number.
+    """
+
+    def __init__(self, given: Any, space: Space, inputs: Uncertainty, start: Array) -> None:
+        if isinstance(given, Mapping):
+            named = [(str(name), each) for name, each in given.items()]
+        else:
+            many = isinstance(given, Iterable) and not isinstance(given, str)
+            listed = enumerate(given if many else [] if given is None else [given], 1)
+            named = [(str(c) if is_formula(c) else f"constraint {at}", c) for at, c in listed]
+        self._parts = [Function(f"The constraint {n!r}", each, space, inputs) for n, each in named]
+        self._free = len(space.free)
+        self.names: list[str] = []
+        for (name, _), part in zip(named, self._parts, strict=True):
+            count = part.check(start)
+            self.names += [name] if count == 1 else [f"{name}[{at}]" for at in range(count)]
+
+    def values(self, points: Array) -> Array:
+        """Their values at each row."""
+        return np.hstack([np.empty((len(points), 0)), *(p.values(points) for p in self._parts)])
+
+    def slopes(self, x: Array) -> Array:
+        """Their slopes at one point."""
+        return np.vstack(
+            [np.empty((0, self._free)), *(part.linearised(x)[1] for part in self._parts)]
+        )

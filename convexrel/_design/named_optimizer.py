@@ -1,0 +1,101 @@
+"""Design steps by a named optimiser, on the true g at the worst cases known so far.
+
+Nothing refines its answer. The first that is safe at its own worst cases too is the design.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+import optimizers
+from convexrel._arrays import Array
+from convexrel._design import settings
+from convexrel._design.approximation import Approximation
+from convexrel._design.continuous import Candidate
+from convexrel._design.discrete import assess
+from convexrel._design.space import Design
+from convexrel._design.work import Work
+from convexrel._design.worst_cases import WorstCases
+from convexrel._evaluation.evaluator import BudgetSpent
+
+
+@dataclass(frozen=True)
+class NamedOptimizer:
+    """An optimiser, and the most designs that it may try in one step."""
+
+    optimizer: optimizers.Optimizer
+    evaluations: int | None = None
+
+    def search(self, work: Work, start: Design, cases: WorstCases) -> Candidate:
+        """The optimiser's design, from the worst cases at the start."""
+        current, warm = (
+            assess(work, start, cases),
+            work.space.encoded(start) if work.history else None,
+        )
+        for _ in range(settings.MOST_OPTIMIZER_STEPS):
+            points = current.near.conditions.points
+            objective = _Objective(work, current.near, points, cases.size)
+            # Half of what is left of a budget stays for later steps and the full search.
+            most = min(work.evaluator.calls_left // (2 * len(points)), self.evaluations or math.inf)
+            if most < 1:
+                raise BudgetSpent
+            result = optimizers.minimize(
+                objective,
+                [(0, 1)] * work.space.dimension,
+                self.optimizer,
+                seed=int(work.rng.integers(2**31)),
+                vectorized=True,
+                max_calls=int(most) if most < math.inf else None,
+                start=warm,
+            )
+            warm = result.x if objective.best is None else objective.best
+            current = assess(work, work.space.decoded(warm), current.cases)
+            work.record(
+                current.design,
+                current.near.index(cases.size),
+                optimizer_evaluations=result.nfev,
+                optimizer_history=tuple(objective.history),
+            )
+            if not current.violation or objective.best is None:
+                break
+        return replace(current, is_optimal=not current.violation)
+
+
+class _Objective:
+    """The cost with a penalty on the greatest violation. It keeps the cheapest safe design."""
+
+    def __init__(self, work: Work, near: Approximation, points: Array, size: float) -> None:
+        self._work, self._points, self._seen = work, points, dict[bytes, float]()
+        self._scales, self._margins = np.ones((2, len(work.checks)))
+        self._scales[near.conditions.check] = near.scales
+        # Entries of catalogues cannot creep up to a limit, and may lie exactly on it.
+        self._margins[near.conditions.check] = near.margins if len(work.space.free) else -1e-12
+        self._unit = abs(work.brief.cost(near.design.x)) or 1.0
+        self._count = 0
+        self.best: Array | None = None
+        self.history: list[tuple[int, float]] = []
+
+    def __call__(self, shares: Array) -> Array:
+        brief = self._work.brief
+        designs = np.array([brief.space.decoded(each).x for each in shares])
+        costs, violations = brief.costs(designs), brief.shortfalls(designs)
+        is_admissible = violations == 0  # the others cost no call, and count as wholly unsafe
+        violations[~is_admissible] += 1
+        violations[is_admissible] = self._violations(designs[is_admissible])
+        safe = np.where(violations == 0, costs, np.inf)
+        if safe.min() < (self.history[-1][1] if self.history else np.inf):
+            self.best = shares[safe.argmin()].copy()
+            self.history.append((self._count + int(safe.argmin()) + 1, float(safe.min())))
+        self._count += len(shares)
+        return np.asarray(costs + settings.PENALTY * self._unit * violations)
+
+    def _violations(self, designs: Array) -> list[float]:
+        """Only this number is kept of each design, since the model's columns would fill memory."""
+        fresh = {x.tobytes(): x for x in designs if x.tobytes() not in self._seen}
+        if fresh:
+            columns = self._work.columns(np.array([*fresh.values()]), self._points, remember=False)
+            values = self._work.checks.values(columns.reshape(-1, columns.shape[-1]))
+            shortfalls = (self._margins - values / self._scales).reshape(len(fresh), -1)
+            self._seen.update(zip(fresh, shortfalls.max(axis=1, initial=0.0).tolist(), strict=True))
+        return [self._seen[x.tobytes()] for x in designs]

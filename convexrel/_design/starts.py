@@ -1,0 +1,77 @@
+"""The default search: from one start or several, and for the highest index if need be."""
+
+import contextlib
+from collections.abc import Iterator
+
+import numpy as np
+
+from convexrel._arrays import Array
+from convexrel._design import settings
+from convexrel._design.case import NoValue
+from convexrel._design.continuous import Candidate, descend
+from convexrel._design.discrete import choose
+from convexrel._design.space import Design
+from convexrel._design.work import Work
+from convexrel._design.worst_cases import WorstCases
+
+
+def search(work: Work, start: Design, cases: WorstCases, *, is_first: bool) -> Candidate:
+    """The cheapest safe design found, or else the one with the highest index."""
+    best = _local(work, start, cases)
+    if is_first and work.space.dimension:
+        best = _with_other_starts(work, best, cases)
+    return _highest_index(work, best) if best.violation else best
+
+
+def _local(work: Work, start: Design, cases: WorstCases, *, by_index: bool = False) -> Candidate:
+    method = descend if len(work.space.free) and not work.space.catalogues else choose
+    return method(work, start, cases.copy(), by_index=by_index)
+
+
+def _with_other_starts(work: Work, first: Candidate, cases: WorstCases) -> Candidate:
+    """The best from several starts, whose history is then the one that is kept."""
+    best, history, minima = first, work.history, [first]
+    for shares in _starts(work, minima):
+        start = work.brief.admissible(work.space.decoded(shares))
+        work.history, work.best = [], best.design
+        with contextlib.suppress(NoValue):
+            found = _local(work, start, cases) if start else best
+            apart = 10 * work.tol
+            if all(found.beats(other, apart) or other.beats(found, apart) for other in minima):
+                minima.append(found)
+            if found.beats(best, work.tol):
+                best, history = found, work.history
+    work.history, work.best = history, None
+    return best
+
+
+def _starts(work: Work, minima: list[Candidate]) -> Iterator[Array]:
+    """Further starts, for as long as the minima found by then give a reason."""
+    space, first = work.space, minima[0].design
+    # A member that has shrunk away draws no force, and so shows no gain in growing again.
+    shares = space.encoded(first)
+    vanished = shares == space.encoded(space.decoded(np.zeros(space.dimension)))
+    if vanished.any() and not vanished.all() and not minima[0].violation:
+        yield np.where(vanished, 0.5, shares)
+    for count in range(1, settings.MOST_STARTS):
+        if work.evaluator.model.cheap:
+            # The rule of Boender & Rinnooy Kan (1987): under half a minimum is expected unseen.
+            seen = len(minima)
+            is_enough = count > seen + 2 and seen * (count - 1) / (count - seen - 2) < seen + 0.5
+            if is_enough or work.linearisations > settings.WORK_OF_STARTS:
+                return
+        elif count == settings.STARTS_FOR_SAFETY or not all(each.violation for each in minima):
+            return
+        yield work.rng.random(space.dimension)
+
+
+def _highest_index(work: Work, candidate: Candidate) -> Candidate:
+    """The least violation of a set that is shrunk, step by step, to just beyond what can be had."""
+    cases = candidate.cases.copy()
+    for _ in range(settings.MOST_SHRINKINGS):
+        candidate = _local(work, candidate.design, cases, by_index=True)
+        cases, index = candidate.cases.copy(), max(candidate.near.index(cases.size), 0.0)
+        if not candidate.violation or cases.size <= index * (1 + settings.ACTIVE):
+            break
+        cases.size = index * (1 + settings.ACTIVE / 2)
+    return candidate

@@ -1,0 +1,154 @@
+"""The points of the set at which the checks are least, followed from one design to the next."""
+
+import copy
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from convexrel._arrays import Array, Indices, Mask
+from convexrel._design import settings
+from convexrel._design.case import Case, NoValue, accuracy, extrapolate
+from convexrel._design.checks import Checks, Conditions
+from convexrel._models.layout import SINGLE
+from convexrel._search.mode import Mode, Term
+from convexrel._search.problem import Problem
+
+
+class WorstCases:
+    """Only the checks that bind the design are searched. The others are extrapolated.
+
+    Attributes:
+        size: The size of the set: the target, unless that is out of reach.
+    """
+
+    def __init__(self, checks: Checks, size: float, tol: float) -> None:
+        self.checks, self.size, self.tol = checks, size, tol
+        self.cases: list[Case] = []
+        self._rates = np.zeros(len(checks))
+
+    def copy(self) -> "WorstCases":
+        """One that goes its own way from here."""
+        return copy.copy(self)  # no attribute is changed in place
+
+    def keep(self, check: int, u: Array) -> None:
+        """Add a worst case that a full search has found."""
+        self.cases = [*self.cases, Case(check, u, is_kept=True)]
+
+    def follow(self, conditions: Conditions, binding: Mask) -> None:
+        """Search the checks that bind from now on, and drop those that have long been idle."""
+        count = len(self.cases)  # the first conditions are the cases
+        aged = [
+            replace(case, idle=0 if binds else case.idle + 1)
+            for case, binds in zip(self.cases, binding, strict=False)
+        ]
+        self.cases = [case for case in aged if case.is_kept or case.idle < settings.IDLE_STEPS]
+        for row in count + np.flatnonzero(binding[count:]):
+            u = conditions.points[conditions.point[row]]
+            self.cases.append(Case(int(conditions.check[row]), u))
+
+    def conditions(self, problem: Problem) -> Conditions:
+        """Bring the cases up to date at a design. Each check gets at least one condition."""
+        self.cases = [replace(c, u=problem.norm.project(c.u, self.size)) for c in self.cases]
+        points = self._points(problem)[0]
+        values = self.checks.values(problem.columns(points))
+        units = np.abs(values).max(axis=0) + self.size * self._rates
+        units[units == 0] = 1.0
+        expected = self._extrapolated(problem, points, units)
+        units = np.maximum(units, self.size * self._rates)
+        self.cases = [
+            case
+            for check in dict.fromkeys(case.check for case in self.cases)
+            for case in self._lowered(
+                check,
+                self.checks.mode(problem, check, units[check]),
+                points[values[:, check].argmin()],
+                expected[check] / units[check],
+            )
+        ]
+        points, point = self._points(problem)
+        columns = problem.columns(points)
+        values, deciding = self.checks.values(columns), self.checks.deciding(columns)
+        check = np.array([case.check for case in self.cases], dtype=np.intp)
+        others = np.setdiff1d(np.arange(len(self.checks)), check)
+        homes, rates = values[:, others].argmin(axis=0), self._rates[others]
+        fall = np.maximum(values[homes, others] - expected[others], 0)
+        point, check = np.append(point, homes), np.append(check, others)
+        settled = [case.is_settled or case.is_past for case in self.cases]
+        return Conditions(
+            points=points,
+            point=point,
+            check=check,
+            weights=self._weights(point, deciding[point, check], *columns.shape),
+            fall=np.append(np.zeros(len(self.cases)), fall),
+            rate=np.append([case.rate for case in self.cases], rates),
+            settled=np.append(settled, fall <= accuracy(self.tol, self.size, rates)) > 0,
+        )
+
+    def _points(self, problem: Problem) -> tuple[Array, Indices]:
+        """The distinct points, and the place of each case among them."""
+        places: dict[bytes, int] = {}
+        point = [places.setdefault((case.u + 0.0).tobytes(), len(places)) for case in self.cases]
+        points = np.array([np.frombuffer(key) for key in places] or [np.zeros(problem.dimension)])
+        if not np.isfinite(self.checks.values(problem.columns(points))).all():
+            raise NoValue
+        return points, np.array(point, dtype=np.intp)
+
+    def _extrapolated(self, problem: Problem, points: Array, units: Array) -> Array:
+        """The least of each check, by its linearisation at the point where it is lowest."""
+        columns = problem.columns(points)
+        values, deciding = self.checks.values(columns), self.checks.deciding(columns)
+        homes, least, rates = values.argmin(axis=0), values.min(axis=0), np.zeros(len(units))
+        for home in np.unique(homes) if problem.dimension else ():
+            own = np.flatnonzero(homes == home)
+            terms = [Term(SINGLE, column) for column in deciding[home, own].tolist()]
+            falls, rates[own] = extrapolate(
+                Mode(problem, terms, units[own]), points[home], self.size
+            )
+            least[own] -= falls * units[own]
+        self._rates = rates * units
+        return np.asarray(least)
+
+    def _lowered(self, check: int, mode: Mode, lowest: Array, expected: float) -> list[Case]:
+        """The cases of one check after their descents, with one of any that have met.
+
+        The check is least at `lowest` so far, and from there is `expected` to fall to a value.
+        """
+        cases = [case for case in self.cases if case.check == check]
+        starts = [case for case in cases if not case.is_past]
+        least = min((mode.value(case.u) for case in starts), default=np.inf)
+        negligible = accuracy(self.tol, self.size, self._rates[check] / mode.units[0])
+        if mode.value(lowest) < least - negligible:
+            starts.append(Case(check, lowest, min(case.idle for case in cases)))
+        is_known = len(mode.terms) == 1 and mode.value(lowest) - expected <= negligible
+        moved = [
+            replace(case, is_settled=True, rate=self._rates[check])
+            if is_known and np.array_equal(case.u, lowest)
+            else case.lowered(mode, self.size)
+            for case in starts
+        ]
+        moved.sort(key=lambda case: mode.value(case.u))
+        past = [replace(c, is_past=True, rate=moved[0].rate) for c in cases if c.u.any()]
+        distinct: list[Case] = []
+        for case in moved + past:
+            for at, other in enumerate(distinct):
+                if case.is_beside(other, mode.norm, self.size):
+                    idle, is_kept = min(case.idle, other.idle), case.is_kept or other.is_kept
+                    distinct[at] = replace(other, idle=idle, is_kept=is_kept)
+                    break
+            else:
+                distinct.append(case)
+        return distinct
+
+    def _weights(self, point: Indices, column: Indices, count: int, width: int) -> csr_array:
+        rows, weights = np.arange(len(point)), np.ones(len(point))
+        for row, case in enumerate(self.cases):
+            terms = self.checks.cuts[case.check]
+            if case.weights is not None and all(term.layout.width == 1 for term in terms):
+                weights[row] = 0.0
+                rows = np.append(rows, [row] * len(terms))
+                column = np.append(column, [term.start for term in terms])
+                weights = np.append(weights, case.weights)
+        return csr_array(
+            (weights, (rows, point[rows] * width + column)), (len(point), count * width)
+        )

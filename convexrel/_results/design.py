@@ -1,0 +1,100 @@
+"""A design that reaches a target index."""
+
+import math
+from dataclasses import dataclass, field
+
+from convexrel._results.base import Claim, Record, Result, describe_point
+from convexrel._results.certificate import Certificate, rounded_down
+from convexrel._results.index import CLAIM_IN_WORDS, IndexResult
+
+_LISTED_CHECKS = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignStep(Record):
+    """One design on the way.
+
+    Attributes:
+        calls: The points consulted so far, fresh or stored.
+        cost: Its cost.
+        index: An estimate of its index, from the linearised checks.
+        design: Its numbers, by name.
+        optimizer_evaluations: The designs that a named optimiser tried in this step.
+        optimizer_history: Its pairs of (designs tried, least cost of those that were safe at the
+            worst cases known by then).
+    """
+
+    calls: int
+    cost: float
+    index: float
+    design: dict[str, float] = field(repr=False)
+    optimizer_evaluations: int = 0
+    optimizer_history: tuple[tuple[int, float], ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignResult(Result):
+    """The cheapest design found. It has converged only if a full search shows it to be safe.
+
+    Attributes:
+        design: The numbers that g gets, by name.
+        sections: The label of the section chosen from each table.
+        cost: The cost of the design.
+        target: The index that was asked for; of several, the greatest.
+        index: The design's own, from an independent search. It is `inf` if nothing is uncertain
+            and every check is met, and NaN if the budget ran out first.
+        claim: How far to trust the index: "local", "global" (searched globally) or "proved".
+        governing: The check that decides the index, if there are several.
+        active: The checks that hold the design where it is, the most critical first.
+        active_bounds: "lower" or "upper", for each variable that is at a bound.
+        active_constraints: The constraints that are at 0.
+        optimizer: The name of the optimiser that took the design steps, if one was named.
+        reliability: The result of that search, with the design point and the sensitivities.
+        certificate: With `prove=True`, the proof.
+        history: The designs that led to this one.
+        curve: For several targets, the result for each, from the least.
+    """
+
+    _kind = "design"
+
+    design: dict[str, float]
+    sections: dict[str, str] = field(default_factory=dict)
+    cost: float
+    target: float
+    index: float = math.nan
+    claim: Claim = Claim.LOCAL
+    governing: str | None = None
+    active: tuple[str, ...] = ()
+    active_bounds: dict[str, str] = field(default_factory=dict)
+    active_constraints: tuple[str, ...] = ()
+    optimizer: str | None = None
+    reliability: IndexResult | None = field(default=None, repr=False)
+    certificate: Certificate | None = field(default=None, repr=False)
+    history: tuple[DesignStep, ...] = field(default=(), repr=False)
+    curve: tuple["DesignResult", ...] = field(default=(), repr=False)
+
+    def _answer_rows(self) -> list[tuple[str, str]]:
+        proof = self.certificate
+        rows = [
+            ("design", describe_point(self.design)),
+            ("sections", ", ".join(f"{name} = {label}" for name, label in self.sections.items())),
+            ("cost", f"{self.cost:.6g}"),
+            ("index", f"{self.index:.6g} ({CLAIM_IN_WORDS[self.claim]}), target {self.target:g}"),
+            ("proved at least", rounded_down(proof.lower) if proof else ""),
+            ("governing", self.governing or ""),
+            ("active checks", listed(self.active)),
+            ("active constraints", listed(self.active_constraints)),
+            ("at bounds", listed(tuple(f"{k} ({side})" for k, side in self.active_bounds.items()))),
+            ("optimizer", self.optimizer or ""),
+            *(
+                (f"target {each.target:g}", f"cost {each.cost:.6g}, index {each.index:.6g}")
+                for each in self.curve
+            ),
+        ]
+        return [row for row in rows if row[1]]
+
+
+def listed(names: tuple[str, ...]) -> str:
+    """Names on one line, shortened if there are many."""
+    hidden = len(names) - _LISTED_CHECKS
+    return ", ".join(names[:_LISTED_CHECKS]) + (f" and {hidden} more" if hidden > 0 else "")

@@ -1,0 +1,20 @@
+"""The lightest chords and diagonals for the truss of bridge.py, by CalculiX. It needs `ccx`."""
+
+import runpy
+from pathlib import Path
+
+import convexrel as cr
+
+model = runpy.run_path(str(Path(__file__).with_name("bridge.py")))["model"]
+
+inputs = cr.Mixed(
+    cr.Interval(["P1", "P2"], center=[120e3, 100e3], radius=[10e3, 40e3]),
+    cr.Interval("H", center=2.5, radius=0.02),
+    cr.Interval("fy", center=355e6, radius=20e6),
+)
+areas = {"Ac": (2e-4, 5e-3), "Ad": (2e-4, 5e-3)}
+mass = "7850*(CHORDS*Ac + DIAGONALS*Ad)"  # kg, from the total length of each kind of bar
+
+if __name__ == "__main__":
+    result = cr.optimize_design(mass, model, inputs, areas, target=1.5)
+    print(result)

@@ -1,0 +1,176 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import convexrel as cr
+
+LOAD = cr.Interval("P", 100, 20)
+AREA = {"A": (0.1, 50)}
+
+
+def tie(A, P):
+    return 10 - P / A
+
+
+def assert_meets(result, target):
+    assert result.converged
+    assert target <= result.index <= target * 1.001
+
+
+@pytest.mark.parametrize("g", [tie, "10 - P/A", lambda x: 10 * x[0] - x[1]])
+@pytest.mark.parametrize("start", [0.1, 50])
+def test_a_tie_from_a_safe_start_and_from_one_that_fails(g, start):
+    result = cr.optimize_design("A", g, LOAD, AREA, target=1.5, start={"A": start})
+    assert_meets(result, 1.5)
+    assert result.design == {"A": pytest.approx(13, rel=1e-4)}
+    assert result.reliability.design_point == {"P": pytest.approx(130, rel=1e-3)}
+    assert result.history[-1].cost == result.cost == result.design["A"]
+
+
+@settings(derandomize=True, max_examples=6, deadline=None)
+@given(st.integers(-6, 6), st.integers(-6, 6), st.floats(0.2, 3))
+def test_two_bars_in_any_units(size_power, check_power, target):
+    # The least a + 4b with 1/a + 9/b <= 1/load is (1 + 6)² load.
+    unit, scale = 10.0**size_power, 10.0**check_power
+    result = cr.optimize_design(
+        lambda a, b: a + 4 * b,
+        lambda a, b, p, q: scale * (1 - (p + q) * unit * (1 / a + 9 / b)),
+        cr.Ellipsoid(["p", "q"], [1, 1], [0.3, 0.4]),
+        dict.fromkeys("ab", (unit, 100 * unit)),
+        target=target,
+    )
+    assert_meets(result, target)
+    assert result.cost == pytest.approx(49 * (2 + 0.5 * target) * unit, rel=2e-4)
+
+
+def test_a_target_beta_with_several_checks_and_few_calls():
+    # Youn & Choi (2004), whose optimum is 6.7257.
+    calls = []
+
+    def checks(d1, d2, x1, x2):
+        calls.append(None)
+        a, b = d1 + x1, d2 + x2
+        second = (a + b - 5) ** 2 / 30 + (a - b - 12) ** 2 / 120 - 1
+        return {
+            "first": a * a * b / 20 - 1,
+            "second": second,
+            "third": 80 / (a * a + 8 * b + 5) - 1,
+        }
+
+    random = cr.Random(dict.fromkeys(["x1", "x2"], cr.Normal(0, 0.3)))
+    design = dict.fromkeys(["d1", "d2"], (0, 10))
+    result = cr.optimize_design("d1 + d2", cr.Series(checks), random, design, target=3)
+    assert_meets(result, 3)
+    assert result.cost == pytest.approx(6.7257, rel=2e-4)
+    assert set(result.active) == {"first", "second"}
+    assert result.calls == len(calls) <= 150
+
+
+def test_both_ends_of_an_interval_bind_one_check():
+    # The worst case changes sides at the optimum, c = 1.
+    g = lambda r, c, x: r - (x - c) ** 2  # noqa: E731
+    design = {"r": (0.1, 100), "c": (-5, 9)}
+    result = cr.optimize_design("r", g, cr.Interval("x", 1, 2), design, target=1)
+    assert result.converged
+    assert result.design == pytest.approx({"r": 4, "c": 1}, rel=2e-3)
+
+
+def test_a_worst_case_that_only_the_full_search_finds():
+    g = "A - 1 - 0.1*x - 3*exp(-20*(x + 0.7)^2)"
+    result = cr.optimize_design("A", g, cr.Interval("x", 0, 1), AREA, target=1)
+    x = np.linspace(-1, 1, 20001)
+    assert result.converged
+    assert result.cost == pytest.approx(
+        (1 + 0.1 * x + 3 * np.exp(-20 * (x + 0.7) ** 2)).max(), 1e-3
+    )
+
+
+def test_a_parallel_system_is_one_check():
+    # Both fail within the circle unless (a, b) lies outside it; on it, a + b is least at a bound.
+    g = cr.Parallel(one="a - x", two="b - y")
+    inputs, design = cr.Ellipsoid(["x", "y"], 0, 1), dict.fromkeys("ab", (0.6, 3))
+    result = cr.optimize_design("a + 2*b", g, inputs, design, target=1)
+    assert_meets(result, 1)
+    assert result.design == pytest.approx({"a": 0.8, "b": 0.6}, rel=1e-3)
+    assert result.active == ("one & two",)
+
+
+def test_a_check_that_is_the_least_of_several():
+    def g(a, b, c, P):
+        return 10 - P * max(1 / a, 2 / b, 3 / c)
+
+    result = cr.optimize_design("a + b + c", g, LOAD, dict.fromkeys("abc", (1, 90)), target=1)
+    assert_meets(result, 1)
+    assert result.cost == pytest.approx(72, rel=1e-3)
+
+
+def test_constraints_hold_at_every_call_and_are_listed():
+    def g(b, h, P):
+        assert 2 * b - h > -0.1  # differences step a little way across
+        return 1 - 6 * P / (b * h * h)
+
+    design, start = {"b": (1, 30), "h": (1, 30)}, {"b": 1, "h": 30}
+    result = cr.optimize_design(
+        "b*h", g, LOAD, design, target=1, start=start, constraints="2*b - h"
+    )
+    assert result.cost == pytest.approx(2 * 180 ** (2 / 3), rel=1e-4)
+    assert result.active_constraints == ("2*b - h",)
+
+
+def test_a_fixed_tolerance_and_a_lopsided_load():
+    inputs = cr.Mixed(
+        cr.Interval("P", lower=90, upper=130, nominal=100), cr.Fixed(cr.Interval("dA", 0, 0.05))
+    )
+    result = cr.optimize_design("A", "10*A*(1 + dA) - P", inputs, AREA, target=2)
+    assert_meets(result, 2)
+    assert result.cost == pytest.approx(16 / 0.95, rel=1e-4)
+
+
+def test_a_model_that_fails_for_thin_sections_and_rounds():
+    def g(A, P):
+        if A < 11:
+            raise cr.FailedCall("collapse")
+        return round(10 - P / A, 4)
+
+    result = cr.optimize_design("A", g, LOAD, AREA, target=1)
+    assert result.converged
+    assert result.index >= 1
+    assert result.cost == pytest.approx(12, rel=1e-3)
+
+
+def test_an_unreachable_target_gives_the_best_index_and_what_limits_it():
+    g = cr.Series(strength="10*A - P", other="B - P/100")
+    with pytest.warns(cr.ConvergenceWarning, match="strength.*the upper bound of A"):
+        result = cr.optimize_design("A + B", g, LOAD, {"A": (1, 11), "B": (0.1, 9)}, target=2)
+    assert (result.converged, result.index) == (False, pytest.approx(0.5, rel=1e-2))
+    assert result.design == pytest.approx({"A": 11, "B": 1.1}, rel=1e-2)
+
+
+def test_no_design_is_safe_even_at_the_nominal_point():
+    with pytest.warns(cr.ConvergenceWarning, match="not reached"):
+        result = cr.optimize_design("A", tie, LOAD, {"A": (1, 8)}, target=1)
+    assert (result.cost, result.index) == pytest.approx((8, -1), rel=1e-3)
+
+
+def test_several_targets_share_their_work():
+    targets = [2, 0.5, 1]
+    result = cr.optimize_design("A", tie, LOAD, AREA, target=targets)
+    assert [each.cost for each in result.curve] == pytest.approx([11, 12, 14], rel=1e-4)
+    assert (result.target, result.cost) == (2, result.curve[-1].cost)
+    alone = [cr.optimize_design("A", tie, LOAD, AREA, target=each).calls for each in targets]
+    assert result.calls < sum(alone)
+
+
+def test_nothing_uncertain():
+    result = cr.optimize_design("A", lambda A: 10 - 100 / A, None, AREA)
+    assert (result.converged, result.index) == (True, math.inf)
+    assert 10 < result.cost < 10.0001
+
+
+def test_a_proof():
+    result = cr.optimize_design("A", "10*A - P", LOAD, AREA, target=1.5, prove=True)
+    assert (result.converged, result.claim) == (True, "proved")
+    assert 1.5 <= result.certificate.lower <= (10 * result.cost - 100) / 20
