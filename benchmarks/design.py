@@ -33,6 +33,7 @@ if __name__ == "__main__":
             seconds = time.process_time() - start
             print(
                 f"| {name} | {len(inputs.names) if inputs else 0} | {result.cost:.2f} "
-                f"| {result.index:.4f} | {result.calls} | {result.gradient_calls} | {seconds:.1f} |",
+                f"| {result.index:.4f} | {result.calls} | {result.gradient_calls} "
+                f"| {seconds:.1f} |",
                 flush=True,
             )

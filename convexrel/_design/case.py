@@ -11,6 +11,7 @@ from convexrel._search.descent import Descent, Stop
 from convexrel._search.goals import LowestValue, Position
 from convexrel._search.gradient import gradients
 from convexrel._search.mode import Mode
+from convexrel._search.settings import ROUND_OFF
 from convexrel._uncertainty.norm import Norm
 
 
@@ -56,7 +57,7 @@ class Case:
         rate = float(rates.max())
         if falls.max() <= accuracy(mode.tol, size, rate):
             return replace(self, is_settled=True, rate=rate * unit, weights=None)
-        goal = LowestValue(mode, size, 2 * float(accuracy(mode.tol, size, rate)))
+        goal = _WorstValue(mode, size, 2 * float(accuracy(mode.tol, size, rate)))
         descent, promised = Descent(goal, Position(self.u, mode.value(self.u))), [0.0, 0.0]
 
         def has_gone_well(position: Position, gain: float) -> bool:
@@ -74,6 +75,17 @@ class Case:
             weights = None if solved is None else solved[1]
         is_settled = not is_cut_short or settings.WELL_PREDICTED * promised[1] < goal.tol
         return replace(self, u=u, is_settled=is_settled, rate=rate * unit, weights=weights)
+
+
+class _WorstValue(LowestValue):
+    """The lowest value, to the accuracy that the index needs."""
+
+    def __init__(self, mode: Mode, size: float, tol: float) -> None:
+        super().__init__(mode, size)
+        self.tol = tol
+
+    def accuracy(self, model: subproblem.Quadratic, position: Position) -> float:
+        return max(self.tol, 3 * self.mode.noise, ROUND_OFF * abs(position.merit))
 
 
 def extrapolate(mode: Mode, u: Array, size: float) -> tuple[Array, Array]:

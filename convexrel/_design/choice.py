@@ -59,7 +59,7 @@ class Choice:
 
 
 def _read_sections(table: Mapping[Any, Any]) -> tuple[tuple[str, ...], Array]:
-    first = next(iter(table.values()), {})
+    first: Any = next(iter(table.values()), {})
     for label, row in table.items():
         if not isinstance(row, Mapping):
             raise InputError(

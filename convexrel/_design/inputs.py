@@ -1,7 +1,7 @@
 """The inputs of g at one design, whose numbers are constants among them."""
 
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -30,12 +30,11 @@ def without_constants(found: _Found, inputs: Uncertainty) -> _Found:
     def own(point: dict[str, float]) -> dict[str, float]:
         return {name: point[name] for name in inputs.names if point}
 
+    changes: dict[str, Any] = {"design_point": own(found.design_point)}
     if isinstance(found, IndexResult):
-        history = tuple(
-            replace(step, design_point=own(step.design_point)) for step in found.history
-        )
-        found = replace(found, design_points=tuple(map(own, found.design_points)), history=history)
-    return replace(found, design_point=own(found.design_point))
+        steps = (replace(step, design_point=own(step.design_point)) for step in found.history)
+        changes |= {"design_points": tuple(map(own, found.design_points)), "history": tuple(steps)}
+    return replace(found, **changes)
 
 
 class Certain(ConvexSet):

@@ -72,7 +72,8 @@ class Bundle:
     def beside(self, near: Approximation) -> tuple[Indices, Array, Array]:
         """The cuts that show other sides than a design does: their twins, values and slopes."""
         twins: list[int] = []
-        values, slopes = [], []
+        values: list[float] = []
+        slopes: list[Array] = []
         for cut in self.cuts:
             twin, s = _twin(near, cut.check, cut.u), self.space.step(cut.x, near.design.x)
             slope = cut.slopes * np.exp(-s) / near.scales[twin]

@@ -31,7 +31,8 @@ def select(
 ) -> Design | None:
     """The cheapest untried choice of entries that promises to be safe, or else nearest to it.
 
-    It costs less than `ceiling`, and joins those `tried`. The effects of the variables are taken to add up.
+    It costs less than `ceiling`, and joins those `tried`. The effects of the variables are taken
+    to add up.
     """
     space, x = brief.space, near.design.x
     points, variable, entry = _options(brief, near.design)

@@ -73,7 +73,7 @@ class Space:
 
     def step(self, origin: Array, x: Array) -> Array:
         """The step t from one point to another, or to each row."""
-        return np.log((x - self.pole) / (origin - self.pole))
+        return np.asarray(np.log((x - self.pole) / (origin - self.pole)))
 
     def room(self, x: Array) -> tuple[Array, Array]:
         """The steps of the free variables that reach their lower and their upper bounds."""

@@ -77,14 +77,14 @@ class Subproblem:
             t = cheaper
         binding = self._after(slacks, t) < _BINDS + 1e-5 * violation
         multipliers = self._multipliers(t, box, binding & (not violation))
-        by_condition = [np.bincount(self._rows, each) for each in (binding, multipliers)]
-        return Step(t, -self._objective(t)[0], violation, by_condition[0] > 0, by_condition[1])
+        binds, sums = (np.bincount(self._rows, each) for each in (binding, multipliers))
+        return Step(t, -self._objective(t)[0], violation, binds > 0, sums.astype(float))
 
     def _objective(self, t: Array) -> tuple[float, Array]:
         cost, gradient = self._brief.linearised_cost(self._brief.space.moved(self._x, t))
         bend = self._curvature @ t
         value = (cost - self._cost + t @ bend / 2) / self.unit
-        return min(value, 1e30), (gradient + bend) / self.unit
+        return min(float(value), 1e30), (gradient + bend) / self.unit
 
     def _after(self, slacks: Array, t: Array) -> Array:
         return np.asarray(slacks + self._slopes @ reciprocal(t))

@@ -1,5 +1,7 @@
 """The one evaluator, as the parts of a design search call it."""
 
+from typing import Any
+
 import numpy as np
 
 from convexrel._arrays import Array
@@ -64,7 +66,7 @@ class Work:
         least = self.evaluator.model.resolution(np.append(x, self._nominal))[: len(x)]
         return np.asarray(least / (x - self.space.pole))
 
-    def record(self, design: Design, index: float, **by_optimizer: object) -> None:
+    def record(self, design: Design, index: float, **by_optimizer: Any) -> None:
         """Add a design to the history, with an estimate of its index."""
         cost, named = self.brief.cost(design.x), self.space.named(design.x)
         calls, self.latest = self.evaluator.consulted, design
