@@ -69,7 +69,9 @@ def test_samples_are_not_shifted_by_the_rounding(program):
         lambda g: cr.reliability_index(cr.Series(g, "9 - x"), ellipse, method="bucher"),
         lambda g: cr.response_bounds(g, ellipse),
         lambda g: cr.failure_probability(g, normal),
-        lambda g: cr.hybrid_reliability(g, cr.Random({"x": cr.Normal(5, 1)}), cr.Interval("y", 2, 0.1)),
+        lambda g: cr.hybrid_reliability(
+            g, cr.Random({"x": cr.Normal(5, 1)}), cr.Interval("y", 2, 0.1)
+        ),
         lambda g: cr.compare(g, box, methods=["auto"]),
     ],
 )
