@@ -55,7 +55,7 @@ class GeneticAlgorithm(Optimizer):
             chance, kind, place = rng.random((3, len(child)))
             drawn = lower + place * (upper - lower)
             if objective.best_value == np.inf:  # the parents are all NaN, and worth nothing
-                return rng.uniform(*bounds.T)
+                return np.asarray(rng.uniform(*bounds.T))
             share = np.minimum(_FINEST_MUTATION ** (2 * kind - 1), 1)
             return np.where(chance < rate, child + share * (drawn - child), child)
 

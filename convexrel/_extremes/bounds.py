@@ -32,7 +32,8 @@ def bounds_result(
 ) -> BoundsResult:
     """Search a problem whose values are those of g, at one scale or several."""
     search = _Search(problem, scale, [s for s, name in _SIDES.items() if side in (name, "both")])
-    claim, outputs, whole = Claim.LOCAL, {}, {"g": Term(problem.layout)}
+    claim, whole = Claim.LOCAL, {"g": Term(problem.layout)}
+    outputs: dict[str, OutputRange] = {}
     try:
         search.run(with_branches(problem), None, effort)
         claim = Claim.GLOBAL if effort.is_global else Claim.LOCAL

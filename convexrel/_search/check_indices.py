@@ -68,7 +68,7 @@ def check_indices(
     if not problem.norm.has_fixed:
         indices[nominal == 0], is_exact[nominal == 0] = 0.0, True
     with contextlib.suppress(BudgetSpent):
-        for at in np.flatnonzero(~is_exact) if len(terms) <= most_solved else ():
+        for at in np.flatnonzero(~is_exact).tolist() if len(terms) <= most_solved else ():
             own, is_exact[at] = _solve(problem, terms[at], size)
             indices[at] = math.copysign(own, nominal[at])
     estimated = [name for name, exact in zip(checks, is_exact, strict=True) if not exact]

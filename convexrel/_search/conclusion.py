@@ -127,8 +127,8 @@ def _review_failed_calls(
         where = describe_point(problem.inputs._named(problem.failed_call.u))
         notes.append(
             f"The model gave no value at size {problem.failed_call.size:.6g}, nearer than any "
-            f"point of the limit state ({where}). That may mean collapse: make the model work there, "
-            "or set failed_call_is_failure=True."
+            f"point of the limit state ({where}). That may mean collapse: make the model work "
+            "there, or set failed_call_is_failure=True."
         )
     message = " ".join(filter(None, notes)) or "g was checked at the design point."
     return replace(finding, message=message), status

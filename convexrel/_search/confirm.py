@@ -15,10 +15,9 @@ from convexrel._search.multistart import MultiStart
 from convexrel._search.nearest_failure import NearestFailure
 from convexrel._search.problem import Problem, Root
 from convexrel._search.ray import Crossing, root_towards
-from convexrel._search.trial_points import random_points
 
 _PROBE_SIZES = (1.0, 4.0, 16.0)
-_PROBES = 8  # beside those along the axes
+_PROBES = 8  # along diagonals, where cross terms show, beside those along the axes
 _SHORT_NEWTON_STEP = 0.01  # of the size
 
 
@@ -58,7 +57,8 @@ def is_stationary(problem: Problem, u: Array, h: float, slope: Array, tolerance:
 def lower_probe(problem: Problem, center: Array) -> Array | None:
     """A point at which h is lower than at `center`, where it has no slope, if probes find one."""
     axes = np.vstack([np.eye(len(center)), -np.eye(len(center))])
-    directions = np.vstack([random_points(problem.norm, 1.0, _PROBES, problem.rng, axes, 0), axes])
+    diagonals = problem.norm.extreme(problem.rng.choice([-1.0, 1.0], (_PROBES, len(center))))
+    directions = np.vstack([diagonals, axes])
     level = problem.value(center)
     for size in _PROBE_SIZES:
         probes = center + size * directions

@@ -145,7 +145,7 @@ class Descent:
         length = self.goal.size or self.position.merit
         self._model = LocalModel(self.mode, self.position.u, length, self._slope)
         self._slope, self._first = None, self.position.u
-        self._damping = 0.0
+        self._damping, self._radius = 0.0, math.inf
 
     def _propose(self, damping: float = 0.0, softening: float = 1.0) -> Proposal:
         model = self._model.quadratic(damping=damping, softening=softening)
@@ -178,12 +178,8 @@ class Descent:
 
     def _advance(self, first: Proposal) -> bool:
         """Try a proposal, and others corrected by its value alone. Returns whether that is all."""
-        start, proposal, damping, refusals = self.position, first, 0.0, 0
-        if self._damping:
-            damping = self._damping / 4
-            proposal = self._propose(damping)
-            if proposal.gain < 2 * self.accuracy:
-                proposal, damping = first, 0.0
+        start, refusals = self.position, 0
+        proposal, damping = self._in_trust_region(first)
         for _ in range(settings.MOST_TRIES):
             better = self.goal.attempt(
                 proposal.model, proposal.u, proposal.gain, self.position.merit
@@ -191,8 +187,9 @@ class Descent:
             excess = self._excess_curvature(proposal)
             if better is None and self.position is not start:
                 break
+            length = float(np.linalg.norm(proposal.u - proposal.model.anchor))
             if better is None:
-                refusals += 1
+                refusals, self._radius = refusals + 1, length / 2
                 if self._leaps(proposal) and self._meets_edge(proposal.u):
                     return False
                 if first.gain < 4 * self.accuracy or self._model.is_partial:
@@ -207,6 +204,7 @@ class Descent:
                 proposal = self._propose(damping)
                 continue
             self.position = better
+            self._radius = settings.GROWTH * length if refusals else max(self._radius, settings.GROWTH * length)
             achieved = start.merit - better.merit
             if proposal is first and self._needs_no_gradient(first, achieved):
                 slopes = first.model.gradients(better.u) + excess * (better.u - first.model.anchor)
@@ -220,6 +218,19 @@ class Descent:
             proposal, damping = corrected, damping + excess
         self._damping = max(damping, 0.0)
         return False
+
+    def _in_trust_region(self, first: Proposal) -> tuple[Proposal, float]:
+        """The proposal with about the least damping that keeps it within the radius."""
+        proposal, damping, model = first, 0.0, first.model
+        for _ in range(settings.MOST_TRIES):
+            length = float(np.linalg.norm(proposal.u - model.anchor))
+            if length <= self._radius:
+                break
+            more = max(4 * damping, float(np.linalg.norm(self.gradient)) / self._radius / 4**4)
+            if (damped := self._propose(more)).gain < 2 * self.accuracy:
+                break
+            proposal, damping = damped, more
+        return proposal, damping
 
     def _needs_no_gradient(self, proposal: Proposal, achieved: float) -> bool:
         """Whether a step was so small and so well predicted that what is left cannot matter."""

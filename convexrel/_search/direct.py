@@ -1,16 +1,14 @@
 """The named optimiser on the penalty objective of the true g."""
 
+import contextlib
 import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from convexrel._errors import positive_number, read_fields, whole_number
 from convexrel._evaluation.evaluator import BudgetSpent
 from convexrel._results.surface import OptimizerStep
-from convexrel._search.confirm import contested
-from convexrel._search.gradient import gradient
+from convexrel._search.driver import search
 from convexrel._search.local import descend
 from convexrel._search.method import Finding, Method
 from convexrel._search.penalty import (
@@ -21,7 +19,8 @@ from convexrel._search.penalty import (
     run_optimizer,
     with_miss,
 )
-from convexrel._search.problem import DEFAULT_TOL, Problem, Root
+from convexrel._search.problem import DEFAULT_TOL, Problem
+from convexrel._search.settings import AUTO
 
 if TYPE_CHECKING:
     from optimizers import Optimizer
@@ -29,8 +28,6 @@ if TYPE_CHECKING:
 _LOCAL_STEPS = 20  # the gradients for which a budget keeps room
 _CHALLENGES = 3
 _CHALLENGE_SHARE = 0.25  # of the calls made before the first
-_IDLE = 1e-9  # of the whole slope
-_UNCHANGED = 1e-12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,8 +98,8 @@ class Direct(Method):
                 break
             finding = nearer
         if evaluator.calls_left >= reserve / 4:
-            finding = _contested_afresh(problem, finding)
-        root = _without_idle_blocks(problem, finding.roots[0])
+            finding = _checked(problem, finding)
+        root = finding.roots[0]
         index = problem.index_of(root.size)
         problem.history[-1] = replace(step, index=index)
         return with_miss(replace(finding, roots=[root]), optimizer, step.optimizer_index, index)
@@ -132,20 +129,15 @@ def _challenge(
     return nearer if nearer.roots and nearer.roots[0].size < finding.roots[0].size else None
 
 
-def _contested_afresh(problem: Problem, finding: Finding) -> Finding:
-    """The last checks, with a gradient that is measured at the root and not carried there."""
-    root = replace(finding.roots[0], gradient=gradient(problem, finding.roots[0].u))
-    return contested(problem, replace(finding, roots=[root]), finding.accuracy)
+def _checked(problem: Problem, finding: Finding) -> Finding:
+    """The finding, or that of the default search if it is clearly nearer.
 
-
-def _without_idle_blocks(problem: Problem, root: Root) -> Root:
-    """The optimiser leaves the variables that g ignores anywhere; they belong at their centres."""
-    if root.gradient is None:
-        return root
-    norm = problem.norm
-    matters = norm.block_sizes(root.gradient) > _IDLE * norm.dual(root.gradient)
-    centred = np.where(matters[norm.block_of], root.u, 0.0)
-    if (centred == root.u).all() or norm.size(centred) < (1 - DEFAULT_TOL) * root.size:
-        return root
-    before, after = problem.values(np.array([root.u, centred]))
-    return replace(root, u=centred) if abs(after - before) <= _UNCHANGED + problem.noise else root
+    An optimiser may leave a variable of little effect at a bound from which no slope leads away.
+    """
+    fresh = problem.afresh()  # thousands of calls as starts would only slow it down
+    other = Finding()
+    with contextlib.suppress(BudgetSpent):
+        other = search(fresh, replace(AUTO, lists_checks=False, solved=0), 0.0, 1)
+    problem.columns(fresh.trials()[0])
+    is_nearer = other.roots and other.roots[0].size < finding.roots[0].size - finding.accuracy
+    return other if is_nearer else finding

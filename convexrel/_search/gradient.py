@@ -94,7 +94,7 @@ def linearise(problem: Problem, u: Array, steps: Array, axes: Mask | None = None
 def _moves(problem: Problem, u: Array, steps: Array, axes: Mask | None) -> Array:
     """The steps as a move of each physical variable, which is what a deck rounds."""
     matrix = problem.inputs._jacobian(u) * (steps if axes is None else steps * axes)
-    return np.copysign(np.linalg.norm(matrix, axis=1), matrix.sum(axis=1))
+    return np.asarray(np.copysign(np.linalg.norm(matrix, axis=1), matrix.sum(axis=1)))
 
 
 def _differences(

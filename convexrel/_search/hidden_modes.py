@@ -1,6 +1,6 @@
 """The look for modes that a number hides, since it shows only the least of them at each point."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -52,17 +52,17 @@ class HiddenModes:
         crossed = count // 2 if self._rounds and norm.dimension > 3 else 0
         sizes = norm.sizes(trials.points)
         tried = trials.points[(sizes > size / 2) | (sizes == 0) | bool(self._rounds)]
-        batch = [
-            trial_points.random_points(norm, size, count - crossed, problem.rng, tried, inside)
-        ]
+        number, batch = int(trials.relative(trials.values.min(axis=0)).argmin()), []
+        if not self._rounds:
+            batch.append(trial_points.telling_points(norm, size, self._slope(number)))
+        tried = np.vstack([tried, *batch])
+        drawn = count - crossed - len(batch)
+        batch.append(trial_points.random_points(norm, size, drawn, problem.rng, tried, inside))
         if crossed:
             lowest = self._scores(trials)[0].min(axis=1).argsort()[: settings.PARENTS]
             parents = trials.points[lowest]
             batch.append(trial_points.crossovers(norm, size, crossed, problem.rng, parents))
-        number = int(trials.relative(trials.values.min(axis=0)).argmin())
-        if not self._rounds:
-            batch.append(trial_points.weak_points(norm, size, self._slope(number)))
-        elif self._rounds == 1 and 3 < norm.dimension <= settings.FEW_VARIABLES:
+        if self._rounds == 1 and 3 < norm.dimension <= settings.FEW_VARIABLES:
             model = trial_points.axial_model(self._target.modes[number], min(size, 1.0))
             batch.append(lowest_point(norm, *model, size)[None])
         points = np.vstack(batch)
@@ -71,12 +71,17 @@ class HiddenModes:
         problem.values(settings.CLEARLY_NEARER * points[failed][:1])
         self._rounds += 1
 
-    def suspect(self, trials: Trials) -> tuple[int, int] | None:
-        """The row of the call and the number of the mode that are likeliest to hide another."""
+    def suspect(self, trials: Trials, paths: Mapping[int, set[int]]) -> tuple[int, int] | None:
+        """The row of the call and the number of the mode that are likeliest to hide another.
+
+        The calls on the ``paths`` of a mode's descents have led to its known minima.
+        """
         scores, surprises, numbers = self._scores(trials)
         limit = settings.SUSPECT if self.patience() == self.effort.patience else 1.0
         linearised = (self._problem.row_of(each.u) for each in self._tangents)
         scores[[row for row in linearised if row is not None and len(numbers) == 1]] = np.inf
+        for at, number in enumerate(numbers.tolist()):
+            scores[list(paths.get(number, ())), at] = np.inf
         is_suspect = (surprises > SURPRISE) & (scores < limit)
         if not self.effort.is_global:
             scores = np.where(is_suspect, scores, np.inf)

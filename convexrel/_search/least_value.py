@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from convexrel._arrays import Array
+from convexrel._arrays import Array, Indices
 from convexrel._search import settings
 from convexrel._search.descent import Descent, Stop
 from convexrel._search.goals import LowestValue, Position
@@ -84,7 +84,7 @@ class LeastValue(Target):
     """Each mode has to beat the least value so far of the modes with the same owner."""
 
     def __init__(
-        self, modes: Modes, size: float, owners: Array | None = None, ceiling: float = math.inf
+        self, modes: Modes, size: float, owners: Indices | None = None, ceiling: float = math.inf
     ) -> None:
         super().__init__(modes, size)
         self._owners = np.zeros(len(modes), int) if owners is None else owners

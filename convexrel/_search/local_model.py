@@ -8,7 +8,7 @@ from convexrel._arrays import Array, Mask
 from convexrel._search.gradient import difference_step, gradients
 from convexrel._search.mode import Mode
 from convexrel._search.planes import Plane, adjusted_curvature, no_curvature, updated_curvature
-from convexrel._search.settings import LEAST_JUMP, MOST_CONCAVE, PRESSING, SHARP
+from convexrel._search.settings import CLEARLY_NEARER, LEAST_JUMP, MOST_CONCAVE, PRESSING, SHARP
 from convexrel._search.subproblem import Quadratic
 
 
@@ -84,7 +84,8 @@ class LocalModel:
     def lies_beyond_ridge(self, u: Array) -> bool:
         """Whether g falls again at a refused point, which then says nothing of the anchor."""
         step, planes = u - self.anchor, self._measure(u)
-        return len(planes) == 1 and planes[0].slope @ step <= 0 and not self._jumps(planes[0])
+        falls = len(planes) == 1 and float(planes[0].slope @ step) <= 0
+        return falls and not self._jumps(planes[0])
 
     def _jumps(self, new: Plane) -> bool:
         """Whether a plane is parallel to a known one, and clearly above it."""
@@ -135,7 +136,8 @@ class LocalModel:
         held = np.zeros(len(u), dtype=bool)
         if slope is not None and len(mode.terms) == 1 and not mode.has_gradient:
             falls = -slope * u
-            at_bound = mode.norm.block_sizes(u)[mode.norm.block_of] > 0.999 * mode.norm.size(u)
+            bound = 0.999 * max(mode.norm.size(u), CLEARLY_NEARER * self.length)
+            at_bound = mode.norm.block_sizes(u)[mode.norm.block_of] > bound
             held = at_bound & ~mode.norm.in_ball & (falls > PRESSING * np.abs(falls).mean())
         self.is_partial = bool(held.any() and not held.all())
         if slope is None or not self.is_partial:

@@ -101,7 +101,7 @@ class MultiStart:
 
     def _linearise_suspect(self, hidden: HiddenModes) -> None:
         target, trials = self.target, self.target.trials()
-        if (suspect := hidden.suspect(trials)) is None:
+        if (suspect := hidden.suspect(trials, self._starts.paths)) is None:
             return
         row, number = suspect
         known, u, seen = list(self._tangents), trials.points[row], target.modes_seen
@@ -115,7 +115,8 @@ class MultiStart:
         self.follow_checks()
         if target.gains == gains:
             # The plane did not hold as far as its worst point. It may hold as far as the level.
-            level = trials.level[number] - NEGLIGIBLE * trials.span[number]
+            level = min(trials.level[number], trials.values[:, number].min())
+            level -= NEGLIGIBLE * trials.span[number]
             self._problem.columns(tangents.first_below(self._problem.norm, target.size, level))
             self.follow_checks()
         if target.modes_seen == seen:

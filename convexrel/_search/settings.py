@@ -92,6 +92,7 @@ MOST_ITERATIONS = 60  # a smooth problem needs under ten; kinks and poles need t
 RESTARTS = 3  # of a descent, since the planes of a kink may be wrong
 MOST_FRUITLESS = 6  # iterations without gain, plus one for each side that a kink may have
 MOST_TRIES = 6  # steps from one gradient
+GROWTH = 3.0  # of the trust region, over a step that was accepted
 WORTH_RETRYING = 4  # variables; with fewer, a new gradient costs little more than another step
 SOFTENING = 16.0  # by which a curvature learnt far away is divided before it is trusted
 MOST_SHRINKAGE = 10.0  # of a step after one refusal, since a steep wall says little of here

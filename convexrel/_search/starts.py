@@ -15,6 +15,7 @@ class Starts:
 
     Attributes:
         used: By mode, the calls that have had their turn.
+        paths: By mode, the calls that its descents have made.
         allowances: By mode and call, how much lower than there the mode may turn out to be.
         ends: By mode, the tangent planes where its descents ended.
         fruitless: By mode, the descents in a row that brought nothing.
@@ -23,6 +24,7 @@ class Starts:
     def __init__(self, target: Target, effort: Effort) -> None:
         self._target, self._effort = target, effort
         self.used: defaultdict[int, set[int]] = defaultdict(set)
+        self.paths: defaultdict[int, set[int]] = defaultdict(set)
         self.allowances: dict[tuple[int, int], float] = {}
         self.ends: dict[int, list[Plane]] = {}
         self.fruitless: Counter[int] = Counter()
@@ -56,6 +58,7 @@ class Starts:
         """Keep where a descent ended. Its calls, from ``first_row`` on, are no new starts."""
         self.ends.setdefault(number, []).append(end)
         path = np.arange(first_row, len(trials.points))
+        self.paths[number].update(path.tolist())
         is_lower = trials.values[path, number] < self._least(end) - self._rounding(number, trials)
         self.used[number].update(path[~(is_lower & trials.is_exact[path])].tolist())
 

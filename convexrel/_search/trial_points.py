@@ -8,21 +8,20 @@ from convexrel._search.settings import FEW_VARIABLES, MOST_AXES, POOL, WEAK_SLOP
 from convexrel._uncertainty.norm import Norm
 
 
-def weak_points(norm: Norm, size: float, slope: Array) -> Array:
-    """Points that move the variables which the governing mode hardly feels.
+def telling_points(norm: Norm, size: float, slope: Array) -> Array:
+    """Points that the governing mode, with this slope, says least about.
 
-    Another mode often shares its main variables and adds some of these, all one way. And a random
-    point of a ball is far out along no axis, so it misses a switch in one variable.
+    The opposite point is worst for a check of the other sign. Another mode often shares the main
+    variables and adds some weak ones, all one way. And a random point of a ball is far out along
+    no axis, so it misses a switch in one variable.
     """
     weak = np.abs(slope) <= WEAK_SLOPE * np.abs(slope).max()
-    if not weak.any():
-        return np.empty((0, norm.dimension))
     main = -slope / (np.abs(slope).max() or 1.0)
-    together = [np.where(weak, side, main) for side in (1.0, -1.0)]
+    together = [np.where(weak, side, main) for side in (1.0, -1.0) if weak.any()]
     axes = np.flatnonzero(weak & norm.in_ball)[:MOST_AXES]
     alone = np.zeros((len(axes), norm.dimension))
     alone[np.arange(len(axes)), axes] = 1
-    return norm.limits(size) * norm.extreme(np.vstack([*together, alone, -alone]))
+    return norm.limits(size) * norm.extreme(np.vstack([-main, *together, alone, -alone]))
 
 
 def axial_model(mode: Mode, step: float) -> tuple[Array, Array]:
@@ -70,7 +69,7 @@ def crossovers(
 def _farthest_first(pool: Array, tried: Array, count: int) -> Array:
     squares = (pool * pool).sum(axis=1)
     gaps = (squares[:, None] - 2 * pool @ tried.T + (tried * tried).sum(axis=1)).min(axis=1)
-    rows = []
+    rows: list[int] = []
     while len(rows) < count and gaps.max() > 1e-3 * squares.max():
         rows.append(int(gaps.argmax()))
         gaps = np.minimum(gaps, ((pool - pool[rows[-1]]) ** 2).sum(axis=1))

@@ -89,7 +89,7 @@ class ConvexSet(Uncertainty):
 
     def _section(self, moving: Mask, u: Array) -> "ConvexSet":
         """The set of some whole blocks, with the other variables as constants at u."""
-        radii, before = self._half_widths(moving * 1.0), np.cumsum(moving) - 1
+        radii, before = self._half_widths(moving.astype(float)), np.cumsum(moving) - 1
         shapes = [
             (slice(before[span.start], before[span.start] + len(matrix)), matrix)
             for span, matrix in self._shapes

@@ -18,6 +18,7 @@ from convexrel._results.index import IndexResult
 from convexrel._results.probability import ProbabilityResult
 from convexrel._results.surface import SurfacePass
 from convexrel._uncertainty.base import Uncertainty
+from convexrel._uncertainty.random import Random
 from convexrel.plot._design import PointResult, design_points, growing, shares
 
 _HEIGHT = 4.0  # inches, at a width of 6.4
@@ -65,7 +66,8 @@ def _of_result(result: Result, g: G, inputs: Uncertainty) -> Iterator[_Plan]:
             yield _Plan(partial(plot.surfaces, result, inputs, g), caption)
         if sum(math.isfinite(step.index) for step in result.history) > 1:
             yield _Plan(partial(plot.convergence, result), "Convergence of the search.", 2.8)
-    if isinstance(result, ProbabilityResult) and result._learned and inputs.dimension > 1:
+    is_learned = isinstance(result, ProbabilityResult) and result._learned
+    if is_learned and isinstance(inputs, Random) and inputs.dimension > 1:
         caption = "The learned limit state, with its confidence band and the calls of g."
         yield _Plan(partial(plot.kriging, result, inputs), caption)
     if isinstance(result, BoundsResult) and len(result._levels()) > 1:

@@ -62,7 +62,8 @@ class InputRounding:
     def as_written(self, points: Array) -> Array:
         """The points, moved to where the coarsest field of each variable is exact."""
         moved = np.array(points, dtype=float)
-        free, shared = [], {}
+        free: list[int] = []
+        shared: dict[Field, None] = {}
         for column, fields in self._fields.items():
             formatted = [
                 each for each in fields if each.has_format and column not in self._constants
