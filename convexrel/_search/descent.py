@@ -145,7 +145,7 @@ class Descent:
         length = self.goal.size or self.position.merit
         self._model = LocalModel(self.mode, self.position.u, length, self._slope)
         self._slope, self._first = None, self.position.u
-        self._damping, self._radius = 0.0, math.inf
+        self._damping, self._radius = 0.0, self.goal.first_radius(self.position.u)
 
     def _propose(self, damping: float = 0.0, softening: float = 1.0) -> Proposal:
         model = self._model.quadratic(damping=damping, softening=softening)
@@ -204,7 +204,7 @@ class Descent:
                 proposal = self._propose(damping)
                 continue
             self.position = better
-            self._radius = settings.GROWTH * length if refusals else max(self._radius, settings.GROWTH * length)
+            self._radius = max(settings.GROWTH * length, 0.0 if refusals else self._radius)
             achieved = start.merit - better.merit
             if proposal is first and self._needs_no_gradient(first, achieved):
                 slopes = first.model.gradients(better.u) + excess * (better.u - first.model.anchor)
@@ -226,7 +226,7 @@ class Descent:
             length = float(np.linalg.norm(proposal.u - model.anchor))
             if length <= self._radius:
                 break
-            more = max(4 * damping, float(np.linalg.norm(self.gradient)) / self._radius / 4**4)
+            more = max(4 * damping, float(np.linalg.norm(self._model.weights @ model.slopes)) / self._radius / 4**4)
             if (damped := self._propose(more)).gain < 2 * self.accuracy:
                 break
             proposal, damping = damped, more
@@ -258,7 +258,10 @@ class Descent:
             return
         # The values contradict the slopes, so the model is rougher than was known.
         relative = difference_step(self.mode, self._model.length) / self._model.length
-        if relative > 0.05:
+        if relative <= 0.05:
+            self.mode.roughness = max((10 * relative / 4) ** 2 / 10, 10 * self.mode.roughness)
+        elif self.mode.needs_central_differences:
             raise NoGradient
-        self.mode.roughness = max((10 * relative / 4) ** 2 / 10, 10 * self.mode.roughness)
+        else:  # the steps are so long that the curvature spoils them
+            self.mode.needs_central_differences = True
         self._start()

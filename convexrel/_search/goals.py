@@ -9,7 +9,7 @@ import numpy as np
 from convexrel._arrays import Array
 from convexrel._search.mode import Mode
 from convexrel._search.ray import Crossing, Ray
-from convexrel._search.settings import ROUND_OFF
+from convexrel._search.settings import CLEARLY_NEARER, ROUND_OFF, SAME_POINT
 from convexrel._search.subproblem import Quadratic
 
 
@@ -55,6 +55,10 @@ class Goal(ABC):
         """The position, with its merit as the slopes just measured there give it."""
         return position
 
+    def first_radius(self, start: Array) -> float:
+        """That of the trust region."""
+        return math.inf
+
 
 class NearestRoot(Goal):
     """The merit of a point is the size of the root on its ray."""
@@ -98,7 +102,12 @@ class LowestValue(Goal):
 
     def __init__(self, mode: Mode, size: float) -> None:
         super().__init__(mode)
-        self.size = size
+        self.size = self._size = size
+
+    def first_radius(self, start: Array) -> float:
+        # A start inside the set may lie in a dip, which a long step would leave.
+        is_inside = 0 < self.mode.norm.size(start) < CLEARLY_NEARER * self._size
+        return SAME_POINT * self._size if is_inside else math.inf
 
     def expected(self, model: Quadratic, u: Array) -> float:
         return float(model.pieces(u).max())

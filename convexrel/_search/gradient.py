@@ -30,6 +30,8 @@ def gradients(mode: Mode, u: Array, length: float | None = None, axes: Mask | No
     step = difference_step(mode, length)
     steps = inward_steps(mode.problem, u, step)
     slopes = slopes_over(mode, u, steps, axes)
+    if mode.needs_central_differences:
+        slopes = (slopes + slopes_over(mode, u, -steps, axes)) / 2
     if axes is None and not slopes.any():
         # Only outward steps tell at the corner of a minimum, and only long ones if g is rounded.
         return slopes_over(mode, u, -steps * (1 if mode.noise else settings.ACROSS_ROUNDING))

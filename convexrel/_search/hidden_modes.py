@@ -7,7 +7,7 @@ import numpy as np
 from convexrel._arrays import Array, Indices
 from convexrel._search import settings, trial_points
 from convexrel._search.separable import lowest as lowest_point
-from convexrel._search.settings import SURPRISE, Effort
+from convexrel._search.settings import NEGLIGIBLE, SURPRISE, Effort
 from convexrel._search.tangents import Tangents
 from convexrel._search.target import Target, Trials
 
@@ -82,9 +82,10 @@ class HiddenModes:
         scores[[row for row in linearised if row is not None and len(numbers) == 1]] = np.inf
         for at, number in enumerate(numbers.tolist()):
             scores[list(paths.get(number, ())), at] = np.inf
-        is_suspect = (surprises > SURPRISE) & (scores < limit)
-        if not self.effort.is_global:
-            scores = np.where(is_suspect, scores, np.inf)
+        is_suspect = (surprises > SURPRISE) & ((scores < limit) | self.effort.is_global)
+        # A call that lies on a known plane has nothing to teach.
+        is_wanted = np.abs(surprises) > NEGLIGIBLE if self.effort.is_global else is_suspect
+        scores = np.where(is_wanted, scores, np.inf)
         for flat in scores.argsort(axis=None, kind="stable")[: settings.MOST_SUSPECTS]:
             row, at = map(int, divmod(flat, len(numbers)))
             if not np.isfinite(scores[row, at]):
@@ -116,8 +117,8 @@ class HiddenModes:
         relative = relative[:, numbers]
         predicted = trials.relative(_predicted(self._tangents, trials, numbers), numbers)
         with np.errstate(invalid="ignore"):
-            surprises = np.clip(np.nan_to_num(predicted - relative, nan=0.0), 0, 1)
-        return relative - settings.SURPRISE_WEIGHT * surprises, surprises, numbers
+            surprises = np.clip(np.nan_to_num(predicted - relative, nan=0.0), -1, 1)
+        return relative - settings.SURPRISE_WEIGHT * surprises.clip(min=0), surprises, numbers
 
     def _slope(self, number: int) -> Array:
         """That of a mode at the lowest point at which it has been linearised."""

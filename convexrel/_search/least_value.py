@@ -110,31 +110,46 @@ class LeastValue(Target):
 
     def descend(self, number: int, start: Array, trials: Trials, abandon: Abandon) -> Plane:
         span, level, owner = trials.span[number], trials.level[number], int(self._owners[number])
-        norm, units = self.problem.norm, self.modes[number].units * span
 
-        def hopeless(position: Position, gain: float) -> bool:
-            above = position.merit - level / span
-            is_leading = above <= self.tol and not self.is_settled(owner, position.merit * span)
-            return self.is_met or (not is_leading and abandon(position.u, above, gain))
+        def hopeless(u: Array, value: float, gain: float) -> bool:
+            above = (value - level) / span
+            is_leading = above <= self.tol and not self.is_settled(owner, value)
+            return self.is_met or (not is_leading and abandon(u, above, gain / span))
 
-        for tol in (self.tol, max(settings.FINER * self.tol, FREE_TOL)):
-            mode = Mode(self.problem, self.modes.cuts[number], units)
-            mode.tol = tol
-            descent = Descent(LowestValue(mode, self.size), Position(start, mode.value(start)))
-            stop = descent.run(hopeless) if math.isfinite(descent.position.merit) else Stop.STALLED
-            start, value = descent.position.u, descent.position.merit * span
-            inside = norm.block_sizes(start)[norm.block_of] < 0.99 * norm.limits(self.size)
-            turns = descent.model is not None and descent.model.slopes[:, inside].any()
-            if stop is Stop.CONVERGED and descent.model:
-                steepest = np.abs(descent.model.slopes[:, inside]).max(initial=0)
-                is_pole = steepest * difference_step(mode, self.size) > settings.STEEPEST
+        end, is_inside = self._lowered(number, start, span, self.tol, hopeless)
+        if is_inside and end.slope.any() and end.value <= level:
+            # No bound steadies the differences here, and steep walls far away are no measure.
+            fall = abs(self.modes.values_of(self.problem.nominal())[number] - end.value)
+            span_here = float(np.clip(fall, settings.FINER * span, span))
+            tol = max(settings.FINER * self.tol, FREE_TOL)
+            end, is_inside = self._lowered(number, end.point, span_here, tol, hopeless)
+        self.gains += bool(end.value < level - NEGLIGIBLE * span)
+        self.is_wavy |= is_inside  # an extreme inside the set shows that g turns
+        return end
+
+    def _lowered(
+        self,
+        number: int,
+        start: Array,
+        span: float,
+        tol: float,
+        hopeless: Abandon,
+    ) -> tuple[Plane, bool]:
+        """Where one descent ends, and whether that is inside the set."""
+        norm, owner = self.problem.norm, int(self._owners[number])
+        mode = Mode(self.problem, self.modes.cuts[number], self.modes[number].units * span)
+        mode.tol = tol
+        descent = Descent(LowestValue(mode, self.size), Position(start, mode.value(start)))
+        stop = Stop.STALLED
+        if math.isfinite(descent.position.merit):
+            stop = descent.run(lambda at, gain: hopeless(at.u, at.merit * span, gain * span))
+        u, value = descent.position.u, descent.position.merit * span
+        inside = norm.block_sizes(u)[norm.block_of] < 0.99 * norm.limits(self.size)
+        if stop is Stop.CONVERGED and descent.model:
+            steepest = np.abs(descent.model.slopes[:, inside]).max(initial=0)
+            if steepest * difference_step(mode, self.size) <= settings.STEEPEST:  # else a pole
                 floor = value - 2 * max(descent.accuracy, self.tol) * span
-                if not is_pole:
-                    self._settled[owner] = min(floor, self._settled.get(owner, math.inf))
-            if stop is Stop.ABANDONED or not (inside.all() and turns) or value > level:
-                break
-        self.gains += bool(value < level - NEGLIGIBLE * span)
+                self._settled[owner] = min(floor, self._settled.get(owner, math.inf))
         self.is_irregular |= descent.is_irregular
-        self.is_wavy |= bool(inside.all())  # an extreme inside the set shows that g turns
-        slope = 0 * start if descent.gradient is None else descent.gradient * span
-        return Plane(start, value, slope)
+        slope = 0 * u if descent.gradient is None else descent.gradient * span
+        return Plane(u, value, slope), bool(inside.all()) and stop is not Stop.ABANDONED

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from convexrel._arrays import Array
+from convexrel._search import subproblem
 from convexrel._search.descent import Descent, Stop
 from convexrel._search.discontinuity import NearSide
 from convexrel._search.goals import NearestRoot, Position
@@ -101,7 +102,13 @@ def _exact(descent: Descent, crossing: Crossing, converged: bool) -> Crossing | 
         return crossing  # at a corner of the failure domain, the ray may touch it and no more
     slope = None if descent.gradient is None else float(descent.gradient @ crossing.direction)
     rtol = descent.mode.tol * (4 if is_smooth else 0.3)
-    return Ray(descent.mode, crossing.beside).root(rtol, slope=slope)
+    exact = Ray(descent.mode, crossing.beside).root(rtol, slope=slope)
+    if exact is None and converged and descent.model and not is_smooth:
+        # The ray has just missed the corner, so aim a little inside it.
+        inside = replace(descent.model, values=descent.model.values + rtol / 10)
+        if solved := subproblem.solve(inside, descent.mode.norm, None):
+            return Ray(descent.mode, solved[0]).root(rtol)
+    return exact
 
 
 def _centred(mode: Mode, crossing: Crossing, gradient: Array | None) -> Crossing:

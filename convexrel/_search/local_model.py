@@ -8,7 +8,7 @@ from convexrel._arrays import Array, Mask
 from convexrel._search.gradient import difference_step, gradients
 from convexrel._search.mode import Mode
 from convexrel._search.planes import Plane, adjusted_curvature, no_curvature, updated_curvature
-from convexrel._search.settings import CLEARLY_NEARER, LEAST_JUMP, MOST_CONCAVE, PRESSING, SHARP
+from convexrel._search.settings import CLEARLY_NEARER, LEAST_JUMP, MOST_CONCAVE, PRESSING, ROUNDED, SHARP
 from convexrel._search.subproblem import Quadratic
 
 
@@ -76,10 +76,15 @@ class LocalModel:
 
     def fits_anchor(self) -> bool:
         """Whether the sides of a kink meet at the true value, as those of a pole do not."""
-        if not self._has_kink:
-            return True
-        error = self.mode.value(self.anchor) - max(float(p.at(self.anchor)) for p in self.planes)
-        return abs(error) <= 4 * (self.mode.tol + self.mode.noise)
+        return not self._misfit()
+
+    def _misfit(self) -> int:
+        """1 if g is clearly above the sides at the anchor, as in a round valley; -1 if below."""
+        values = np.array([plane.at(self.anchor) for plane in self.planes])
+        error = self.mode.value(self.anchor) - float(values.max())
+        reach = np.abs(values - [plane.value for plane in self.planes]).max()
+        allowed = 4 * (self.mode.tol + self.mode.noise) + ROUNDED * reach
+        return int(np.sign(error) * (abs(error) > allowed))
 
     def lies_beyond_ridge(self, u: Array) -> bool:
         """Whether g falls again at a refused point, which then says nothing of the anchor."""
@@ -190,6 +195,10 @@ class LocalModel:
         )
         self.beyond = next(too_high, None)
         self.weights = self.weights[real] / self.weights[real].sum()
+        if len(self.planes) > 1 and self._misfit() > 0:
+            first, second = self.planes[:2]
+            self._update_curvature(second.point - first.point, second.slope - first.slope)
+            self.planes, self.weights = self._measure(self.anchor), np.ones(1)
 
     def _into_side(self, plane: Plane) -> Array:
         """The least shift of the anchor after which a plane leads the others by a few steps."""

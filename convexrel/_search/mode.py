@@ -53,6 +53,7 @@ class Mode:
     Attributes:
         is_derived: Its pieces are not the model's own checks, so it needs its own differences.
         roughness: The least error of its values, raised when they contradict their own slopes.
+        needs_central_differences: Forward ones have been contradicted even at long steps.
         is_clipped: It has been seen to stay at 0 beyond its root.
         is_wavy: It has been seen to turn twice along one ray.
     """
@@ -65,7 +66,7 @@ class Mode:
         self.tol = problem.tol or DEFAULT_TOL
         self.has_gradient = problem.evaluator.model.has_gradient and not self.is_derived
         self.roughness = 0.0
-        self.is_clipped = self.is_wavy = False
+        self.is_clipped = self.is_wavy = self.needs_central_differences = False
         self._starts = np.array([term.start for term in terms])
         self._nested = [(at, term) for at, term in enumerate(terms) if term.layout.width > 1]
 

@@ -101,6 +101,7 @@ FASTEST_CONVERGENCE = 1 / 40  # the least share of a step's gain that is taken t
 MOST_DENSE = 60  # variables; beyond this only the diagonal of the curvature is kept
 WELL_POSED = 0.2  # the least cosine at which the update of rank one is safe
 SHARP = 1.5  # a curvature, relative to slope / length, that may really be a kink
+ROUNDED = 0.2  # of their fall: tangents meet 0 below a kink, and 0.5 below a parabola
 MOST_CONCAVE = 0.92  # of the set's own curvature; more gives the model false roots far away
 LEAST_JUMP = 0.01  # a smaller discontinuity moves the index by less than 1%
 SIDEWAYS = 0.01  # how far apart a discontinuity is located, to give its direction

@@ -34,7 +34,6 @@ def first_minimum(target: NearestFailure, multistart: MultiStart, horizon: float
     for number, crossing in _crossings(modes, centre, multistart.effort, min(horizon, HORIZON)):
         if crossing and (end := target.solve(number, crossing, centre.slopes[number])):
             multistart.keep_end(number, end, first_row)
-
             return True
     return False
 
