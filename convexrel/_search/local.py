@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._search import subproblem
+from convexrel._search import settings, subproblem
 from convexrel._search.descent import Descent, Stop
 from convexrel._search.discontinuity import NearSide
 from convexrel._search.goals import NearestRoot, Position
@@ -104,11 +104,21 @@ def _exact(descent: Descent, crossing: Crossing, converged: bool) -> Crossing | 
     rtol = descent.mode.tol * (4 if is_smooth else 0.3)
     exact = Ray(descent.mode, crossing.beside).root(rtol, slope=slope)
     if exact is None and converged and descent.model and not is_smooth:
-        # The ray has just missed the corner, so aim a little inside it.
-        inside = replace(descent.model, values=descent.model.values + rtol / 10)
-        if solved := subproblem.solve(inside, descent.mode.norm, None):
-            return Ray(descent.mode, solved[0]).root(rtol)
+        return _inside_corner(descent.mode, descent.model, rtol)
     return exact
+
+
+def _inside_corner(mode: Mode, model: subproblem.Quadratic, rtol: float) -> Crossing | None:
+    """The root on a ray that enters a corner of the failure domain, where the last one missed."""
+    depth = rtol / 10
+    for _ in range(settings.RESTARTS):
+        solved = subproblem.solve(replace(model, values=model.values + depth), mode.norm, None)
+        if solved is None:
+            break
+        if not (value := mode.value(solved[0])) > 0:
+            return Ray(mode, solved[0]).root(rtol)
+        depth += 2 * value
+    return None
 
 
 def _centred(mode: Mode, crossing: Crossing, gradient: Array | None) -> Crossing:

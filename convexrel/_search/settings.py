@@ -43,7 +43,7 @@ LOCAL = Effort(False, 0, 0, 0, 0, 0)
 ONE_CHECK = Effort(True, 0, 0, 0, 0, 0)  # for the index of a check that does not govern
 AUTO = Effort(True, 1, 1, 1, 8, 5)
 GLOBAL = Effort(True, 20, 2, 8, 24, math.inf, is_global=True)
-FREE = Effort(True, 200, 0, 4, 12, 64, is_global=True, numbers=2**16)  # calls cost nothing
+FREE = Effort(True, 600, 0, 4, 12, 64, is_global=True, numbers=2**16)  # calls cost nothing
 
 # Known modes (multistart.py, nearest_failure.py)
 OPTIMISM = 2.0  # a mode may fall by this many times what its linearisation predicts
