@@ -50,7 +50,7 @@ class Descent:
 
     def __init__(self, goal: Goal, position: Position, slope: Array | None = None) -> None:
         """A ``slope`` from elsewhere tells which intervals are likely to stay at their bounds."""
-        self._slope = slope
+        self._slope, self._has_met_ridge = slope, False
         self.goal, self.mode, self.position = goal, goal.mode, position
         self.accuracy = 0.0
         self.gradient: Array | None = None
@@ -59,9 +59,9 @@ class Descent:
 
     @property
     def is_irregular(self) -> bool:
-        """Whether it has met a kink or a jump that the model's own checks do not explain."""
+        """Whether it has met a kink, a jump or a ridge that the model's own checks do not explain."""
         has_kink = self.model is not None and len(self.model.values) > len(self.mode.terms)
-        return has_kink or self.near_side is not None
+        return has_kink or self._has_met_ridge or self.near_side is not None
 
     def run(self, abandon: Callable[[Position, float], bool]) -> Stop:
         """Descend, and after a stall start again with a fresh model.
@@ -200,6 +200,7 @@ class Descent:
                     self._learn_from(proposal.u)
                     self._damping = damping
                     return False
+                self._has_met_ridge |= is_due
                 damping += excess
                 proposal = self._propose(damping)
                 continue

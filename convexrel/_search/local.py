@@ -24,7 +24,7 @@ class Minimum(Root):
     crossing: Crossing
     stop: Stop = Stop.STALLED
     accuracy: float = 0.0
-    has_kink: bool = False
+    is_irregular: bool = False
 
     @classmethod
     def at(cls, crossing: Crossing) -> "Minimum":
@@ -92,7 +92,7 @@ def minimise(
             break
     crossing = _centred(mode, crossing, descent.gradient)
     found = replace(Minimum.at(crossing), gradient=descent.gradient, stop=stop)
-    return replace(found, accuracy=descent.accuracy, has_kink=descent.is_irregular)
+    return replace(found, accuracy=descent.accuracy, is_irregular=descent.is_irregular)
 
 
 def _exact(descent: Descent, crossing: Crossing, converged: bool) -> Crossing | None:

@@ -73,7 +73,7 @@ class NearestFailure(Target):
             is_wanted = not twins and minimum.size < self._reach() * self.size
             self.gains += is_nearer or (is_wanted and self._effort.is_global)
         mode = self.modes[number]
-        self.is_irregular |= minimum.has_kink or minimum.crossing.jump or mode.is_wavy
+        self.is_irregular |= minimum.is_irregular or minimum.crossing.jump or mode.is_wavy
         self.is_wavy |= mode.is_wavy
         if is_nearer and minimum.converged and not minimum.crossing.jump:
             self._step_aside(minimum)

@@ -31,7 +31,9 @@ def first_minimum(target: NearestFailure, multistart: MultiStart, horizon: float
     modes = target.modes
     centre = multistart.linearise_centre(1.0)
     first_row = len(target.problem.trials()[0])
-    for number, crossing in _crossings(modes, centre, multistart.effort, min(horizon, HORIZON)):
+    tries = _crossings(modes, centre, multistart.effort, min(horizon, HORIZON))
+    for failures, (number, crossing) in enumerate(tries):
+        target.is_irregular |= failures > 0 and centre.slopes.any()  # the slopes have misled
         if crossing and (end := target.solve(number, crossing, centre.slopes[number])):
             multistart.keep_end(number, end, first_row)
             return True
