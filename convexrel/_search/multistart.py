@@ -156,20 +156,18 @@ class MultiStart:
         starts, level, span = self._starts, trials.level[number], trials.span[number]
         leads_back = False
 
-        def is_explained(u: Array, value: float) -> bool:
-            return bool(starts.are_explained(number, u[None], np.array([value]), trials)[0])
-
         def abandon(u: Array, above: float, gain: float) -> bool:
             nonlocal leads_back
             if gain < np.inf:
                 return above - settings.PERSISTENCE * gain > 0
-            leads_back = is_explained(u, level + above * span)  # before the next gradient
+            value = np.array([level + above * span])  # before the next gradient
+            leads_back = bool(starts.are_explained(number, u[None], value, trials)[0])
             return leads_back
 
         gains = self.target.gains
         end = self.target.descend(number, trials.points[row], trials, abandon)
         starts.fruitless[number] = 0 if self.target.gains > gains else starts.fruitless[number] + 1
-        if number in starts.ends and not leads_back and not is_explained(end.point, end.value):
+        if not leads_back and starts.is_another_mode(number, end, trials):
             self.target.modes_seen += 1
         self.keep_end(number, end, len(trials.points))
 

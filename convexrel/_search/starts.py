@@ -64,6 +64,17 @@ class Starts:
 
     def are_explained(self, number: int, points: Array, values: Array, trials: Trials) -> Mask:
         """Which points lie on the way to a known minimum, about as high as its plane says."""
+        # To the global search, a point far above the plane may have a basin of its own.
+        return self._are_alike(number, points, values, trials, self._effort.is_global)
+
+    def is_another_mode(self, number: int, end: Plane, trials: Trials) -> bool:
+        """Whether a descent has ended where none of the mode's earlier ones explains it."""
+        alike = self._are_alike(number, end.point[None], np.array([end.value]), trials, False)
+        return number in self.ends and not alike[0]
+
+    def _are_alike(
+        self, number: int, points: Array, values: Array, trials: Trials, is_two_sided: bool
+    ) -> Mask:
         explained = np.zeros(len(points), dtype=bool)
         rounding = self._rounding(number, trials)
         for end in self.ends.get(number, ()) if len(points) else ():
@@ -72,7 +83,7 @@ class Starts:
             height, expected = values - least + rounding, end.at(points) - least
             is_beside = np.linalg.norm(points - end.point, axis=1) <= SAME_POINT * self._target.size
             is_alike = height >= expected / 2
-            if self._effort.is_global:  # a point far above the plane may have a basin of its own
+            if is_two_sided:
                 is_alike &= height <= 2 * (expected + rounding)
             explained |= (height >= 0) & (is_beside | is_alike)
         return explained
