@@ -104,7 +104,8 @@ class MultiStart:
         if (suspect := hidden.suspect(trials, self._starts.paths)) is None:
             return
         row, number = suspect
-        known, u, seen = list(self._tangents), trials.points[row], target.modes_seen
+        known, u = list(self._tangents), trials.points[row]
+        descents = len(self._starts.ends.get(number, ()))
         if not np.isfinite(self._modes[number].value(u)):
             return
         tangents = Tangents.at(self._modes, u, self._most_critical(trials, number), target.size)
@@ -119,7 +120,8 @@ class MultiStart:
             level -= NEGLIGIBLE * trials.span[number]
             self._problem.columns(tangents.first_below(self._problem.norm, target.size, level))
             self.follow_checks()
-        if target.modes_seen == seen:
+        # A descent from there has already shown whether it is another mode.
+        if len(self._starts.ends.get(number, ())) == descents:
             target.modes_seen += hidden.is_new_mode(tangents, known)
 
     def _test_worst_points(self, tangents: Tangents, owner: int | None) -> None:
