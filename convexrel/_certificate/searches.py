@@ -52,8 +52,6 @@ def search_globally(problem: Problem, deadline: float) -> tuple[list[Array], boo
     """The u that are worth verifying, and whether the search ran to its end."""
     assert isinstance(problem.evaluator, TimedEvaluator)
     points, finished = [], False
-    if problem.norm.has_fixed or not problem.norm.is_symmetric:  # left to the proof
-        return [], False
     with problem.evaluator.until(deadline):
         finding, status = solve(problem, Global(margin=0.0, max_points=1))
         points, finished = [root.u for root in finding.roots], status is not Status.BUDGET_SPENT
@@ -66,7 +64,7 @@ def search_globally(problem: Problem, deadline: float) -> tuple[list[Array], boo
 def search_locally(problem: Problem, u: Array, deadline: float) -> list[Array]:
     """The design points to which a descent from u leads."""
     assert isinstance(problem.evaluator, TimedEvaluator)
-    if problem.g0 and problem.norm.is_symmetric and not problem.norm.has_fixed:
+    if problem.g0 and not problem.norm.has_fixed:
         with problem.evaluator.until(deadline):
             return [root.u for root in descend(problem, u).roots]
     return []

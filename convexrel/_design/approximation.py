@@ -14,6 +14,7 @@ from convexrel._design.case import NoValue
 from convexrel._design.checks import Conditions
 from convexrel._design.space import Catalogue, Design, Space
 from convexrel._design.work import Work
+from convexrel._search.settings import CLEARLY_NEARER
 
 
 def reciprocal(t: Array) -> Array:
@@ -99,6 +100,9 @@ def approximate(
     scales = np.maximum(scales, 1e-3 * (np.abs(values) + size * conditions.rate))
     scales[scales == 0] = 1.0
     errors = work.tol * size * conditions.rate + 2 * noise + np.abs(slopes) @ resolution
+    # A worst case inside the set has no rate, and its own error would make the index jump.
+    sizes = work.brief.inputs._norm.sizes(conditions.points)[conditions.point]
+    errors += work.tol * scales * ((sizes > 0) & (sizes < CLEARLY_NEARER * size))
     return Approximation(
         design,
         conditions,

@@ -47,7 +47,7 @@ def _name(layout: Layout, column: int) -> str:
     for part, span in layout.spans():
         if span.start <= column < span.stop:
             inner = _name(part, column - span.start)
-            return f"{part.name}: {inner}" if part.parts else part.name
+            return f"{part.name}/{inner}" if part.parts else part.name
     return layout.name
 
 

@@ -35,7 +35,8 @@ def unchecked(
 ) -> DesignResult:
     """A design with no index."""
     space, x = work.space, design.x
-    at = {"lower": x <= space.lower, "upper": x >= space.upper}
+    bounds = {"lower": space.lower, "upper": space.upper}
+    at = {side: np.abs(space.step(x, bound)) < work.tol for side, bound in bounds.items()}
     varies = space.lower < space.upper
     slacks = work.brief.slacks(x[None])[0]
     return DesignResult(

@@ -76,7 +76,7 @@ class Designer:
             self._start, self._cases = candidate.design, candidate.cases.copy()
             work.latest = candidate.design
             found, proof = full_search(work, candidate.design), None
-            if found.status is Status.BUDGET_SPENT:
+            if work.evaluator.has_refused:  # even if only the look for hidden modes was cut
                 raise BudgetSpent
             least = self._expected(candidate, target)
             pairs = zip(found.design_points, found.local_indices, strict=True)

@@ -37,7 +37,7 @@ class NamedOptimizer:
             points = current.near.conditions.points
             objective = _Objective(work, current.near, points, cases.size)
             # Half of what is left of a budget stays for later steps and the full search.
-            most = min(work.evaluator.calls_left // (2 * len(points)), self.evaluations or math.inf)
+            most = min(work.evaluator.calls_left / (2 * len(points)), self.evaluations or math.inf)
             if most < 1:
                 raise BudgetSpent
             result = optimizers.minimize(

@@ -46,12 +46,16 @@ def select(
         variable, extra / unit, effects, np.append(values, settings.PENALTY * slacks)
     )
 
-    violations = -(values + sum(on_checks[each] for each in choices.T)).min(axis=1).clip(max=0)
+    # A long step may well act in proportion to the sizes, and not to their reciprocals.
+    if_linear = np.expm1(space.step(x, points)) @ near.slopes.T * weights
+    violations, hoped = (
+        -(values + sum(changes[each] for each in choices.T)).min(axis=1).clip(max=0)
+        for changes in (on_checks, if_linear)
+    )
     designs = (x + sum(points[each] - x for each in choices.T)).clip(space.lower, space.upper)
     costs = brief.costs(designs)
-    allowed = (costs < ceiling) & (
-        violations < (settings.WORTH_TRYING if ceiling < np.inf else np.inf)
-    )
+    may_pass = np.minimum(violations, hoped) < settings.WORTH_TRYING
+    allowed = (costs < ceiling) & (may_pass | (ceiling == np.inf))
     others = np.array([near.after(space.step(x, each)) * weights for each in tried.values()])
     for at in (costs / unit + PRICE * violations).argsort(kind="stable"):
         entries = tuple(entry[choices[at, : len(space.catalogues)]].tolist())

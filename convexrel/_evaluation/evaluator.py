@@ -37,6 +37,7 @@ class Evaluator:
     Attributes:
         layout: How the columns of a call combine into g; known after the nominal call.
         consulted: The distinct points asked for so far, fresh or stored. The budget bounds it.
+        has_refused: Whether the budget has kept a batch from being called.
         correction: What undoes the rounding of a deck's formats, if they round noticeably. It
             needs the `inputs`, in the order of the names.
     """
@@ -47,7 +48,7 @@ class Evaluator:
         self.model, self.names, self.options = model, names, options
         self.correction = Correction.of(model, *inputs)
         self.layout = SINGLE
-        self.consulted = 0
+        self.consulted, self.has_refused = 0, False
         self._source = Source(model, names, options)
         self._progress = self._source.progress
         self._noise = Noise(model, self.layout)
@@ -161,6 +162,7 @@ class Evaluator:
     def _charge(self, count: int) -> None:
         # Part of a design is of no use, so none of it is paid for.
         if count > self.calls_left:
+            self.has_refused = True
             raise BudgetSpent
         self.consulted += count
 

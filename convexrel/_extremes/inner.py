@@ -152,7 +152,7 @@ class InnerLoop:
         if math.isfinite(g0):
             problem = Problem(self.evaluator, Product(self.random, held), g0, self.tol)
             finding, status = solve(problem, method)
-            if status is Status.BUDGET_SPENT:
+            if self.evaluator.has_refused:
                 raise BudgetSpent
             size = math.inf if finding.no_failure else math.nan
             beta = problem.index_of(finding.roots[0].size if finding.roots else size)

@@ -28,6 +28,8 @@ class Calls:
         with np.errstate(invalid="ignore"):  # g may be 0 at the nominal point
             points, columns = problem.seen()
         near = np.linalg.norm(points, axis=1) <= reach  # a far step would skew the fit
+        firsts = np.unique(problem.inputs._physical(points), axis=0, return_index=True)[1]
+        near &= np.isin(np.arange(len(points)), firsts)
         self.points, self.columns = points[near], _marked(columns[near])
         self._retry(self.points[self._unexplained()])
 

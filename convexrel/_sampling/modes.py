@@ -101,7 +101,7 @@ class Modes:
         return min(max(self._pool.log_pf(), nearest + 3 * _NEGLIGIBLE), nearest)
 
     def search(self) -> None:
-        """Run the default search, with a wide margin. The scouts find what it leaves."""
+        """Run the default search, with a wide margin. The first samples find what it leaves."""
         for root in solve(self._rationed(_FOR_THE_SEARCH), WIDE_SEARCH)[0].roots:
             self._add(root)
 

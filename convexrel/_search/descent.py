@@ -59,7 +59,7 @@ class Descent:
 
     @property
     def is_irregular(self) -> bool:
-        """Whether it has met a kink, a jump or a ridge that the model's own checks do not explain."""
+        """Whether it has met a kink, jump or ridge that the model's own checks do not explain."""
         has_kink = self.model is not None and len(self.model.values) > len(self.mode.terms)
         return has_kink or self._has_met_ridge or self.near_side is not None
 
@@ -227,7 +227,10 @@ class Descent:
             length = float(np.linalg.norm(proposal.u - model.anchor))
             if length <= self._radius:
                 break
-            more = max(4 * damping, float(np.linalg.norm(self._model.weights @ model.slopes)) / self._radius / 4**4)
+            more = max(
+                4 * damping,
+                float(np.linalg.norm(self._model.weights @ model.slopes)) / self._radius / 4**4,
+            )
             if (damped := self._propose(more)).gain < 2 * self.accuracy:
                 break
             proposal, damping = damped, more

@@ -172,7 +172,10 @@ def _along_jump(mode: Mode, crossing: Crossing) -> Minimum | None:
     return minimum and replace(minimum, crossing=replace(minimum.crossing, jump=True))
 
 
-def _along_edge(mode: Mode, side: NearSide, crossing: Crossing) -> Minimum:
+def _along_edge(mode: Mode, side: NearSide, crossing: Crossing) -> Minimum | None:
+    exact = Ray(mode, crossing.beside).root(mode.tol) or crossing
+    if exact.jump:  # the rough root was the edge itself
+        return _along_jump(mode, exact)
     start = Ray(side, crossing.u).root(ROUGH_ROOT)
     minimum = minimise(side, start) if start else None
     if minimum is not None and minimum.size <= crossing.size * (1 + ROUGH_ROOT):
@@ -180,7 +183,7 @@ def _along_edge(mode: Mode, side: NearSide, crossing: Crossing) -> Minimum:
         if abs(mode.value(u)) <= 10 * (mode.tol + mode.noise):  # else the edge is no plane
             size = mode.norm.size(u)
             return replace(minimum, u=u, size=size, crossing=Crossing(u / size, size, u, True))
-    return Minimum.at(Ray(mode, crossing.beside).root(mode.tol) or crossing)
+    return Minimum.at(exact)
 
 
 def polished(mode: Mode, minimum: Minimum) -> Minimum:

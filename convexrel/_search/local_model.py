@@ -8,7 +8,14 @@ from convexrel._arrays import Array, Mask
 from convexrel._search.gradient import difference_step, gradients
 from convexrel._search.mode import Mode
 from convexrel._search.planes import Plane, adjusted_curvature, no_curvature, updated_curvature
-from convexrel._search.settings import CLEARLY_NEARER, LEAST_JUMP, MOST_CONCAVE, PRESSING, ROUNDED, SHARP
+from convexrel._search.settings import (
+    CLEARLY_NEARER,
+    LEAST_JUMP,
+    MOST_CONCAVE,
+    PRESSING,
+    ROUNDED,
+    SHARP,
+)
 from convexrel._search.subproblem import Quadratic
 
 

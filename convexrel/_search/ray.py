@@ -119,7 +119,7 @@ class Ray:
         rounding = ROUND_OFF + self.mode.noise
         if slope < 0 and best and abs(h0) <= rounding <= -0.05 * slope * best:
             return best, best, True
-        return best, estimate, close and local and abs(h0) <= min(1e3 * rtol, 0.3)
+        return best, estimate, close and local and abs(h0) <= min(1e3 * rtol, 0.1)
 
     def _between(self, inner: float, outer: float) -> Crossing:
         drop = self.values[inner] - self.values[outer]

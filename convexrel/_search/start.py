@@ -33,7 +33,7 @@ def first_minimum(target: NearestFailure, multistart: MultiStart, horizon: float
     first_row = len(target.problem.trials()[0])
     tries = _crossings(modes, centre, multistart.effort, min(horizon, HORIZON))
     for failures, (number, crossing) in enumerate(tries):
-        target.is_irregular |= failures > 0 and centre.slopes.any()  # the slopes have misled
+        target.is_irregular |= failures > 0 and bool(centre.slopes.any())  # they have misled
         if crossing and (end := target.solve(number, crossing, centre.slopes[number])):
             multistart.keep_end(number, end, first_row)
             return True

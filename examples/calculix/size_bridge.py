@@ -13,7 +13,7 @@ inputs = cr.Mixed(
     cr.Interval("fy", center=355e6, radius=20e6),
 )
 areas = {"Ac": (2e-4, 5e-3), "Ad": (2e-4, 5e-3)}
-mass = "7850*(CHORDS*Ac + DIAGONALS*Ad)"  # kg, from the total length of each kind of bar
+mass = "7850*(20*Ac + 19.2*Ad)"  # kg, from 20 m of chords and 19.2 m of diagonals
 
 if __name__ == "__main__":
     result = cr.optimize_design(mass, model, inputs, areas, target=1.5)

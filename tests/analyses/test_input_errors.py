@@ -106,7 +106,7 @@ def test_names_that_differ_only_in_case_are_all_listed():
         (None, "returned None"),
         ("1.5", "returned '1.5'"),
         (True, "returned True"),
-        ([1.0, 2.0], "returned 2 for 1"),
+        ([], r"one for each check, but returned \[\]"),
         (math.nan, "nan at the nominal point"),
         (math.inf, "inf at the nominal point"),
     ],

@@ -28,9 +28,10 @@ def test_a_constant_among_random_variables(cli, study):
 
 def test_version_1_is_still_read(cli):
     ran = cli("run", ROOT / "tests/fixtures/study_v1.toml", "--json")
-    assert (ran.status, ran.json["governing"], ran.json["seed"]) == (0, "bar", 3)
+    assert (ran.status, ran.json["governing"], ran.json["seed"]) == (0, "bar/bar 0 tension", 3)
     expected = {"bar": 2, "ellipse": 5, "box": 4.5, "ties": 6}
-    assert ran.json["components"] == pytest.approx(expected, rel=1e-5)
+    listed = {name: ran.json["components"][name] for name in expected}
+    assert listed == pytest.approx(expected, rel=1e-5)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])

@@ -157,10 +157,17 @@ def test_no_design_is_safe_even_at_the_nominal_point():
 
 def test_several_targets_share_their_work():
     targets = [2, 0.5, 1]
-    result = cr.optimize_design("A", tie, LOAD, AREA, target=targets)
-    assert [each.cost for each in result.curve] == pytest.approx([11, 12, 14], rel=1e-4)
+    problem = (
+        "a + 4*b",
+        lambda a, b, P: 100 - P * (1 / a + 9 / b),
+        LOAD,
+        dict.fromkeys("ab", (1, 99)),
+    )
+    result = cr.optimize_design(*problem, target=targets)
+    costs = [each.cost for each in result.curve]
+    assert costs == pytest.approx([49 * 1.1, 49 * 1.2, 49 * 1.4], rel=1e-4)
     assert (result.target, result.cost) == (2, result.curve[-1].cost)
-    alone = [cr.optimize_design("A", tie, LOAD, AREA, target=each).calls for each in targets]
+    alone = [cr.optimize_design(*problem, target=each).calls for each in targets]
     assert result.calls < sum(alone)
 
 

@@ -1,4 +1,5 @@
 import json
+import math
 import runpy
 import shutil
 from pathlib import Path
@@ -105,8 +106,9 @@ def test_the_example_study(capsys):
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX")
 def test_calculix_sizes_the_bridge():
-    result = runpy.run_path(str(EXAMPLES / "calculix" / "size_bridge.py"), run_name="__main__")[
-        "result"
-    ]
-    assert result.converged
-    assert result.design == pytest.approx(BRIDGE, rel=2e-3)
+    script = runpy.run_path(str(EXAMPLES / "calculix" / "size_bridge.py"), run_name="__main__")
+    # The truss is determinate. At the worst vertex, compression governs both kinds of bar.
+    reaction, height, limit = (135e3 + 2 * 160e3) / 3, 2.47, 0.6 * 325e6
+    forces = {"Ac": reaction * 4 / height, "Ad": reaction * math.hypot(2, height) / height}
+    assert script["result"].converged
+    assert script["result"].design == pytest.approx({k: f / limit for k, f in forces.items()}, 1e-3)

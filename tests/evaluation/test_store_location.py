@@ -1,6 +1,7 @@
 """A store that another process has locked, or that lies on a network."""
 
 import contextlib
+import signal
 import sqlite3
 import threading
 from pathlib import Path, PureWindowsPath
@@ -50,9 +51,14 @@ def test_ctrl_c_is_heard_while_the_store_is_locked(square, other):
     from _thread import interrupt_main
 
     other.execute("BEGIN IMMEDIATE")
+    # A job that a shell starts in the background ignores the signal.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.3, interrupt_main).start()
-    with pytest.raises(KeyboardInterrupt):
-        cr.reliability_index(g, square, store="runs.db")
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            cr.reliability_index(g, square, store="runs.db")
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def test_a_lock_that_stays_is_named(square, other, monkeypatch):

@@ -84,11 +84,12 @@ def test_systems(system, lower, upper):
 
 
 def test_a_steady_function_takes_few_calls():
-    inputs = cr.Interval(NAMES, 10, 1)
-    assert cr.response_bounds(lambda x: x @ np.arange(8.0), inputs).calls <= 8 + 11
+    # One gradient at the centre; for each side, one at its vertex and one round of samples.
+    inputs, most = cr.Interval(NAMES, 10, 1), 9 + 2 * (2 * 9 + 5)
+    assert cr.response_bounds(lambda x: x @ np.arange(8.0), inputs).calls <= most
     result = cr.response_bounds(lambda x: x[:4].sum() / x[4:].sum(), inputs)
     assert (result.lower, result.upper) == pytest.approx((9 / 11, 11 / 9))
-    assert result.calls <= 3 * 8 + 11
+    assert result.calls <= most
 
 
 @settings(max_examples=6, deadline=None, derandomize=True)
@@ -115,11 +116,11 @@ def test_the_robustness_curve(hidden):
     assert "g at scale 0.5 " in str(result)
 
 
-def test_the_curve_of_a_steady_function_reuses_the_largest_set():
+def test_the_curve_of_a_steady_function_takes_few_calls_for_each_bound():
     scales = np.linspace(0.5, 3, 6)
     result = cr.response_bounds(lambda a, b: a / b, cr.Ellipsoid(["a", "b"], 20, 1), scale=scales)
     assert result.upper == pytest.approx(np.tan(np.pi / 4 + np.arcsin(scales / 20 / 2**0.5)), 1e-4)
-    assert result.calls <= 20 + 6 * 10
+    assert result.calls <= 12 * 4 * 3  # 4 (n + 1) for each
 
 
 def test_each_scale_has_its_own_deciding_component():

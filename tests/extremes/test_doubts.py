@@ -65,7 +65,7 @@ def test_no_failure_at_some_point_of_the_set():
     assert (result.beta_min, result.beta_max, result.pf_min) == pytest.approx((3, math.inf, 0))
 
 
-@pytest.mark.parametrize("budget", [1, 2, 7, 25])
+@pytest.mark.parametrize("budget", [1, 2, 7, 15])
 @pytest.mark.parametrize("run", RUNS.values(), ids=RUNS)
 def test_a_spent_budget(run, budget):
     g = Counted(bowl)
@@ -81,7 +81,7 @@ def test_a_spent_budget(run, budget):
 def test_a_run_resumed_from_its_store_ends_where_an_unbroken_one_does(run, tmp_path):
     store, unbroken = tmp_path / "calls.db", run(bowl)
     with pytest.warns(cr.ConvergenceWarning):
-        first = run(bowl, store=store, max_calls=20)
+        first = run(bowl, store=store, max_calls=15)
     resumed = run(bowl, store=store)
     counts = {"calls": unbroken.calls - first.calls, "reused_calls": first.calls}
     assert resumed.to_dict() == unbroken.to_dict() | counts

@@ -41,6 +41,10 @@ def test_write_a_plugin(example):
     assert script["result"].index == pytest.approx(3.277526, abs=1e-3)
 
 
+def test_write_a_scheme(example):
+    assert example("write_a_scheme.py")["result"].index == pytest.approx(2.584188, abs=1e-3)
+
+
 def test_some_test_names_every_example():
     tests = "".join(path.read_text("utf-8") for path in ROOT.glob("tests/**/*.py"))
     scripts = [path.name for path in ROOT.glob("examples/*.py")]

@@ -28,6 +28,7 @@ ANALYSES = {
     "bounds": lambda: cr.response_bounds(G, BOX),
     "bounds_at_scales": lambda: cr.response_bounds(G, BOX, scale=[1, 3]),
     "hybrid": lambda: cr.hybrid_reliability(G, *MIXED),
+    "design": lambda: cr.optimize_design("A", "A*R - 2*S", BOX, {"A": (0.5, 2)}, target=3),
     "comparison": lambda: cr.compare(G, BOX, methods=["auto"], seeds=1),
 }
 # How an answer was reached may change from release to release, so only the types of these count.

@@ -54,8 +54,11 @@ def test_a_linear_g_has_its_closed_form_on_any_mixed_set(seed, margin):
             cr.Ellipsoid: np.sqrt(scaled @ matrix @ scaled),
             cr.Parallelepiped: np.abs(scaled @ (matrix / np.abs(matrix).sum(1)[:, None])).sum(),
         }[kind]
-    result = cr.reliability_index(lambda x: margin + slopes @ (x - blocks.center), blocks.inputs())
-    assert result.index == pytest.approx(margin / reach, rel=1e-6)
+    for method in "auto", "local":
+        result = cr.reliability_index(
+            lambda x: margin + slopes @ (x - blocks.center), blocks.inputs(), method=method
+        )
+        assert result.index == pytest.approx(margin / reach, rel=1e-6)
     assert result.calls <= 2 * blocks.count + 10
 
 

@@ -62,7 +62,9 @@ def test_of_many_components_only_those_that_come_near_cost_calls():
     normals, distances = np.c_[np.cos(angles), np.sin(angles)], np.full(200, 20.0)
     distances[[17, 120]] = 3.0, 3.1
     result = cr.reliability_index(cr.Series(lambda p: distances - normals @ p), DISC)
-    assert result.components == pytest.approx({"g18": 3, "g121": 3.1})
+    assert list(result.components)[:2] == ["g18", "g121"]
+    assert list(result.components.values()) == pytest.approx(sorted(distances))
+    assert {"g1", "g200"} <= set(result.estimated_components) - {"g18"}
     assert result.calls < 25
 
 
@@ -85,7 +87,8 @@ def test_a_supplied_gradient_replaces_differences_and_is_counted():
         return -np.exp(x / 4) / 160
 
     g = Counted(lambda x: 2 - np.exp(x / 4).mean())
-    result = cr.reliability_index(cr.Model(g, gradient=gradient), cr.Interval(names, 0, 1))
+    model = cr.Model(g, gradient=gradient)
+    result = cr.reliability_index(model, cr.Interval(names, 0, 1), method="local")
     assert result.index == pytest.approx(4 * math.log(2), rel=1e-4)
     assert result.calls == g.calls < 20
     assert result.gradient_calls == len(asked) > 0

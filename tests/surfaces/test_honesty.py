@@ -111,7 +111,7 @@ def test_without_verification_the_saddle_is_the_papers_answer():
 def test_a_saddle_on_the_face_of_a_box_is_found_out():
     result = cr.reliability_index("2 - x - y*z", cr.Interval(list("xyz"), 0, 1), method="bucher")
     assert result.index == pytest.approx(1, rel=1e-3)
-    assert "settled at size 2, but a probe failed nearer" in result.message
+    assert "settled at size 2, but a point nearer than that failed" in result.message
 
 
 @pytest.mark.parametrize("method", [*SCHEMES, "form"])
@@ -135,7 +135,7 @@ def test_each_mode_of_a_series_system_is_solved(scheme):
     g = cr.Series("1 - x/4", "100 - 40*y")
     result = cr.reliability_index(g, NORMAL, method=scheme)
     assert result.index == pytest.approx(2.5, rel=1e-3)
-    assert list(result.components.values()) == pytest.approx([4, 2.5], rel=1e-3)
+    assert list(result.components.values()) == pytest.approx([2.5, 4], rel=1e-3)
 
 
 @settings(max_examples=25)
@@ -178,7 +178,8 @@ def test_of_many_modes_only_those_within_reach_are_solved():
     modes = {f"mode{i}": f"{2 + 2 * i} - x - y" for i in range(10)}
     result = cr.reliability_index(cr.Series(**modes), UNIT, method="bucher")
     assert (result.index, result.governing) == (pytest.approx(1), "mode0")
-    assert 1 < len(result.components) < 5
+    assert list(result.components) == list(modes)
+    assert len(result.estimated_components) > 5
     assert result.history[-1].index == pytest.approx(1)
 
 

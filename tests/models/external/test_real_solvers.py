@@ -61,7 +61,7 @@ def test_one_run_gives_every_bar_and_the_result_names_the_governing_one():
 
     result = cr.reliability_index(*example("calculix/bridge.py"))
     assert result.index == pytest.approx(scipy.optimize.brentq(spare_stress, 0, 5), rel=1e-4)
-    assert result.governing.startswith("compression")
+    assert result.governing == "compression/11"
 
 
 def test_the_mesh_is_the_one_that_its_script_writes():

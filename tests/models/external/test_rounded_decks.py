@@ -8,7 +8,7 @@ import convexrel as cr
 
 CENTRE, RADII = np.array([5.003, 2.0]), np.array([0.5, 0.1])
 PRODUCT = """awk '{printf "D = %.8e\\n", $1 * (NF > 1 ? $2 : 1)}' deck > out\n"""
-DECKS = ["{{x}} {{y:.2f}}", "{{x:.1e}} {{y:4p}}", "{{x/2:.1f}} {{2*y}}", "{{x*y:.1f}}"]
+DECKS = ["{{x}} {{y:.2f}}", "{{x:.1e}} {{y:4p}}", "{{x/2:.1f}} {{2*y}}", "{{x*y:.2f}}"]
 box = cr.Interval(["x", "y"], CENTRE, RADII)
 ellipse = cr.Ellipsoid(["x", "y"], CENTRE, RADII)
 normal = cr.Random({"x": cr.Normal(5.003, 0.5), "y": cr.Normal(2, 0.1)})
@@ -34,6 +34,12 @@ def rounded(program):
 def test_the_index(rounded, deck, inputs):
     result = cr.reliability_index(rounded(deck), inputs)
     assert result.index == pytest.approx(exact_index(inputs), rel=3e-3)
+
+
+def test_a_shared_field_of_too_few_digits_is_not_claimed(rounded):
+    with pytest.warns(cr.ConvergenceWarning, match="Give them more digits"):
+        result = cr.reliability_index(rounded("{{x*y:.1f}}"), box)
+    assert result.index == pytest.approx(exact_index(box), rel=0.05)
 
 
 @pytest.mark.parametrize("method", ["local", "bucher", "form"])

@@ -43,13 +43,13 @@ def test_a_probe_that_is_low_but_safe_is_followed_downhill(normals):
 
 
 @pytest.mark.parametrize("count", [2, 6, 30])
-def test_verifying_a_plane_takes_a_gradient_and_a_few_probes(count):
+def test_verifying_a_plane_takes_a_gradient_and_one_round_of_samples(count):
     inputs, slopes = cr.Interval([f"x{i}" for i in range(count)], 0, 1), np.linspace(1, 2, count)
     bare, verified = (
         cr.reliability_index(lambda x: 9 - slopes @ x, inputs, method=methods.Bucher(verify=verify))
         for verify in (False, True)
     )
-    assert verified.calls - bare.calls <= count + 10
+    assert verified.calls - bare.calls <= 2 * count + 10
 
 
 def test_a_scheme_that_does_not_settle_still_gives_a_tight_bound():
