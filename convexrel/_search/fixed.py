@@ -19,7 +19,7 @@ from convexrel._search.least_value import LeastValue
 from convexrel._search.method import Finding
 from convexrel._search.mode import Modes, Term
 from convexrel._search.multistart import MultiStart
-from convexrel._search.problem import DEFAULT_TOL, Problem, Root
+from convexrel._search.problem import DEFAULT_TOL, Nearest, Problem, Root
 from convexrel._search.settings import Effort
 from convexrel._search.views import Section
 
@@ -38,7 +38,7 @@ def solve_with_fixed(
     cases = _worst_beside(problem, np.zeros(problem.dimension), effort, math.inf)[0][None]
     for _ in range(settings.MOST_CASES):
         held = Section(problem, ~fixed, cases)
-        held.g0 = held.value(np.zeros(held.dimension))
+        held.g0, held.crossing = float(held.layout.value(held.nominal())), Nearest()
         if not math.isfinite(held.g0):
             message = "The model gave no value within the fixed sets, so the index is not known."
             return Finding(message=message), Status.FAILED_CALLS

@@ -25,7 +25,6 @@ class MultiStart:
         self.target, self.effort = target, effort
         self._modes, self._problem = target.modes, target.problem
         self._starts = Starts(target, effort)
-        self._centre: Tangents | None = None
         self._tangents: list[Tangents] = []
         self._untested: list[tuple[Tangents, int | None]] = []  # with the mode it was made for
 
@@ -37,17 +36,17 @@ class MultiStart:
 
     def linearise_centre(self, step: float) -> Tangents:
         """The first tangent plane of every mode."""
-        self._centre = Tangents.at_centre(self._modes, step)
-        self._keep(self._centre, None)
-        return self._centre
+        centre = self._starts.centre = Tangents.at_centre(self._modes, step)
+        self._keep(centre, None)
+        return centre
 
     def keep_end(self, number: int, end: Plane, first_row: int) -> None:
         """Take in where a descent ended, whose calls began at a row."""
         problem, trials = self._problem, self.target.trials()
-        if self._centre and number not in self._starts.ends:
+        if (centre := self._starts.centre) and number not in self._starts.ends:
             # On a smooth mode, the trapezoidal rule holds from the centre.
-            rise = (self._centre.slopes[number] + end.slope) @ end.point / 2
-            misfit = abs(self._centre.values[number] + rise - end.value) / trials.span[number]
+            rise = (centre.slopes[number] + end.slope) @ end.point / 2
+            misfit = abs(centre.values[number] + rise - end.value) / trials.span[number]
             self.target.is_irregular |= bool(misfit > settings.IRREGULAR)
         self._starts.add_end(number, end, trials, first_row)
         if len(self._modes) > 1 and np.isfinite(end.value) and self.effort.tests_checks:

@@ -6,7 +6,8 @@ import numpy as np
 
 from convexrel._arrays import Array, Mask
 from convexrel._search.planes import Plane
-from convexrel._search.settings import NEARLY_CRITICAL, SAME_POINT, Effort
+from convexrel._search.settings import NEARLY_CRITICAL, OPTIMISM, ROUND_OFF, SAME_POINT, Effort
+from convexrel._search.tangents import Tangents
 from convexrel._search.target import Target, Trials
 
 
@@ -14,6 +15,7 @@ class Starts:
     """What the descents so far say of each call, which is known by its row, for each mode.
 
     Attributes:
+        centre: The tangent planes there, once they are known.
         used: By mode, the calls that have had their turn.
         paths: By mode, the calls that its descents have made.
         allowances: By mode and call, how much lower than there the mode may turn out to be.
@@ -28,14 +30,17 @@ class Starts:
         self.allowances: dict[tuple[int, int], float] = {}
         self.ends: dict[int, list[Plane]] = {}
         self.fruitless: Counter[int] = Counter()
+        self.centre: Tangents | None = None
+        self._misfits, self._compared = np.zeros(len(target.modes)), 0
         self._leasts: dict[tuple[Plane, float], float] = {}
 
     def best(self, trials: Trials) -> tuple[int, int] | None:
         """The row and the mode of the lowest start, if there is one."""
         relative = trials.relative(trials.values)
-        is_low = relative < (NEARLY_CRITICAL if self._effort.tests_checks else 0.0)
+        doubts = self._doubts(trials)
+        is_low = relative < doubts * self._effort.tests_checks
         for (number, row), allowance in self.allowances.items():
-            is_low[row, number] |= relative[row, number] < NEARLY_CRITICAL + allowance
+            is_low[row, number] |= relative[row, number] < doubts[number] + allowance
         lowest = np.where(is_low, relative, np.inf).min(axis=0)
         best, start = np.inf, None
         for number in lowest.argsort(kind="stable").tolist():
@@ -87,6 +92,19 @@ class Starts:
                 is_alike &= height <= 2 * (expected + rounding)
             explained |= (height >= 0) & (is_beside | is_alike)
         return explained
+
+    def _doubts(self, trials: Trials) -> Array:
+        """By how much each mode may be lower than at any call, relative to its span.
+
+        That is little if its plane from the centre has predicted all the calls so far.
+        """
+        modes, (points, columns) = self._target.modes, self._target.problem.trials()
+        if self.centre is None:
+            return np.full(len(modes), NEARLY_CRITICAL)
+        new, self._compared = slice(self._compared, None), len(points)
+        errors = modes.values_of(columns[new]) - self.centre.planes(points[new], slice(None))
+        self._misfits = np.fmax(self._misfits, np.fmax.reduce(np.abs(errors), axis=0, initial=0))
+        return np.clip(OPTIMISM * self._misfits / trials.span, ROUND_OFF, NEARLY_CRITICAL)
 
     def floor(self, number: int, trials: Trials) -> float:
         """The value below which a mode is clearly lower than at any of its minima."""

@@ -53,7 +53,7 @@ class Tangents:
                 return cls(u, numbers, values, slopes)
         return cls.of(modes, linearise(problem, u, inward_steps(problem, u, step)), numbers)
 
-    def planes(self, points: Array, rows: Indices) -> Array:
+    def planes(self, points: Array, rows: Indices | slice) -> Array:
         """The values (points, rows) of some of the planes."""
         return np.asarray(self.values[rows] + (points - self.u) @ self.slopes[rows].T)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from reference_cases import Counted
 
 import convexrel as cr
 
@@ -46,27 +47,26 @@ def test_two_bars_in_any_units(size_power, check_power, target):
     assert result.cost == pytest.approx(49 * (2 + 0.5 * target) * unit, rel=2e-4)
 
 
+def youn_choi(d1, d2, x1, x2):
+    """Youn & Choi (2004), whose optimum for β = 3 is 6.7257."""
+    a, b = d1 + x1, d2 + x2
+    second = (a + b - 5) ** 2 / 30 + (a - b - 12) ** 2 / 120 - 1
+    return {"first": a * a * b / 20 - 1, "second": second, "third": 80 / (a * a + 8 * b + 5) - 1}
+
+
+YOUN_CHOI = (
+    cr.Random(dict.fromkeys(["x1", "x2"], cr.Normal(0, 0.3))),
+    dict.fromkeys(["d1", "d2"], (0, 10)),
+)
+
+
 def test_a_target_beta_with_several_checks_and_few_calls():
-    # Youn & Choi (2004), whose optimum is 6.7257.
-    calls = []
-
-    def checks(d1, d2, x1, x2):
-        calls.append(None)
-        a, b = d1 + x1, d2 + x2
-        second = (a + b - 5) ** 2 / 30 + (a - b - 12) ** 2 / 120 - 1
-        return {
-            "first": a * a * b / 20 - 1,
-            "second": second,
-            "third": 80 / (a * a + 8 * b + 5) - 1,
-        }
-
-    random = cr.Random(dict.fromkeys(["x1", "x2"], cr.Normal(0, 0.3)))
-    design = dict.fromkeys(["d1", "d2"], (0, 10))
-    result = cr.optimize_design("d1 + d2", cr.Series(checks), random, design, target=3)
+    checks = Counted(lambda x: youn_choi(*x))
+    result = cr.optimize_design("d1 + d2", checks, *YOUN_CHOI, target=3)
     assert_meets(result, 3)
     assert result.cost == pytest.approx(6.7257, rel=2e-4)
     assert set(result.active) == {"first", "second"}
-    assert result.calls == len(calls) <= 150
+    assert result.calls == checks.calls <= 150
 
 
 def test_both_ends_of_an_interval_bind_one_check():
@@ -155,20 +155,16 @@ def test_no_design_is_safe_even_at_the_nominal_point():
     assert (result.cost, result.index) == pytest.approx((8, -1), rel=1e-3)
 
 
-def test_several_targets_share_their_work():
-    targets = [2, 0.5, 1]
-    problem = (
-        "a + 4*b",
-        lambda a, b, P: 100 - P * (1 / a + 9 / b),
-        LOAD,
-        dict.fromkeys("ab", (1, 99)),
-    )
-    result = cr.optimize_design(*problem, target=targets)
-    costs = [each.cost for each in result.curve]
-    assert costs == pytest.approx([49 * 1.1, 49 * 1.2, 49 * 1.4], rel=1e-4)
+def test_several_targets():
+    result = cr.optimize_design("A", tie, LOAD, AREA, target=[2, 0.5, 1])
+    assert [each.cost for each in result.curve] == pytest.approx([11, 12, 14], rel=1e-4)
     assert (result.target, result.cost) == (2, result.curve[-1].cost)
+
+
+def test_several_targets_share_their_work():
+    targets, problem = [2, 2.5, 3], ("d1 + d2", youn_choi, *YOUN_CHOI)
     alone = [cr.optimize_design(*problem, target=each).calls for each in targets]
-    assert result.calls < sum(alone)
+    assert cr.optimize_design(*problem, target=targets).calls < sum(alone)
 
 
 def test_nothing_uncertain():

@@ -152,3 +152,29 @@ def test_a_flat_valley_does_not_hide_a_failure(radius):
     result = cr.response_bounds(g, cr.Interval(["x", "y"], 0, radius))
     assert result.converged
     assert result.lower == pytest.approx(-0.2, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("side", "other", "bound"), [("lower", "upper", -2), ("upper", "lower", 2)]
+)
+def test_one_side_takes_fewer_calls(side, other, bound):
+    both = cr.response_bounds(lambda a, b: a + b, BOX)
+    result = cr.response_bounds(lambda a, b: a + b, BOX, side=side)
+    assert getattr(result, side) == pytest.approx(bound)
+    assert math.isnan(getattr(result, other))
+    assert result.calls < both.calls
+
+
+def test_each_output_has_its_range():
+    result = cr.response_bounds(lambda a, b: {"sum": 5 + a + b, "bowl": (a - 0.5) ** 2}, BOX)
+    ranges = {name: (each.lower, each.upper) for name, each in result.outputs.items()}
+    assert ranges["sum"] == pytest.approx((3, 7))
+    assert ranges["bowl"] == pytest.approx((0, 2.25), abs=1e-4)
+    assert result.outputs["sum"].upper_point == {"a": 1, "b": 1}
+
+
+def test_a_hundred_linear_outputs_have_their_closed_forms():
+    slopes = np.random.default_rng(0).normal(size=(100, 8))
+    result = cr.response_bounds(lambda x: slopes @ x, cr.Ellipsoid(NAMES, 0, 1))
+    uppers = [each.upper for each in result.outputs.values()]
+    assert uppers == pytest.approx(np.linalg.norm(slopes, axis=1), rel=1e-4)

@@ -66,8 +66,8 @@ def _of_result(result: Result, g: G, inputs: Uncertainty) -> Iterator[_Plan]:
             yield _Plan(partial(plot.surfaces, result, inputs, g), caption)
         if sum(math.isfinite(step.index) for step in result.history) > 1:
             yield _Plan(partial(plot.convergence, result), "Convergence of the search.", 2.8)
-    is_sampled = isinstance(result, ProbabilityResult) and isinstance(inputs, Random)
-    if is_sampled and result._learned and inputs.dimension > 1:
+    if isinstance(result, ProbabilityResult) and result._learned and inputs.dimension > 1:
+        assert isinstance(inputs, Random)
         caption = "The learned limit state, with its confidence band and the calls of g."
         yield _Plan(partial(plot.kriging, result, inputs), caption)
     if isinstance(result, BoundsResult) and len(result._levels()) > 1:
