@@ -1,4 +1,4 @@
-"""Calls, time and memory of the default search at 10, 100 and 1,000 variables.
+"""Calls, time and memory of the default search with many variables.
 
 Each row runs in a process of its own, so that its peak memory is its own. The references are
 closed forms: the opaque function is separable, and the truss is statically determinate.
@@ -29,6 +29,16 @@ def springs(count, kind):
 
     limit = float(weights @ (1 / worst(2.0)))
     return lambda k: limit - weights @ (1 / k), kind(names, 1.0, 0.1), 2.0
+
+
+def many_checks(count):
+    """Twice as many checks as variables. Each sums some flexibilities, and is worst at a vertex."""
+    rng = np.random.default_rng(0)
+    weights = rng.random((2 * count, count)) * (rng.random((2 * count, count)) < 0.1)
+    indices = rng.uniform(2, 3, 2 * count)
+    limits = weights.sum(axis=1) / (1 - 0.1 * indices)
+    inputs = cr.Interval([f"k{i}" for i in range(count)], 1.0, 0.1)
+    return lambda k: limits - weights @ (1 / k), inputs, indices.min()
 
 
 def cantilever(count, stresses):
@@ -71,9 +81,13 @@ def cantilever(count, stresses):
 PROBLEMS = {
     "opaque function, intervals": lambda count: springs(count, cr.Interval),
     "opaque function, one ellipsoid": lambda count: springs(count, cr.Ellipsoid),
+    "opaque function, many checks": many_checks,
     "truss, one deflection": lambda count: cantilever(count, stresses=False),
     "truss, and every stress": lambda count: cantilever(count, stresses=True),
 }
+
+
+COUNTS = (100, 1000, 20000), (100, 1000), (200,), (100, 1000), (100, 2000)
 
 
 def measure(name, count):
@@ -93,6 +107,6 @@ if __name__ == "__main__":
     else:
         print("| model | variables | calls | CPU seconds | peak MB | error of η |")
         print("|---|--:|--:|--:|--:|--:|", flush=True)
-        for name in PROBLEMS:
-            for count in (10, 100, 1000):
+        for name, counts in zip(PROBLEMS, COUNTS, strict=True):
+            for count in counts:
                 subprocess.run([sys.executable, __file__, name, str(count)], check=True)
