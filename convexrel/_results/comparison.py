@@ -1,6 +1,7 @@
 """Methods and optimisers side by side."""
 
 import html
+import math
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,9 +45,9 @@ class Comparison(Result):
 
     rows: tuple[Contender, ...]
     seeds: tuple[int, ...]
-    evaluations: int | None
-    success_tol: float
-    rankings: tuple[Ranking, ...]
+    evaluations: int | None = None
+    success_tol: float = math.nan
+    rankings: tuple[Ranking, ...] = ()
 
     def to_csv(self, path: _Path = None, *, table: str = "summary") -> str:
         """CSV with all digits. A name that a spreadsheet would calculate gets an apostrophe."""

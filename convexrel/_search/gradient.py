@@ -76,6 +76,7 @@ def linearise(problem: Problem, u: Array, steps: Array, axes: Mask | None = None
     if axes is None and key in problem.linearisations:
         return problem.linearisations[key]
     is_short = np.abs(steps).max() < 2 * settings.LONGEST_STEP * problem.norm.size(u)
+    is_short |= len(u) ** 2 > settings.MOST_NUMBERS  # as starts they would fill the memory
     noise = problem.column_noise() + 5e-15 * np.abs(problem.nominal())
     problem.columns(u[None])
 

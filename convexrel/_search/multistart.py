@@ -155,11 +155,12 @@ class MultiStart:
 
     def _descend(self, row: int, number: int, trials: Trials) -> None:
         starts, level, span = self._starts, trials.level[number], trials.span[number]
-        leads_back = False
+        leads_back, falls = False, [0.0]
 
         def abandon(u: Array, above: float, gain: float) -> bool:
             nonlocal leads_back
             if gain < np.inf:
+                falls.append(gain)
                 return above - settings.PERSISTENCE * gain > 0
             value = np.array([level + above * span])  # before the next gradient
             leads_back = bool(starts.are_explained(number, u[None], value, trials)[0])
@@ -167,6 +168,7 @@ class MultiStart:
 
         gains = self.target.gains
         end = self.target.descend(number, trials.points[row], trials, abandon)
+        starts.falls.append(max(*falls, float(trials.values[row, number] - end.value) / span))
         starts.fruitless[number] = 0 if self.target.gains > gains else starts.fruitless[number] + 1
         if not leads_back and starts.is_another_mode(number, end, trials):
             self.target.modes_seen += 1

@@ -49,6 +49,7 @@ FREE = Effort(True, 600, 0, 4, 12, 64, is_global=True, numbers=2**16)  # calls c
 OPTIMISM = 2.0  # a mode may fall by this many times what its linearisation predicts
 PERSISTENCE = 3.0  # the same for a descent, whose later steps add to the one that it predicts
 NEARLY_CRITICAL = 0.08  # slopes that turn over the set seldom hide more than this
+TELLING_DESCENTS = 6  # after so many, their own gains say more than that figure
 NEGLIGIBLE = 0.01  # a predicted fall that is not worth a call of its own
 SAME_POINT = 0.1  # the distance within which two minima are one
 TIE = 3e-4  # indices this close are equal, to the default tolerance

@@ -6,7 +6,15 @@ import numpy as np
 
 from convexrel._arrays import Array, Mask
 from convexrel._search.planes import Plane
-from convexrel._search.settings import NEARLY_CRITICAL, OPTIMISM, ROUND_OFF, SAME_POINT, Effort
+from convexrel._search.settings import (
+    NEARLY_CRITICAL,
+    OPTIMISM,
+    PERSISTENCE,
+    ROUND_OFF,
+    SAME_POINT,
+    TELLING_DESCENTS,
+    Effort,
+)
 from convexrel._search.tangents import Tangents
 from convexrel._search.target import Target, Trials
 
@@ -20,6 +28,7 @@ class Starts:
         paths: By mode, the calls that its descents have made.
         allowances: By mode and call, how much lower than there the mode may turn out to be.
         ends: By mode, the tangent planes where its descents ended.
+        falls: For each descent, the most that it gained or was promised, relative to the span.
         fruitless: By mode, the descents in a row that brought nothing.
     """
 
@@ -29,6 +38,7 @@ class Starts:
         self.paths: defaultdict[int, set[int]] = defaultdict(set)
         self.allowances: dict[tuple[int, int], float] = {}
         self.ends: dict[int, list[Plane]] = {}
+        self.falls: list[float] = []
         self.fruitless: Counter[int] = Counter()
         self.centre: Tangents | None = None
         self._misfits, self._compared = np.zeros(len(target.modes)), 0
@@ -41,6 +51,8 @@ class Starts:
         is_low = relative < doubts * self._effort.tests_checks
         for (number, row), allowance in self.allowances.items():
             is_low[row, number] |= relative[row, number] < doubts[number] + allowance
+        if len(self.falls) >= TELLING_DESCENTS:  # they show how far below its start one may end
+            is_low &= relative < PERSISTENCE * max(self.falls) + ROUND_OFF
         lowest = np.where(is_low, relative, np.inf).min(axis=0)
         best, start = np.inf, None
         for number in lowest.argsort(kind="stable").tolist():
