@@ -1,4 +1,4 @@
-"""From a table of test results to a proved index, and the tolerance that matters most.
+"""From a table of test results to a proved index, and its greatest sensitivity.
 
 A thin steel plate is compressed past buckling. By von Kármán's effective width it carries
 1.9 t² √(E fy). The table, coupons.csv, is synthetic: random numbers, and no real tests.
@@ -22,4 +22,4 @@ certificate = cr.certify(g, inputs)
 print(certificate, end="\n\n")
 
 name, sensitivity = max(result.sensitivities.items(), key=lambda item: item[1].share)
-print(f"The tolerance of {name} matters most: 1% less of it raises η by {sensitivity.share:.2f}%.")
+print(f"η is most sensitive to {name}: a range 1% narrower raises η by {sensitivity.share:.2f}%.")

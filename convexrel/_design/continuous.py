@@ -51,7 +51,7 @@ class Candidate:
         return self.cost < other.cost - by * abs(other.cost)
 
 
-def survey(work: Work, design: Design, cases: WorstCases, **how: Any) -> Approximation:
+def linearised(work: Work, design: Design, cases: WorstCases, **how: Any) -> Approximation:
     """The worst cases at a design, and the conditions' approximation there."""
     conditions = cases.conditions(work.problem(design.x))
     return approximate(work, design, conditions, cases.size, **how)
@@ -68,7 +68,7 @@ def descend(work: Work, start: Design, cases: WorstCases, *, by_index: bool = Fa
 class _Descent:
     def __init__(self, work: Work, start: Design, cases: WorstCases, by_index: bool) -> None:
         self.work, self.cases, self.by_index = work, cases.copy(), by_index
-        self.near, self.limit = survey(work, start, self.cases), settings.FIRST_MOVE_LIMIT
+        self.near, self.limit = linearised(work, start, self.cases), settings.FIRST_MOVE_LIMIT
         self.curvature = np.zeros((len(work.space.free),) * 2)
         self.bundle = Bundle(work.space)
         work.record(start, self.near.index(cases.size))
@@ -106,9 +106,11 @@ class _Descent:
         """The design after a step, if the true g shows it to be better. It sets the move limit."""
         work, near, x = self.work, self.near, self.near.design.x
         violation, cost = subproblem.violation(near.values), work.brief.cost(x)
-        mended = violation - step.violation
-        penalty = max(2 * step.multipliers.sum(), -2 * step.saving / mended if mended > 0 else 0, 1)
-        promised, length = step.saving + penalty * mended, float(np.abs(step.t).max())
+        removed = violation - step.violation
+        penalty = max(
+            2 * step.multipliers.sum(), -2 * step.saving / removed if removed > 0 else 0, 1
+        )
+        promised, length = step.saving + penalty * removed, float(np.abs(step.t).max())
         errors = None
         for _ in range(2):
             # The second try is a second-order correction, which knows how the conditions erred.
@@ -143,7 +145,7 @@ class _Descent:
         cases = self.cases.copy()
         cases.follow(self.near.conditions, step.binding)
         length = settings.KINK_STEP if self.bundle.cuts else settings.DIFFERENCE_STEP
-        new = survey(self.work, design, cases, step=length)
+        new = linearised(self.work, design, cases, step=length)
         if self.bundle.cuts:
             self.bundle = self.bundle.added(self.near, step.binding)
         else:

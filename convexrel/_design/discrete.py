@@ -9,7 +9,7 @@ import math
 from convexrel._design import settings
 from convexrel._design.approximation import approximate
 from convexrel._design.case import NoValue
-from convexrel._design.continuous import Candidate, descend, survey
+from convexrel._design.continuous import Candidate, descend, linearised
 from convexrel._design.selection import select
 from convexrel._design.space import Design
 from convexrel._design.work import Work
@@ -54,12 +54,12 @@ def assess(work: Work, design: Design, cases: WorstCases) -> Candidate:
     """A design that is to stay as it is, with its worst cases known well enough to judge it."""
     cases = cases.copy()
     for _ in range(settings.MOST_ASSESSMENTS):
-        near = survey(work, design, cases, entries=True)
+        near = linearised(work, design, cases, entries=True)
         critical = near.critical(work.space.dimension, near.values)
         seen_to_fail = (near.values + near.conditions.fall / near.scales < -near.margins).any()
         if near.conditions.settled[critical].all() or (seen_to_fail and cases.cases):
             break
         cases.follow(near.conditions, critical)
     else:
-        near = survey(work, design, cases, entries=True)
+        near = linearised(work, design, cases, entries=True)
     return Candidate(near, cases, work.brief.cost(design.x))

@@ -1,9 +1,13 @@
-"""The constants of the design search. Steps are logarithms: 0.7 doubles a size."""
+"""The constants of the design search, each with its reason.
 
-FIRST_MOVE_LIMIT = 0.7
-GREATEST_MOVE_LIMIT = 1.5
-LEAST_MOVE_LIMIT = 1e-5
-MOST_ITERATIONS = 150
+Steps are logarithms: 0.7 doubles a size.
+"""
+
+# Continuous steps (continuous.py, approximation.py, memory.py)
+FIRST_MOVE_LIMIT = 0.7  # reciprocals predict a redundant structure well up to about here
+GREATEST_MOVE_LIMIT = 1.5  # a longer step may reach sizes at which the model fails
+LEAST_MOVE_LIMIT = 1e-5  # a shorter one changes the cost by less than the tolerance
+MOST_ITERATIONS = 150  # smooth problems need under 30; a check with kinks needs the rest
 COST_TOL = 0.1  # of tol: the least relative saving that is worth a step
 DIFFERENCE_STEP = 1e-3  # long enough for a solver's seven digits
 NEARBY = 0.3  # a step over which slopes say something of curvature and of kinks
@@ -11,23 +15,26 @@ KINK = 0.2  # a relative change of slope that marks one
 KINK_STEP = 1e-6  # short enough not to straddle a kink
 STRICTLY_SAFE = 1e-7  # the least margin of a check, as a relative change of the sizes
 
+# Worst cases (case.py, worst_cases.py)
 IDLE_STEPS = 2  # for which a worst case is kept after it has ceased to bind
 ANOTHER_SIDE = 0.5  # a distance, relative to the set, at which worst cases are kept side by side
-SAME_POINT = 0.1
-WORST_CASE_TOL = 0.3  # of tol
+SAME_POINT = 0.1  # the distance within which two worst cases are one
+WORST_CASE_TOL = 0.3  # of tol, so that the design's own error fits beside it
 WELL_PREDICTED = 0.3  # the share of a fall in g by which a linearisation may be wrong
 
-MOST_VERIFICATIONS = 10
-MOST_ASSESSMENTS = 6
-MOST_SHRINKINGS = 6
-CRITICAL = 0.05
-STARTS_FOR_SAFETY = 3
-WORK_OF_SELECTION = 20
-MOST_STARTS = 30
+# Starts, and the final check (starts.py, driver.py, conclusion.py)
+MOST_VERIFICATIONS = 10  # each adds a worst case that was missed, and one or two is usual
+MOST_SHRINKINGS = 6  # of a target that is out of reach; each is a Newton step on the index
+STARTS_FOR_SAFETY = 3  # where calls cost, before a target is taken to be out of reach
+MOST_STARTS = 30  # where they are free; enough for a minimum that one start in five reaches
 WORK_OF_STARTS = 600  # linearisations, after which no further start begins
+WORK_OF_SELECTION = 20  # linearisations that take as long as one choice among catalogues
 ACTIVE = 0.01  # a check is active within this share of the target
 
+# Catalogues and named optimisers (discrete.py, selection.py, named_optimizer.py)
+MOST_ASSESSMENTS = 6  # rounds of worst cases at one design; a linear check needs two
+CRITICAL = 0.05  # a check that 5% less material would violate gets its worst case searched
 PATIENCE = 12  # designs from catalogues in a row that bring no gain
 WORTH_TRYING = 0.03  # the predicted violation up to which such a design is tried
-MOST_OPTIMIZER_STEPS = 15
+MOST_OPTIMIZER_STEPS = 15  # each adds the worst cases of the last design
 PENALTY = 10.0  # the relative cost of a violation that doubling the sizes would remove

@@ -11,6 +11,7 @@ from convexrel._arrays import Array
 from convexrel._evaluation.evaluator import BudgetSpent, Evaluator
 from convexrel._extremes.product import Product
 from convexrel._results.base import Status
+from convexrel._search import settings
 from convexrel._search.conclusion import solve
 from convexrel._search.local import descend
 from convexrel._search.method import Finding, Method
@@ -22,10 +23,6 @@ from convexrel._uncertainty.sets import Interval
 
 if TYPE_CHECKING:
     from optimizers import Optimizer
-
-_SAME_MODE = 0.95  # the cosine between the design points of one mode
-_MOST_STARTS = 4
-_STEADY = 0.15  # the share by which the bend of one mode may change from a neighbour
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +87,7 @@ class InnerLoop:
         self.tol = tol
         self.solutions: list[Solution] = []
         self.other_modes: list[Array] = []
-        self._full = (Global if method == "global" else Auto)(max_points=_MOST_STARTS)
+        self._full = (Global if method == "global" else Auto)(max_points=settings.MOST_FOLLOWED)
         both = Product(random, bounded)
         evaluator.nominal(both._physical(np.zeros(both.dimension)))
         self.joint = Problem(evaluator, both, 1.0, tol)
@@ -107,7 +104,7 @@ class InnerLoop:
         neighbour = min(solved, key=lambda each: float(np.linalg.norm(each.d - d)))
         solution = self._solve(d, _Warm(starts=self._starts(d, neighbour)))
         # If the mode that was followed no longer explains g at the medians, another has come near.
-        steady = abs(solution.bend - neighbour.bend) <= _STEADY * abs(neighbour.bend)
+        steady = abs(solution.bend - neighbour.bend) <= settings.STEADY * abs(neighbour.bend)
         return solution if steady and solution.status is Status.CONVERGED else self.check(d)
 
     def check(self, d: Array, hints: Sequence[Array] = ()) -> Solution:
@@ -142,7 +139,7 @@ class InnerLoop:
         for u in [side * neighbour.roots[0], *self.other_modes[::-1], *neighbour.roots[1:]]:
             if u.any() and not _is_among(u, starts):
                 starts.append(u)
-        return starts[:_MOST_STARTS]
+        return starts[: settings.MOST_FOLLOWED]
 
     def _solve(self, d: Array, method: _Warm) -> Solution:
         known = self._known(d)
@@ -175,4 +172,4 @@ class InnerLoop:
 
 def _is_among(u: Array, others: Sequence[Array]) -> bool:
     length = np.linalg.norm(u)
-    return any(u @ other >= _SAME_MODE * length * np.linalg.norm(other) for other in others)
+    return any(u @ other >= settings.SAME_MODE * length * np.linalg.norm(other) for other in others)

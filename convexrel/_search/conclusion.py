@@ -17,14 +17,12 @@ from convexrel._search.method import Finding, Method
 from convexrel._search.methods import effort_for
 from convexrel._search.problem import DEFAULT_TOL, Problem, Root
 from convexrel._search.ray import root_towards
-from convexrel._search.settings import FIRST_REACH
+from convexrel._search.settings import BESIDE, FIRST_REACH, MOST_OPEN
 from convexrel._uncertainty.convex import ConvexSet
 
 if TYPE_CHECKING:
     from optimizers import Optimizer
 
-_BESIDE = 0.02  # how near to a design point, relative to its size, g must have been called
-_MOST_OPEN = 0.02  # the accuracy, which is three times the error, beyond which 1% is not assured
 _TOO_FEW_DIGITS = "The deck's formats round the variables too coarsely. Give them more digits."
 _STALLED = (
     "The search stalled at a point of the limit state that may not be the nearest. If the model's "
@@ -79,7 +77,7 @@ def _review(problem: Problem, finding: Finding, status: Status) -> tuple[Finding
     notes = [finding.message, _STALLED * finding.stalled]
     if problem.evaluator.correction:
         problem.review_crossing()
-        if status is Status.CONVERGED and finding.accuracy > _MOST_OPEN * size:
+        if status is Status.CONVERGED and finding.accuracy > MOST_OPEN * size:
             status, notes = Status.NOT_CONVERGED, [*notes, _TOO_FEW_DIGITS]
     if problem.crossing.size < nearer:
         if status is Status.CONVERGED:
@@ -144,7 +142,7 @@ def _root_before_crossing(problem: Problem) -> list[Root]:
 
 def _was_checked(problem: Problem, root: Root) -> bool:
     distances = problem.norm.block_lengths(problem.trials()[0] - root.u).max(axis=1)
-    return bool(distances.min() <= _BESIDE * root.size + 1e-3)
+    return bool(distances.min() <= BESIDE * root.size + 1e-3)
 
 
 def index_result(

@@ -8,7 +8,6 @@ import numpy as np
 from convexrel._arrays import Array
 from convexrel._errors import InputError, read_fields, whole_number
 from convexrel._results.index import Iteration
-from convexrel._search.by_component import by_component
 from convexrel._search.confirm import (
     FixedPointMethod,
     contested,
@@ -19,6 +18,7 @@ from convexrel._search.confirm import (
     slide_to_root,
     unsettled,
 )
+from convexrel._search.governing_check import on_governing_check
 from convexrel._search.gradient import gradient
 from convexrel._search.method import Finding
 from convexrel._search.problem import DEFAULT_TOL, Problem
@@ -44,8 +44,8 @@ class Form(FixedPointMethod):
 
     Attributes:
         max_iterations: The most gradients to take.
-        verify: Probe for failure nearer than the point reached, for about ten calls, and let a
-            local search finish where HL-RF stalls. Without it this is the textbook method.
+        verify: Look for failure nearer than the point reached, and let a local search finish
+            where HL-RF stalls. Without it this is the textbook method.
     """
 
     name = "form"
@@ -61,7 +61,7 @@ class Form(FixedPointMethod):
             raise InputError("The method 'form' needs a Random. For a convex set, use 'auto'.")
 
     def _search(self, problem: Problem, optimizer: "Optimizer | None") -> Finding:
-        return by_component(problem, self._iterate)
+        return on_governing_check(problem, self._iterate)
 
     def _iterate(self, problem: Problem) -> Finding:
         u, shortened = np.zeros(problem.dimension), 0

@@ -114,3 +114,16 @@ SADDLE_STEP = 0.3  # long enough for a concave bend to show above the tolerance
 SHORTEST_STEP = 1e-8  # the root of round-off
 LONGEST_STEP = 0.25  # a longer one measures another part of the set
 ACROSS_ROUNDING = 50  # by which a step that changed nothing is lengthened
+
+# The verdict (conclusion.py)
+BESIDE = 0.02  # how near to a design point g must have been called
+MOST_OPEN = 0.02  # the accuracy, which is three times the error, beyond which 1% is not assured
+
+# The hybrid analysis (_extremes/inner.py, _extremes/outer.py)
+SAME_MODE = 0.95  # the cosine between the design points of one mode
+MOST_FOLLOWED = 4  # modes from one point of the set to the next; a full search finds others
+STEADY = 0.15  # the share by which the bend of one mode may change from a neighbour
+AS_INFINITE = 1e9  # stands for a β of inf, which has no differences
+ALIGNED = 0.999  # the cosine between a design point and the gradient there, away from a kink
+KINK = 0.1  # the share by which the slopes on the two sides of a smooth point may differ
+LEAST_STEP = 2e-3  # long enough to straddle a kink that the inner search has found

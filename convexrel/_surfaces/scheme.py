@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from convexrel._arrays import Array
 from convexrel._errors import flag, read_fields, whole_number
 from convexrel._results.surface import SurfacePass
-from convexrel._search.by_component import by_component
 from convexrel._search.confirm import FixedPointMethod
+from convexrel._search.governing_check import on_governing_check
 from convexrel._search.method import Finding
 from convexrel._search.penalty import with_miss
 from convexrel._search.problem import Problem
@@ -40,9 +40,9 @@ class Scheme(FixedPointMethod):
         repair: Slide each of the optimiser's candidates along its ray to the surface's root.
             Without it the optimiser searches (u, λ) on the penalty objective as printed.
         polish: Refine the optimiser's answer on the surface. Neither option calls g.
-        verify: Check on the true g that the last point is locally nearest, and probe the other
-            sides of the set, for one call a variable and about ten more. Without it the result is
-            the paper's fixed point, right or not.
+        verify: Check on the true g that the last point is locally nearest, and look for other
+            failure modes, for about two calls a variable. Without it the result is the paper's
+            fixed point, right or not.
         max_passes: The most iterations. 2 gives the two-stage forms of the literature.
         max_evaluations: The most evaluations of its objective that the optimiser may make on
             one surface.
@@ -107,7 +107,7 @@ class Scheme(FixedPointMethod):
             solver = SurfaceSolver(part.norm, part.rng, optimizer, self.repair, self.polish, budget)
             return iterate(self, part, solver, settings)
 
-        finding = by_component(problem, search)
+        finding = on_governing_check(problem, search)
         last = problem.history[-1] if problem.history else None
         if optimizer is None or not isinstance(last, SurfacePass):
             return finding

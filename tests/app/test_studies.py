@@ -213,3 +213,9 @@ def test_compare_from_the_file_and_from_flags(cli, study):
     assert {row["method"]: row["index"] for row in result["rows"]} == pytest.approx(
         {"auto": 2, "bucher": 2}
     )
+
+
+def test_one_side_of_a_range(cli, study):
+    text = '[model]\ng = "3 - x"\n[variables]\nx = { center = 0, radius = 1 }\n'
+    ran = cli("run", study(text + '[analysis]\nkind = "bounds"\nside = "lower"\n'), "--json")
+    assert (ran.json["lower"], ran.json["upper"]) == (2, None)

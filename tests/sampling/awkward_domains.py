@@ -62,7 +62,7 @@ def diagonal(x):
     return x.sum(axis=1) / math.sqrt(x.shape[1])
 
 
-def cliff(x, beta):
+def jump(x, beta):
     """Flat, and far from failure, until just before it."""
     return np.minimum(50 * (beta - x), 10)
 
@@ -74,11 +74,11 @@ def beyond_product(level):
 DOMAINS = {
     "plane, 200 variables": Domain(lambda x: 4 - diagonal(x), 200, tail(4)),
     "plane at 9": Domain(lambda x: 9 - diagonal(x), 5, tail(9)),
-    "hidden cliff, 2 variables": Domain(
-        lambda x: np.minimum(4 - x[:, 0], cliff(x[:, 1], 4)), 2, either(tail(4), tail(4))
+    "hidden jump, 2 variables": Domain(
+        lambda x: np.minimum(4 - x[:, 0], jump(x[:, 1], 4)), 2, either(tail(4), tail(4))
     ),
-    "hidden cliff, 40 variables": Domain(
-        lambda x: np.minimum(4 - diagonal(x[:, :20]), cliff(diagonal(x[:, 20:]), 4.2)),
+    "hidden jump, 40 variables": Domain(
+        lambda x: np.minimum(4 - diagonal(x[:, :20]), jump(diagonal(x[:, 20:]), 4.2)),
         40,
         either(tail(4), tail(4.2)),
     ),
@@ -93,7 +93,7 @@ DOMAINS = {
         either(tail(3.5), tail(3.7)),
     ),
     "hidden corner, 6 variables": Domain(
-        lambda x: np.minimum(4 - x[:, 0], cliff(x[:, 1:4].min(axis=1), 1.9)),
+        lambda x: np.minimum(4 - x[:, 0], jump(x[:, 1:4].min(axis=1), 1.9)),
         6,
         either(tail(4), tail(1.9) ** 3),
     ),
@@ -108,12 +108,12 @@ DOMAINS = {
         either(tail(3.5), stats.chi2.sf(38, 12)),
     ),
     "hidden island": Domain(
-        lambda x: np.minimum(3.5 - x[:, 0], cliff(-np.hypot(x[:, 0] + 2.5, x[:, 1] - 2.5), -0.5)),
+        lambda x: np.minimum(3.5 - x[:, 0], jump(-np.hypot(x[:, 0] + 2.5, x[:, 1] - 2.5), -0.5)),
         2,
         tail(3.5) + stats.ncx2.cdf(0.25, 2, 12.5),
     ),
     "needle before a far plane": Domain(
-        lambda x: np.minimum(np.maximum(2 - x[:, 0], 1e8 * x[:, 1] ** 2 - 1), cliff(x[:, 2], 4.6)),
+        lambda x: np.minimum(np.maximum(2 - x[:, 0], 1e8 * x[:, 1] ** 2 - 1), jump(x[:, 2], 4.6)),
         10,
         either(tail(2) * (1 - 2 * tail(1e-4)), tail(4.6)),
     ),

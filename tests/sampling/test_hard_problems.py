@@ -11,7 +11,7 @@ import convexrel as cr
 CASES = {case.name: case for case in random_cases()}
 QUICK = [
     "plane at 9",
-    "hidden cliff, 40 variables",
+    "hidden jump, 40 variables",
     "hidden step, 10 variables",
     "hidden shell, 50 variables",
     "hidden island",

@@ -27,8 +27,8 @@ SHAPES = {
     "small units": ("1e-12*(E/1e11 - 1.8)", cr.Interval("E", 2.1e11, 1e10), 3),
     "large units": ("1e12*(E/1e11 - 1.8)", cr.Interval("E", 2.1e11, 1e10), 3),
     "a constant": ("c - x", cr.Interval(["c", "x"], [4, 1], [0, 2]), 1.5),
-    "flat start": ("4 - x*y*z", CUBE, 4 ** (1 / 3)),
-    "flat start in a disc": ("3 + x*y", DISC, math.sqrt(6)),
+    "flat axial designt": ("4 - x*y*z", CUBE, 4 ** (1 / 3)),
+    "flat axial designt in a disc": ("3 + x*y", DISC, math.sqrt(6)),
     "steep wall": ("1e6 - exp(x + y)", BOX, math.log(1e6) / 2),
     "pole": ("2 - 1/(3 - x)", LINE, 2.5),
     "saddle": ("3 - x - 0.19*y**2", DISC, math.sqrt(3 / 0.19 - 1 / (4 * 0.19**2))),
@@ -43,8 +43,8 @@ SHAPES = {
     "clipped at 0": ("max(0, 9 - x**2 - x - y)", BOX, math.sqrt(10) - 1),
     "step": ("where(x + y > 3, -1, 1)", BOX, 1.5),
     "step in a disc": ("where(x + 2*y > 3, -1, 1)", DISC, 3 / math.sqrt(5)),
-    "cliff": ("where(y <= 1, 4 - x - y, 3.5 - x + y)", BOX, 3),
-    "slanting cliff": ("where(y <= 0.5 + x/4, 4 - x - y, 6 - x - y)", DISC, math.hypot(2.8, 1.2)),
+    "jump": ("where(y <= 1, 4 - x - y, 3.5 - x + y)", BOX, 3),
+    "slanting jump": ("where(y <= 0.5 + x/4, 4 - x - y, 6 - x - y)", DISC, math.hypot(2.8, 1.2)),
 }
 
 

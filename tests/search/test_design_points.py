@@ -80,7 +80,7 @@ def test_waves_along_a_ray_start_the_global_search():
     assert result.index == pytest.approx(first, rel=1e-3)
 
 
-def test_the_global_search_finds_a_cliff_that_no_descent_meets():
+def test_the_global_search_finds_a_jump_that_no_descent_meets():
     result = cr.reliability_index("where(y <= 1, 4 - x - y, 5 - x - y)", DISC)
     assert result.index == pytest.approx(math.sqrt(10), rel=2e-4)
 

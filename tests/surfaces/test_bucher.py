@@ -96,7 +96,7 @@ def test_turning_the_polish_off_selects_goa():
     assert solve("convex-1", method=Bucher(polish=False))[0].optimizer == "goa"
 
 
-def test_each_star_is_one_batch_round_the_last_design_point(recorded):
+def test_each_axial_design_is_one_batch_round_the_last_design_point(recorded):
     model, batches = recorded(lambda x, y: np.exp(-x / 3) + 1.5 - y)
     result = cr.reliability_index(model, cr.Interval(["x", "y"], 0, 1), method=Bucher(offset=0.5))
     arms = 0.5 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])

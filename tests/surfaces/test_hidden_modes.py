@@ -1,4 +1,4 @@
-"""A failure mode that the iteration is led away from is found by the probes that follow it."""
+"""A failure mode that the iteration is led away from is found by the samples that follow it."""
 
 import numpy as np
 import pytest
@@ -15,7 +15,7 @@ HIDDEN = {
     "sideways": (lambda x, y, z: min(1 - x / 5, 160 - 40 * (y + z)), 2, 8**0.5),
     "sharing a variable": (lambda x, y, z: min(1 - x / 5, 60 - 8 * (x + y + z)), 2.5, 7.5 / 3**0.5),
 }
-WAVY = "RP53"  # it has islands of failure well inside the set, which no probe of its boundary sees
+WAVY = "RP53"  # it has islands of failure well inside the set, which no sample of its boundary sees
 
 
 @pytest.mark.parametrize("case", HIDDEN)
@@ -26,15 +26,15 @@ def test_a_hidden_mode_is_found(case, scheme, solve_quietly):
 
 
 @pytest.mark.parametrize("case", HIDDEN)
-def test_the_textbook_form_misses_it_and_the_probes_do_not(case):
+def test_the_textbook_form_misses_it_and_the_verification_does_not(case):
     g, _, beta = HIDDEN[case]
     textbook = cr.reliability_index(g, NORMAL, method=methods.Form(verify=False))
     assert textbook.index == pytest.approx(5)
     assert cr.reliability_index(g, NORMAL, method="form").index == pytest.approx(beta, rel=1e-3)
 
 
-def test_a_probe_that_is_low_but_safe_is_followed_downhill(normals):
-    # The second mode fails at 4.9 within 12 degrees of a direction that no probe takes.
+def test_a_sample_that_is_low_but_safe_is_followed_downhill(normals):
+    # The second mode fails at 4.9 within 12 degrees of a direction that no sample takes.
     def g(x, y):
         return min(1 - x / 5, 2 * (1 - (np.cos(2) * x + np.sin(2) * y) / 4.9))
 
@@ -69,7 +69,7 @@ def test_no_wrong_index_is_claimed_on_the_reference_cases(scheme, solve_quietly)
 
 
 @pytest.mark.parametrize("method", ["form", "bucher"])
-def test_a_probe_at_which_the_model_crashes_withdraws_convergence(method, normals):
+def test_a_sample_at_which_the_model_crashes_withdraws_convergence(method, normals):
     def g(x, y):
         if x < -2:
             raise cr.FailedCall("diverged")

@@ -20,8 +20,8 @@ CONVEX = {
     "fails at the centre": ("R - S", cr.Interval(["R", "S"], [100, 110], [6, 8]), -5 / 7),
     "far": ("R - S", cr.Interval(["R", "S"], [1000, 500], 1), 250),
     "ellipse": ("1 - y + x", cr.Ellipsoid(["x", "y"], [1, 1], [1, 0.5]), 0.894427),
-    "flat star": ("3 - x*y", UNIT, 3**0.5),
-    "flat star, other sign": ("3 + x*y", UNIT, 3**0.5),
+    "flat axial design": ("3 - x*y", UNIT, 3**0.5),
+    "flat axial design, other sign": ("3 + x*y", UNIT, 3**0.5),
     "undefined beyond": ("sqrt(x) - 0.5", cr.Interval("x", 4, 1), 3.75),
     "tiny units": ("(E/1e11 - 1.8)*1e-12", cr.Interval("E", 2.1e11, 1e10), 3),
     "a constant": ("c - x", cr.Interval(["c", "x"], [3, 0], [0, 1]), 3),
@@ -163,7 +163,7 @@ def test_output_of_four_digits_gives_the_index_to_that_precision(method):
     assert result.index == pytest.approx(np.log(4) / 0.2**0.5, rel=1e-3)
 
 
-def test_the_shrinking_star_stays_wider_than_the_noise():
+def test_the_shrinking_design_stays_wider_than_the_noise():
     problem, offsets = cr.published.get("weighted-3"), []
     for precision in (None, 1e-4):
         model = cr.Model(lambda x, y: math.exp(0.2 * x + 1.4) - y, precision=precision)

@@ -38,7 +38,7 @@ def test_shrinking_multiplies_its_offset_down_to_a_floor():
 
 
 @pytest.mark.parametrize(("name", "traditional"), [("shrinking-1", 2.488), ("shrinking-2", 2.267)])
-def test_a_star_that_does_not_shrink_settles_on_a_wrong_index(name, traditional):
+def test_a_design_that_does_not_shrink_settles_on_a_wrong_index(name, traditional):
     for reduction in (0.05, 0.1, 0.2, 0.5):
         bare = solve(name, methods.Shrinking(reduction=reduction, verify=False))
         assert bare.index == pytest.approx(cr.published.get(name).index, abs=0.003)
@@ -121,7 +121,7 @@ def test_weighted_projection_follows_the_reference_trace():
 def test_memory_lets_the_double_weights_act(recorded, normals):
     model, batches = recorded(exponential)
     result = cr.reliability_index(model, normals("xy"), method="weighted-projection")
-    points = np.vstack(batches[2:6])  # two centres, each with its star
+    points = np.vstack(batches[2:6])  # two centres, each with its axial design
     g, latest = exponential(*points.T), design_points(result)[1]
     weights = np.abs(g).min() / np.abs(g) + np.exp(-((points - latest) ** 2).sum(axis=1) / 2)
     terms = np.column_stack([np.ones(10), points, points**2])

@@ -178,6 +178,7 @@ class Settings(Table):
     tol: float | None = None
     target_cov: float | None = None
     scale: Numbers | None = None
+    side: str | None = None
     max_seconds: float | None = None
     methods: list[Named] | None = None
     optimizers: list[Named] | None = None

@@ -16,7 +16,7 @@ from convexrel._search.problem import Problem
 from convexrel._search.views import OneCheck
 
 
-def by_component(problem: Problem, method: Callable[[Problem], Finding]) -> Finding:
+def on_governing_check(problem: Problem, method: Callable[[Problem], Finding]) -> Finding:
     """The method's finding; on a series system, that on the governing check."""
     checks = named_checks(Term(problem.layout))
     if len(checks) < 2 or (problem.layout.combine == "min") != (problem.g0 > 0):
