@@ -76,7 +76,7 @@ def estimate_on(
         sampled = replace(sampled, log_pf=math.log(population.pf), interval=(0.0, 1.0))
     pf = sampled.pf
     lower, upper = (pf * end / population.pf for end in (lower, upper))
-    # Only a surrogate that fresh calls have confirmed is trusted to know how its errors cancel.
+    # Only a surrogate that fresh calls have confirmed is trusted to know its own error.
     errors = [DEVIATIONS * population.cov * pf] * 2 if settled else [pf - lower, upper - pf]
     below = math.hypot(errors[0], pf - sampled.interval[0])
     above = math.hypot(errors[1], sampled.interval[1] - pf)

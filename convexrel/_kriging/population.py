@@ -16,8 +16,6 @@ from convexrel._sampling.proposal import propose
 DEVIATIONS = 1.96  # on either side of the prediction, in the band
 _KEPT_DEVIATIONS = 2.5
 _DOUBTFUL = 300
-# A kink makes the errors more alike than the process expects, so they may cancel only so far.
-_LEAST_COHERENCE = 0.5
 _SAMPLES = (2500, 1500, 2500)  # of the stages: in every direction, then twice where failure was
 _SCATTER = 6.0  # standard errors, which few samples tend to understate
 _INMOST_SCALE = 0.3
@@ -32,14 +30,6 @@ class Doubtful:
     points: Array
     weights: Array
     correlation: Array
-
-    @property
-    def coherence(self) -> float:
-        """The deviation of the errors' sum, as a share of what it would be if all erred alike."""
-        if not len(self.points):
-            return 1.0
-        variance = self.weights @ self.correlation.clip(min=0) @ self.weights
-        return max(math.sqrt(variance) / float(self.weights.sum()), _LEAST_COHERENCE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,11 +92,14 @@ class Population:
 
     @property
     def cov(self) -> float:
-        """The relative error of `pf`: the band's, less what cancels, and the expected bias."""
+        """The relative error of `pf`: the band's, and the expected bias.
+
+        The errors are taken not to cancel, since at a kink they all have one sign.
+        """
         if not self.pf:
             return math.inf
         lower, upper = self.band
-        deviation = self.doubtful.coherence * (upper - lower) / (2 * DEVIATIONS)
+        deviation = (upper - lower) / (2 * DEVIATIONS)
         bias = float(self.masses @ scipy.special.ndtr(-self.scores)) - self.pf
         return math.hypot(deviation, bias) / self.pf
 

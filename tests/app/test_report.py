@@ -7,7 +7,6 @@ import sys
 
 import pytest
 import scipy.stats
-from playwright.sync_api import sync_playwright
 
 import convexrel as cr
 import optimizers
@@ -163,7 +162,7 @@ def test_in_a_browser(tmp_path):
     cr.write_report(path, cr.reliability_index(g, inputs), title=title, g=g, inputs=inputs)
     flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
     problems, requests = [], []
-    with sync_playwright() as playwright:
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium, args=flags).new_page()
         page.on("console", lambda message: problems.append(message.text))
         page.on("pageerror", problems.append)
