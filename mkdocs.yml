@@ -33,7 +33,6 @@ plugins:
             show_source: false
             show_bases: false
             separate_signature: true
-            merge_init_into_class: true
             members_order: source
             docstring_section_style: list
             filters: ["!^_"]
@@ -50,6 +49,10 @@ nav:
       - how-to/solvers.md
       - how-to/running.md
       - how-to/bounds.md
+      - how-to/proof.md
+      - how-to/design.md
+      - how-to/probability.md
+      - how-to/optimizers.md
       - how-to/comparing.md
       - how-to/plugins.md
       - how-to/plots.md
@@ -58,7 +61,9 @@ nav:
       - methods/response-surfaces.md
       - methods/optimizers.md
       - methods/certificate.md
+      - methods/design.md
       - methods/probability.md
+      - methods/models.md
       - methods/published.md
       - methods/benchmarks.md
   - Reference:

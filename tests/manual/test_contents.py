@@ -20,8 +20,8 @@ def read(name):
 
 
 def test_the_readme_lists_every_page():
-    listed = re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", read("README.md"), re.MULTILINE)
-    assert {*listed, "index.md"} == {page.relative_to(DOCS).as_posix() for page in PAGES}
+    listed = re.findall(r"\]\(docs/([^)#]*)\)", read("README.md").partition("## Manual")[2])
+    assert set(listed) == {page.relative_to(DOCS).as_posix() for page in PAGES}
 
 
 @pytest.mark.parametrize("page", ["README.md", "CONTRIBUTING.md"])
@@ -43,13 +43,13 @@ def benchmarks():
     """Those that the index lists, and any file that is no helper of another."""
     paths = list(ROOT.glob("benchmarks/*.py"))
     imported = re.findall(r"^ *(?:from|import) (\w+)", "".join(map(read, paths)), re.MULTILINE)
-    listed = re.findall(r"^\| `(\w+\.py)`", BENCHMARKS, re.MULTILINE)
+    listed = re.findall(r"`(\w+\.py)`", BENCHMARKS)
     return sorted({*listed, *(path.name for path in paths if path.stem not in imported)})
 
 
 @pytest.mark.parametrize("script", benchmarks())
 def test_a_benchmark_leads_to_the_page_that_has_its_figures(script):
-    row = re.search(rf"^\| `{script}` \|.*\]\(([\w./-]*)", BENCHMARKS, re.MULTILINE)
+    row = re.search(rf"^\|.*`{script}`.*\]\(([\w./-]*)", BENCHMARKS, re.MULTILINE)
     assert (ROOT / "benchmarks" / script).exists()
     assert row, "docs/methods/benchmarks.md has no row for it"
     assert f"python benchmarks/{script}" in read(f"docs/methods/{row[1] or 'benchmarks.md'}")
@@ -80,4 +80,4 @@ def test_the_citation_has_the_current_version():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_no_placeholder_is_left(page):
     prose = re.sub("```.*?```", "", read(page), flags=re.DOTALL)
-    assert re.findall(r"^[A-Z_]{4,}$", prose, re.MULTILINE) == []
+    assert re.findall(r"^[A-Z_]{4,}$|@@", prose, re.MULTILINE) == []
