@@ -58,6 +58,8 @@ class _Entry:
 
     def quantity(self, heading: str) -> Quantity:
         cell, label = self._filled(heading), f"{self.place}: {heading}"
+        if re.fullmatch(r"\([\d\s.,]+\)", str(cell)):  # as a spreadsheet may show a negative
+            raise InputError(f"{label}, {cell!r}, is ambiguous. Write its sign, with no brackets.")
         if not numerals.is_number(cell):
             return Quantity(label, cell)
         value = numerals.to_number(cell, self._mark or ".")

@@ -59,6 +59,7 @@ def test_one_workbook(tmp_path):
         ("0.5,20", "-0.5,20", "row 2, bar tie: area must be positive"),
         ("0.5,20", ",20", "row 2, bar tie: the column 'area' is empty"),
         ("0.5,20", '0.5,"2,000"', "row 2, bar tie: tension_limit, '2,000', is ambiguous"),
+        ("0.5,20", "0.5,(20)", "row 2, bar tie: tension_limit, .* Write its sign"),
         ("0.5,20", "0,5,20", "row 2, bar tie: '20' stands under no heading"),
         ("2*A", "2*B", "row 3, bar strut: area: .*Unknown variable 'B'"),
         ("Tension limit", "Tensile limit", "did you mean 'tension_limit'"),
