@@ -85,6 +85,7 @@ class Calls:
         kept = (self.columns[:, -1] > 0) | self._unexplained()
         noise = np.append(self._evaluator.column_noise(), 0.0)
         points, columns = self.points[kept], self.columns[kept]
+        columns[:, -1] = _signed_distances(points, columns[:, -1])
         return Surrogate.fit(self._problem.inputs, points, columns, self.layout, noise, last)
 
     def calibrated(self, surrogate: Surrogate, points: Array, columns: Array) -> Surrogate:
@@ -117,6 +118,14 @@ class Calls:
         self.points = np.vstack([self.points, points])
         self.columns = np.vstack([self.columns, marked])
         return marked
+
+
+def _signed_distances(points: Array, signs: Array) -> Array:
+    """To the nearest point of the other sign. A process can learn that, but not a step."""
+    if (signs == signs[0]).all():
+        return signs
+    distances = scipy.spatial.distance.cdist(points, points)
+    return np.asarray(signs * np.where(np.equal.outer(signs, signs), np.inf, distances).min(axis=1))
 
 
 def _marked(columns: Array) -> Array:

@@ -44,6 +44,7 @@ class Descent:
     Attributes:
         position: The best so far.
         accuracy: The error of its merit, if the descent has converged.
+        gain_left: What its last model still promised.
         gradient: The mode's gradient there; at a kink, the weighted mean of its sides'.
         near_side: If it ended at a discontinuity, the mode on which to go on.
     """
@@ -52,7 +53,7 @@ class Descent:
         """A ``slope`` from elsewhere tells which intervals are likely to stay at their bounds."""
         self._slope, self._has_met_ridge = slope, False
         self.goal, self.mode, self.position = goal, goal.mode, position
-        self.accuracy = 0.0
+        self.accuracy, self.gain_left = 0.0, math.inf
         self.gradient: Array | None = None
         self.model: Quadratic | None = None
         self.near_side: NearSide | None = None
@@ -85,6 +86,7 @@ class Descent:
             proposal = self._propose()
             before = self.position = self.goal.corrected(proposal.model, self.position)
             self.model = proposal.model
+            self.gain_left = proposal.gain if self._model.fits_anchor() else math.inf
             self.gradient = self._model.weights @ proposal.model.slopes
             if self._model.is_partial and proposal.gain < 4 * self.accuracy:
                 self._model.complete()
@@ -135,10 +137,10 @@ class Descent:
     def _meets_edge(self, beyond: Array | None) -> bool:
         model = self._model
         model.beyond = None
-        if beyond is not None and self.goal.size is None and len(self.mode.terms) == 1:
+        if beyond is not None and len(self.mode.terms) == 1:
             true = self.mode.value(model.anchor)
             near = min(model.planes, key=lambda plane: abs(float(plane.at(model.anchor)) - true))
-            self.near_side = near_side_of(self.mode, near, beyond)
+            self.near_side = near_side_of(self.mode, near, beyond, is_root=self.goal.size is None)
         return self.near_side is not None
 
     def _start(self) -> None:

@@ -15,13 +15,16 @@ from convexrel._search.settings import LEAST_JUMP, SIDEWAYS, STEEPEST_EDGE
 
 
 class NearSide(Mode):
-    """The near side of a mode, continued smoothly over the edge, and the edge as a piece."""
+    """The near side of a mode, continued smoothly over the edge, and the edge as a piece.
+
+    For a root that piece is a constraint, and for a lowest value an exact penalty.
+    """
 
     is_derived = True
 
-    def __init__(self, mode: Mode, slope: Array, edge: Array, normal: Array) -> None:
+    def __init__(self, mode: Mode, slope: Array, edge: Array, normal: Array, is_root: bool) -> None:
         super().__init__(mode.problem, [mode.terms[0]] * 2, np.full(2, np.inf))
-        self.roughness = mode.noise
+        self.roughness, self.tol, self._is_root = mode.noise, mode.tol, is_root
         self._mode, self._slope, self._edge = mode, slope, edge
         self._normal = normal / np.linalg.norm(normal)
 
@@ -33,15 +36,17 @@ class NearSide(Mode):
     def pieces(self, points: Array) -> Array:
         feet = self.feet(points)
         values = self._mode.values(feet) + (points - feet) @ self._slope
-        edge = (points - self._edge) @ self._normal / np.linalg.norm(self._edge)
-        return np.column_stack([values, edge])
+        beyond = (points - self._edge) @ self._normal
+        if self._is_root:
+            return np.column_stack([values, beyond / np.linalg.norm(self._edge)])
+        return np.column_stack([values, values + 2 * np.linalg.norm(self._slope) * beyond])
 
 
-def near_side_of(mode: Mode, near: Plane, far: Array) -> NearSide | None:
+def near_side_of(mode: Mode, near: Plane, far: Array, *, is_root: bool) -> NearSide | None:
     """The mode up to the edge between a tangent plane's point and another, if g jumps there."""
     size = mode.norm.size(near.point)
     precision, span = size * min(mode.tol, 1e-4) / 4, float(np.linalg.norm(far - near.point))
-    if span <= precision:
+    if not 0 < precision < span:
         return None
     way = (far - near.point) / span
 
@@ -58,7 +63,7 @@ def near_side_of(mode: Mode, near: Plane, far: Array) -> NearSide | None:
             break
         low, high = (middle, high) if excess(middle) < level else (low, middle)
     normal = _normal(mode, lambda u: not excess(u) < level, low, way, precision)
-    return NearSide(mode, near.slope, low - precision * way, normal)
+    return NearSide(mode, near.slope, low - precision * way, normal, is_root)
 
 
 def _normal(

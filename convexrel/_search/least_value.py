@@ -10,7 +10,6 @@ from convexrel._arrays import Array, Indices
 from convexrel._search import settings
 from convexrel._search.descent import Descent, Stop
 from convexrel._search.goals import LowestValue, Position
-from convexrel._search.gradient import difference_step
 from convexrel._search.mode import Mode, Modes, Term, cut_sets
 from convexrel._search.multistart import MultiStart
 from convexrel._search.planes import Plane
@@ -139,17 +138,36 @@ class LeastValue(Target):
         norm, owner = self.problem.norm, int(self._owners[number])
         mode = Mode(self.problem, self.modes.cuts[number], self.modes[number].units * span)
         mode.tol = tol
-        descent = Descent(LowestValue(mode, self.size), Position(start, mode.value(start)))
-        stop = Stop.STALLED
-        if math.isfinite(descent.position.merit):
-            stop = descent.run(lambda at, gain: hopeless(at.u, at.merit * span, gain * span))
-        u, value = descent.position.u, descent.position.merit * span
+
+        def run(on: Mode, u: Array) -> tuple[Descent, Stop]:
+            descent = Descent(LowestValue(on, self.size), Position(u, on.value(u)))
+            if not math.isfinite(descent.position.merit):
+                return descent, Stop.STALLED
+            return descent, descent.run(
+                lambda at, gain: hopeless(at.u, at.merit * span, gain * span)
+            )
+
+        descent, stop = run(mode, start)
+        u = descent.position.u
+        if side := descent.near_side:
+            self.is_irregular = True
+            descent, stop = run(side, u)
+            foot = side.feet(descent.position.u)
+            if norm.size(foot) <= self.size * (1 + ROUND_OFF) and mode.value(foot) <= mode.value(u):
+                u = foot
+            else:  # the edge is no plane
+                stop = Stop.DISCONTINUITY
+        value = mode.value(u) * span
         inside = norm.block_sizes(u)[norm.block_of] < 0.99 * norm.limits(self.size)
-        if stop is Stop.CONVERGED and descent.model:
-            steepest = np.abs(descent.model.slopes[:, inside]).max(initial=0)
-            if steepest * difference_step(mode, self.size) <= settings.STEEPEST:  # else a pole
-                floor = value - 2 * max(descent.accuracy, self.tol) * span
-                self._settled[owner] = min(floor, self._settled.get(owner, math.inf))
+        # Near 0 it strives for more than the tolerance, and may stall after it has met that.
+        is_close = stop is Stop.STALLED and descent.gain_left < tol / 2
+        steepest = np.abs(descent.model.slopes[:, inside]).max(initial=0) if descent.model else 0
+        is_pole = (
+            steepest * self.size * math.sqrt(min(tol, settings.DEFAULT_TOL)) > settings.STEEPEST
+        )
+        if (stop is Stop.CONVERGED or is_close) and not is_pole:
+            floor = value - 2 * max(descent.accuracy, self.tol) * span
+            self._settled[owner] = min(floor, self._settled.get(owner, math.inf))
         self.is_irregular |= descent.is_irregular
         slope = 0 * u if descent.gradient is None else descent.gradient * span
         return Plane(u, value, slope), bool(inside.all()) and stop is not Stop.ABANDONED

@@ -146,7 +146,8 @@ class _Boundary(Mode):
         self._roots: dict[bytes, float] = {}
 
     def pieces(self, points: Array) -> Array:
-        return np.array([[1 - self.norm.size(u) / self._root(u)] for u in points])
+        points = self.norm.project(points, settings.HORIZON)  # a side may have no width
+        return np.array([[1 - self.norm.size(u) / self._root(u) if u.any() else 1] for u in points])
 
     def _root(self, u: Array) -> float:
         direction = u / self.norm.size(u)

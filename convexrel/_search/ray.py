@@ -41,7 +41,7 @@ class Ray:
     def __init__(self, mode: Mode, through: Array) -> None:
         through = mode.norm.project(through, HORIZON)  # an interval may have a side of no width
         self.mode, self.start = mode, mode.norm.size(through)
-        self.direction = through / self.start
+        self.direction = through / (self.start or 1.0)
         self.values = {0.0: 1.0}
         self._points = {self.start: through}  # as given, so that the cache knows it
 
@@ -66,6 +66,8 @@ class Ray:
 
         There is none if the value stops falling, the model fails, or the root is beyond ``limit``.
         """
+        if not self.start:
+            return None
         value = self.at(self.start)
         if slope is not None and slope < 0 and math.isfinite(value) and len(self.values) == 2:
             t = self.start - value / slope

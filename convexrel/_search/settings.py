@@ -55,7 +55,7 @@ SAME_POINT = 0.1  # the distance within which two minima are one
 TIE = 3e-4  # indices this close are equal, to the default tolerance
 IN_DOUBT = 1.1  # a descent that stalled within this multiple of the index may end nearer
 FINER = 1e-3  # the tolerance inside the set, where no bound steadies the differences
-STEEPEST = 0.05  # a greater change over one difference step marks a pole
+STEEPEST = 0.5  # a greater change over a length of √tol marks a pole
 MOST_CASES = 20  # of the fixed sets; vertices take two or three, and ellipsoids a few more
 FREE_TOL = 1e-8  # of a bound, where calls are free
 
