@@ -3,18 +3,26 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from convexrel._arrays import Array, Indices
-from convexrel._search import settings
 from convexrel._search.descent import Descent, Stop
 from convexrel._search.goals import LowestValue, Position
 from convexrel._search.mode import Mode, Modes, Term, cut_sets
 from convexrel._search.multistart import MultiStart
 from convexrel._search.planes import Plane
 from convexrel._search.problem import Problem
-from convexrel._search.settings import FREE_TOL, NEGLIGIBLE, ROUND_OFF, Effort
+from convexrel._search.settings import (
+    DEFAULT_TOL,
+    FINER,
+    FREE_TOL,
+    NEGLIGIBLE,
+    ROUND_OFF,
+    STEEPEST,
+    Effort,
+)
 from convexrel._search.target import Abandon, Target, Trials
 from convexrel._search.views import Section
 
@@ -115,59 +123,67 @@ class LeastValue(Target):
             is_leading = above <= self.tol and not self.is_settled(owner, value)
             return self.is_met or (not is_leading and abandon(u, above, gain / span))
 
-        end, is_inside = self._lowered(number, start, span, self.tol, hopeless)
-        if is_inside and end.slope.any() and end.value <= level:
+        unit, tol = span, self.tol
+        for _ in range(2):
+            end = _lowered(self._in_unit(number, unit, tol), self.size, start, unit, hopeless)
+            self.is_irregular |= end.is_irregular
+            is_pole = end.steepest * math.sqrt(min(tol, DEFAULT_TOL)) > STEEPEST * span
+            if end.accuracy < math.inf and not is_pole:
+                floor = end.plane.value - 2 * max(end.accuracy, self.tol * unit)
+                self._settled[owner] = min(floor, self._settled.get(owner, math.inf))
+            if not (end.is_inside and end.steepest and end.plane.value <= level):
+                break
             # No bound steadies the differences here, and steep walls far away are no measure.
-            fall = abs(self.modes.values_of(self.problem.nominal())[number] - end.value)
-            span_here = float(np.clip(fall, settings.FINER * span, span))
-            tol = max(settings.FINER * self.tol, FREE_TOL)
-            end, is_inside = self._lowered(number, end.point, span_here, tol, hopeless)
-        self.gains += bool(end.value < level - NEGLIGIBLE * span)
-        self.is_wavy |= is_inside  # an extreme inside the set shows that g turns
-        return end
+            fall = abs(self.modes.values_of(self.problem.nominal())[number] - end.plane.value)
+            start, unit = end.plane.point, float(np.clip(fall, FINER * span, span))
+            tol = max(FINER * self.tol, FREE_TOL)
+        self.gains += bool(end.plane.value < level - NEGLIGIBLE * span)
+        self.is_wavy |= end.is_inside  # an extreme inside the set shows that g turns
+        return end.plane
 
-    def _lowered(
-        self,
-        number: int,
-        start: Array,
-        span: float,
-        tol: float,
-        hopeless: Abandon,
-    ) -> tuple[Plane, bool]:
-        """Where one descent ends, and whether that is inside the set."""
-        norm, owner = self.problem.norm, int(self._owners[number])
-        mode = Mode(self.problem, self.modes.cuts[number], self.modes[number].units * span)
+    def _in_unit(self, number: int, unit: float, tol: float) -> Mode:
+        mode = Mode(self.problem, self.modes.cuts[number], self.modes[number].units * unit)
         mode.tol = tol
+        return mode
 
-        def run(on: Mode, u: Array) -> tuple[Descent, Stop]:
-            descent = Descent(LowestValue(on, self.size), Position(u, on.value(u)))
-            if not math.isfinite(descent.position.merit):
-                return descent, Stop.STALLED
-            return descent, descent.run(
-                lambda at, gain: hopeless(at.u, at.merit * span, gain * span)
-            )
 
-        descent, stop = run(mode, start)
-        u = descent.position.u
-        if side := descent.near_side:
-            self.is_irregular = True
-            descent, stop = run(side, u)
-            foot = side.feet(descent.position.u)
-            if norm.size(foot) <= self.size * (1 + ROUND_OFF) and mode.value(foot) <= mode.value(u):
-                u = foot
-            else:  # the edge is no plane
-                stop = Stop.DISCONTINUITY
-        value = mode.value(u) * span
-        inside = norm.block_sizes(u)[norm.block_of] < 0.99 * norm.limits(self.size)
-        # Near 0 it strives for more than the tolerance, and may stall after it has met that.
-        is_close = stop is Stop.STALLED and descent.gain_left < tol / 2
-        steepest = np.abs(descent.model.slopes[:, inside]).max(initial=0) if descent.model else 0
-        is_pole = (
-            steepest * self.size * math.sqrt(min(tol, settings.DEFAULT_TOL)) > settings.STEEPEST
-        )
-        if (stop is Stop.CONVERGED or is_close) and not is_pole:
-            floor = value - 2 * max(descent.accuracy, self.tol) * span
-            self._settled[owner] = min(floor, self._settled.get(owner, math.inf))
-        self.is_irregular |= descent.is_irregular
-        slope = 0 * u if descent.gradient is None else descent.gradient * span
-        return Plane(u, value, slope), bool(inside.all()) and stop is not Stop.ABANDONED
+class _End(NamedTuple):
+    """Where a descent ended, in the units of g. The accuracy is inf unless it has converged."""
+
+    plane: Plane
+    accuracy: float
+    steepest: float  # the greatest change over the size of the set, by a slope that no bound holds
+    is_inside: bool
+    is_irregular: bool
+
+
+def _lowered(mode: Mode, size: float, u: Array, unit: float, hopeless: Abandon) -> _End:
+    """One descent, which goes on along the edge of a discontinuity if it meets one."""
+
+    def run(on: Mode, start: Array) -> tuple[Descent, Stop]:
+        descent = Descent(LowestValue(on, size), Position(start, on.value(start)))
+        if not math.isfinite(descent.position.merit):
+            return descent, Stop.STALLED
+        return descent, descent.run(lambda at, gain: hopeless(at.u, at.merit * unit, gain * unit))
+
+    descent, stop = run(mode, u)
+    norm, u, is_irregular = mode.norm, descent.position.u, descent.is_irregular
+    if side := descent.near_side:
+        descent, stop = run(side, u)
+        foot = side.feet(descent.position.u)
+        if norm.size(foot) <= size * (1 + ROUND_OFF) and mode.value(foot) <= mode.value(u):
+            u = foot
+        else:  # the edge is no plane
+            stop = Stop.DISCONTINUITY
+    inside = norm.block_sizes(u)[norm.block_of] < 0.99 * norm.limits(size)
+    steepest = np.abs(descent.model.slopes[:, inside]).max(initial=0) if descent.model else 0
+    # Near 0 it strives for more than the tolerance, and may stall after it has met that.
+    has_met = stop is Stop.CONVERGED or (stop is Stop.STALLED and descent.gain_left < mode.tol / 2)
+    slope = 0 * u if descent.gradient is None else descent.gradient * unit
+    return _End(
+        Plane(u, mode.value(u) * unit, slope),
+        descent.accuracy * unit if has_met else math.inf,
+        float(steepest * size * unit),
+        bool(inside.all()) and stop is not Stop.ABANDONED,
+        is_irregular,
+    )
