@@ -82,7 +82,7 @@ class OptimizerStep(Iteration, Record):
     """A step in which an optimiser may have run.
 
     Attributes:
-        optimizer_index: The optimiser's own index, before any polish; `index` is the one after
+        optimizer_index: The optimiser's unaided index, before any polish; `index` is the one after
             it. NaN if no optimiser ran, or if it did not reach the limit state.
         optimizer_history: Its pairs of (points evaluated, least penalty objective so far).
         optimizer_evaluations: How often it evaluated its objective.

@@ -28,7 +28,7 @@ _LEGEND = (
     "Each problem is solved with {}, and with the default search (auto). Both see the model as a "
     "black box with no gradient. The index is eta for a convex set and beta for random variables."
 )
-_ALONE = " The optimiser's own index, before any polish, is under 'alone'."
+_ALONE = " The optimiser's unaided index, before any polish, is under 'alone'."
 _UNAIDED = " Ours is unaided: it has no polish, and is not verified on the true g."
 # The population and the iterations of `goa` in Li, Wang & Su (2022).
 _PAPERS_SWARMS = {
