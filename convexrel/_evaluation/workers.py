@@ -2,10 +2,12 @@
 
 import contextlib
 import functools
+import io
 import os
 import pickle
 import queue
 import signal
+import sys
 import threading
 import time
 import traceback
@@ -129,5 +131,7 @@ def _settle(parent: int) -> None:
         kill_family(os.getpid())
         os._exit(1)
 
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a worker is killed, and empties no buffer then
+        sys.stdout.reconfigure(line_buffering=True)
     signal.signal(signal.SIGINT, lambda *_: None)  # a solver would inherit SIG_IGN
     threading.Thread(target=watch, daemon=True).start()

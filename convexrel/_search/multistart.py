@@ -168,7 +168,9 @@ class MultiStart:
 
         gains = self.target.gains
         end = self.target.descend(number, trials.points[row], trials, abandon)
-        starts.falls.append(max(*falls, float(trials.values[row, number] - end.value) / span))
+        starts.falls.append(
+            max(*falls, (float(trials.values[row, number]) - float(end.value)) / span)
+        )
         starts.fruitless[number] = 0 if self.target.gains > gains else starts.fruitless[number] + 1
         if not leads_back and starts.is_another_mode(number, end, trials):
             self.target.modes_seen += 1

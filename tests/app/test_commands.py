@@ -122,7 +122,8 @@ def test_interrupt(cli, study):
     assert (ran.status, ran.out) == (130, "")
 
 
-def test_nothing_that_a_model_prints_reaches_the_json(study):
+def test_nothing_that_a_model_prints_reaches_the_json(study, monkeypatch):
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
     noisy = """
         import atexit, os, sys
         print("on import")

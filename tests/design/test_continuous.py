@@ -142,7 +142,7 @@ def test_a_model_that_fails_for_thin_sections_and_rounds():
 
 
 def test_an_unreachable_target_gives_the_best_index_and_what_limits_it():
-    g = cr.Series(strength="10*A - P", other="B - P/100")
+    g = cr.Series(strength=lambda A, P: 10 * A - P, other=lambda B, P: B - P / 100)
     with pytest.warns(cr.ConvergenceWarning, match="strength.*the upper bound of A"):
         result = cr.optimize_design("A + B", g, LOAD, {"A": (1, 11), "B": (0.1, 9)}, target=2)
     assert (result.converged, result.index) == (False, pytest.approx(0.5, rel=1e-2))

@@ -75,6 +75,7 @@ def test_killed_at_random_moments_it_repeats_only_the_calls_in_flight(
     assert (calls, reused) == (total - stored, stored)
 
 
+@pytest.mark.slow
 def test_two_processes_share_a_store_that_neither_has_made_yet(python):
     results = [finish(each) for each in [python(STUDY, "runs.db", "0", "auto") for _ in range(2)]]
     assert results[0][2] == results[1][2]

@@ -11,6 +11,7 @@ import convexrel as cr
 CURVED = """awk '{printf "D = %.6E\\n", $1 + $2 + $1 * $2}' deck > out\n"""  # 3 at (1, 1)
 
 
+@pytest.mark.slow
 def test_retries_overcome_one_run_in_ten_that_crashes_or_hangs(program, square):
     faults = np.random.default_rng(8).choice(["crash", "hang", "ok"], 200, p=[0.05, 0.05, 0.9])
     Path("faults").write_text("\n".join(faults) + "\n")

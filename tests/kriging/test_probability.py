@@ -1,5 +1,6 @@
 """failure_probability(method="kriging"), against closed forms."""
 
+import itertools
 import math
 import pickle
 import sys
@@ -138,7 +139,8 @@ def test_workers_get_batches_and_change_nothing():
 
 
 def test_calls_that_fail_by_chance_are_made_good():
-    result = kriging(lambda x: math.nan if x.any() and zlib.crc32(x) % 6 == 0 else plane(x))
+    calls = itertools.count(1)
+    result = kriging(lambda x: plane(x) if next(calls) % 6 else math.nan)
     assert_right(result, norm.sf(3))
     assert result.failed_calls > 0
 

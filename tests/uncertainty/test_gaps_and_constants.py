@@ -29,7 +29,9 @@ def histogram():
     return stats.rv_histogram(([1, 0, 1], [0, 1, 2, 3]), density=False)
 
 
-@pytest.mark.parametrize("make", [mixture, histogram, lambda: TwoSteps(a=0, b=3)()])
+@pytest.mark.parametrize(
+    "make", [mixture, histogram, pytest.param(lambda: TwoSteps(a=0, b=3)(), marks=pytest.mark.slow)]
+)
 def test_a_median_in_a_gap(make):
     """Each is uniform on [0, 1] and [2, 3]."""
     inputs = cr.Random({"x": make()})
