@@ -51,7 +51,7 @@ class Descent:
 
     def __init__(self, goal: Goal, position: Position, slope: Array | None = None) -> None:
         """A ``slope`` from elsewhere tells which intervals are likely to stay at their bounds."""
-        self._slope, self._has_met_ridge = slope, False
+        self._slope, self._has_met_ridge, self._moves = slope, False, 0
         self.goal, self.mode, self.position = goal, goal.mode, position
         self.accuracy, self.gain_left = 0.0, math.inf
         self.gradient: Array | None = None
@@ -60,9 +60,10 @@ class Descent:
 
     @property
     def is_irregular(self) -> bool:
-        """Whether it has met a kink, jump or ridge that the model's own checks do not explain."""
+        """Whether it was slow, or met a kink, jump or ridge that is none of the model's checks."""
         has_kink = self.model is not None and len(self.model.values) > len(self.mode.terms)
-        return has_kink or self._has_met_ridge or self.near_side is not None
+        is_slow = self._moves > settings.USUAL_ITERATIONS
+        return has_kink or is_slow or self._has_met_ridge or self.near_side is not None
 
     def run(self, abandon: Callable[[Position, float], bool]) -> Stop:
         """Descend, and after a stall start again with a fresh model.
@@ -118,6 +119,7 @@ class Descent:
             if self.position is not before or is_done:
                 self._model.length = self.goal.size or self.position.merit
                 self._model.move(self.position.u)
+                self._moves += 1
             if self._meets_edge(self._model.beyond):
                 return Stop.DISCONTINUITY
         return Stop.STALLED

@@ -90,6 +90,7 @@ WAVE = 0.05  # a rise along a ray that is no mere noise
 
 # The local solver (descent.py, local_model.py, planes.py, discontinuity.py)
 MOST_ITERATIONS = 60  # a smooth problem needs under ten; kinks and poles need the rest
+USUAL_ITERATIONS = 4  # a mode that needs more bends enough to hide another minimum
 RESTARTS = 3  # of a descent, since the planes of a kink may be wrong
 MOST_FRUITLESS = 6  # iterations without gain, plus one for each side that a kink may have
 MOST_TRIES = 6  # steps from one gradient
