@@ -3,8 +3,8 @@
 import typing as _typing
 
 from convexrel._kriging.scheme import Kriging
-from convexrel._search.direct import Direct
-from convexrel._search.form import Form
+from convexrel._published_methods.direct import Direct
+from convexrel._published_methods.form import Form
 from convexrel._search.methods import Auto, Global, Local
 from convexrel._surfaces.quadratic import Quadratic
 from convexrel._surfaces.registry import Registry as _Registry

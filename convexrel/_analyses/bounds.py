@@ -12,7 +12,8 @@ from convexrel._extremes.bounds import bounds_result
 from convexrel._models.binding import G
 from convexrel._results.bounds import BoundsResult
 from convexrel._search.methods import effort_for
-from convexrel._search.problem import DEFAULT_TOL, Problem
+from convexrel._search.problem import Problem
+from convexrel._search.settings import DEFAULT_TOL
 from convexrel._uncertainty.convex import ConvexSet
 
 _METHODS = ("auto", "global")

@@ -17,7 +17,7 @@ from convexrel._errors import InputError, positive_number, whole_number
 from convexrel._evaluation.options import Options, StorePath
 from convexrel._results.comparison import Comparison
 from convexrel._search.method import Method
-from convexrel._search.problem import DEFAULT_TOL
+from convexrel._search.settings import DEFAULT_TOL
 from convexrel._uncertainty.base import Uncertainty
 from optimizers import Optimizer
 

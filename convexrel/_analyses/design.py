@@ -18,7 +18,7 @@ from convexrel._models.base import LimitState
 from convexrel._models.binding import G, bind
 from convexrel._results.certificate import Certificate
 from convexrel._results.design import DesignResult
-from convexrel._search.problem import DEFAULT_TOL
+from convexrel._search.settings import DEFAULT_TOL
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
 from optimizers import Optimizer

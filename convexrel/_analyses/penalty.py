@@ -11,7 +11,7 @@ from convexrel._errors import InputError, positive_number
 from convexrel._evaluation.evaluator import Evaluator
 from convexrel._evaluation.options import Options
 from convexrel._models.binding import G
-from convexrel._search.penalty import MAX_SCALE, PENALTY, penalised, penalty_bounds
+from convexrel._published_methods.penalty import MAX_SCALE, PENALTY, penalised, penalty_bounds
 from convexrel._uncertainty.base import Uncertainty
 
 _SILENT = Options(progress=False)

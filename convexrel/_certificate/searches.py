@@ -9,7 +9,7 @@ from convexrel._arrays import Array
 from convexrel._evaluation.evaluator import BudgetSpent, Evaluator
 from convexrel._results.base import Status
 from convexrel._search.conclusion import solve
-from convexrel._search.local import descend
+from convexrel._search.local.design_point import descend
 from convexrel._search.methods import Global
 from convexrel._search.problem import Problem
 

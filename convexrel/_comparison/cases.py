@@ -15,7 +15,8 @@ from convexrel._results.base import Result, Status
 from convexrel._search.conclusion import index_result
 from convexrel._search.method import Method
 from convexrel._search.methods import Auto
-from convexrel._search.problem import DEFAULT_TOL, Problem
+from convexrel._search.problem import Problem
+from convexrel._search.settings import DEFAULT_TOL
 from convexrel._uncertainty.base import Uncertainty
 from optimizers import Optimizer
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._design import settings
-from convexrel._search import subproblem
-from convexrel._search.descent import Descent, Stop
-from convexrel._search.goals import LowestValue, Position
-from convexrel._search.gradient import gradients
-from convexrel._search.mode import Mode
+from convexrel._search.local import subproblem
+from convexrel._search.local.descent import Descent, Stop
+from convexrel._search.local.goals import LowestValue, Position
+from convexrel._search.problem.differences import gradients
+from convexrel._search.problem.modes import Mode
 from convexrel._search.settings import ROUND_OFF
 from convexrel._uncertainty.norm import Norm
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from convexrel._arrays import Array, Indices, Mask
 from convexrel._models.layout import Layout
-from convexrel._search.mode import Mode, Term, cut_sets
 from convexrel._search.problem import Problem
+from convexrel._search.problem.modes import Mode, Term, cut_sets
 
 
 class Checks:

@@ -11,8 +11,8 @@ from convexrel._design import settings
 from convexrel._design.case import Case, NoValue, accuracy, extrapolate
 from convexrel._design.checks import Checks, Conditions
 from convexrel._models.layout import SINGLE
-from convexrel._search.mode import Mode, Term
 from convexrel._search.problem import Problem
+from convexrel._search.problem.modes import Mode, Term
 
 
 class WorstCases:

@@ -10,11 +10,11 @@ from convexrel._evaluation.evaluator import BudgetSpent
 from convexrel._results.base import Claim, Status, describe_point
 from convexrel._results.bounds import BoundsResult, OutputRange
 from convexrel._search.check_indices import named_checks
-from convexrel._search.least_value import least_seen, worst_cases
-from convexrel._search.mode import Term
+from convexrel._search.multistart.least_value import least_seen, worst_cases
 from convexrel._search.problem import Problem
+from convexrel._search.problem.modes import Term
+from convexrel._search.problem.views import with_branches
 from convexrel._search.settings import MOST_WATCHED, Effort
-from convexrel._search.views import with_branches
 
 _SIDES = {1.0: "lower", -1.0: "upper"}  # by the sign of the g that is minimised
 

@@ -13,7 +13,7 @@ from convexrel._extremes.product import Product
 from convexrel._results.base import Status
 from convexrel._search import settings
 from convexrel._search.conclusion import solve
-from convexrel._search.local import descend
+from convexrel._search.local.design_point import descend
 from convexrel._search.method import Finding, Method
 from convexrel._search.methods import Auto, Global, effort_for
 from convexrel._search.problem import Problem

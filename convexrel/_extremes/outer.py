@@ -12,9 +12,9 @@ from convexrel._extremes.inner import InnerLoop, Solution
 from convexrel._models.base import LimitState, Outcome
 from convexrel._models.layout import Layout
 from convexrel._search import settings
-from convexrel._search.gradient import difference_step, inward_steps, slopes_over
-from convexrel._search.mode import Mode
 from convexrel._search.problem import Problem
+from convexrel._search.problem.differences import difference_step, inward_steps, slopes_over
+from convexrel._search.problem.modes import Mode
 from convexrel._uncertainty.convex import ConvexSet
 
 

@@ -17,8 +17,8 @@ from convexrel._sampling.modes import WIDE_SEARCH
 from convexrel._sampling.sampler import Sampler
 from convexrel._search.conclusion import solve
 from convexrel._search.method import Finding
-from convexrel._search.mode import Mode, Term, cut_sets
 from convexrel._search.problem import Problem, Root
+from convexrel._search.problem.modes import Mode, Term, cut_sets
 from convexrel._uncertainty.marginal import log_normal_density
 
 _ADVICE = 'Use method="auto", which samples.'

@@ -7,9 +7,9 @@ import scipy
 
 from convexrel._arrays import Array
 from convexrel._sampling.halfspaces import Polyhedron
-from convexrel._search.gradient import gradients
-from convexrel._search.mode import Mode
 from convexrel._search.problem import Root
+from convexrel._search.problem.differences import gradients
+from convexrel._search.problem.modes import Mode
 
 _STEP = 0.05  # of a standard deviation: the curvature that matters is that over such distances
 _ACTIVE = 0.02  # a piece this near to the design point passes through it

@@ -13,7 +13,7 @@ from convexrel._evaluation.evaluator import BudgetSpent
 from convexrel._sampling.pool import Pool
 from convexrel._sampling.sampler import Sampler
 from convexrel._search.conclusion import solve
-from convexrel._search.local import descend
+from convexrel._search.local.design_point import descend
 from convexrel._search.methods import Auto
 from convexrel._search.problem import Problem, Root
 from convexrel._search.settings import Effort

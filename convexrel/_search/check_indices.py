@@ -9,12 +9,12 @@ import numpy as np
 from convexrel._arrays import Array
 from convexrel._evaluation.evaluator import BudgetSpent
 from convexrel._search import settings
-from convexrel._search.mode import Modes, Term
-from convexrel._search.multistart import MultiStart
-from convexrel._search.nearest_failure import NearestFailure
+from convexrel._search.multistart.driver import MultiStart
+from convexrel._search.multistart.first_root import first_minimum
+from convexrel._search.multistart.nearest_failure import NearestFailure
 from convexrel._search.problem import Problem, Root
-from convexrel._search.start import first_minimum
-from convexrel._search.tangents import Tangents
+from convexrel._search.problem.modes import Modes, Term
+from convexrel._search.problem.tangents import Tangents
 
 
 def named_checks(term: Term, path: str = "") -> dict[str, Term]:

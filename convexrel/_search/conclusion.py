@@ -13,11 +13,11 @@ from convexrel._results.base import Status, describe_point
 from convexrel._results.index import IndexResult
 from convexrel._search.check_indices import governing
 from convexrel._search.fixed import solve_with_fixed
+from convexrel._search.local.ray import root_towards
 from convexrel._search.method import Finding, Method
 from convexrel._search.methods import effort_for
-from convexrel._search.problem import DEFAULT_TOL, Problem, Root
-from convexrel._search.ray import root_towards
-from convexrel._search.settings import BESIDE, FIRST_REACH, MOST_OPEN
+from convexrel._search.problem import Problem, Root
+from convexrel._search.settings import BESIDE, DEFAULT_TOL, FIRST_REACH, MOST_OPEN
 from convexrel._uncertainty.convex import ConvexSet
 
 if TYPE_CHECKING:

@@ -14,14 +14,14 @@ from convexrel._arrays import Array
 from convexrel._results.base import Status
 from convexrel._search import settings
 from convexrel._search.check_indices import check_indices, governing
-from convexrel._search.gradient import gradient
-from convexrel._search.least_value import LeastValue
 from convexrel._search.method import Finding
-from convexrel._search.mode import Modes, Term
-from convexrel._search.multistart import MultiStart
-from convexrel._search.problem import DEFAULT_TOL, Nearest, Problem, Root
-from convexrel._search.settings import Effort
-from convexrel._search.views import Section
+from convexrel._search.multistart.driver import MultiStart
+from convexrel._search.multistart.least_value import LeastValue
+from convexrel._search.problem import Nearest, Problem, Root
+from convexrel._search.problem.differences import gradient
+from convexrel._search.problem.modes import Modes, Term
+from convexrel._search.problem.views import Section
+from convexrel._search.settings import DEFAULT_TOL, Effort
 
 _UNSETTLED = (
     "The worst values of the fixed sets did not settle, so the true index may be smaller. If the "

@@ -27,7 +27,7 @@ class Local(Method):
     name = "local"
 
     def _search(self, problem: Problem, optimizer: "Optimizer | None") -> Finding:
-        from convexrel._search.driver import search
+        from convexrel._search.index import search
 
         return search(problem, settings.LOCAL, 0.0, 1)
 
@@ -45,7 +45,7 @@ class _DesignPointSearch(Method):
         return effort_for(problem, self.name)
 
     def _search(self, problem: Problem, optimizer: "Optimizer | None") -> Finding:
-        from convexrel._search.driver import search
+        from convexrel._search.index import search
 
         return search(problem, self._effort(problem), self.margin, self.max_points)
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._search.penalty import (
+from convexrel._published_methods.penalty import (
     MAX_SCALE,
     PENALTY,
     Winner,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._search.confirm import lower_probe, noise_in_size, unsettled
+from convexrel._published_methods.confirm import lower_probe, noise_in_size, unsettled
 from convexrel._search.method import Finding
 from convexrel._search.problem import Problem
 from convexrel._surfaces import hooks

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._search.separable import nearest_root
+from convexrel._search.local.separable import nearest_root
 from convexrel._slsqp import slsqp
 from convexrel._surfaces.lopsided import distance, evened, side_widths
 from convexrel._surfaces.quadratic import Quadratic

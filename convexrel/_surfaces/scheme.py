@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from convexrel._arrays import Array
 from convexrel._errors import flag, read_fields, whole_number
+from convexrel._published_methods.confirm import FixedPointMethod
+from convexrel._published_methods.governing_check import on_governing_check
+from convexrel._published_methods.penalty import with_miss
 from convexrel._results.surface import SurfacePass
-from convexrel._search.confirm import FixedPointMethod
-from convexrel._search.governing_check import on_governing_check
 from convexrel._search.method import Finding
-from convexrel._search.penalty import with_miss
 from convexrel._search.problem import Problem
 from convexrel._surfaces.design_point import SurfaceSolver
 from convexrel._surfaces.hooks import dry_run

@@ -6,17 +6,17 @@ be a root that is far from nearest.
 
 from dataclasses import replace
 
-from convexrel._search.confirm import (
+from convexrel._published_methods.confirm import (
     contested,
     is_stationary,
     noise_in_size,
     slide_to_root,
     unsettled,
 )
-from convexrel._search.gradient import gradient
-from convexrel._search.local import descend
+from convexrel._search.local.design_point import descend
 from convexrel._search.method import Finding
 from convexrel._search.problem import Problem
+from convexrel._search.problem.differences import gradient
 from convexrel._surfaces.roots import distinct
 from convexrel._surfaces.state import Step
 

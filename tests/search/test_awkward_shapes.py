@@ -9,7 +9,7 @@ from reference_cases import Counted
 import convexrel as cr
 from convexrel._analyses.setup import evaluator_for
 from convexrel._evaluation.options import Options
-from convexrel._search.local import descend
+from convexrel._search.local.design_point import descend
 from convexrel._search.problem import Problem
 
 BOX, DISC = cr.Interval(["x", "y"], 0, 1), cr.Ellipsoid(["x", "y"], 0, 1)

@@ -16,8 +16,8 @@ from convexrel._analyses.index import choose_method
 from convexrel._app.commands import reproduce_weights
 from convexrel._arrays import Array
 from convexrel._models.binding import G, bind
+from convexrel._published_methods.confirm import FixedPointMethod
 from convexrel._results.base import FORMAT_VERSION, to_json
-from convexrel._search.confirm import FixedPointMethod
 from convexrel._search.method import Method
 from convexrel.published import Problem
 

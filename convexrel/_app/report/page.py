@@ -33,7 +33,7 @@ from convexrel._results.bounds import BoundsResult
 from convexrel._results.comparison import Comparison
 from convexrel._results.design import DesignResult
 from convexrel._results.hybrid import HybridResult
-from convexrel._search.problem import DEFAULT_TOL
+from convexrel._search.settings import DEFAULT_TOL
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel.plot._style import symbol

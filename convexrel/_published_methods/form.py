@@ -7,8 +7,7 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._errors import InputError, read_fields, whole_number
-from convexrel._results.index import Iteration
-from convexrel._search.confirm import (
+from convexrel._published_methods.confirm import (
     FixedPointMethod,
     contested,
     is_stationary,
@@ -18,10 +17,12 @@ from convexrel._search.confirm import (
     slide_to_root,
     unsettled,
 )
-from convexrel._search.governing_check import on_governing_check
-from convexrel._search.gradient import gradient
+from convexrel._published_methods.governing_check import on_governing_check
+from convexrel._results.index import Iteration
 from convexrel._search.method import Finding
-from convexrel._search.problem import DEFAULT_TOL, Problem
+from convexrel._search.problem import Problem
+from convexrel._search.problem.differences import gradient
+from convexrel._search.settings import DEFAULT_TOL
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
 

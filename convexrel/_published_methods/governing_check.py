@@ -9,11 +9,11 @@ from dataclasses import replace
 
 from convexrel._search import settings
 from convexrel._search.check_indices import governing, named_checks
-from convexrel._search.driver import search
+from convexrel._search.index import search
 from convexrel._search.method import Finding
-from convexrel._search.mode import Term
 from convexrel._search.problem import Problem
-from convexrel._search.views import OneCheck
+from convexrel._search.problem.modes import Term
+from convexrel._search.problem.views import OneCheck
 
 
 def on_governing_check(problem: Problem, method: Callable[[Problem], Finding]) -> Finding:

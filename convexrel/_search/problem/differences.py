@@ -11,8 +11,8 @@ import numpy as np
 from convexrel._arrays import Array, Mask
 from convexrel._evaluation.evaluator import point_key
 from convexrel._search import settings
-from convexrel._search.mode import Mode
-from convexrel._search.problem import Linearisation, Problem
+from convexrel._search.problem.base import Linearisation, Problem
+from convexrel._search.problem.modes import Mode
 
 _Function = Callable[[Array], Array]
 

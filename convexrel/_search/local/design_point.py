@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._search import settings, subproblem
-from convexrel._search.descent import Descent, Stop
-from convexrel._search.discontinuity import NearSide
-from convexrel._search.goals import NearestRoot, Position
+from convexrel._search import settings
+from convexrel._search.local import subproblem
+from convexrel._search.local.descent import Descent, Stop
+from convexrel._search.local.discontinuity import NearSide
+from convexrel._search.local.goals import NearestRoot, Position
+from convexrel._search.local.ray import Crossing, Ray, is_on_floor
 from convexrel._search.method import Finding
-from convexrel._search.mode import Mode
 from convexrel._search.problem import Problem, Root
-from convexrel._search.ray import Crossing, Ray, is_on_floor
+from convexrel._search.problem.modes import Mode
 from convexrel._search.settings import POLISH_TOL, ROUGH_ROOT, ROUND_OFF
 
 

@@ -5,8 +5,8 @@ import math
 from dataclasses import dataclass
 
 from convexrel._arrays import Array
-from convexrel._search.mode import Mode
 from convexrel._search.problem import Problem, Root
+from convexrel._search.problem.modes import Mode
 from convexrel._search.settings import HORIZON, MOST_RAY_CALLS, ROUND_OFF, WAVE
 
 _FLAT = 1e-200

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._search.mode import Mode
-from convexrel._search.ray import Crossing, Ray
+from convexrel._search.local.ray import Crossing, Ray
+from convexrel._search.local.subproblem import Quadratic
+from convexrel._search.problem.modes import Mode
 from convexrel._search.settings import CLEARLY_NEARER, ROUND_OFF, SAME_POINT
-from convexrel._search.subproblem import Quadratic
 
 
 @dataclass(frozen=True, eq=False)

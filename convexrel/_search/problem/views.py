@@ -8,8 +8,8 @@ import numpy as np
 from convexrel._arrays import Array, Mask
 from convexrel._models.base import LimitState
 from convexrel._models.layout import Layout
-from convexrel._search.mode import Term
-from convexrel._search.problem import Problem
+from convexrel._search.problem.base import Problem
+from convexrel._search.problem.modes import Term
 from convexrel._uncertainty.convex import ConvexSet
 
 

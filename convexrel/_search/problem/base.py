@@ -10,7 +10,6 @@ from convexrel._arrays import Array
 from convexrel._evaluation.evaluator import Evaluator, point_key
 from convexrel._models.layout import Layout
 from convexrel._results.index import Iteration
-from convexrel._search.settings import DEFAULT_TOL as DEFAULT_TOL
 from convexrel._search.settings import MOST_NUMBERS
 from convexrel._uncertainty.base import Uncertainty
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._search import settings
-from convexrel._search.descent import Descent
-from convexrel._search.goals import LowestValue, Position
-from convexrel._search.local import Minimum, minimise
-from convexrel._search.mode import Mode, Modes
-from convexrel._search.planes import Plane
-from convexrel._search.ray import Crossing, Ray
+from convexrel._search.local.descent import Descent
+from convexrel._search.local.design_point import Minimum, minimise
+from convexrel._search.local.goals import LowestValue, Position
+from convexrel._search.local.planes import Plane
+from convexrel._search.local.ray import Crossing, Ray
+from convexrel._search.multistart.target import Abandon, Target, Trials
+from convexrel._search.problem.modes import Mode, Modes
 from convexrel._search.settings import Effort
-from convexrel._search.target import Abandon, Target, Trials
 
 
 class NearestFailure(Target):

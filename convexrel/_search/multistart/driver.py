@@ -10,12 +10,12 @@ import numpy as np
 
 from convexrel._arrays import Array, Indices
 from convexrel._search import settings
-from convexrel._search.hidden_modes import HiddenModes
-from convexrel._search.planes import Plane
+from convexrel._search.local.planes import Plane
+from convexrel._search.multistart.hidden_modes import HiddenModes
+from convexrel._search.multistart.starts import Starts
+from convexrel._search.multistart.target import Target, Trials
+from convexrel._search.problem.tangents import Tangents
 from convexrel._search.settings import NEARLY_CRITICAL, NEGLIGIBLE, OPTIMISM, Effort
-from convexrel._search.starts import Starts
-from convexrel._search.tangents import Tangents
-from convexrel._search.target import Target, Trials
 
 
 class MultiStart:

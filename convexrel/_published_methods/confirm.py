@@ -7,14 +7,14 @@ import numpy as np
 from convexrel._arrays import Array
 from convexrel._errors import flag, read_fields
 from convexrel._search import settings
-from convexrel._search.descent import Stop
-from convexrel._search.local import Minimum, descend
+from convexrel._search.local.descent import Stop
+from convexrel._search.local.design_point import Minimum, descend
+from convexrel._search.local.ray import Crossing, root_towards
 from convexrel._search.method import Finding, Method
-from convexrel._search.mode import Modes, Term
-from convexrel._search.multistart import MultiStart
-from convexrel._search.nearest_failure import NearestFailure
+from convexrel._search.multistart.driver import MultiStart
+from convexrel._search.multistart.nearest_failure import NearestFailure
 from convexrel._search.problem import Problem, Root
-from convexrel._search.ray import Crossing, root_towards
+from convexrel._search.problem.modes import Modes, Term
 
 _PROBE_SIZES = (1.0, 4.0, 16.0)
 _PROBES = 8  # along diagonals, where cross terms show, beside those along the axes

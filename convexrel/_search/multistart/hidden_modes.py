@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from convexrel._arrays import Array, Indices
-from convexrel._search import settings, trial_points
-from convexrel._search.separable import lowest as lowest_point
+from convexrel._search import settings
+from convexrel._search.local.separable import lowest as lowest_point
+from convexrel._search.multistart import trial_points
+from convexrel._search.multistart.target import Target, Trials
+from convexrel._search.problem.tangents import Tangents
 from convexrel._search.settings import NEGLIGIBLE, SURPRISE, Effort
-from convexrel._search.tangents import Tangents
-from convexrel._search.target import Target, Trials
 
 
 class HiddenModes:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._search.mode import Mode
+from convexrel._search.problem.modes import Mode
 from convexrel._search.settings import FEW_VARIABLES, MOST_AXES, POOL, WEAK_SLOPE
 from convexrel._uncertainty.norm import Norm
 

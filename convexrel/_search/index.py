@@ -10,16 +10,16 @@ from convexrel._results.base import Claim
 from convexrel._results.index import Iteration
 from convexrel._search import settings
 from convexrel._search.check_indices import check_indices
-from convexrel._search.local import Minimum, polished
+from convexrel._search.local.design_point import Minimum, polished
+from convexrel._search.local.ray import Crossing
 from convexrel._search.method import Finding
-from convexrel._search.mode import Modes, Term
-from convexrel._search.multistart import MultiStart
-from convexrel._search.nearest_failure import NearestFailure, is_near
+from convexrel._search.multistart.driver import MultiStart
+from convexrel._search.multistart.first_root import first_minimum
+from convexrel._search.multistart.nearest_failure import NearestFailure, is_near
 from convexrel._search.problem import Problem, Root
-from convexrel._search.ray import Crossing
+from convexrel._search.problem.modes import Modes, Term
+from convexrel._search.problem.views import with_branches
 from convexrel._search.settings import Effort
-from convexrel._search.start import first_minimum
-from convexrel._search.views import with_branches
 
 
 def search(problem: Problem, effort: Effort, margin: float, max_points: int) -> Finding:

@@ -7,11 +7,7 @@ from typing import TYPE_CHECKING
 
 from convexrel._errors import positive_number, read_fields, whole_number
 from convexrel._evaluation.evaluator import BudgetSpent
-from convexrel._results.surface import OptimizerStep
-from convexrel._search.driver import search
-from convexrel._search.local import descend
-from convexrel._search.method import Finding, Method
-from convexrel._search.penalty import (
+from convexrel._published_methods.penalty import (
     MAX_SCALE,
     PENALTY,
     minimize_penalty,
@@ -19,8 +15,12 @@ from convexrel._search.penalty import (
     run_optimizer,
     with_miss,
 )
-from convexrel._search.problem import DEFAULT_TOL, Problem
-from convexrel._search.settings import AUTO
+from convexrel._results.surface import OptimizerStep
+from convexrel._search.index import search
+from convexrel._search.local.design_point import descend
+from convexrel._search.method import Finding, Method
+from convexrel._search.problem import Problem
+from convexrel._search.settings import AUTO, DEFAULT_TOL
 
 if TYPE_CHECKING:
     from optimizers import Optimizer

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._search.mode import Mode
-from convexrel._search.planes import Plane
+from convexrel._search.local.planes import Plane
+from convexrel._search.problem.modes import Mode
 from convexrel._search.settings import LEAST_JUMP, SIDEWAYS, STEEPEST_EDGE
 
 

@@ -5,7 +5,9 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from convexrel._arrays import Array, Mask
-from convexrel._search.planes import Plane
+from convexrel._search.local.planes import Plane
+from convexrel._search.multistart.target import Target, Trials
+from convexrel._search.problem.tangents import Tangents
 from convexrel._search.settings import (
     NEARLY_CRITICAL,
     OPTIMISM,
@@ -15,8 +17,6 @@ from convexrel._search.settings import (
     TELLING_DESCENTS,
     Effort,
 )
-from convexrel._search.tangents import Tangents
-from convexrel._search.target import Target, Trials
 
 
 class Starts:

@@ -7,15 +7,15 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._search import settings
-from convexrel._search.least_value import LeastValue
-from convexrel._search.mode import Mode, Modes
-from convexrel._search.multistart import MultiStart
-from convexrel._search.nearest_failure import NearestFailure
-from convexrel._search.ray import Crossing, Ray
-from convexrel._search.separable import nearest_root
+from convexrel._search.local.ray import Crossing, Ray
+from convexrel._search.local.separable import nearest_root
+from convexrel._search.multistart.driver import MultiStart
+from convexrel._search.multistart.least_value import LeastValue
+from convexrel._search.multistart.nearest_failure import NearestFailure
+from convexrel._search.multistart.trial_points import axial_model
+from convexrel._search.problem.modes import Mode, Modes
+from convexrel._search.problem.tangents import Tangents
 from convexrel._search.settings import FIRST_REACH, HORIZON, ROUGH_ROOT, Effort
-from convexrel._search.tangents import Tangents
-from convexrel._search.trial_points import axial_model
 
 
 class _AnyFailure(LeastValue):

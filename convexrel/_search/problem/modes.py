@@ -12,7 +12,7 @@ import numpy as np
 
 from convexrel._arrays import Array, Indices
 from convexrel._models.layout import Layout
-from convexrel._search.problem import Problem
+from convexrel._search.problem.base import Problem
 from convexrel._search.settings import DEFAULT_TOL, ROUND_OFF
 
 _MOST_CUT_SETS = 64  # of one parallel system; with more, its parts are left whole

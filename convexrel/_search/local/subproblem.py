@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from convexrel._arrays import Array
-from convexrel._search.separable import lowest, nearest_root
+from convexrel._search.local.separable import lowest, nearest_root
 from convexrel._slsqp import slsqp
 from convexrel._uncertainty.norm import Norm
 

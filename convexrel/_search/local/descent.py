@@ -11,12 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._search import settings, subproblem
-from convexrel._search.discontinuity import NearSide, near_side_of
-from convexrel._search.goals import Goal, Position
-from convexrel._search.gradient import difference_step
-from convexrel._search.local_model import LocalModel, NoGradient
-from convexrel._search.subproblem import Quadratic
+from convexrel._search import settings
+from convexrel._search.local import subproblem
+from convexrel._search.local.discontinuity import NearSide, near_side_of
+from convexrel._search.local.goals import Goal, Position
+from convexrel._search.local.model import LocalModel, NoGradient
+from convexrel._search.local.subproblem import Quadratic
+from convexrel._search.problem.differences import difference_step
 
 
 class Stop(enum.Enum):

@@ -5,9 +5,15 @@ import itertools
 import numpy as np
 
 from convexrel._arrays import Array, Mask
-from convexrel._search.gradient import difference_step, gradients
-from convexrel._search.mode import Mode
-from convexrel._search.planes import Plane, adjusted_curvature, no_curvature, updated_curvature
+from convexrel._search.local.planes import (
+    Plane,
+    adjusted_curvature,
+    no_curvature,
+    updated_curvature,
+)
+from convexrel._search.local.subproblem import Quadratic
+from convexrel._search.problem.differences import difference_step, gradients
+from convexrel._search.problem.modes import Mode
 from convexrel._search.settings import (
     CLEARLY_NEARER,
     LEAST_JUMP,
@@ -16,7 +22,6 @@ from convexrel._search.settings import (
     ROUNDED,
     SHARP,
 )
-from convexrel._search.subproblem import Quadratic
 
 
 class NoGradient(Exception):

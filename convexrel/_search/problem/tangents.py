@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from convexrel._arrays import Array, Indices
-from convexrel._search.gradient import difference_step, inward_steps, linearise
-from convexrel._search.mode import Modes
-from convexrel._search.problem import Linearisation
+from convexrel._search.problem.base import Linearisation
+from convexrel._search.problem.differences import difference_step, inward_steps, linearise
+from convexrel._search.problem.modes import Modes
 from convexrel._search.settings import ROUND_OFF, WAY_POINTS
 from convexrel._uncertainty.norm import Norm
 

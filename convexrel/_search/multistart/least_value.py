@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from convexrel._arrays import Array, Indices
-from convexrel._search.descent import Descent, Stop
-from convexrel._search.goals import LowestValue, Position
-from convexrel._search.mode import Mode, Modes, Term, cut_sets
-from convexrel._search.multistart import MultiStart
-from convexrel._search.planes import Plane
+from convexrel._search.local.descent import Descent, Stop
+from convexrel._search.local.goals import LowestValue, Position
+from convexrel._search.local.planes import Plane
+from convexrel._search.multistart.driver import MultiStart
+from convexrel._search.multistart.target import Abandon, Target, Trials
 from convexrel._search.problem import Problem
+from convexrel._search.problem.modes import Mode, Modes, Term, cut_sets
+from convexrel._search.problem.views import Section
 from convexrel._search.settings import (
     DEFAULT_TOL,
     FINER,
@@ -23,8 +25,6 @@ from convexrel._search.settings import (
     STEEPEST,
     Effort,
 )
-from convexrel._search.target import Abandon, Target, Trials
-from convexrel._search.views import Section
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""The local solver: from one point to the local minimum below it."""

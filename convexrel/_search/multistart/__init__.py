@@ -1,0 +1,1 @@
+"""The multi-start, which decides where the local solver is run."""
