@@ -28,7 +28,7 @@ class Region:
         self.variables: list[Term] = []
         self.balls: list[Ball] = []
         self.boxed = np.ones(self.dimension, dtype=bool)
-        self.grows = ~self.norm.fixed[self.norm.block_of]
+        self.grows = self.norm.grows
         start = 0
         for leaf in Mixed(inputs).sets:
             part = leaf.set if isinstance(leaf, Fixed) else leaf

@@ -53,7 +53,7 @@ def around_zero(
 
 def _look_around(problem: Problem, side: Witnesses, start: Array, deadline: float) -> Witnesses:
     side.verify(start[None])
-    grows = ~problem.norm.fixed[problem.norm.block_of]
+    grows = problem.norm.grows
     for direction in problem.rng.normal(size=(_DIRECTIONS * grows.any(), problem.dimension)):
         for way in direction, -direction:
             if side.failure.size <= NEAREST or time.monotonic() > deadline:

@@ -98,7 +98,7 @@ def extrapolate(mode: Mode, u: Array, size: float) -> tuple[Array, Array]:
         raise NoValue
     steepest = norm.extreme(-slopes)
     falls = np.vecdot(slopes, u - steepest * norm.limits(size))
-    return falls.clip(min=0), -np.vecdot(slopes, steepest * ~norm.fixed[norm.block_of])
+    return falls.clip(min=0), -np.vecdot(slopes, steepest * norm.grows)
 
 
 def accuracy(tol: float, size: float, rate: Array | float) -> Array:

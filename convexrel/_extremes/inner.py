@@ -11,7 +11,6 @@ from convexrel._arrays import Array
 from convexrel._evaluation.evaluator import BudgetSpent, Evaluator
 from convexrel._extremes.product import Product
 from convexrel._results.base import Status
-from convexrel._search import settings
 from convexrel._search.conclusion import solve
 from convexrel._search.local.design_point import descend
 from convexrel._search.method import Finding, Method
@@ -23,6 +22,10 @@ from convexrel._uncertainty.sets import Interval
 
 if TYPE_CHECKING:
     from optimizers import Optimizer
+
+SAME_MODE = 0.95  # the cosine between the design points of one mode
+MOST_FOLLOWED = 4  # modes from one point of the set to the next; a full search finds others
+STEADY = 0.15  # the share by which the bend of one mode may change from a neighbour
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +90,7 @@ class InnerLoop:
         self.tol = tol
         self.solutions: list[Solution] = []
         self.other_modes: list[Array] = []
-        self._full = (Global if method == "global" else Auto)(max_points=settings.MOST_FOLLOWED)
+        self._full = (Global if method == "global" else Auto)(max_points=MOST_FOLLOWED)
         both = Product(random, bounded)
         evaluator.nominal(both._physical(np.zeros(both.dimension)))
         self.joint = Problem(evaluator, both, 1.0, tol)
@@ -104,7 +107,7 @@ class InnerLoop:
         neighbour = min(solved, key=lambda each: float(np.linalg.norm(each.d - d)))
         solution = self._solve(d, _Warm(starts=self._starts(d, neighbour)))
         # If the mode that was followed no longer explains g at the medians, another has come near.
-        steady = abs(solution.bend - neighbour.bend) <= settings.STEADY * abs(neighbour.bend)
+        steady = abs(solution.bend - neighbour.bend) <= STEADY * abs(neighbour.bend)
         return solution if steady and solution.status is Status.CONVERGED else self.check(d)
 
     def check(self, d: Array, hints: Sequence[Array] = ()) -> Solution:
@@ -139,7 +142,7 @@ class InnerLoop:
         for u in [side * neighbour.roots[0], *self.other_modes[::-1], *neighbour.roots[1:]]:
             if u.any() and not _is_among(u, starts):
                 starts.append(u)
-        return starts[: settings.MOST_FOLLOWED]
+        return starts[:MOST_FOLLOWED]
 
     def _solve(self, d: Array, method: _Warm) -> Solution:
         known = self._known(d)
@@ -172,4 +175,4 @@ class InnerLoop:
 
 def _is_among(u: Array, others: Sequence[Array]) -> bool:
     length = np.linalg.norm(u)
-    return any(u @ other >= settings.SAME_MODE * length * np.linalg.norm(other) for other in others)
+    return any(u @ other >= SAME_MODE * length * np.linalg.norm(other) for other in others)

@@ -11,11 +11,15 @@ from convexrel._evaluation.options import Options
 from convexrel._extremes.inner import InnerLoop, Solution
 from convexrel._models.base import LimitState, Outcome
 from convexrel._models.layout import Layout
-from convexrel._search import settings
 from convexrel._search.problem import Problem
 from convexrel._search.problem.differences import difference_step, inward_steps, slopes_over
 from convexrel._search.problem.modes import Mode
 from convexrel._uncertainty.convex import ConvexSet
+
+AS_INFINITE = 1e9  # stands for a β of inf, which has no differences
+ALIGNED = 0.999  # the cosine between a design point and the gradient there, away from a kink
+KINK = 0.1  # the share by which the slopes on the two sides of a smooth point may differ
+LEAST_STEP = 2e-3  # long enough to straddle a kink that the inner search has found
 
 
 def outer_problem(inner: InnerLoop) -> Problem:
@@ -40,7 +44,7 @@ class _Index(LimitState):
 
     def evaluate(self, points: Array) -> Outcome:
         betas = np.array([[self._inner.at(d).beta] for d in points])
-        return Outcome.of(np.arcsinh(np.clip(betas, -settings.AS_INFINITE, settings.AS_INFINITE)))
+        return Outcome.of(np.arcsinh(np.clip(betas, -AS_INFINITE, AS_INFINITE)))
 
     def identity(self) -> str:
         return f"index of {self._inner.evaluator.model.identity()}"
@@ -65,12 +69,8 @@ def _slopes(joint: Problem, solution: Solution) -> Array:
     if mode.has_gradient:
         slopes = mode.supplied_gradients(point)[0]
         rate = float(slopes[:count] @ inward)
-        return (
-            slopes[count:] / rate
-            if rate > settings.ALIGNED * np.linalg.norm(slopes[:count])
-            else unknown
-        )
-    step = max(difference_step(mode, 1.0), settings.LEAST_STEP)
+        return slopes[count:] / rate if rate > ALIGNED * np.linalg.norm(slopes[:count]) else unknown
+    step = max(difference_step(mode, 1.0), LEAST_STEP)
     steps = inward_steps(joint, point, step)
     slopes = slopes_over(mode, point, steps, np.arange(len(point)) >= count)[0, count:]
     # One more call moves everything the other way, which a smooth g answers as the slopes say.
@@ -78,8 +78,6 @@ def _slopes(joint: Problem, solution: Solution) -> Array:
     back = np.append(np.zeros(count), steps[count:]) + safer
     here, ahead, behind = mode.values(point + np.array([0 * point, safer, -back]))
     expected = ahead - here + slopes @ steps[count:]
-    allowed = (
-        settings.KINK * (ahead - here + step * np.abs(slopes).sum()) + 2 * len(point) * mode.noise
-    )
+    allowed = KINK * (ahead - here + step * np.abs(slopes).sum()) + 2 * len(point) * mode.noise
     smooth = ahead > here and abs(behind - here + expected) <= allowed
     return slopes * step / (ahead - here) if smooth else unknown

@@ -9,12 +9,15 @@ import numpy as np
 from convexrel._arrays import Array
 from convexrel._evaluation.evaluator import BudgetSpent
 from convexrel._search import settings
+from convexrel._search.local.ray import ROUGH_ROOT
 from convexrel._search.multistart.driver import MultiStart
 from convexrel._search.multistart.first_root import first_minimum
 from convexrel._search.multistart.nearest_failure import NearestFailure
 from convexrel._search.problem import Problem, Root
 from convexrel._search.problem.modes import Modes, Term
 from convexrel._search.problem.tangents import Tangents
+
+BEYOND_INDEX = 5.0
 
 
 def named_checks(term: Term, path: str = "") -> dict[str, Term]:
@@ -82,7 +85,7 @@ def _estimates(problem: Problem, terms: list[Term], nominal: Array, size: float)
     centre, every = Tangents.at_centre(modes, 1.0), np.arange(len(terms))
     points, columns = problem.trials()
     values, sizes = modes.values_of(columns), norm.sizes(points)
-    usable = np.isfinite(values).all(axis=1) & (sizes <= size * (1 + settings.ROUGH_ROOT))
+    usable = np.isfinite(values).all(axis=1) & (sizes <= size * (1 + ROUGH_ROOT))
     points, values, sizes = points[usable], values[usable], sizes[usable, None]
     planes, at_zero = centre.planes(points, every), centre.least(norm, 0.0)
     shifts = (values - planes)[planes.argmin(axis=0), every]
@@ -98,7 +101,7 @@ def _solve(problem: Problem, term: Term, size: float) -> tuple[float, bool]:
     """The size of one check, and whether its search converged."""
     target = NearestFailure(Modes.of(problem, term), settings.ONE_CHECK)
     multistart = MultiStart(target, settings.ONE_CHECK)
-    if not first_minimum(target, multistart, settings.BEYOND_INDEX * size):
+    if not first_minimum(target, multistart, BEYOND_INDEX * size):
         return math.inf, True
     multistart.follow_checks()
     return target.size, target.minima[0][0].converged

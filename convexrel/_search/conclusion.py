@@ -17,7 +17,7 @@ from convexrel._search.local.ray import root_towards
 from convexrel._search.method import Finding, Method
 from convexrel._search.methods import effort_for
 from convexrel._search.problem import Problem, Root
-from convexrel._search.settings import BESIDE, DEFAULT_TOL, FIRST_REACH, MOST_OPEN
+from convexrel._search.settings import DEFAULT_TOL, FIRST_REACH
 from convexrel._uncertainty.convex import ConvexSet
 
 if TYPE_CHECKING:
@@ -28,6 +28,9 @@ _STALLED = (
     "The search stalled at a point of the limit state that may not be the nearest. If the model's "
     "output is noisy, declare its precision; otherwise try method='global' or 'direct'."
 )
+
+BESIDE = 0.02  # how near to a design point g must have been called
+MOST_OPEN = 0.02  # the accuracy, which is three times the error, beyond which 1% is not assured
 
 
 def solve(

@@ -33,7 +33,7 @@ def solve_with_fixed(
     problem: Problem, solve: Callable[[Problem], tuple[Finding, Status]], effort: Effort
 ) -> tuple[Finding, Status]:
     """The finding in the coordinates of the whole set. ``problem.g0`` takes the index's sign."""
-    fixed, tol = problem.norm.fixed[problem.norm.block_of], problem.tol or DEFAULT_TOL
+    fixed, tol = ~problem.norm.grows, problem.tol or DEFAULT_TOL
     problem.g0 = 1.0
     cases = _worst_beside(problem, np.zeros(problem.dimension), effort, math.inf)[0][None]
     for _ in range(settings.MOST_CASES):
@@ -81,7 +81,7 @@ def _worst_beside(
     problem: Problem, u: Array, effort: Effort, ceiling: float
 ) -> tuple[Array, float]:
     """The same over the fixed sets alone, with the other variables as in u."""
-    fixed = problem.norm.fixed[problem.norm.block_of]
+    fixed = ~problem.norm.grows
     section = Section(problem, fixed, u[None])
     point, _ = _worst(section, 1.0, effort, ceiling)
     modes = Modes.of(problem, Term(problem.layout), sign=1.0)

@@ -11,7 +11,7 @@ from convexrel._results.index import Iteration
 from convexrel._search import settings
 from convexrel._search.check_indices import check_indices
 from convexrel._search.local.design_point import Minimum, polished
-from convexrel._search.local.ray import Crossing
+from convexrel._search.local.ray import ROUGH_ROOT, Crossing
 from convexrel._search.method import Finding
 from convexrel._search.multistart.driver import MultiStart
 from convexrel._search.multistart.first_root import first_minimum
@@ -104,7 +104,7 @@ def _design_points(target: NearestFailure, margin: float, max_points: int) -> li
             excess = minimum.size / nearest.size - 1
             if not minimum.converged or excess > margin + settings.TIE:
                 continue
-            if problem.value(minimum.crossing.beside) < -2 * settings.ROUGH_ROOT:
+            if problem.value(minimum.crossing.beside) < -2 * ROUGH_ROOT:
                 continue  # it lies inside the failure domain of another mode
             move = nearest.u - minimum.u
             move *= settings.SAME_POINT * minimum.size / np.linalg.norm(move)

@@ -128,7 +128,7 @@ class ConvexSet(Uncertainty):
         Moving the bounds changes g at the design point, and the index makes up for it at the
         rate dual(dg/du); the design point's own movement has no effect to first order.
         """
-        grows = ~self._norm.fixed[self._norm.block_of]
+        grows = self._norm.grows
         rate = self._norm.dual(slope if slope[grows] @ u[grows] > 0 else -slope)
         if not 0 < rate < np.inf:
             return {}

@@ -7,6 +7,7 @@ import numpy as np
 from convexrel._arrays import Array, Mask
 
 _ROUNDING = 1e-9
+AT_BOUND = 0.99  # of its size: a block beyond it is on its boundary
 
 
 class Norm:
@@ -21,6 +22,7 @@ class Norm:
             interval, whose narrower side has less, and may have 0.
         above: The same above 0.
         fixed: For each block, whether it keeps size 1 however the others are scaled.
+        grows: For each coordinate, whether its block is not fixed.
     """
 
     def __init__(
@@ -40,6 +42,7 @@ class Norm:
         self.fixed = np.zeros(len(self.widths), dtype=bool) if fixed is None else fixed
         self.is_symmetric = bool((self.below == self.above).all())
         self.has_fixed = bool(self.fixed.any())
+        self.grows = ~self.fixed[self.block_of]
 
     @classmethod
     def join(cls, norms: Sequence["Norm"]) -> "Norm":
@@ -87,6 +90,11 @@ class Norm:
     def size(self, u: Array) -> float:
         """The size of one point."""
         return float(self.sizes(u))
+
+    def is_between_bounds(self, u: Array, size: float) -> Mask:
+        """Which coordinates are intervals that lie neither at a bound nor at their centre."""
+        is_inside = self.block_sizes(u)[self.block_of] < AT_BOUND * self.limits(size)
+        return np.asarray(is_inside & ~self.in_ball & (u != 0))
 
     def block_supports(self, direction: Array) -> Array:
         """The greatest `direction @ u` of each block at size 1."""

@@ -88,7 +88,7 @@ def fixed_names(inputs: Uncertainty | None) -> set[str]:
 
 def growing(inputs: Uncertainty) -> Mask:
     """The standard coordinates that are not fixed, which alone a response surface has."""
-    return np.asarray(~inputs._norm.fixed[inputs._norm.block_of])
+    return np.asarray(inputs._norm.grows)
 
 
 def _displacements(jacobian: Array, u: Array) -> Array:

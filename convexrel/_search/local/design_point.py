@@ -3,19 +3,23 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from convexrel._arrays import Array
-from convexrel._search import settings
 from convexrel._search.local import subproblem
-from convexrel._search.local.descent import Descent, Stop
-from convexrel._search.local.discontinuity import NearSide
+from convexrel._search.local.boundary import Boundary
+from convexrel._search.local.descent import RESTARTS, Descent, Stop
+from convexrel._search.local.discontinuities import NearSide
 from convexrel._search.local.goals import NearestRoot, Position
-from convexrel._search.local.ray import Crossing, Ray, is_on_floor
+from convexrel._search.local.ray import ROOT_SHARE, ROUGH_ROOT, Crossing, Ray, is_on_floor
 from convexrel._search.method import Finding
 from convexrel._search.problem import Problem, Root
 from convexrel._search.problem.modes import Mode
-from convexrel._search.settings import POLISH_TOL, ROUGH_ROOT, ROUND_OFF
+from convexrel._search.settings import ROUND_OFF
+
+MOVED_ROOT = 4.0  # times the accuracy: a root that moves more was not where the slopes are known
+AT_CORNER = 1e-6  # a value that is 0, for a ray that may only touch the failure domain
+IGNORED = 1e-9  # of the whole slope: that of a variable on which the mode does not depend
+ON_EDGE = 10.0  # times the error of a value: the most that the mode may have at an edge's root
+POLISH_TOL = 1e-9  # where calls are free: an error ε in the size leaves √ε in the point
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -69,16 +73,16 @@ def minimise(
     """
     if slope is not None and crossing.rate < 0 and slope @ crossing.direction < 0:
         slope = slope * crossing.rate / (slope @ crossing.direction)
-    for _ in range(3):
-        descent = Descent(NearestRoot(mode), Position.at(crossing), slope)
-        stop = Stop.DISCONTINUITY if crossing.jump else descent.run(abandon)
+    for _ in range(RESTARTS):
+        descent = Descent(NearestRoot(mode), Position.at(crossing))
+        stop = Stop.DISCONTINUITY if crossing.jump else descent.run(abandon, slope)
         if stop is Stop.ABANDONED:
             return None
         converged, last = stop is Stop.CONVERGED, descent.position.crossing
         assert last is not None
         if descent.near_side is not None:
             return _along_edge(mode, descent.near_side, last)
-        is_measured = converged and descent.model and descent.model.anchor is last.beside
+        is_measured = converged and descent.last and descent.last.model.anchor is last.beside
         if (mode.has_gradient or not is_measured) and is_on_floor(mode, last):
             crossing = Ray(mode, last.beside).root(ROUGH_ROOT) or last
             continue
@@ -88,8 +92,7 @@ def minimise(
         if exact is None or exact.jump:
             return _along_jump(mode, exact or last)
         crossing = exact
-        # A root that moves much when it is made exact was not where the slopes were measured.
-        if not converged or abs(exact.size - last.size) <= 4 * descent.accuracy:
+        if not converged or abs(exact.size - last.size) <= MOVED_ROOT * descent.accuracy:
             break
     crossing = _centred(mode, crossing, descent.gradient)
     found = replace(Minimum.at(crossing), gradient=descent.gradient, stop=stop)
@@ -97,22 +100,23 @@ def minimise(
 
 
 def _exact(descent: Descent, crossing: Crossing, converged: bool) -> Crossing | None:
+    """The root on the last ray, to the tolerance."""
     # The last step along the ray is not evaluated. On a smooth mode its error is of second order.
-    is_smooth = converged and descent.model is not None and len(descent.model.values) == 1
-    if converged and not is_smooth and abs(descent.mode.value(crossing.beside)) < 1e-6:
-        return crossing  # at a corner of the failure domain, the ray may touch it and no more
+    is_smooth = converged and descent.last is not None and len(descent.last.weights) == 1
+    if converged and not is_smooth and abs(descent.mode.value(crossing.beside)) < AT_CORNER:
+        return crossing
     slope = None if descent.gradient is None else float(descent.gradient @ crossing.direction)
-    rtol = descent.mode.tol * (4 if is_smooth else 0.3)
+    rtol = descent.mode.tol * (MOVED_ROOT if is_smooth else ROOT_SHARE)
     exact = Ray(descent.mode, crossing.beside).root(rtol, slope=slope)
-    if exact is None and converged and descent.model and not is_smooth:
-        return _inside_corner(descent.mode, descent.model, rtol)
+    if exact is None and converged and descent.last and not is_smooth:
+        return _inside_corner(descent.mode, descent.last.model, rtol)
     return exact
 
 
 def _inside_corner(mode: Mode, model: subproblem.Quadratic, rtol: float) -> Crossing | None:
     """The root on a ray that enters a corner of the failure domain, where the last one missed."""
-    depth = rtol / 10
-    for _ in range(settings.RESTARTS):
+    depth = ROOT_SHARE * rtol
+    for _ in range(RESTARTS):
         solved = subproblem.solve(replace(model, values=model.values + depth), mode.norm, None)
         if solved is None:
             break
@@ -127,7 +131,7 @@ def _centred(mode: Mode, crossing: Crossing, gradient: Array | None) -> Crossing
     if gradient is None or mode.is_derived:
         return crossing
     norm = mode.norm
-    matters = (norm.block_lengths(gradient) > 1e-9 * norm.dual(-gradient))[norm.block_of]
+    matters = (norm.block_lengths(gradient) > IGNORED * norm.dual(-gradient))[norm.block_of]
     direction, beside = crossing.direction * matters, crossing.beside * matters
     if (beside == crossing.beside).all() or norm.size(direction) < 1 - mode.tol:
         return crossing
@@ -135,46 +139,18 @@ def _centred(mode: Mode, crossing: Crossing, gradient: Array | None) -> Crossing
     return replace(crossing, direction=direction, beside=beside) if is_same else crossing
 
 
-class _Boundary(Mode):
-    """1 - size / (the size of the root on the same ray): a continuous mode with the same roots."""
-
-    is_derived = True
-
-    def __init__(self, mode: Mode, size: float) -> None:
-        super().__init__(mode.problem, mode.terms[:1], np.array([np.inf]))
-        self.roughness = min(mode.tol, 1e-4) / 10
-        self._mode, self._size = mode, size
-        self._roots: dict[bytes, float] = {}
-
-    def pieces(self, points: Array) -> Array:
-        points = self.norm.project(points, settings.HORIZON)  # a side may have no width
-        return np.array([[1 - self.norm.size(u) / self._root(u) if u.any() else 1] for u in points])
-
-    def _root(self, u: Array) -> float:
-        direction = u / self.norm.size(u)
-        key = (direction.round(12) + 0.0).tobytes()
-        if key not in self._roots:
-            ray = Ray(self._mode, self._size * direction)
-            outward = ray.at(ray.start) > 0
-            for factor in (1.03, 1.3, 3):
-                if (ray.at(ray.start * factor ** (1 if outward else -1)) > 0) != outward:
-                    break
-            crossing = ray.root(self.roughness, limit=3 * self._size)
-            self._roots[key] = crossing.size if crossing else 4 * self._size
-            self._size = min(self._size, self._roots[key])
-        return self._roots[key]
-
-
 def _along_jump(mode: Mode, crossing: Crossing) -> Minimum | None:
-    if isinstance(mode, _Boundary) or not crossing.jump:
+    """The nearest point of a boundary at which the mode jumps from safe to failed."""
+    if isinstance(mode, Boundary) or not crossing.jump:
         return Minimum.at(crossing)
-    boundary = _Boundary(mode, crossing.size)
-    start = Ray(boundary, crossing.u).root(mode.tol / 5)
+    boundary = Boundary(mode, crossing.size)
+    start = Ray(boundary, crossing.u).root(ROOT_SHARE * mode.tol)
     minimum = minimise(boundary, start) if start else Minimum.at(crossing)
     return minimum and replace(minimum, crossing=replace(minimum.crossing, jump=True))
 
 
 def _along_edge(mode: Mode, side: NearSide, crossing: Crossing) -> Minimum | None:
+    """The nearest root on the near side of a discontinuity that cuts the failure domain."""
     exact = Ray(mode, crossing.beside).root(mode.tol) or crossing
     if exact.jump:  # the rough root was the edge itself
         return _along_jump(mode, exact)
@@ -182,7 +158,7 @@ def _along_edge(mode: Mode, side: NearSide, crossing: Crossing) -> Minimum | Non
     minimum = minimise(side, start) if start else None
     if minimum is not None and minimum.size <= crossing.size * (1 + ROUGH_ROOT):
         u = side.feet(minimum.u)
-        if abs(mode.value(u)) <= 10 * (mode.tol + mode.noise):  # else the edge is no plane
+        if abs(mode.value(u)) <= ON_EDGE * (mode.tol + mode.noise):  # else the edge is no plane
             size = mode.norm.size(u)
             return replace(minimum, u=u, size=size, crossing=Crossing(u / size, size, u, True))
     return Minimum.at(exact)

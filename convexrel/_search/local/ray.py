@@ -1,4 +1,8 @@
-"""The root of a mode along a ray from the centre. Each one is a true upper bound of the index."""
+"""The root of a mode along a ray from the centre. Each one is a true upper bound of the index.
+
+The method is safeguarded interpolation, like Brent's. scipy's needs a bracket to start from and a
+value everywhere, and it spends calls on closing the bracket, where here the root alone is wanted.
+"""
 
 import itertools
 import math
@@ -7,9 +11,31 @@ from dataclasses import dataclass
 from convexrel._arrays import Array
 from convexrel._search.problem import Problem, Root
 from convexrel._search.problem.modes import Mode
-from convexrel._search.settings import HORIZON, MOST_RAY_CALLS, ROUND_OFF, WAVE
+from convexrel._search.settings import DEFAULT_TOL, HORIZON, ROUND_OFF
 
-_FLAT = 1e-200
+ROUGH_ROOT = 0.01  # the relative error of a root from which a descent starts
+ROOT_SHARE = 0.2  # of the tolerance, which the error of a final root may use up
+MOST_CALLS = 80  # enough to bisect from the horizon to round-off
+MOST_GROWTH = 10.0  # of the size in one call, until a root is bracketed
+
+# What the values along a ray show
+WAVE = 0.05  # a rise or a fall that is no mere noise
+STEEPEST = 100.0  # times the slope of a plane; a steeper fall is a jump or a wall
+OVER_NOISE = 10.0  # a change of so many times the noise is real
+FLATTEST = 0.05  # times the slope of a plane; at a flatter root, noise moves the root too far
+NO_CHANGE = 1e-200  # a difference of values by which it is not safe to divide
+
+# When an interpolated root is accepted without a call there. Values are multiples of rtol.
+NEAR_SECANT, LOOSE_VALUE = 0.02, 1e3  # through a point this near, the value may be this large,
+FAR_SECANT, CLOSE_VALUE = 0.3, 10.0  # and through a farther one only this large
+LARGEST_VALUE = 0.1  # of the nominal value, whatever rtol is
+LARGEST_NOISE = 0.03  # that may excuse an error
+
+# Where calls fail
+WALL_PRECISION = 0.02  # to which the first failed call on a ray is located
+MOST_FAILED = 8
+OUT_OF_REACH = 0.6, 0.4, 1.5  # this near the failed calls, so high a value has a root so far off
+OVERSHOOT = 1.1  # of the estimated root, for one look beyond them
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +75,7 @@ class Ray:
         """The value at size t."""
         if t not in self.values:
             self.values[t] = self.mode.value(self._points.setdefault(t, t * self.direction))
-            zeros = [at for at, value in self.values.items() if value == 0]
-            if zeros and max(zeros) > min(zeros) * (1 + 1e-4 + 10 * self.mode.noise):
-                self.mode.is_clipped = True
-            path = [self.values[at] for at in sorted(self.values)]
-            rises = [b > a for a, b in itertools.pairwise(path) if abs(b - a) > WAVE]
-            self.mode.is_wavy |= sum(a != b for a, b in itertools.pairwise(rises)) > 1
-            if self.mode.is_clipped:
-                self.values.update(dict.fromkeys(zeros, -math.inf))
+            self._note_shape()
         return self.values[t]
 
     def root(
@@ -68,27 +87,46 @@ class Ray:
         """
         if not self.start:
             return None
-        value = self.at(self.start)
-        if slope is not None and slope < 0 and math.isfinite(value) and len(self.values) == 2:
-            t = self.start - value / slope
-            allowed = max(rtol, min(self.mode.noise, 0.03) / -(slope * self.start))
-            if abs(t - self.start) <= allowed * self.start and abs(value) <= 10 * allowed:
-                return Crossing(self.direction, t, self._points[self.start])
-            if 0.5 * self.start < t < 2 * self.start:
-                self.at(min(t, limit))
+        self.at(self.start)
+        if slope is not None and (crossing := self._newton_step(slope, rtol, limit)):
+            return crossing
         widths: list[float] = []
-        for _ in range(MOST_RAY_CALLS):
+        for _ in range(MOST_CALLS):
             inner, outer = self._bracket()
-            nearest, estimate, trusted = self._interpolate(inner, outer, rtol)
-            if trusted:
+            nearest, estimate, is_accurate = self._interpolate(inner, outer, rtol)
+            if is_accurate:
                 rate = self.values[nearest] / (nearest - estimate or math.nan)
                 return Crossing(self.direction, estimate, self._points[nearest], rate=rate)
-            if outer < math.inf and outer - inner <= rtol * outer:
+            if outer - inner <= rtol * outer < math.inf:
                 return self._between(inner, outer)
             following = self._next(inner, outer, estimate, widths, limit)
             if following is None or following in self.values:
-                return None
+                break
             self.at(following)
+        return None
+
+    def _note_shape(self) -> None:
+        """Tell the mode if it turns twice, or stays at 0, which then counts as failure."""
+        mode, path = self.mode, [self.values[t] for t in sorted(self.values)]
+        rises = [b > a for a, b in itertools.pairwise(path) if abs(b - a) > WAVE]
+        mode.is_wavy |= sum(a != b for a, b in itertools.pairwise(rises)) > 1
+        zeros = [t for t, value in self.values.items() if value == 0]
+        if zeros and max(zeros) > min(zeros) * (1 + DEFAULT_TOL + OVER_NOISE * mode.noise):
+            mode.is_clipped = True
+        if mode.is_clipped:
+            self.values.update(dict.fromkeys(zeros, -math.inf))
+
+    def _newton_step(self, slope: float, rtol: float, limit: float) -> Crossing | None:
+        """The root, if the step from the start is too short to need a call. Else make that call."""
+        start, value = self.start, self.values[self.start]
+        if not (slope < 0 and math.isfinite(value) and len(self.values) == 2):
+            return None
+        t = start - value / slope
+        allowed = max(rtol, min(self.mode.noise, LARGEST_NOISE) / -(slope * start))
+        if abs(t - start) <= allowed * start and abs(value) <= CLOSE_VALUE * allowed:
+            return Crossing(self.direction, t, self._points[start])
+        if start / 2 < t < 2 * start:
+            self.at(min(t, limit))
         return None
 
     def _bracket(self) -> tuple[float, float]:
@@ -99,35 +137,31 @@ class Ray:
         """The best point, the root that its neighbours give, and whether that is good enough."""
         values = self.values
         best = outer if outer < math.inf and -math.inf < -values[inner] < values[outer] else inner
-        finite = [t for t in values if t != best and math.isfinite(values[t])]
-        if self.mode.noise:  # rounding makes steps, which have no slope
-            finite = [t for t in finite if values[t] != values[best]]
-        others = sorted(finite, key=lambda t: abs(t - best))[:2]
-        if not others or abs(values[others[0]] - values[best]) < _FLAT:
+        value, others = values[best], self._neighbours(best)
+        if not others or abs(values[others[0]] - value) < NO_CHANGE:
             return best, math.nan, False
-        (t1, *rest), h0 = others, values[best]
-        slope = (values[t1] - h0) / (t1 - best)
-        estimate = secant = best - h0 / slope
-        if rest and values[rest[0]] not in (h0, values[t1]):
-            # (a + b t) / (1 + c t) through three points, since a response often goes as 1/x.
-            h1, h2 = values[t1], values[rest[0]]
-            second = (h2 - h0) / (rest[0] - best)
-            weight = slope * h2 - second * h1
-            rational = best - h0 * (h2 - h1) / weight if weight else math.nan
-            estimate = rational if inner <= rational <= outer else secant
-        spacing = abs(t1 - best) / best if best else math.inf
-        local = spacing <= 0.02 or (spacing <= 0.3 and abs(h0) <= 10 * rtol)
-        close = slope < 0 and abs(secant - best) <= rtol * best and inner <= estimate <= outer
-        rounding = ROUND_OFF + self.mode.noise
-        if slope < 0 and best and abs(h0) <= rounding <= -0.05 * slope * best:
+        slope = (values[others[0]] - value) / (others[0] - best)
+        if best and abs(value) <= ROUND_OFF + self.mode.noise <= -FLATTEST * slope * best:
             return best, best, True
-        return best, estimate, close and local and abs(h0) <= min(1e3 * rtol, 0.1)
+        secant = best - value / slope
+        rational = _rational_root([(t, values[t]) for t in (best, *others)])
+        estimate = rational if inner <= rational <= outer else secant
+        is_close = slope < 0 and abs(secant - best) <= rtol * best and inner <= estimate <= outer
+        spacing = abs(others[0] - best) / best if best else math.inf
+        allowed = LOOSE_VALUE if spacing <= NEAR_SECANT else CLOSE_VALUE * (spacing <= FAR_SECANT)
+        return best, estimate, is_close and abs(value) < min(allowed * rtol, LARGEST_VALUE)
+
+    def _neighbours(self, at: float) -> list[float]:
+        """The two nearest points with a value. On a step made by rounding there is no slope."""
+        level = self.values[at] if self.mode.noise else None
+        known = [t for t, h in self.values.items() if t != at and math.isfinite(h) and h != level]
+        return sorted(known, key=lambda t: abs(t - at))[:2]
 
     def _between(self, inner: float, outer: float) -> Crossing:
         drop = self.values[inner] - self.values[outer]
         if self.mode.is_clipped and self.values[outer] == -math.inf:
             drop = self.values[inner]
-        jump = drop > 100 * (outer - inner) / outer + 10 * self.mode.noise
+        jump = drop > STEEPEST * (outer - inner) / outer + OVER_NOISE * self.mode.noise
         t = inner if jump else inner + (outer - inner) * self.values[inner] / drop
         return Crossing(self.direction, t, self._points[inner], jump)
 
@@ -135,29 +169,53 @@ class Ray:
         self, inner: float, outer: float, estimate: float, widths: list[float], limit: float
     ) -> float | None:
         failed = [t for t, value in self.values.items() if math.isnan(value) and inner < t < outer]
-        if failed and (outer == math.inf or not max(failed) < estimate < outer):
-            wall = min(failed)
-            hopeless = inner > 0.6 * wall and self.values[inner] > 0.4 and not estimate < 1.5 * wall
-            if wall - inner > 0.02 * wall and len(failed) < 8 and not hopeless:
-                return estimate if inner < estimate < wall else (inner + wall) / 2
-            if outer == math.inf:  # one look beyond the calls that failed
-                is_first = max(failed) == max(self.values) < min(2 * wall, estimate)
-                return 1.1 * estimate if is_first and not math.isnan(estimate) else None
-            inner = max(failed)
-            if outer - inner < 0.02 * outer:
+        if failed and not max(failed) < estimate < outer < math.inf:
+            if t := self._before_failed_calls(inner, failed, estimate):
+                return t
+            if outer == math.inf:
+                is_first = max(failed) == max(self.values) < min(2 * min(failed), estimate)
+                return OVERSHOOT * estimate if is_first and not math.isnan(estimate) else None
+            if (inner := max(failed)) > (1 - WALL_PRECISION) * outer:
                 return None
         if outer < math.inf:
-            widths.append(outer - inner)
-            slow = len(widths) > 3 and widths[-1] > 0.5 * widths[-4]
-            steep = not (self.values[outer] > -100 or self.mode.is_clipped)
-            if inner < estimate < outer and not slow and not steep:
-                return estimate
-            return math.sqrt(inner * outer) if 0 < 4 * inner < outer else (inner + outer) / 2
+            return self._within(inner, outer, estimate, widths)
+        return self._outward(inner, estimate, limit)
+
+    def _before_failed_calls(self, inner: float, failed: list[float], estimate: float) -> float:
+        """The next point, as long as a root may lie before them; otherwise 0."""
+        wall, (near, high, far) = min(failed), OUT_OF_REACH
+        is_hopeless = (
+            inner > near * wall and self.values[inner] > high and not estimate < far * wall
+        )
+        if is_hopeless or inner >= (1 - WALL_PRECISION) * wall or len(failed) >= MOST_FAILED:
+            return 0.0
+        return estimate if inner < estimate < wall else (inner + wall) / 2
+
+    def _within(self, inner: float, outer: float, estimate: float, widths: list[float]) -> float:
+        """The estimate, or a bisection if three steps have not halved the bracket."""
+        widths.append(outer - inner)
+        is_slow = len(widths) > 3 and widths[-1] > widths[-4] / 2
+        is_steep = not (self.values[outer] > -STEEPEST or self.mode.is_clipped)
+        if inner < estimate < outer and not is_slow and not is_steep:
+            return estimate
+        return math.sqrt(inner * outer) if 0 < 4 * inner < outer else (inner + outer) / 2
+
+    def _outward(self, inner: float, estimate: float, limit: float) -> float | None:
+        """A farther point, unless the value has stopped falling for more than a rounding step."""
         before = max(t for t, value in self.values.items() if t < inner and value > 0)
-        is_step = self.values[inner] == self.values[before] and inner < before * 1.01
-        if inner >= limit or (self.values[inner] >= self.values[before] and not is_step):
+        fall = self.values[before] - self.values[inner]
+        if inner >= limit or fall < 0 or (not fall and inner >= before * (1 + ROUGH_ROOT)):
             return None
-        return min(estimate if estimate > inner else 2 * inner, 10 * inner, limit)
+        return min(estimate if estimate > inner else 2 * inner, MOST_GROWTH * inner, limit)
+
+
+def _rational_root(points: list[tuple[float, float]]) -> float:
+    """That of (a + b t) / (1 + c t) through three points, since a response often goes as 1/x."""
+    if len({h for _, h in points}) < 3:
+        return math.nan
+    (t0, h0), (t1, h1), (t2, h2) = points
+    weight = (h1 - h0) / (t1 - t0) * h2 - (h2 - h0) / (t2 - t0) * h1
+    return t0 - h0 * (h2 - h1) / weight if weight else math.nan
 
 
 def is_on_floor(mode: Mode, crossing: Crossing) -> bool:
@@ -166,14 +224,14 @@ def is_on_floor(mode: Mode, crossing: Crossing) -> bool:
         return False
     ray = Ray(mode, crossing.beside)
     ray.at(ray.start)
-    ray.at(ray.start * (1 - 2e-4))
+    ray.at(ray.start * (1 - 2 * DEFAULT_TOL))
     return mode.is_clipped
 
 
 def root_towards(problem: Problem, u: Array) -> Root | None:
     """The root of h on the ray through u, which is the first guess."""
     mode = Mode.whole(problem)
-    crossing = Ray(mode, u).root(mode.tol / 5)
+    crossing = Ray(mode, u).root(ROOT_SHARE * mode.tol)
     if crossing is not None and is_on_floor(mode, crossing):
-        crossing = Ray(mode, u).root(mode.tol / 5)
+        crossing = Ray(mode, u).root(ROOT_SHARE * mode.tol)
     return None if crossing is None else Root(crossing.u, crossing.size)

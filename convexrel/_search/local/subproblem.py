@@ -11,7 +11,12 @@ from convexrel._search.local.separable import lowest, nearest_root
 from convexrel._slsqp import slsqp
 from convexrel._uncertainty.norm import Norm
 
-_AT_REST = 1e-9
+# In SLSQP's scaled variables, where all is of order 1
+_AT_REST = 1e-9  # the move, over two iterations, that ends it
+_ACTIVE = 1e-7  # the slack of a constraint that holds with equality
+_FEASIBLE = 1e-6  # the violation that an answer may have
+_LEAST_SIZE = 0.2  # of the anchor's, since the model is not trusted any nearer to the centre
+_OPTIONS = {"maxiter": 100, "ftol": 1e-13}
 
 
 class _AtRest(Exception):
@@ -108,20 +113,22 @@ def _solve_locally(model: Quadratic, norm: Norm, size: float | None) -> tuple[Ar
             lambda z: z[-1],
             path[0],
             jac=lambda z: objective,
-            bounds=[*zip(low, high, strict=True), (0.2 if size is None else None, None)],
+            bounds=[*zip(low, high, strict=True), (_LEAST_SIZE if size is None else None, None)],
             constraints={"type": "ineq", "fun": slack, "jac": slack_jacobian},
-            options={"maxiter": 100, "ftol": 1e-13},
+            options=_OPTIONS,
             callback=follow,
         )
         path.append(found.x)
-    if not slack(path[-1]).min() > -1e-6:
+    if not slack(path[-1]).min() > -_FEASIBLE:
         return None
     weights = np.ones(1)
     if count > 1:
-        active = slack(path[-1]) < 1e-7
+        active = slack(path[-1]) < _ACTIVE
         multipliers = np.zeros(len(active))
         if active.any():
-            free = np.append((low + 1e-7 < path[-1][:-1]) & (path[-1][:-1] < high - 1e-7), True)
+            free = np.append(
+                (low + _ACTIVE < path[-1][:-1]) & (path[-1][:-1] < high - _ACTIVE), True
+            )
             normals = slack_jacobian(path[-1])[active][:, free]
             multipliers[active] = scipy.optimize.nnls(normals.T, objective[free])[0]
         weights = multipliers[:count] + 1e-12 * (model.values == model.values.max())

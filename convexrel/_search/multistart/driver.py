@@ -10,12 +10,13 @@ import numpy as np
 
 from convexrel._arrays import Array, Indices
 from convexrel._search import settings
-from convexrel._search.local.planes import Plane
 from convexrel._search.multistart.hidden_modes import HiddenModes
 from convexrel._search.multistart.starts import Starts
 from convexrel._search.multistart.target import Target, Trials
-from convexrel._search.problem.tangents import Tangents
-from convexrel._search.settings import NEARLY_CRITICAL, NEGLIGIBLE, OPTIMISM, Effort
+from convexrel._search.problem.tangents import Plane, Tangents
+from convexrel._search.settings import NEARLY_CRITICAL, NEGLIGIBLE, SAFETY_FACTOR, Effort
+
+IRREGULAR = 0.15  # a misfit of the trapezoidal rule that a gentle bend does not give
 
 
 class MultiStart:
@@ -47,7 +48,7 @@ class MultiStart:
             # On a smooth mode, the trapezoidal rule holds from the centre.
             rise = (centre.slopes[number] + end.slope) @ end.point / 2
             misfit = abs(centre.values[number] + rise - end.value) / trials.span[number]
-            self.target.is_irregular |= bool(misfit > settings.IRREGULAR)
+            self.target.is_irregular |= bool(misfit > IRREGULAR)
         self._starts.add_end(number, end, trials, first_row)
         if len(self._modes) > 1 and np.isfinite(end.value) and self.effort.tests_checks:
             numbers = self._most_critical(trials)  # its last Jacobian serves the other modes too
@@ -130,8 +131,8 @@ class MultiStart:
         predicted = trials.relative(tangents.least(norm, size), numbers)
         # The other modes have had the benefit of the doubt at the centre.
         is_own = np.full(len(numbers), True) if owner is None else numbers == owner
-        optimism = np.where(is_own, OPTIMISM, 1.0)
-        may_win = here + optimism * (predicted - here) < NEARLY_CRITICAL
+        factor = np.where(is_own, SAFETY_FACTOR, 1.0)
+        may_win = here + factor * (predicted - here) < NEARLY_CRITICAL
         if owner is None:
             may_win &= ~np.isin(numbers, list(self._starts.ends))
         rows = np.flatnonzero(may_win)
@@ -141,7 +142,7 @@ class MultiStart:
         worst = tangents.worst_points(norm, size, rows)
         gain = np.vecdot(trials.points[lowest] - worst, tangents.slopes[rows])
         gain /= trials.span[numbers[rows]]
-        wanted = (gain > NEGLIGIBLE) & (best - optimism[rows] * gain < NEARLY_CRITICAL)
+        wanted = (gain > NEGLIGIBLE) & (best - factor[rows] * gain < NEARLY_CRITICAL)
         rows, worst = rows[wanted], worst[wanted]
         values = self._modes.values_of(self._problem.columns(worst))
         found = trials.relative(values[np.arange(len(rows)), numbers[rows]], numbers[rows])
@@ -161,7 +162,7 @@ class MultiStart:
             nonlocal leads_back
             if gain < np.inf:
                 falls.append(gain)
-                return above - settings.PERSISTENCE * gain > 0
+                return above - settings.DESCENT_FACTOR * gain > 0
             value = np.array([level + above * span])  # before the next gradient
             leads_back = bool(starts.are_explained(number, u[None], value, trials)[0])
             return leads_back

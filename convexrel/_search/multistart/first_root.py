@@ -7,7 +7,7 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._search import settings
-from convexrel._search.local.ray import Crossing, Ray
+from convexrel._search.local.ray import ROUGH_ROOT, Crossing, Ray
 from convexrel._search.local.separable import nearest_root
 from convexrel._search.multistart.driver import MultiStart
 from convexrel._search.multistart.least_value import LeastValue
@@ -15,7 +15,11 @@ from convexrel._search.multistart.nearest_failure import NearestFailure
 from convexrel._search.multistart.trial_points import axial_model
 from convexrel._search.problem.modes import Mode, Modes
 from convexrel._search.problem.tangents import Tangents
-from convexrel._search.settings import FIRST_REACH, HORIZON, ROUGH_ROOT, Effort
+from convexrel._search.settings import FIRST_REACH, HORIZON, Effort
+
+LEAST_FALL = 0.3  # of the predicted fall, for a guess to be followed
+FLAT_REACH = 3.0  # where to look first if g has no slope; most indices are below it
+FARTHEST_SAMPLED = 1e4  # beyond this size only a falling g is followed
 
 
 class _AnyFailure(LeastValue):
@@ -47,7 +51,7 @@ def _crossings(
     problem, norm = modes.problem, modes.problem.norm
     rates = centre.values - centre.least(norm, 1.0)
     number = int(rates.argmax())
-    mode, size = modes[number], settings.FLAT_REACH
+    mode, size = modes[number], FLAT_REACH
     if rates[number] > 0:
         guess = centre.worst_points(norm, 1 / rates[number], np.array([number]))[0]
         yield number, _follow(mode, guess)
@@ -55,7 +59,7 @@ def _crossings(
     if norm.dimension <= settings.FEW_VARIABLES:
         yield number, _follow(mode, nearest_root(norm, 1.0, *axial_model(mode, 1.0)))
     # Minimise the value in a set that grows until it reaches 0.
-    size, last = min(size, horizon), min(horizon, settings.FARTHEST_SAMPLED)
+    size, last = min(size, horizon), min(horizon, FARTHEST_SAMPLED)
     while not problem.is_blocked(size):
         target = _AnyFailure(modes, size)
         target.tol = settings.NEGLIGIBLE / 10
@@ -81,7 +85,7 @@ def _follow(mode: Mode, guess: Array | None) -> Crossing | None:
         return None
     ray = Ray(mode, guess * min(1, FIRST_REACH / size))
     value = ray.at(ray.start)
-    if value > 1 - settings.LEAST_FALL * ray.start / size:
+    if value > 1 - LEAST_FALL * ray.start / size:
         return None
     exact = abs(value) <= 1e-9 + mode.noise
     return ray.root(ROUGH_ROOT, slope=-1 / size if exact else None)

@@ -10,7 +10,16 @@ from convexrel._search.local.separable import lowest as lowest_point
 from convexrel._search.multistart import trial_points
 from convexrel._search.multistart.target import Target, Trials
 from convexrel._search.problem.tangents import Tangents
-from convexrel._search.settings import NEGLIGIBLE, SURPRISE, Effort
+from convexrel._search.settings import NEGLIGIBLE, Effort
+
+SURPRISE = 0.05  # a value this far below every tangent plane suggests another mode
+SURPRISE_WEIGHT = 2.0  # a random point shows only a part of the fall of a hidden mode
+SUSPECT = 0.5  # while g seems smooth, a surprise must promise half the fall to the level
+PATIENCE_PER_MODE = 2  # more rounds for each mode, kink or jump that has appeared
+PARENTS = 6  # the lowest points, beside which half of a later round is drawn
+NEIGHBOURS = 4  # that a start of the global search must lie below
+FEW_VARIABLES_INSIDE = 3  # with more, a few points inside the set would show nothing
+MOST_SUSPECTS = 50  # points that are examined in a round, which bounds the library's own time
 
 
 class HiddenModes:
@@ -24,7 +33,7 @@ class HiddenModes:
     @property
     def effort(self) -> Effort:
         """Waves may hide failure anywhere, and with few variables it is affordable to look."""
-        is_small = self._problem.dimension <= settings.FEW_VARIABLES_INSIDE
+        is_small = self._problem.dimension <= FEW_VARIABLES_INSIDE
         is_raised = (
             self._target.is_wavy
             and is_small
@@ -40,7 +49,7 @@ class HiddenModes:
         """
         target, effort = self._target, self.effort
         signs = target.modes_seen - len(target.modes) + target.is_irregular
-        return min(effort.patience + settings.PATIENCE_PER_MODE * signs, effort.most_patience)
+        return min(effort.patience + PATIENCE_PER_MODE * signs, effort.most_patience)
 
     def sample(self) -> None:
         """Call the model at one round of points."""
@@ -49,18 +58,18 @@ class HiddenModes:
         most = max(effort.numbers // (norm.dimension + problem.layout.width), 2)
         count = effort.samples + effort.samples_per_variable * norm.dimension
         count = min(count if not self._rounds else count // 2 + 1, most)
-        inside = 0.5 * (effort.is_global or norm.dimension <= settings.FEW_VARIABLES_INSIDE)
+        inside = 0.5 * (effort.is_global or norm.dimension <= FEW_VARIABLES_INSIDE)
         crossed = count // 2 if self._rounds and norm.dimension > 3 else 0
         sizes = norm.sizes(trials.points)
         tried = trials.points[(sizes > size / 2) | (sizes == 0) | bool(self._rounds)]
         number, batch = int(trials.relative(trials.values.min(axis=0)).argmin()), []
         if not self._rounds:
-            batch.append(trial_points.telling_points(norm, size, self._slope(number)))
+            batch.append(trial_points.structured_points(norm, size, self._slope(number)))
         tried = np.vstack([tried, *batch])
         drawn = count - crossed - len(batch)
         batch.append(trial_points.random_points(norm, size, drawn, problem.rng, tried, inside))
         if crossed:
-            lowest = self._scores(trials)[0].min(axis=1).argsort()[: settings.PARENTS]
+            lowest = self._scores(trials)[0].min(axis=1).argsort()[:PARENTS]
             parents = trials.points[lowest]
             batch.append(trial_points.crossovers(norm, size, crossed, problem.rng, parents))
         if self._rounds == 1 and 3 < norm.dimension <= settings.FEW_VARIABLES:
@@ -78,7 +87,7 @@ class HiddenModes:
         The calls on the ``paths`` of a mode's descents have led to its known minima.
         """
         scores, surprises, numbers = self._scores(trials)
-        limit = settings.SUSPECT if self.patience() == self.effort.patience else 1.0
+        limit = SUSPECT if self.patience() == self.effort.patience else 1.0
         linearised = (self._problem.row_of(each.u) for each in self._tangents)
         scores[[row for row in linearised if row is not None and len(numbers) == 1]] = np.inf
         for at, number in enumerate(numbers.tolist()):
@@ -87,7 +96,7 @@ class HiddenModes:
         # A call that lies on a known plane has nothing to teach.
         is_wanted = np.abs(surprises) > NEGLIGIBLE if self.effort.is_global else is_suspect
         scores = np.where(is_wanted, scores, np.inf)
-        for flat in scores.argsort(axis=None, kind="stable")[: settings.MOST_SUSPECTS]:
+        for flat in scores.argsort(axis=None, kind="stable")[:MOST_SUSPECTS]:
             row, at = map(int, divmod(flat, len(numbers)))
             if not np.isfinite(scores[row, at]):
                 break
@@ -119,7 +128,7 @@ class HiddenModes:
         predicted = trials.relative(_predicted(self._tangents, trials, numbers), numbers)
         with np.errstate(invalid="ignore"):
             surprises = np.clip(np.nan_to_num(predicted - relative, nan=0.0), -1, 1)
-        return relative - settings.SURPRISE_WEIGHT * surprises.clip(min=0), surprises, numbers
+        return relative - SURPRISE_WEIGHT * surprises.clip(min=0), surprises, numbers
 
     def _slope(self, number: int) -> Array:
         """That of a mode at the lowest point at which it has been linearised."""
@@ -147,5 +156,5 @@ def _predicted(tangents: Sequence[Tangents], trials: Trials, numbers: Indices) -
 def _is_lowest(trials: Trials, row: int, number: int) -> bool:
     """Whether a call is lower than its nearest neighbours, and so may have a basin of its own."""
     distances = np.linalg.norm(trials.points - trials.points[row], axis=1)
-    neighbours = distances.argsort()[1 : settings.NEIGHBOURS + 1]
+    neighbours = distances.argsort()[1 : NEIGHBOURS + 1]
     return bool((trials.values[neighbours, number] > trials.values[row, number]).all())

@@ -10,21 +10,17 @@ import numpy as np
 from convexrel._arrays import Array, Indices
 from convexrel._search.local.descent import Descent, Stop
 from convexrel._search.local.goals import LowestValue, Position
-from convexrel._search.local.planes import Plane
 from convexrel._search.multistart.driver import MultiStart
 from convexrel._search.multistart.target import Abandon, Target, Trials
 from convexrel._search.problem import Problem
 from convexrel._search.problem.modes import Mode, Modes, Term, cut_sets
+from convexrel._search.problem.tangents import Plane
 from convexrel._search.problem.views import Section
-from convexrel._search.settings import (
-    DEFAULT_TOL,
-    FINER,
-    FREE_TOL,
-    NEGLIGIBLE,
-    ROUND_OFF,
-    STEEPEST,
-    Effort,
-)
+from convexrel._search.settings import DEFAULT_TOL, NEGLIGIBLE, ROUND_OFF, Effort
+
+FINER = 1e-3  # the tolerance inside the set, where no bound steadies the differences
+STEEPEST = 0.5  # a greater change over a length of √tol marks a pole
+FREE_TOL = 1e-8  # of a bound, where calls are free
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +58,7 @@ def worst_cases(
     owners = np.repeat(np.arange(len(terms)), list(map(len, cuts)))
     target = LeastValue(modes, size, owners, ceiling)
     if not size and problem.norm.has_fixed:
-        fixed = problem.norm.fixed[problem.norm.block_of]
+        fixed = ~problem.norm.grows
         section = Section(problem, fixed, np.zeros((1, problem.dimension)))
         found = worst_cases(section, 1.0, effort, terms, sign=sign, ceiling=ceiling)
         return replace(found, points=section.in_whole(found.points)[:, 0])
@@ -176,9 +172,11 @@ def _lowered(mode: Mode, size: float, u: Array, unit: float, hopeless: Abandon) 
         else:  # the edge is no plane
             stop = Stop.DISCONTINUITY
     inside = norm.block_sizes(u)[norm.block_of] < 0.99 * norm.limits(size)
-    steepest = np.abs(descent.model.slopes[:, inside]).max(initial=0) if descent.model else 0
+    steepest = np.abs(descent.last.model.slopes[:, inside]).max(initial=0) if descent.last else 0
     # Near 0 it strives for more than the tolerance, and may stall after it has met that.
-    has_met = stop is Stop.CONVERGED or (stop is Stop.STALLED and descent.gain_left < mode.tol / 2)
+    has_met = stop is Stop.CONVERGED or (
+        stop is Stop.STALLED and descent.last and descent.fits and descent.last.gain < mode.tol / 2
+    )
     slope = 0 * u if descent.gradient is None else descent.gradient * unit
     return _End(
         Plane(u, mode.value(u) * unit, slope),

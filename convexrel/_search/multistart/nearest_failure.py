@@ -10,11 +10,13 @@ from convexrel._search import settings
 from convexrel._search.local.descent import Descent
 from convexrel._search.local.design_point import Minimum, minimise
 from convexrel._search.local.goals import LowestValue, Position
-from convexrel._search.local.planes import Plane
-from convexrel._search.local.ray import Crossing, Ray
+from convexrel._search.local.ray import ROUGH_ROOT, Crossing, Ray
 from convexrel._search.multistart.target import Abandon, Target, Trials
 from convexrel._search.problem.modes import Mode, Modes
+from convexrel._search.problem.tangents import Plane
 from convexrel._search.settings import Effort
+
+IN_DOUBT = 1.1  # a descent that stalled within this multiple of the index may end nearer
 
 
 class NearestFailure(Target):
@@ -35,9 +37,7 @@ class NearestFailure(Target):
     def is_in_doubt(self) -> bool:
         """Whether the best descent on some mode stalled so near that it may in truth be nearer."""
         best = {number: minimum for minimum, number in reversed(self.minima)}
-        return any(
-            not m.converged and m.size < settings.IN_DOUBT * self.size for m in best.values()
-        )
+        return any(not m.converged and m.size < IN_DOUBT * self.size for m in best.values())
 
     def solve(
         self,
@@ -100,7 +100,7 @@ class NearestFailure(Target):
         return Plane(u, value, slope)
 
     def _root(self, mode: Mode, u: Array) -> Crossing | None:
-        return Ray(mode, u).root(settings.ROUGH_ROOT, limit=2 * self._reach() * self.size)
+        return Ray(mode, u).root(ROUGH_ROOT, limit=2 * self._reach() * self.size)
 
     def _reach(self) -> float:
         """Up to what multiple of the index a minimum is worth solving."""
@@ -120,14 +120,14 @@ class NearestFailure(Target):
     def _step_aside(self, minimum: Minimum) -> None:
         """Symmetry leads a descent to saddles, which fail nearby on the same scaled set."""
         norm, size = self.problem.norm, minimum.size
-        on_boundary = norm.block_sizes(minimum.u) >= (1 - settings.ROUGH_ROOT) * size
+        on_boundary = norm.block_sizes(minimum.u) >= (1 - ROUGH_ROOT) * size
         if on_boundary.all() and self._effort.samples:
             return  # a ball has a saddle only where g bends enough for the samples to show it
         outward = np.where(norm.in_ball, norm.extreme(minimum.u), 1) * on_boundary[norm.block_of]
         move = self.problem.rng.normal(size=norm.dimension)
         move -= norm.block_sums(move * outward)[norm.block_of] * outward
         if (length := np.linalg.norm(move)) > 1e-9:
-            aside = minimum.u + settings.SADDLE_STEP * size * move / length
+            aside = minimum.u + 0.3 * size * move / length
             self.problem.value(norm.project(aside, size))
 
 

@@ -5,18 +5,18 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from convexrel._arrays import Array, Mask
-from convexrel._search.local.planes import Plane
 from convexrel._search.multistart.target import Target, Trials
-from convexrel._search.problem.tangents import Tangents
+from convexrel._search.problem.tangents import Plane, Tangents
 from convexrel._search.settings import (
+    DESCENT_FACTOR,
     NEARLY_CRITICAL,
-    OPTIMISM,
-    PERSISTENCE,
     ROUND_OFF,
+    SAFETY_FACTOR,
     SAME_POINT,
-    TELLING_DESCENTS,
     Effort,
 )
+
+ENOUGH_DESCENTS = 6  # after so many, their own gains say more than that figure
 
 
 class Starts:
@@ -51,8 +51,8 @@ class Starts:
         is_low = relative < doubts * self._effort.tests_checks
         for (number, row), allowance in self.allowances.items():
             is_low[row, number] |= relative[row, number] < doubts[number] + allowance
-        if len(self.falls) >= TELLING_DESCENTS:  # they show how far below its start one may end
-            is_low &= relative < PERSISTENCE * max(self.falls) + ROUND_OFF
+        if len(self.falls) >= ENOUGH_DESCENTS:  # they show how far below its start one may end
+            is_low &= relative < DESCENT_FACTOR * max(self.falls) + ROUND_OFF
         lowest = np.where(is_low, relative, np.inf).min(axis=0)
         best, start = np.inf, None
         for number in lowest.argsort(kind="stable").tolist():
@@ -116,7 +116,7 @@ class Starts:
         new, self._compared = slice(self._compared, None), len(points)
         errors = modes.values_of(columns[new]) - self.centre.planes(points[new], slice(None))
         self._misfits = np.fmax(self._misfits, np.fmax.reduce(np.abs(errors), axis=0, initial=0))
-        return np.clip(OPTIMISM * self._misfits / trials.span, ROUND_OFF, NEARLY_CRITICAL)
+        return np.clip(SAFETY_FACTOR * self._misfits / trials.span, ROUND_OFF, NEARLY_CRITICAL)
 
     def floor(self, number: int, trials: Trials) -> float:
         """The value below which a mode is clearly lower than at any of its minima."""

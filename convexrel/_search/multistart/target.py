@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from convexrel._arrays import Array, Indices, Mask
-from convexrel._search.local.planes import Plane
 from convexrel._search.problem.modes import Modes
+from convexrel._search.problem.tangents import Plane
 from convexrel._search.settings import DEFAULT_TOL, ROUND_OFF
 
 Abandon = Callable[[Array, float, float], bool]  # from a descent's point, value and promised gain

@@ -4,11 +4,15 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._search.problem.modes import Mode
-from convexrel._search.settings import FEW_VARIABLES, MOST_AXES, POOL, WEAK_SLOPE
+from convexrel._search.settings import FEW_VARIABLES
 from convexrel._uncertainty.norm import Norm
 
+WEAK_SLOPE = 0.1  # of the steepest: a variable that another mode may well depend on
+MOST_AXES = 50  # with more weak variables, a switch in one of them is not looked for
+POOL = 16  # random points from which each one is picked
 
-def telling_points(norm: Norm, size: float, slope: Array) -> Array:
+
+def structured_points(norm: Norm, size: float, slope: Array) -> Array:
     """Points that the governing mode, with this slope, says least about.
 
     The opposite point is worst for a check of the other sign. Another mode often shares the main

@@ -14,6 +14,18 @@ from convexrel._search import settings
 from convexrel._search.problem.base import Linearisation, Problem
 from convexrel._search.problem.modes import Mode
 
+EXACT_STEP = 0.1  # times √tol, for a model whose values are exact
+NOISY_STEP = 4.0  # times the root of the noise
+SHORTEST_STEP = 1e-8  # the root of round-off
+LONGEST_STEP = 0.25  # a longer one measures another part of the set
+LONGEST_FORWARD_STEP = 0.05  # beyond it, curvature spoils a forward difference
+ROUGHENING = 10.0  # by which the noise is raised when the values contradict the slopes
+ACROSS_ROUNDING = 50  # by which a step that changed nothing is lengthened
+HARMFUL_NOISE = 0.1  # of tol: the error that rounded slopes may add over a whole interval
+LAST_DIGITS = 1e-14  # the relative error of a value in double precision
+TWO_ROUNDINGS = 2.01  # times the noise: the change that rounding alone can make
+RETRIES = (1, -1, 0.25)  # the steps to try where a call fails
+
 _Function = Callable[[Array], Array]
 
 
@@ -30,12 +42,15 @@ def gradients(mode: Mode, u: Array, length: float | None = None, axes: Mask | No
     step = difference_step(mode, length)
     steps = inward_steps(mode.problem, u, step)
     slopes = slopes_over(mode, u, steps, axes)
-    if mode.needs_central_differences:
-        slopes = (slopes + slopes_over(mode, u, -steps, axes)) / 2
+    # Between an interval's bounds, the bias of a long forward difference moves the minimum itself.
+    is_biased = mode.norm.is_between_bounds(u, length) & (step > LONGEST_FORWARD_STEP * length)
+    central = (is_biased | mode.needs_central_differences) & (True if axes is None else axes)
+    if central.any():
+        slopes[:, central] = (slopes + slopes_over(mode, u, -steps, central))[:, central] / 2
     if axes is None and not slopes.any():
         # Only outward steps tell at the corner of a minimum, and only long ones if g is rounded.
-        return slopes_over(mode, u, -steps * (1 if mode.noise else settings.ACROSS_ROUNDING))
-    if mode.noise * length > mode.tol * step / 10:
+        return slopes_over(mode, u, -steps * (1 if mode.noise else ACROSS_ROUNDING))
+    if mode.noise * length > HARMFUL_NOISE * mode.tol * step:
         # Rounding may hide slopes that add up over whole intervals, so step across those.
         hidden = ~slopes.any(axis=0) & ~mode.norm.in_ball
         hidden &= True if axes is None else axes
@@ -50,9 +65,24 @@ def difference_step(mode: Mode, length: float) -> float:
     gradient reaches the index only to second order. It is a power of 2, so that modes of about
     the same length and precision share their calls.
     """
-    relative = max(0.1 * math.sqrt(min(mode.tol, 1e-4)), 4 * math.sqrt(mode.noise))
-    step = max(min(relative, settings.LONGEST_STEP) * length, settings.SHORTEST_STEP)
+    relative = max(
+        EXACT_STEP * math.sqrt(min(mode.tol, settings.DEFAULT_TOL)),
+        NOISY_STEP * math.sqrt(mode.noise),
+    )
+    step = max(min(relative, LONGEST_STEP) * length, SHORTEST_STEP)
     return float(2.0 ** round(math.log2(step)))
+
+
+def roughen(mode: Mode, length: float) -> bool:
+    """Make the differences coarser, since the values contradict them. Returns whether it could."""
+    relative = difference_step(mode, length) / length
+    if relative <= LONGEST_FORWARD_STEP:
+        mode.roughness = ROUGHENING * max((relative / NOISY_STEP) ** 2, mode.roughness)
+    elif mode.needs_central_differences:
+        return False
+    else:
+        mode.needs_central_differences = True
+    return True
 
 
 def inward_steps(problem: Problem, u: Array, step: float) -> Array:
@@ -63,7 +93,7 @@ def inward_steps(problem: Problem, u: Array, step: float) -> Array:
 def slopes_over(mode: Mode, u: Array, steps: Array, axes: Mask | None = None) -> Array:
     """The slopes of a mode's pieces over one step along each axis, or along some."""
     if mode.is_derived:
-        return _differences(mode.pieces, u, steps, mode.noise + 1e-14, axes)
+        return _differences(mode.pieces, u, steps, mode.noise + LAST_DIGITS, axes)
     jacobian = linearise(mode.problem, u, steps, axes).jacobian
     columns = mode.problem.columns(u[None])[0]
     slopes = jacobian[mode.deciding_columns(columns)] / mode.units[:, None]
@@ -75,9 +105,9 @@ def linearise(problem: Problem, u: Array, steps: Array, axes: Mask | None = None
     key = point_key(np.append(u, steps))
     if axes is None and key in problem.linearisations:
         return problem.linearisations[key]
-    is_short = np.abs(steps).max() < 2 * settings.LONGEST_STEP * problem.norm.size(u)
+    is_short = np.abs(steps).max() < 2 * LONGEST_STEP * problem.norm.size(u)
     is_short |= len(u) ** 2 > settings.MOST_NUMBERS  # as starts they would fill the memory
-    noise = problem.column_noise() + 5e-15 * np.abs(problem.nominal())
+    noise = problem.column_noise() + LAST_DIGITS / 2 * np.abs(problem.nominal())
     problem.columns(u[None])
 
     def columns(points: Array) -> Array:
@@ -109,7 +139,7 @@ def _differences(
     if axes is not None:
         slopes[~axes] = 0.0
     batch = max(settings.MOST_NUMBERS // len(u), 1)
-    for factor in (1, -1, 0.25):
+    for factor in RETRIES:
         missing = np.flatnonzero(np.isnan(slopes).any(axis=1))
         for start in range(0, len(missing), batch):
             moved = missing[start : start + batch]
@@ -118,7 +148,7 @@ def _differences(
             with np.errstate(invalid="ignore", divide="ignore"):
                 changes = function(points) - base
                 # A change that rounding could have made has no sign to trust.
-                changes[np.abs(changes) <= 2.01 * noise + 1e-14 * np.abs(base)] = 0.0
+                changes[np.abs(changes) <= TWO_ROUNDINGS * noise + LAST_DIGITS * np.abs(base)] = 0.0
                 rows = changes / (points[diagonal] - u[moved])[:, None]
             slopes[moved] = np.where(np.isfinite(rows), rows, np.nan)
     return slopes.T

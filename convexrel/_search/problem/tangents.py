@@ -1,4 +1,4 @@
-"""The tangent planes of many modes at one point, from one Jacobian."""
+"""Tangent planes: of one mode, or of many at one point from one Jacobian."""
 
 from dataclasses import dataclass
 
@@ -8,8 +8,23 @@ from convexrel._arrays import Array, Indices
 from convexrel._search.problem.base import Linearisation
 from convexrel._search.problem.differences import difference_step, inward_steps, linearise
 from convexrel._search.problem.modes import Modes
-from convexrel._search.settings import ROUND_OFF, WAY_POINTS
+from convexrel._search.settings import ROUND_OFF
 from convexrel._uncertainty.norm import Norm
+
+WAY_POINTS = 65  # at which a plane is read along a path, in steps of about NEGLIGIBLE
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """A value and a gradient at a point."""
+
+    point: Array
+    value: float
+    slope: Array
+
+    def at(self, u: Array) -> Array:
+        """Its value at a point, or at each row."""
+        return np.asarray(self.value + (u - self.point) @ self.slope)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,15 @@ from collections.abc import Callable
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._search.local.planes import Plane
+from convexrel._search.local.model import LocalModel
 from convexrel._search.problem.modes import Mode
-from convexrel._search.settings import LEAST_JUMP, SIDEWAYS, STEEPEST_EDGE
+from convexrel._search.problem.tangents import Plane
+from convexrel._search.settings import DEFAULT_TOL
+
+LEAST_JUMP = 0.01  # a smaller discontinuity moves the index by less than 1%
+LEAST_OVER_NOISE = 10.0  # and one that is not so many times the noise may be noise
+SIDEWAYS = 0.01  # how far apart a discontinuity is located, to give its direction
+STEEPEST_EDGE = 8.0  # its greatest slope against the way on which it was met
 
 
 class NearSide(Mode):
@@ -42,10 +48,21 @@ class NearSide(Mode):
         return np.column_stack([values, values + 2 * np.linalg.norm(self._slope) * beyond])
 
 
-def near_side_of(mode: Mode, near: Plane, far: Array, *, is_root: bool) -> NearSide | None:
-    """The mode up to the edge between a tangent plane's point and another, if g jumps there."""
+def near_side_of(model: LocalModel, planes: list[Plane], *, is_root: bool) -> NearSide | None:
+    """The mode up to the edge, if it jumps on the way to a point with these tangent planes."""
+    mode, beyond = model.mode, planes[0]
+    near = max(model.planes, key=lambda plane: float(plane.at(model.anchor)))
+    step = beyond.point - near.point
+    steepest = max(float(near.slope @ step), float(beyond.slope @ step))
+    if len(planes) > 1 or beyond.value - near.value <= steepest + LEAST_JUMP:
+        return None
+    return _located(mode, near, beyond.point, is_root)
+
+
+def _located(mode: Mode, near: Plane, far: Array, is_root: bool) -> NearSide | None:
+    """Bisect for the edge. If the rise spreads out as the bracket narrows, there is none."""
     size = mode.norm.size(near.point)
-    precision, span = size * min(mode.tol, 1e-4) / 4, float(np.linalg.norm(far - near.point))
+    precision, span = size * min(mode.tol, DEFAULT_TOL) / 4, float(np.linalg.norm(far - near.point))
     if not 0 < precision < span:
         return None
     way = (far - near.point) / span
@@ -57,7 +74,7 @@ def near_side_of(mode: Mode, near: Plane, far: Array, *, is_root: bool) -> NearS
     while True:
         jump = excess(high) - excess(low)
         level, middle = excess(low) + jump / 2, (low + high) / 2
-        if not jump >= LEAST_JUMP + 10 * mode.noise:
+        if not jump >= LEAST_JUMP + LEAST_OVER_NOISE * mode.noise:
             return None
         if np.linalg.norm(high - low) <= precision:
             break
