@@ -3,6 +3,7 @@
 G > 0 at a point needs a proof over those sets. G < 0 needs only one point of them, a scenario.
 """
 
+import math
 import time
 
 import numpy as np
@@ -15,12 +16,12 @@ from convexrel._certificate.proof import Proof
 from convexrel._certificate.region import Region
 from convexrel._certificate.translation import term_of
 from convexrel._certificate.witnesses import Obstacle
+from convexrel._search.multistart.worst_cases import worst_fixed_point
 from convexrel._search.problem import Nearest, Problem
+from convexrel._search.settings import ONE_CHECK
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.sets import Fixed, Mixed
 
-_STEP_LENGTHS = np.geomspace(1e-6, 1e3, 28)
-_DESCENT_STEPS = 30
 _CLOUD = 1024
 
 
@@ -128,18 +129,12 @@ class WorstCase:
         return self._problem.evaluator.values(x, remember=False)
 
     def _descend(self, points: Array) -> Array:
-        """A local minimum of g on the `Fixed` sets, by projected gradients from the best start."""
-        evaluator, inputs = self._problem.evaluator, self._problem.inputs
-        for step in range(_DESCENT_STEPS):
-            columns = evaluator.columns(inputs._physical(points), remember=False)
-            values = evaluator.layout.value(columns)
-            at = values.argmin()  # or one with no value
-            u: Array = points[at]
-            if np.isnan(values[at]) or (step and not at):
-                break
-            governing = [evaluator.layout.deciding_column(columns[at])]
-            slope = self._problem.supplied_gradients(u, governing)[0] * self._part.rows
-            direction = np.nan_to_num(slope / np.abs(slope).max(initial=0))
-            trials = self._region.admissible(u - _STEP_LENGTHS[:, None] * direction)
-            points = np.vstack([u, trials])
-        return u
+        """The worst point of the `Fixed` sets, from the best start; or one that has no value."""
+        values = self._values(points)
+        u: Array = points[values.argmin()]
+        if np.isnan(values).any():
+            return u
+        problem = self._problem.afresh()  # a proof takes no point on trust from a search
+        worst = worst_fixed_point(problem, u, ONE_CHECK, math.inf)
+        worst = worst if problem.failed_call.u is None else problem.failed_call.u
+        return np.asarray(self._region.admissible(worst[None])[0])

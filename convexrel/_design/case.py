@@ -7,11 +7,10 @@ import numpy as np
 from convexrel._arrays import Array
 from convexrel._design import settings
 from convexrel._search.local import subproblem
-from convexrel._search.local.descent import Descent, Stop
-from convexrel._search.local.goals import LowestValue, Position
+from convexrel._search.local.descent import Stop
+from convexrel._search.local.lowest_point import lowest_point
 from convexrel._search.problem.differences import gradients
 from convexrel._search.problem.modes import Mode
-from convexrel._search.settings import ROUND_OFF
 from convexrel._uncertainty.norm import Norm
 
 
@@ -57,35 +56,22 @@ class Case:
         rate = float(rates.max())
         if falls.max() <= accuracy(mode.tol, size, rate):
             return replace(self, is_settled=True, rate=rate * unit, weights=None)
-        goal = _WorstValue(mode, size, 2 * float(accuracy(mode.tol, size, rate)))
-        descent, promised = Descent(goal, Position(self.u, mode.value(self.u))), [0.0, 0.0]
+        tol, promised = 2 * float(accuracy(mode.tol, size, rate)), [0.0, 0.0]
 
-        def has_gone_well(position: Position, gain: float) -> bool:
-            value = position.merit
+        def has_gone_well(u: Array, value: float, gain: float) -> bool:
             if gain < np.inf:  # a step is being proposed
                 promised[:] = value - gain, gain
                 return False
             return abs(value - promised[0]) <= settings.WELL_PREDICTED * promised[1]
 
-        is_cut_short = descent.run(has_gone_well) is Stop.ABANDONED
-        u, weights = descent.position.u, None
+        end = lowest_point(mode, size, self.u, has_gone_well, tol)
+        u, weights, is_cut_short = end.plane.point, None, end.stop is Stop.ABANDONED
         if len(mode.terms) > 1:
             planes = mode.pieces(u[None])[0], gradients(mode, u, size)
             solved = subproblem.solve(subproblem.Quadratic(u, *planes, 0 * u), mode.norm, size)
             weights = None if solved is None else solved[1]
-        is_settled = not is_cut_short or settings.WELL_PREDICTED * promised[1] < goal.tol
+        is_settled = not is_cut_short or settings.WELL_PREDICTED * promised[1] < tol
         return replace(self, u=u, is_settled=is_settled, rate=rate * unit, weights=weights)
-
-
-class _WorstValue(LowestValue):
-    """The lowest value, to the accuracy that the index needs."""
-
-    def __init__(self, mode: Mode, size: float, tol: float) -> None:
-        super().__init__(mode, size)
-        self.tol = tol
-
-    def accuracy(self, model: subproblem.Quadratic, position: Position) -> float:
-        return max(self.tol, 3 * self.mode.noise, ROUND_OFF * abs(position.merit))
 
 
 def extrapolate(mode: Mode, u: Array, size: float) -> tuple[Array, Array]:

@@ -16,7 +16,7 @@ class Checks:
 
     def __init__(self, layout: Layout) -> None:
         self.cuts = cut_sets(Term(layout), 1.0)
-        self.names = [" & ".join(_name(layout, term.start) for term in cut) for cut in self.cuts]
+        self.layout = layout
         self._first = np.array([cut[0].start for cut in self.cuts])
         self._systems = [
             at for at, cut in enumerate(self.cuts) if len(cut) > 1 or cut[0].layout.width > 1
@@ -24,6 +24,14 @@ class Checks:
 
     def __len__(self) -> int:
         return len(self.cuts)
+
+    def names(self, check: int) -> list[str]:
+        """The checks of the model that one of these belongs to, as every result names them."""
+        return [self.layout.check_at(term.start) or self.layout.name for term in self.cuts[check]]
+
+    def terms_in_words(self, check: int) -> str:
+        """Its own terms, such as "anchors/x & anchors/y"."""
+        return " & ".join(self.layout.path_to(term.start) for term in self.cuts[check])
 
     def deciding(self, columns: Array) -> Indices:
         """The column that gives each check, (m, checks), in each row of the model's columns."""
@@ -41,14 +49,6 @@ class Checks:
     def mode(self, problem: Problem, check: int, unit: float) -> Mode:
         """One check as the search sees it."""
         return Mode(problem, self.cuts[check], np.full(len(self.cuts[check]), unit))
-
-
-def _name(layout: Layout, column: int) -> str:
-    for part, span in layout.spans():
-        if span.start <= column < span.stop:
-            inner = _name(part, column - span.start)
-            return f"{part.name}/{inner}" if part.parts else part.name
-    return layout.name
 
 
 @dataclass(frozen=True, eq=False)

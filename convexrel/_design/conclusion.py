@@ -66,7 +66,7 @@ def conclude(
     optimizer: str | None,
 ) -> DesignResult:
     """The result, which is converged only if the search, and any proof, show the target met."""
-    least = target * (1 - work.tol)
+    least, active = target * (1 - work.tol), _active(candidate)
     index = min(found.index, proof.upper) if proof and proof.upper < least else found.index
     is_proved = proof is not None and proof.lower >= least
     result = replace(
@@ -74,7 +74,8 @@ def conclude(
         index=index,
         claim=Claim.PROVED if is_proved else found.claim,
         governing=found.governing,
-        active=_active(work, candidate),
+        active=tuple(dict.fromkeys(map(work.checks.terms_in_words, active))),
+        active_checks=tuple(dict.fromkeys(n for check in active for n in work.checks.names(check))),
         optimizer=optimizer,
         reliability=found,
         certificate=proof,
@@ -107,13 +108,13 @@ def conclude(
     return replace(result, status=status, message=message)
 
 
-def _active(work: Work, candidate: Candidate) -> tuple[str, ...]:
+def _active(candidate: Candidate) -> list[int]:
     """The checks that come as near to failing as the nearest, to within a little."""
     near, size = candidate.near, candidate.cases.size
     rooms = (near.values - near.margins) / (size * near.rates + 0.1)
     order = rooms.argsort(kind="stable")
     checks = near.conditions.check[order[rooms[order] <= min(rooms.min(), 0) + settings.ACTIVE]]
-    return tuple(dict.fromkeys(work.checks.names[check] for check in checks))
+    return list(dict.fromkeys(checks.tolist()))
 
 
 def _shortfall(result: DesignResult, candidate: Candidate) -> str:
@@ -127,7 +128,7 @@ def _shortfall(result: DesignResult, candidate: Candidate) -> str:
     bounds = tuple(f"the {side} bound of {name}" for name, side in result.active_bounds.items())
     limits = listed(bounds + result.active_constraints)
     return (
-        f"{missed} That is the best found. It is limited by the check(s) {listed(result.active)}"
+        f"{missed} That is the best found. It is limited by the check(s) {listed(result.active_checks)}"
         + (
             f", and by {limits}. Relax those, or lower the target."
             if limits

@@ -11,7 +11,8 @@ from convexrel._models.systems import SystemLimitState
 _RECENT_CALLS = 200
 _NEAREST_CALLS = 9
 _FEW_COLUMNS, _GROWTH = 8, 2
-_MOST_NUMBERS = 2**18  # of the points that are kept
+_SAMPLED_COLUMNS = 256  # of many; the others are examined only if one of these is rounded
+_MOST_NUMBERS, _MOST_VALUES = 2**18, 2**21  # of the points that are kept, and of their columns
 
 
 class Noise:
@@ -35,7 +36,8 @@ class Noise:
             # Each column is examined by itself, so with many that waits until there is more to see.
             growth = _GROWTH if len(self._levels) > _FEW_COLUMNS else 1
             self._is_stale |= self._calls > growth * self._calls_when_estimated
-            if len(self._batches) > _RECENT_CALLS or len(points) * points.shape[1] > _MOST_NUMBERS:
+            is_large = sum(values.size for _, values, _ in self._batches) > 2 * _MOST_VALUES
+            if is_large or len(self._batches) > _RECENT_CALLS or points.size > _MOST_NUMBERS:
                 self._batches = [self._recent()]
 
     def of_columns(self) -> Array:
@@ -49,6 +51,7 @@ class Noise:
         points, columns, errors = map(np.concatenate, zip(*self._batches, strict=True))
         kept = np.flatnonzero(np.isfinite(columns).any(axis=1))
         most = min(_RECENT_CALLS + 2 * points.shape[1], _MOST_NUMBERS // points.shape[1] + 2)
+        most = min(most, _MOST_VALUES // columns.shape[1] + _NEAREST_CALLS)
         surplus = len(kept) - most
         kept = np.delete(kept, slice(1, max(surplus, 1)))  # the nominal call stays
         return points[kept], columns[kept], errors[kept]
@@ -57,11 +60,19 @@ class Noise:
         points, columns, errors = self._recent()
         self._batches = [(points, columns, errors)]
         levels = self._levels.copy()
-        for column in self._unknown if errors.any() else self._unknown - self._exact:
-            rows = np.isfinite(columns[:, column])
-            values = columns[rows, column]
-            detected = self._detected(points[rows], values, column)
-            levels[column] = max(detected, _typical(errors[rows, column], values))
+        unknown = sorted(self._unknown if errors.any() else self._unknown - self._exact)
+        # The first are those nearest to their zero, and some from all along the others.
+        nearness = np.arctan2(np.fmin.reduce(np.abs(columns)), np.abs(columns[0]))[unknown]
+        first = set(unknown[:: len(unknown) // _SAMPLED_COLUMNS + 1])
+        first.update(unknown[at] for at in nearness.argsort(kind="stable")[:_SAMPLED_COLUMNS])
+        for group in (first, set(unknown) - first):
+            for column in group:
+                rows = np.isfinite(columns[:, column])
+                values = columns[rows, column]
+                detected = self._detected(points[rows], values, column)
+                levels[column] = max(detected, _typical(errors[rows, column], values))
+            if not (errors.any() or levels[unknown].any()):
+                break
         return levels
 
     def _detected(self, points: Array, values: Array, column: int) -> float:

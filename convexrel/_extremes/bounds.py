@@ -1,5 +1,6 @@
 """The range of g, and of each output, over a convex set."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -7,16 +8,21 @@ from typing import Any
 import numpy as np
 
 from convexrel._evaluation.evaluator import BudgetSpent
+from convexrel._models.layout import SINGLE
 from convexrel._results.base import Claim, Status, describe_point
 from convexrel._results.bounds import BoundsResult, OutputRange
-from convexrel._search.check_indices import named_checks
-from convexrel._search.multistart.least_value import least_seen, worst_cases
+from convexrel._search.multistart.least_value import tolerance_for
+from convexrel._search.multistart.worst_cases import WorstCases, least_seen, worst_cases
+from convexrel._search.multistart.worst_points import WorstPoints, sample
 from convexrel._search.problem import Problem
-from convexrel._search.problem.modes import Term
+from convexrel._search.problem.modes import Modes, Term, named_checks
+from convexrel._search.problem.round_off import without_round_off
 from convexrel._search.problem.views import with_branches
-from convexrel._search.settings import MOST_WATCHED, Effort
+from convexrel._search.settings import ONE_CHECK, Effort
 
+ROUND_OFF_CALLS = 8, 24  # to look for round-off before a search, and after it has stalled
 _SIDES = {1.0: "lower", -1.0: "upper"}  # by the sign of the g that is minimised
+_Found = dict[tuple[float, float], WorstCases]  # by scale and sign
 
 
 def spent_budget(problem: Problem) -> tuple[Status, str]:
@@ -35,7 +41,8 @@ def bounds_result(
     claim, whole = Claim.LOCAL, {"g": Term(problem.layout)}
     outputs: dict[str, OutputRange] = {}
     try:
-        search.run(with_branches(problem), None, effort)
+        branched = with_branches(problem)
+        search.run(branched, {"g": Term(branched.layout)}, effort)
         claim = Claim.GLOBAL if effort.is_global else Claim.LOCAL
         outputs, note = _outputs(search, effort)
         status, message = search.review()
@@ -43,7 +50,7 @@ def bounds_result(
     except BudgetSpent:
         status, message = spent_budget(problem)
     return BoundsResult(
-        **search.ranges(problem, whole)["g"],
+        **search.ranges(whole, {})["g"],
         scale=scale,
         outputs=outputs,
         claim=claim,
@@ -55,19 +62,25 @@ def bounds_result(
 
 def _outputs(search: "_Search", effort: Effort) -> tuple[dict[str, OutputRange], str]:
     """The range of each named output; none, and a note, if the budget does not reach."""
-    problem, outputs = search.problem, {}
-    checks = list(named_checks(Term(problem.layout)).items())
+    checks = named_checks(search.problem.layout)
     try:
-        # In groups, so that the library's own time is linear in their number.
-        for start in range(0, len(checks), MOST_WATCHED):
-            terms = dict(checks[start : start + MOST_WATCHED])
-            group = problem if len(checks) <= MOST_WATCHED else problem.afresh()
-            search.run(group, terms, effort)
-            for name, fields in search.ranges(group, terms).items():
-                outputs[name] = OutputRange(**fields)
+        found = search.run(search.problem, checks, effort) if checks else {}
     except BudgetSpent:
         return {}, " max_calls did not reach to the range of each output, so there are none."
-    return outputs, ""
+    ranges = search.ranges(checks, found) if checks else {}
+    return {name: OutputRange(**fields) for name, fields in ranges.items()}, ""
+
+
+def _is_affine(problem: Problem, size: float, effort: Effort) -> bool:
+    """Whether a round of random points shows every output to be affine in the variables."""
+    width = problem.layout.width
+    modes = Modes.each(problem, [Term(SINGLE, column) for column in range(width)], 1.0)
+    planes = WorstPoints(modes, size, min(size, 1.0))
+    sample(problem, size, effort.shared_points(problem.dimension, width))
+    allowed = tolerance_for(problem) * planes.falls(np.arange(width))
+    allowed += modes.rounding(planes.values)
+    has_values = np.isfinite(problem.trials()[1]).all()
+    return bool(has_values and (np.maximum(*planes.misfits()) <= allowed).all())
 
 
 class _Search:
@@ -80,36 +93,53 @@ class _Search:
         self._scales = scale if isinstance(scale, tuple) else (scale,)
         self._stalls: list[str] = []
 
-    def run(self, problem: Problem, terms: dict[str, Term] | None, effort: Effort) -> None:
+    def run(self, problem: Problem, terms: dict[str, Term], effort: Effort) -> _Found:
+        """Search for the bounds of some terms."""
+        own = list(terms.values())
+        largest, (before, after) = max(self._scales), ROUND_OFF_CALLS
+        can_move = largest > 0 and problem.dimension > 0
+        if can_move and (problem.evaluator.model.cheap or problem.layout.width > 1):
+            problem = without_round_off(problem, largest, before)
+        if can_move and problem.evaluator.model.cheap and _is_affine(problem, largest, effort):
+            effort = ONE_CHECK  # affine outputs hide no mode
+        found: _Found = {}
         # The largest set first, since its calls show where to start in the smaller ones.
         for scale in sorted(set(self._scales), reverse=True):
             for sign in self._signs:
-                found = worst_cases(problem, scale, effort, list((terms or {}).values()), sign=sign)
-                for name, converged in zip(terms or ["g"], found.converged, strict=True):
-                    if not converged:
-                        self._stalls.append(f"{_SIDES[sign]} bound of {name} at scale {scale:g}")
-        if problem is not self.problem and terms:  # so that g's own range and review see them
-            points, columns = problem.trials()
-            self.problem.columns(points[~np.isfinite(columns).all(axis=1)])
+                cases = worst_cases(problem, scale, effort, own, sign=sign)
+                if not cases.converged.all() and after:
+                    flat, after = without_round_off(problem, largest, after), 0
+                    if flat is not problem:
+                        cases = worst_cases(problem := flat, scale, effort, own, sign=sign)
+                found[scale, sign] = cases
+                for name in itertools.compress(terms, ~cases.converged):
+                    self._stalls.append(f"{_SIDES[sign]} bound of {name} at scale {scale:g}")
+        return found
 
-    def ranges(self, problem: Problem, terms: dict[str, Term]) -> dict[str, dict[str, Any]]:
+    def ranges(self, terms: dict[str, Term], found: _Found) -> dict[str, dict[str, Any]]:
         """The range of all the calls within each scale, which so cannot narrow as that grows."""
-        nominal = problem.nominal()
-        fields: dict[str, dict[str, Any]] = {name: {} for name in terms}
-        for sign, side in _SIDES.items():
-            found = [least_seen(problem, s, list(terms.values()), sign) for s in self._scales]
-            for at, name in enumerate(terms):
-                ends = [
-                    (sign * float(values[at]) + 0.0, problem.inputs._named(points[at]))
-                    if sign in self._signs
-                    else (math.nan, {})
-                    for values, points in found
-                ]
-                value, point = zip(*ends, strict=True) if self._is_curve else ends[0]
-                fields[name] |= {side: value, f"{side}_point": point}
-        return {
-            name: fields[name] | {"nominal": float(terms[name].value(nominal))} for name in terms
+        nominal = self.problem.nominal()
+        fields: dict[str, dict[str, Any]] = {
+            name: {"nominal": float(term.value(nominal))} for name, term in terms.items()
         }
+        for sign, side in _SIDES.items():
+            ends = [self._ends(terms, found, scale, sign) for scale in self._scales]
+            for name, own in zip(terms, zip(*ends, strict=True), strict=True):
+                value, point = zip(*own, strict=True) if self._is_curve else own[0]
+                fields[name] |= {side: value, f"{side}_point": point}
+        return fields
+
+    def _ends(
+        self, terms: dict[str, Term], found: _Found, scale: float, sign: float
+    ) -> list[tuple[float, dict[str, float]]]:
+        if sign not in self._signs:
+            return [(math.nan, {})] * len(terms)
+        seen = least_seen(self.problem, scale, list(terms.values()), sign)
+        # The problem does not keep every call of a search for very many outputs.
+        for cases in (found[key] for key in found if key[0] <= scale and key[1] == sign):
+            seen = seen.or_lower(cases.values, cases.points)
+        pairs = zip(seen.values.tolist(), seen.points, strict=True)
+        return [(sign * value + 0.0, self.problem.inputs._named(u)) for value, u in pairs]
 
     def review(self) -> tuple[Status, str]:
         problem = self.problem

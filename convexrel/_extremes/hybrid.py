@@ -13,7 +13,7 @@ from convexrel._extremes.product import Product
 from convexrel._results.base import Claim, Status, describe_point
 from convexrel._results.hybrid import HybridResult
 from convexrel._search import settings
-from convexrel._search.multistart.least_value import worst_cases
+from convexrel._search.multistart.worst_cases import worst_cases
 from convexrel._search.problem import Problem
 
 

@@ -1,5 +1,6 @@
 """How the numbers of one call combine into g."""
 
+import bisect
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -37,6 +38,43 @@ class Layout:
             yield part, slice(start, start + part.width)
             start += part.width
 
+    @cached_property
+    def checks(self) -> dict[str, tuple["Layout", int]]:
+        """The checks by their names, such as "wind/bar 3", each with the first of its columns.
+
+        A part that combines its own parts in the other way is one check, since none of them
+        decides alone. The branches of a formula have no names, and are no checks.
+        """
+        checks: dict[str, tuple[Layout, int]] = {}
+        for part, span in self.spans():
+            inner = part.checks if part.parts and part.combine == self.combine else {}
+            if part.name and inner:
+                for name, (check, start) in inner.items():
+                    checks[f"{part.name}/{name}"] = check, span.start + start
+            elif part.name:
+                checks[part.name] = part, span.start
+        return checks
+
+    def check_at(self, column: int) -> str | None:
+        """The name of the check to which a column belongs, if there are checks."""
+        names, starts = self._names_and_starts
+        return names[bisect.bisect_right(starts, column) - 1] if names else None
+
+    def governing(self, columns: Array) -> str | None:
+        """The name of the check that gives g at one call."""
+        return self.check_at(self.deciding_column(columns))
+
+    def path_to(self, column: int) -> str:
+        """The name of one column, which within a check is longer than that of the check."""
+        if (name := self.check_at(column)) is None:
+            return self.name
+        check, start = self.checks[name]
+        return f"{name}/{check.path_to(column - start)}" if check.checks else name
+
+    @cached_property
+    def _names_and_starts(self) -> tuple[list[str], list[int]]:
+        return list(self.checks), [start for _, start in self.checks.values()]
+
     def part_values(self, columns: Array) -> Array:
         """The value of each part, (..., parts), from the columns (..., width)."""
         if self.width == max(len(self.parts), 1):
@@ -69,7 +107,13 @@ class Layout:
 
     def deciding_column(self, columns: Array) -> int:
         """The column of one call that gives g."""
-        return int(np.abs(columns - self.value(columns)).argmin())
+        if self.width == max(len(self.parts), 1):
+            return int(columns.argmin() if self.combine == "min" else columns.argmax())
+        values = self.part_values(columns)
+        part, span = list(self.spans())[
+            values.argmin() if self.combine == "min" else values.argmax()
+        ]
+        return int(span.start) + part.deciding_column(columns[span])
 
 
 SINGLE = Layout()

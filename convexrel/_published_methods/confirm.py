@@ -1,12 +1,16 @@
 """Checks on the true g for the methods whose fixed point need not be a nearest point."""
 
+import contextlib
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._errors import flag, read_fields
+from convexrel._evaluation.evaluator import BudgetSpent
 from convexrel._search import settings
+from convexrel._search.index import search
 from convexrel._search.local.descent import Stop
 from convexrel._search.local.design_point import Minimum, descend
 from convexrel._search.local.ray import Crossing, root_towards
@@ -15,6 +19,7 @@ from convexrel._search.multistart.driver import MultiStart
 from convexrel._search.multistart.nearest_failure import NearestFailure
 from convexrel._search.problem import Problem, Root
 from convexrel._search.problem.modes import Modes, Term
+from convexrel._search.settings import Effort
 
 _PROBE_SIZES = (1.0, 4.0, 16.0)
 _PROBES = 8  # along diagonals, where cross terms show, beside those along the axes
@@ -94,6 +99,21 @@ def contested(problem: Problem, finding: Finding, tolerance: float) -> Finding:
     )
     converged = nearest.converged
     return Finding([nearest], converged, message, stalled=not converged, accuracy=nearest.accuracy)
+
+
+def nearer_by_search(
+    problem: Problem, finding: Finding, effort: Effort, margin: float, max_points: int
+) -> Finding | None:
+    """The finding of the library's own search, started afresh, if that is clearly nearer."""
+    fresh = problem.afresh()  # the method's calls, as starts, would slow it down and lead it away
+    other = Finding()
+    with contextlib.suppress(BudgetSpent):
+        other = search(fresh, effort, margin, max_points)
+    problem.columns(fresh.trials()[0])
+    size = finding.roots[0].size - finding.accuracy if finding.roots else math.inf
+    if not other.roots or other.roots[0].size >= size - other.accuracy:
+        return None
+    return replace(other, effort=finding.effort)
 
 
 def salvaged(problem: Problem, *, refine: bool) -> Finding:

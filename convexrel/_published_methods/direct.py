@@ -1,12 +1,12 @@
 """The named optimiser on the penalty objective of the true g."""
 
-import contextlib
 import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from convexrel._errors import positive_number, read_fields, whole_number
 from convexrel._evaluation.evaluator import BudgetSpent
+from convexrel._published_methods.confirm import nearer_by_search
 from convexrel._published_methods.penalty import (
     MAX_SCALE,
     PENALTY,
@@ -16,7 +16,6 @@ from convexrel._published_methods.penalty import (
     with_miss,
 )
 from convexrel._results.surface import OptimizerStep
-from convexrel._search.index import search
 from convexrel._search.local.design_point import descend
 from convexrel._search.method import Finding, Method
 from convexrel._search.problem import Problem
@@ -98,7 +97,8 @@ class Direct(Method):
                 break
             finding = nearer
         if evaluator.calls_left >= reserve / 4:
-            finding = _checked(problem, finding)
+            # An optimiser may leave a weak variable at a bound from which no slope leads away.
+            finding = nearer_by_search(problem, finding, replace(AUTO, solved=0), 0.0, 1) or finding
         root = finding.roots[0]
         index = problem.index_of(root.size)
         problem.history[-1] = replace(step, index=index)
@@ -127,17 +127,3 @@ def _challenge(
         return None
     nearer = descend(problem, norm.project(lowest.x, size))
     return nearer if nearer.roots and nearer.roots[0].size < finding.roots[0].size else None
-
-
-def _checked(problem: Problem, finding: Finding) -> Finding:
-    """The finding, or that of the default search if it is clearly nearer.
-
-    An optimiser may leave a variable of little effect at a bound from which no slope leads away.
-    """
-    fresh = problem.afresh()  # thousands of calls as starts would only slow it down
-    other = Finding()
-    with contextlib.suppress(BudgetSpent):
-        other = search(fresh, replace(AUTO, lists_checks=False, solved=0), 0.0, 1)
-    problem.columns(fresh.trials()[0])
-    is_nearer = other.roots and other.roots[0].size < finding.roots[0].size - finding.accuracy
-    return other if is_nearer else finding

@@ -45,7 +45,9 @@ class DesignResult(Result):
             and every check is met, and NaN if the budget ran out first.
         claim: How far to trust the index: "local", "global" (searched globally) or "proved".
         governing: The check that decides the index, if there are several.
-        active: The checks that hold the design where it is, the most critical first.
+        active_checks: The checks that hold the design where it is, the most critical first, with
+            the names that they have in `governing` and in `reliability.components`.
+        active: The same, but a parallel system is named by its parts, as "anchors/x & anchors/y".
         active_bounds: "lower" or "upper", for each variable that is at a bound.
         active_constraints: The constraints that are at 0.
         optimizer: The name of the optimiser that took the design steps, if one was named.
@@ -65,6 +67,7 @@ class DesignResult(Result):
     claim: Claim = Claim.LOCAL
     governing: str | None = None
     active: tuple[str, ...] = ()
+    active_checks: tuple[str, ...] = ()
     active_bounds: dict[str, str] = field(default_factory=dict)
     active_constraints: tuple[str, ...] = ()
     optimizer: str | None = None
@@ -82,7 +85,7 @@ class DesignResult(Result):
             ("index", f"{self.index:.6g} ({CLAIM_IN_WORDS[self.claim]}), target {self.target:g}"),
             ("proved at least", rounded_down(proof.lower) if proof else ""),
             ("governing", self.governing or ""),
-            ("active checks", listed(self.active)),
+            ("active checks", listed(self.active_checks)),
             ("active constraints", listed(self.active_constraints)),
             ("at bounds", listed(tuple(f"{k} ({side})" for k, side in self.active_bounds.items()))),
             ("optimizer", self.optimizer or ""),

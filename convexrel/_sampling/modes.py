@@ -26,7 +26,7 @@ class _EveryMode(Auto):
     """Solves each mode within the margin, however many there are, since each adds to Pf."""
 
     def _effort(self, problem: Problem) -> Effort:
-        return replace(super()._effort(problem), solved=_MOST_MODES, lists_checks=False)
+        return replace(super()._effort(problem), solved=_MOST_MODES)
 
 
 WIDE_SEARCH = _EveryMode(margin=0.6, max_points=_MOST_MODES)

@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from convexrel._evaluation.evaluator import BudgetSpent
-from convexrel._models.layout import Layout
 from convexrel._results.base import Status, describe_point
 from convexrel._results.index import IndexResult
-from convexrel._search.check_indices import governing
+from convexrel._search.checks.indices import CheckIndices, check_indices
+from convexrel._search.checks.listing import with_checks
 from convexrel._search.fixed import solve_with_fixed
 from convexrel._search.local.ray import root_towards
 from convexrel._search.method import Finding, Method
 from convexrel._search.methods import effort_for
 from convexrel._search.problem import Problem, Root
+from convexrel._search.problem.views import with_branches
 from convexrel._search.settings import DEFAULT_TOL, FIRST_REACH
 from convexrel._uncertainty.convex import ConvexSet
 
@@ -24,12 +25,17 @@ if TYPE_CHECKING:
     from optimizers import Optimizer
 
 _TOO_FEW_DIGITS = "The deck's formats round the variables too coarsely. Give them more digits."
+_NEARER_CROSSING = (
+    "g was seen to have changed sign at size {:.6g}, so the index is no farther from zero than "
+    "that."
+)
 _STALLED = (
     "The search stalled at a point of the limit state that may not be the nearest. If the model's "
     "output is noisy, declare its precision; otherwise try method='global' or 'direct'."
 )
 
 BESIDE = 0.02  # how near to a design point g must have been called
+MOST_RESUMED = 3  # searches for the index, if those of the checks keep meeting a nearer failure
 MOST_OPEN = 0.02  # the accuracy, which is three times the error, beyond which 1% is not assured
 
 
@@ -85,12 +91,9 @@ def _review(problem: Problem, finding: Finding, status: Status) -> tuple[Finding
     if problem.crossing.size < nearer:
         if status is Status.CONVERGED:
             status, notes = Status.NOT_CONVERGED, [f"The method stopped at size {size:.6g}."]
-        notes.append(
-            f"g was seen to have changed sign at size {problem.crossing.size:.6g}, so the index "
-            "is no farther from zero than that."
-        )
+        notes.append(_NEARER_CROSSING.format(problem.crossing.size))
         roots = [] if status is Status.BUDGET_SPENT else _root_before_crossing(problem)
-        finding = replace(finding, roots=roots, no_failure=False, components={}, estimated=())
+        finding = replace(finding, roots=roots, no_failure=False, effort=None)
     elif finding.no_failure and problem.failed_call.size < FIRST_REACH:
         # The failed calls may be all that kept the search from failure.
         status, finding = Status.FAILED_CALLS, replace(finding, no_failure=False)
@@ -152,7 +155,7 @@ def index_result(
     problem: Problem, method: Method, optimizer: "Optimizer | None" = None
 ) -> IndexResult:
     """Solve a problem and put the answer in the user's terms."""
-    finding, status = solve(problem, method, optimizer)
+    finding, status, checks = _solved_with_checks(problem, method, optimizer)
     inputs, roots = problem.inputs, finding.roots
     result = IndexResult(
         index=problem.index_of(math.inf) if finding.no_failure else math.nan,
@@ -166,8 +169,7 @@ def index_result(
         **problem.evaluator.tally(),
     )
     check = governing(problem, roots[0]) if roots else None
-    components, estimated = _listed(finding, problem.layout, check)
-    result = replace(result, components=components, estimated_components=estimated)
+    result = with_checks(replace(result, governing=check), checks, problem.layout)
     if not roots:
         return result
     nearest, sensitivities = roots[0], {}
@@ -183,26 +185,30 @@ def index_result(
         design_points_cut=finding.cut,
         sensitivities=sensitivities,
         importance_factors=inputs._importance(nearest.u, nearest.gradient),
-        governing=check,
     )
 
 
-def _listed(
-    finding: Finding, layout: Layout, first: str | None
-) -> tuple[dict[str, float], tuple[str, ...]]:
-    """The checks by their index, the governing one first, and the estimated ones among them."""
-    indices, estimated = dict(finding.components), set(finding.estimated)
+def _solved_with_checks(
+    problem: Problem, method: Method, optimizer: "Optimizer | None"
+) -> tuple[Finding, Status, CheckIndices]:
+    """The search for one check may meet a nearer failure, from which the method then goes on."""
+    for _ in range(MOST_RESUMED):
+        finding, status = solve(problem, method, optimizer)
+        if finding.effort is None or not problem.layout.checks:
+            return finding, status, CheckIndices()
+        size, nearer = _sizes(problem, finding)
+        index, solved = problem.index_of(size), dict(finding.solved)
+        if problem.norm.has_fixed and problem.layout.combine == "min" and index > 0:
+            solved[str(governing(problem, finding.roots[0]))] = index
+        required, seen = float(isinstance(problem.inputs, ConvexSet)), problem.crossing.size
+        checks = check_indices(with_branches(problem), index, solved, finding.effort, required)
+        if not problem.crossing.size < min(seen, nearer) or (problem.norm.has_fixed and index < 0):
+            return finding, status, checks
+    message = _NEARER_CROSSING.format(problem.crossing.size)
+    return replace(finding, message=message), Status.NOT_CONVERGED, CheckIndices()
 
-    def rank(name: str) -> tuple[bool, bool, float]:
-        return name != first, math.isnan(indices[name]), indices[name]
 
-    # A nested system has the index of the check that decides it.
-    sign = 1 if layout.combine == "min" else -1
-    for group in (part.name for part in layout.parts if part.name not in indices):
-        if members := [name for name in indices if name.startswith(f"{group}/")]:
-            deciding = min(members, key=lambda name: sign * indices[name])
-            indices[group] = indices[deciding]
-            if deciding in estimated or sign * indices[deciding] < 0:
-                estimated.add(group)
-    order = sorted(indices, key=rank)
-    return {name: indices[name] for name in order}, tuple(n for n in order if n in estimated)
+def governing(problem: Problem, root: Root) -> str | None:
+    """The check that gives g at the call nearest to a design point."""
+    is_named = problem.layout.checks and root.size
+    return problem.layout.governing(problem.beside(root.u)) if is_named else None

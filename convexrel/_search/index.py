@@ -9,7 +9,6 @@ from convexrel._evaluation.evaluator import BudgetSpent
 from convexrel._results.base import Claim
 from convexrel._results.index import Iteration
 from convexrel._search import settings
-from convexrel._search.check_indices import check_indices
 from convexrel._search.local.design_point import Minimum, polished
 from convexrel._search.local.ray import ROUGH_ROOT, Crossing
 from convexrel._search.method import Finding
@@ -23,7 +22,7 @@ from convexrel._search.settings import Effort
 
 
 def search(problem: Problem, effort: Effort, margin: float, max_points: int) -> Finding:
-    """The design points within a margin of the nearest, and the index of each check."""
+    """The design points within a margin of the nearest, with the checks that they belong to."""
     branched = with_branches(problem)
     modes = Modes.of(branched, Term(branched.layout))
     target = NearestFailure(modes, effort, margin, max_points if effort.samples else 0)
@@ -43,10 +42,7 @@ def search(problem: Problem, effort: Effort, margin: float, max_points: int) -> 
         finding = Finding(no_failure=True, claim=claim)
     else:
         finding = replace(_finding(target, margin, max_points, notes), claim=claim)
-    if not effort.lists_checks:
-        return finding
-    components, estimated = check_indices(branched, target.size, _solved(target), effort.solved)
-    return replace(finding, components=components, estimated=estimated)
+    return replace(finding, solved=_solved(target), effort=effort)
 
 
 def _record(problem: Problem, crossing: Crossing) -> None:
@@ -62,10 +58,19 @@ def _record(problem: Problem, crossing: Crossing) -> None:
         problem.record(step)
 
 
-def _solved(target: NearestFailure) -> dict[int, float]:
-    """By the first column of its mode, the size of the nearest minimum and of those converged."""
-    minima = [pair for at, pair in enumerate(target.minima) if not at or pair[0].converged]
-    return {target.modes.cuts[number][0].start: each.size for each, number in reversed(minima)}
+def _solved(target: NearestFailure) -> dict[str, float]:
+    """The index of the governing check, and of each plain one on which a descent has converged."""
+    problem, solved = target.problem, {}
+    if (problem.layout.combine == "min") != (problem.g0 > 0):  # no one check decides
+        return {}
+    for minimum, number in reversed(target.minima):
+        name = problem.layout.check_at(target.modes.cuts[number][0].start)
+        is_nearest = minimum is target.minima[0][0]
+        if name and (
+            is_nearest or (minimum.converged and problem.layout.checks[name][0].width == 1)
+        ):
+            solved[name] = problem.index_of(minimum.size)
+    return solved
 
 
 def _finding(target: NearestFailure, margin: float, max_points: int, notes: list[str]) -> Finding:

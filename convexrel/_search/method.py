@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from convexrel._results.base import Claim
 from convexrel._search.problem import Problem, Root
+from convexrel._search.settings import Effort
 from convexrel._uncertainty.base import Uncertainty
 
 if TYPE_CHECKING:
@@ -26,8 +27,8 @@ class Finding:
         accuracy: The absolute error of the index that the method's stopping rule allows.
         no_failure: The method looked as far as it does and saw g change sign nowhere.
         cut: There were more design points than the cap.
-        components: The index of each check of a system, the governing one first.
-        estimated: The checks whose index is only an estimate.
+        solved: The index of each check of a system that the method has solved on its way.
+        effort: How far to look for those of the others; `None` if they are not listed.
         modes: How many failure modes were seen, if the method looked for them.
     """
 
@@ -39,8 +40,8 @@ class Finding:
     accuracy: float = 0.0
     no_failure: bool = False
     cut: bool = False
-    components: Mapping[str, float] = field(default_factory=dict)
-    estimated: Sequence[str] = ()
+    solved: Mapping[str, float] = field(default_factory=dict)
+    effort: Effort | None = None
     modes: int | None = None
 
 

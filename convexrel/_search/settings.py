@@ -10,6 +10,8 @@ from dataclasses import dataclass
 DEFAULT_TOL = 1e-4
 ROUND_OFF = 1e-13
 MOST_NUMBERS = 2**20  # in one batch of points, which keeps memory linear in their dimension
+MOST_KEPT = 2**24  # numbers from one test of many checks, which keeps memory linear in the checks
+FILLING = 150  # random points for each variable
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,6 @@ class Effort:
         most_patience: The same, however many modes it has shown.
         solved: With up to so many checks or modes, each is solved, not only the governing one.
         is_global: Whether to start from low points that are no surprise, too.
-        lists_checks: Whether to find the index of each check by itself.
         numbers: The most numbers in a round of points, or in the slopes kept at one point.
     """
 
@@ -35,12 +36,21 @@ class Effort:
     most_patience: int
     solved: float
     is_global: bool = False
-    lists_checks: bool = True
     numbers: int = MOST_NUMBERS
+
+    def points(self, dimension: int, width: int) -> int:
+        """The random points of a first round, for a model with so many variables and outputs."""
+        most = max(self.numbers // (dimension + width), 2)
+        return min(self.samples + self.samples_per_variable * dimension, most)
+
+    def shared_points(self, dimension: int, width: int) -> int:
+        """Those that show which outputs are monotone. In few variables, fewer fill the set."""
+        return min(self.points(dimension, width), FILLING * dimension)
 
 
 LOCAL = Effort(False, 0, 0, 0, 0, 0)
 ONE_CHECK = Effort(True, 0, 0, 0, 0, 0)  # for the index of a check that does not govern
+ONE_FREE_CHECK = Effort(True, 24, 0, 1, 4, 0, numbers=2**12)  # the same, if calls cost nothing
 AUTO = Effort(True, 1, 1, 1, 8, 5)
 GLOBAL = Effort(True, 20, 2, 8, 24, math.inf, is_global=True)
 FREE = Effort(True, 600, 0, 4, 12, 64, is_global=True, numbers=2**16)  # calls cost nothing

@@ -111,6 +111,10 @@ class Norm:
         unit = direction / np.where(lengths > 0, lengths, 1.0)
         return np.asarray(unit if self.is_symmetric else unit * self.reach(direction))
 
+    def lowest(self, slope: Array, size: float) -> Array:
+        """The point of the scaled set at which a plane with this slope is least."""
+        return self.limits(size) * self.extreme(-slope)
+
     def project(self, u: Array, size: float) -> Array:
         """The nearest point whose size is at most ``size``."""
         limits = self.limits(size)

@@ -36,7 +36,7 @@ def design_tables(result: DesignResult) -> Iterator[Table]:
         rows.append([name, f"at its {side} bound" if side else "", number(value)])
     note = "Round a size only after checking the rounded design."
     yield Table("The design", ["variable", "", "value"], rows, note, text_columns=2)
-    active = [[name, "check"] for name in result.active]
+    active = [[name, "check"] for name in result.active_checks]
     active += [[name, "constraint"] for name in result.active_constraints]
     if active:
         yield Table("Active checks and constraints", ["name", "kind"], active, text_columns=2)

@@ -87,7 +87,7 @@ def _normal(
     mode: Mode, is_beyond: Callable[[Array], bool], edge: Array, way: Array, precision: float
 ) -> Array:
     """The edge's normal, one physical variable at a time, since few of them decide an edge."""
-    rows = _physical_axes(mode, edge)
+    rows = mode.problem.physical_axes(edge)
     step = SIDEWAYS * mode.norm.size(edge)
     moves = step * np.linalg.inv(rows).T
     felt = [
@@ -107,12 +107,3 @@ def _normal(
             low, high = (low, middle) if beyond else (middle, high)
         weights[axis] = -low
     return np.asarray(weights @ rows)
-
-
-def _physical_axes(mode: Mode, u: Array) -> Array:
-    """The unit direction in which each physical variable grows fastest at u, (d, d)."""
-    rows = mode.problem.inputs._jacobian(u)
-    rows = rows[rows.any(axis=1)]
-    if len(rows) != mode.dimension or not np.isfinite(rows).all():
-        return np.eye(mode.dimension)
-    return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True))

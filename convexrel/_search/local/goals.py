@@ -113,9 +113,10 @@ class LowestValue(Goal):
 
     size: float
 
-    def __init__(self, mode: Mode, size: float) -> None:
+    def __init__(self, mode: Mode, size: float, accuracy: float | None = None) -> None:
+        """The ``accuracy`` of the value is by default the mode's tolerance, and finer near 0."""
         super().__init__(mode)
-        self.size = size
+        self.size, self._accuracy = size, accuracy
 
     def predicted(self, model: Quadratic, u: Array) -> float:
         return float(model.pieces(u).max())
@@ -127,7 +128,7 @@ class LowestValue(Goal):
         # Near 0 the sign of the value is at stake, however little it moves.
         tol, value = self.mode.tol, abs(position.merit)
         tol = float(np.clip(NEAR_ZERO[0] * value, NEAR_ZERO[1] * tol, tol))
-        return max(tol, ABOVE_NOISE * self.mode.noise, ROUND_OFF * value)
+        return max(self._accuracy or tol, ABOVE_NOISE * self.mode.noise, ROUND_OFF * value)
 
     def first_radius(self, start: Array) -> float:
         # A start inside the set may lie in a dip, which a long step would leave.

@@ -13,7 +13,7 @@ def lowest(norm: Norm, linear: Array, quadratic: Array, size: float) -> Array:
     """The u of at most this size that minimises linear @ u + quadratic @ u²."""
     limits = norm.limits(size)
     if not quadratic.any():
-        return limits * norm.extreme(-linear)
+        return norm.lowest(linear, size)
     low, high = -limits * norm.below, limits * norm.above
     with np.errstate(divide="ignore", invalid="ignore"):
         inside = np.clip(np.nan_to_num(-linear / (2 * quadratic)), low, high)

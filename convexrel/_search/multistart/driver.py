@@ -8,13 +8,14 @@
 
 import numpy as np
 
-from convexrel._arrays import Array, Indices
+from convexrel._arrays import Array, Indices, Mask
 from convexrel._search import settings
 from convexrel._search.multistart.hidden_modes import HiddenModes
 from convexrel._search.multistart.starts import Starts
 from convexrel._search.multistart.target import Target, Trials
+from convexrel._search.multistart.worst_points import affordable
 from convexrel._search.problem.tangents import Plane, Tangents
-from convexrel._search.settings import NEARLY_CRITICAL, NEGLIGIBLE, SAFETY_FACTOR, Effort
+from convexrel._search.settings import NEARLY_CRITICAL, NEGLIGIBLE, ROUND_OFF, SAFETY_FACTOR, Effort
 
 IRREGULAR = 0.15  # a misfit of the trapezoidal rule that a gentle bend does not give
 
@@ -136,23 +137,38 @@ class MultiStart:
         if owner is None:
             may_win &= ~np.isin(numbers, list(self._starts.ends))
         rows = np.flatnonzero(may_win)
-        # The best call so far may show that the plane is wrong, or be its worst point already.
-        lowest = trials.values[:, numbers[rows]].argmin(axis=0)
-        best = trials.relative(trials.values[lowest, numbers[rows]], numbers[rows])
-        worst = tangents.worst_points(norm, size, rows)
-        gain = np.vecdot(trials.points[lowest] - worst, tangents.slopes[rows])
-        gain /= trials.span[numbers[rows]]
-        wanted = (gain > NEGLIGIBLE) & (best - factor[rows] * gain < NEARLY_CRITICAL)
-        rows, worst = rows[wanted], worst[wanted]
-        values = self._modes.values_of(self._problem.columns(worst))
-        found = trials.relative(values[np.arange(len(rows)), numbers[rows]], numbers[rows])
-        for u, row, value in zip(worst, rows, found, strict=True):
-            # A mode may have as far left to fall as its plane was wrong.
-            start = u if value < here[row] or owner is None else tangents.u
-            error = (value if start is u else here[row]) - predicted[row]
-            at = self._problem.row_of(start)
-            if at is not None and np.isfinite(error) and (is_own[row] or error < 0):
-                self._starts.allowances[int(numbers[row]), at] = abs(error)
+        rows = rows[predicted[rows].argsort(kind="stable")]
+        while len(rows):
+            worst = tangents.worst_points(norm, size, rows)
+            wanted = self._are_worth_a_call(tangents, rows, worst, factor[rows])
+            rows, worst = rows[wanted], worst[wanted]
+            now = np.arange(len(rows)) < affordable(self._problem, worst)
+            tested, rows = rows[now], rows[~now]
+            found = trials.relative(
+                self._modes.each_at(worst[now], numbers[tested]), numbers[tested]
+            )
+            for u, row, value in zip(worst[now], tested, found, strict=True):
+                # A mode may have as far left to fall as its plane was wrong.
+                start = u if value < here[row] or owner is None else tangents.u
+                error = (value if start is u else here[row]) - predicted[row]
+                at = self._problem.row_of(start) if abs(error) > ROUND_OFF else None
+                if at is not None and np.isfinite(error) and (is_own[row] or error < 0):
+                    self._starts.allowances[int(numbers[row]), at] = abs(error)
+            if len(rows):  # so many tests show by how much the planes of the others may be wrong
+                errors = np.nan_to_num(predicted[tested] - found, nan=0, posinf=0, neginf=0)
+                rows = rows[predicted[rows] < SAFETY_FACTOR * errors.max(initial=0)]
+
+    def _are_worth_a_call(
+        self, tangents: Tangents, rows: Indices, worst: Array, factor: Array
+    ) -> Mask:
+        """The best call so far may show that a plane is wrong, or be its worst point already."""
+        trials, numbers = self.target.trials(), tangents.numbers[rows]
+        lowest = trials.values.argmin(axis=0)[numbers]
+        best = trials.relative(trials.values[lowest, numbers], numbers)
+        gain = (
+            np.vecdot(trials.points[lowest] - worst, tangents.slopes[rows]) / trials.span[numbers]
+        )
+        return np.asarray((gain > NEGLIGIBLE) & (best - factor * gain < NEARLY_CRITICAL))
 
     def _descend(self, row: int, number: int, trials: Trials) -> None:
         starts, level, span = self._starts, trials.level[number], trials.span[number]

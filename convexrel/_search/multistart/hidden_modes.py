@@ -55,9 +55,8 @@ class HiddenModes:
         """Call the model at one round of points."""
         problem, effort, size = self._problem, self.effort, self._target.size
         norm, trials = problem.norm, self._target.trials()
-        most = max(effort.numbers // (norm.dimension + problem.layout.width), 2)
-        count = effort.samples + effort.samples_per_variable * norm.dimension
-        count = min(count if not self._rounds else count // 2 + 1, most)
+        count = effort.points(norm.dimension, problem.layout.width)
+        count = count // 2 + 1 if self._rounds else count
         inside = 0.5 * (effort.is_global or norm.dimension <= FEW_VARIABLES_INSIDE)
         crossed = count // 2 if self._rounds and norm.dimension > 3 else 0
         sizes = norm.sizes(trials.points)
@@ -122,9 +121,9 @@ class HiddenModes:
 
     def _scores(self, trials: Trials) -> tuple[Array, Array, Indices]:
         """For each call and each of the most critical modes: low if it may hide a worse one."""
-        relative = trials.relative(trials.values)
-        numbers = relative.min(axis=0).argsort(kind="stable")[: settings.MOST_WATCHED]
-        relative = relative[:, numbers]
+        lowest = trials.relative(trials.values.min(axis=0))
+        numbers = lowest.argsort(kind="stable")[: settings.MOST_WATCHED]
+        relative = trials.relative(trials.values[:, numbers], numbers)
         predicted = trials.relative(_predicted(self._tangents, trials, numbers), numbers)
         with np.errstate(invalid="ignore"):
             surprises = np.clip(np.nan_to_num(predicted - relative, nan=0.0), -1, 1)

@@ -5,13 +5,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from convexrel._arrays import Array
+from convexrel._arrays import Array, Mask
 from convexrel._search import settings
 from convexrel._search.local.descent import Descent
 from convexrel._search.local.design_point import Minimum, minimise
 from convexrel._search.local.goals import LowestValue, Position
+from convexrel._search.local.lowest_point import Abandon
 from convexrel._search.local.ray import ROUGH_ROOT, Crossing, Ray
-from convexrel._search.multistart.target import Abandon, Target, Trials
+from convexrel._search.multistart.saddles import probe_for_saddle
+from convexrel._search.multistart.target import Target, Trials
 from convexrel._search.problem.modes import Mode, Modes
 from convexrel._search.problem.tangents import Plane
 from convexrel._search.settings import Effort
@@ -76,7 +78,7 @@ class NearestFailure(Target):
         self.is_irregular |= minimum.is_irregular or minimum.crossing.jump or mode.is_wavy
         self.is_wavy |= mode.is_wavy
         if is_nearer and minimum.converged and not minimum.crossing.jump:
-            self._step_aside(minimum)
+            probe_for_saddle(self.problem, minimum.u, minimum.size)
         slope = -minimum.u / (minimum.u @ minimum.u)
         return Plane(minimum.u, 0.0, slope if minimum.gradient is None else minimum.gradient)
 
@@ -114,21 +116,8 @@ class NearestFailure(Target):
         """The value, on the boundary of the set, of a linear mode whose root is at that reach."""
         return 1 - 1 / self._reach()
 
-    def _level_and_span(self, values: Array, nominal: Array) -> tuple[Array, Array]:
+    def _level_and_span(self, values: Array, within: Mask, nominal: Array) -> tuple[Array, Array]:
         return np.full(len(nominal), self._level()), np.ones(len(nominal))
-
-    def _step_aside(self, minimum: Minimum) -> None:
-        """Symmetry leads a descent to saddles, which fail nearby on the same scaled set."""
-        norm, size = self.problem.norm, minimum.size
-        on_boundary = norm.block_sizes(minimum.u) >= (1 - ROUGH_ROOT) * size
-        if on_boundary.all() and self._effort.samples:
-            return  # a ball has a saddle only where g bends enough for the samples to show it
-        outward = np.where(norm.in_ball, norm.extreme(minimum.u), 1) * on_boundary[norm.block_of]
-        move = self.problem.rng.normal(size=norm.dimension)
-        move -= norm.block_sums(move * outward)[norm.block_of] * outward
-        if (length := np.linalg.norm(move)) > 1e-9:
-            aside = minimum.u + 0.3 * size * move / length
-            self.problem.value(norm.project(aside, size))
 
 
 def is_near(u: Array, other: Array) -> bool:

@@ -52,8 +52,9 @@ class Starts:
         for (number, row), allowance in self.allowances.items():
             is_low[row, number] |= relative[row, number] < doubts[number] + allowance
         if len(self.falls) >= ENOUGH_DESCENTS:  # they show how far below its start one may end
-            is_low &= relative < DESCENT_FACTOR * max(self.falls) + ROUND_OFF
-        lowest = np.where(is_low, relative, np.inf).min(axis=0)
+            reach = DESCENT_FACTOR * max(self.falls) + ROUND_OFF
+            is_low &= (relative < reach) | (doubts > NEARLY_CRITICAL)
+        lowest = relative.min(axis=0, where=is_low, initial=np.inf)
         best, start = np.inf, None
         for number in lowest.argsort(kind="stable").tolist():
             if lowest[number] >= best:
@@ -116,7 +117,10 @@ class Starts:
         new, self._compared = slice(self._compared, None), len(points)
         errors = modes.values_of(columns[new]) - self.centre.planes(points[new], slice(None))
         self._misfits = np.fmax(self._misfits, np.fmax.reduce(np.abs(errors), axis=0, initial=0))
-        return np.clip(SAFETY_FACTOR * self._misfits / trials.span, ROUND_OFF, NEARLY_CRITICAL)
+        is_open = self._target.may_turn
+        is_open[list(self.ends)] = False
+        most = np.where(is_open, np.inf, NEARLY_CRITICAL)
+        return np.asarray(np.clip(SAFETY_FACTOR * self._misfits / trials.span, ROUND_OFF, most))
 
     def floor(self, number: int, trials: Trials) -> float:
         """The value below which a mode is clearly lower than at any of its minima."""

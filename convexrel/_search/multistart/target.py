@@ -1,17 +1,15 @@
 """What a multi-start tries to beat, and the calls so far as seen from it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from convexrel._arrays import Array, Indices, Mask
+from convexrel._search.local.lowest_point import Abandon
 from convexrel._search.problem.modes import Modes
 from convexrel._search.problem.tangents import Plane
 from convexrel._search.settings import DEFAULT_TOL, ROUND_OFF
-
-Abandon = Callable[[Array, float, float], bool]  # from a descent's point, value and promised gain
 
 
 class Trials(NamedTuple):
@@ -33,7 +31,9 @@ class Trials(NamedTuple):
 
     def relative(self, values: Array, numbers: Indices | int | slice = slice(None)) -> Array:
         """Values of some modes on the scale that is 0 at the level and about 1 at the centre."""
-        return np.asarray((values - self.level[numbers]) / self.span[numbers])
+        relative = np.asarray(values - self.level[numbers])
+        relative /= self.span[numbers]
+        return relative
 
 
 class Target(ABC):
@@ -57,14 +57,19 @@ class Target(ABC):
         """Whether nothing better is wanted."""
         return False
 
+    @property
+    def may_turn(self) -> Mask:
+        """The modes that bend along a fixed interval, so that no call bounds their least value."""
+        return np.zeros(len(self.modes), dtype=bool)
+
     def trials(self) -> Trials:
         """The calls so far."""
         points, columns = self.problem.trials()
         values, sizes = self.modes.values_of(columns), self.problem.norm.sizes(points)
-        values = np.where(np.isnan(values), np.inf, values)
+        values[np.isnan(values)] = np.inf
         nominal = self.modes.values_of(self.problem.nominal())
         outside = sizes > self.size * (1 + ROUND_OFF)
-        level, span = self._level_and_span(values[~outside], nominal)
+        level, span = self._level_and_span(values, ~outside, nominal)
         shrink = (self.size / sizes[outside])[:, None]
         points = points.copy()
         points[outside] *= shrink
@@ -74,8 +79,8 @@ class Target(ABC):
         return Trials(points, values, ~outside, level, span)
 
     @abstractmethod
-    def _level_and_span(self, values: Array, nominal: Array) -> tuple[Array, Array]:
-        """From the values of the modes at the calls within the set, and at its centre."""
+    def _level_and_span(self, values: Array, within: Mask, nominal: Array) -> tuple[Array, Array]:
+        """From the values of the modes at the calls, some within the set, and at its centre."""
 
     @abstractmethod
     def descend(self, number: int, start: Array, trials: Trials, abandon: Abandon) -> Plane:

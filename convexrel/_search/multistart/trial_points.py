@@ -53,6 +53,8 @@ def random_points(
     points = points[:drawn]
     inner = rng.random(drawn) < inside
     points[inner] = norm.sample(int(inner.sum()), rng)
+    if norm.has_fixed:  # a time or a position is seldom at its worst at an end
+        points[1::2] = np.where(norm.grows, points[1::2], norm.sample(drawn // 2, rng))
     points *= norm.limits(size)
     return _farthest_first(points, tried, count) if is_picked else points
 

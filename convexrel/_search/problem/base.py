@@ -162,7 +162,7 @@ class Problem:
             self._failed_sizes.update(sizes[failed].tolist())
             if not beside:
                 self._trials.add(points, columns)
-            elif self.dimension**2 <= MOST_NUMBERS:
+            elif self.dimension * (self.dimension + self.layout.width) <= MOST_NUMBERS:
                 self._differences.add(points, columns)
         return columns
 
@@ -176,6 +176,19 @@ class Problem:
         """The remembered points but for those of differences, and the model's columns at each."""
         self.nominal()
         return self._trials.table()
+
+    def beside(self, u: Array) -> Array:
+        """The model's columns at the trial that is nearest to a point."""
+        points, columns = self.trials()
+        return np.asarray(columns[np.linalg.norm(points - u, axis=1).argmin()])
+
+    def physical_axes(self, u: Array) -> Array:
+        """The unit direction in which each physical variable grows fastest at u, (d, d)."""
+        rows = self.inputs._jacobian(u)
+        rows = rows[rows.any(axis=1)]
+        if len(rows) != self.dimension or not np.isfinite(rows).all():
+            return np.eye(self.dimension)
+        return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True))
 
     def row_of(self, u: Array) -> int | None:
         """The row of a point among the trials."""

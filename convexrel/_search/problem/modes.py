@@ -13,8 +13,10 @@ import numpy as np
 from convexrel._arrays import Array, Indices
 from convexrel._models.layout import Layout
 from convexrel._search.problem.base import Problem
-from convexrel._search.settings import DEFAULT_TOL, ROUND_OFF
+from convexrel._search.settings import DEFAULT_TOL, MOST_KEPT, MOST_NUMBERS, ROUND_OFF
 
+ROUNDINGS = 4.0  # times the noise: the error of a line through two values, against a third
+_LEAST_CHANGE = 1e-9  # of the nominal value; a smaller one may be round-off
 _MOST_CUT_SETS = 64  # of one parallel system; with more, its parts are left whole
 
 
@@ -35,6 +37,11 @@ class Term(NamedTuple):
     def parts(self) -> list["Term"]:
         """The terms of which it is the minimum or the maximum."""
         return [Term(part, self.start + span.start) for part, span in self.layout.spans()]
+
+
+def named_checks(layout: Layout) -> dict[str, Term]:
+    """The checks of a layout, as terms."""
+    return {name: Term(*check) for name, check in layout.checks.items()}
 
 
 def cut_sets(term: Term, sign: float) -> list[tuple[Term, ...]]:
@@ -93,7 +100,8 @@ class Mode:
         values = columns[..., self._starts]
         for at, term in self._nested:
             values[..., at] = term.value(columns)
-        return values / self.units
+        values /= self.units
+        return values
 
     def pieces(self, points: Array) -> Array:
         """The pieces at each row, as one batch."""
@@ -146,8 +154,27 @@ class Modes:
         nominal = problem.nominal()
         sign = sign or math.copysign(1, float(term.value(nominal)))
         cuts = cut_sets(term, sign)
-        units = np.abs([each.value(nominal) for cut in cuts for each in cut])
+        units = np.abs(cls(problem, cuts, 1.0)._all.pieces_of(nominal))
         return cls(problem, cuts, sign * np.where((units > 0) & (units < np.inf), units, 1.0))
+
+    @classmethod
+    def along(cls, problem: Problem, u: Array) -> "Modes":
+        """The modes of g, relative to how far they change as the set grows from size 0 to u.
+
+        A value is then the share of that size by which the root lies farther out. The nominal
+        value is no such measure with fixed sets, and serves only a term that does not change.
+        """
+        modes = cls.of(problem, Term(problem.layout), sign=1.0)
+        ends = modes._all.pieces_of(problem.columns(np.array([u * ~problem.norm.grows, u])))
+        with np.errstate(invalid="ignore"):
+            changes = np.abs(ends[1] - ends[0])
+        has_changed = (changes > _LEAST_CHANGE) & np.isfinite(changes)
+        return cls(problem, modes.cuts, modes.units * np.where(has_changed, changes, 1.0))
+
+    @classmethod
+    def each(cls, problem: Problem, terms: Sequence[Term], signs: Array | float) -> "Modes":
+        """Each sign · term as one mode, in the units of g."""
+        return cls(problem, [(term,) for term in terms], signs)
 
     def __len__(self) -> int:
         return len(self.cuts)
@@ -164,6 +191,23 @@ class Modes:
         if len(self.units) == len(self):
             return pieces
         return np.maximum.reduceat(pieces, self._bounds[:-1], axis=-1)
+
+    def each_at(self, points: Array, numbers: Indices) -> Array:
+        """The value of each of some modes at a point of its own. Many share theirs."""
+        distinct, places = np.unique(points + 0.0, axis=0, return_inverse=True)
+        width, values = self.problem.layout.width, np.empty(len(numbers))
+        remember, batch = len(distinct) * width <= MOST_KEPT, max(MOST_NUMBERS // width, 1)
+        for start in range(0, len(distinct), batch):
+            columns = self.problem.columns(distinct[start : start + batch], remember=remember)
+            own = np.flatnonzero((start <= places) & (places < start + batch))
+            values[own] = self.values_of(columns)[places[own] - start, numbers[own]]
+        return values
+
+    def rounding(self, values: Array | float) -> Array:
+        """For each mode, the difference between such values that may be due to rounding alone."""
+        columns, units = self.deciding(self.problem.nominal())
+        noise = self.problem.column_noise()[columns] / np.abs(units)
+        return np.asarray(ROUNDINGS * noise + ROUND_OFF * np.abs(values))
 
     def deciding(self, columns: Array) -> tuple[Indices, Array]:
         """For each mode, the column of one call that gives its value, and that column's unit."""

@@ -79,7 +79,7 @@ class Tangents:
 
     def worst_points(self, norm: Norm, size: float, rows: Indices) -> Array:
         """Where in the set some of the planes are least."""
-        return norm.limits(size) * norm.extreme(-self.slopes[rows])
+        return norm.lowest(self.slopes[rows], size)
 
     def first_below(self, norm: Norm, size: float, level: float) -> Array:
         """Where the first plane falls to a level, on the way to its worst point; (0 or 1, d)."""

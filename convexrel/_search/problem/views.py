@@ -19,14 +19,16 @@ def with_branches(problem: Problem) -> Problem:
     return problem if branches is None else _Branched(problem, branches)
 
 
-class _SameSet(Problem):
+class SameSet(Problem):
+    """A problem over the same set, whose columns are made from those of the whole."""
+
     def __init__(self, whole: Problem, g0: float, layout: Layout) -> None:
         super().__init__(whole.evaluator, whole.inputs, g0, whole.tol)
         self.rng, self.history, self.roots = whole.rng, whole.history, whole.roots
         self._whole, self.layout = whole, layout
 
 
-class _Branched(_SameSet):
+class _Branched(SameSet):
     """A formula's minima and maxima, as the checks of a system."""
 
     def __init__(self, whole: Problem, branches: LimitState) -> None:
@@ -51,7 +53,7 @@ class _Branched(_SameSet):
         return self._branches.evaluate(self.inputs._physical(points)).values
 
 
-class OneCheck(_SameSet):
+class OneCheck(SameSet):
     """One check of a system."""
 
     shows_whole_model = False
@@ -71,7 +73,7 @@ class OneCheck(_SameSet):
         )
 
     def _evaluate(self, points: Array, remember: bool, beside: bool) -> Array:
-        return self._term.own(self._whole.columns(points, beside=beside))
+        return self._term.own(self._whole.columns(points, beside=beside)).copy()
 
 
 class Section(Problem):
@@ -82,7 +84,7 @@ class Section(Problem):
         self._whole, self._moving, self._cases = whole, moving, cases * ~moving
         super().__init__(whole.evaluator, whole.inputs._section(moving, cases[-1]), 1.0, whole.tol)
         self.rng, self.layout = whole.rng, whole.layout
-        self.shows_whole_model = len(cases) == 1
+        self.shows_whole_model = whole.shows_whole_model and len(cases) == 1
         if len(cases) > 1:
             self.layout = Layout(parts=(replace(whole.layout, name=""),) * len(cases))
 

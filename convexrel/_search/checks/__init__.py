@@ -1,0 +1,1 @@
+"""The index of each check of a system by itself."""

@@ -1,0 +1,139 @@
+"""Estimates of every check's index, from one call at its own worst point."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from convexrel._arrays import Array, Indices, Mask
+from convexrel._evaluation.evaluator import BudgetSpent
+from convexrel._search.multistart.line_scan import bent_along_fixed
+from convexrel._search.multistart.worst_cases import WorstCases, least_seen, worst_cases
+from convexrel._search.multistart.worst_points import WorstPoints, affordable, sample
+from convexrel._search.problem import Problem
+from convexrel._search.problem.modes import Modes, Term
+from convexrel._search.settings import (
+    DEFAULT_TOL,
+    MOST_WATCHED,
+    NEARLY_CRITICAL,
+    NEGLIGIBLE,
+    ROUND_OFF,
+    SAFETY_FACTOR,
+    Effort,
+)
+
+TIE_BREAK = 1e-100  # a slope that chooses a bound, and changes no value
+SAMPLES = 8  # random points, which show how far the planes hold in a set that was not searched
+
+
+class Estimates:
+    """What is known of some checks in the set at one size.
+
+    Attributes:
+        in_doubt: A check may fail in that set, although no call has shown it.
+        is_untested: Its worst case in the fixed sets is not known, so any estimate may be far out.
+    """
+
+    def __init__(self, problem: Problem, terms: Sequence[Term], size: float) -> None:
+        self._problem, self._terms, self._size = problem, terms, size
+        nominal = Modes.each(problem, terms, 1.0).values_of(problem.nominal())
+        # Without fixed sets, a check that fails at the centre has the distance to safety.
+        self._signs = np.where((nominal < 0) & (not problem.norm.has_fixed), -1.0, 1.0)
+        self._modes = Modes.each(problem, terms, self._signs)
+        self._worst = WorstPoints(self._modes, size, 1.0)
+        self._falls = self._worst.falls(np.arange(len(terms)))
+        self._at_zero = self._worst.centre.least(problem.norm, 0.0)
+        self._rounding = self._modes.rounding(self._worst.centre.values)
+        self._is_tested = np.zeros(len(terms), dtype=bool)
+        self._judge_planes()
+
+    def test(self, effort: Effort, wanted: Mask) -> None:
+        """Call the model at the worst points of the wanted checks that are in doubt.
+
+        With fixed sets every check has such a call, since its plane holds only for their centre.
+        """
+        problem, has_fixed = self._problem, self._problem.norm.has_fixed
+        with contextlib.suppress(BudgetSpent):
+            sample(problem, self._size, min(problem.dimension + 1, SAMPLES))
+            self._judge_planes()
+            rows, evaluator = (
+                self._lowest(wanted & (self._may_fail | self.is_untested)),
+                problem.evaluator,
+            )
+            # The tests may take as many calls as the search has.
+            calls = math.inf if evaluator.model.cheap else max(evaluator.consulted, MOST_WATCHED)
+            count = affordable(
+                problem, self._worst.extremes(rows), min(calls, evaluator.calls_left)
+            )
+            self._test_at_worst_points(rows[:count])
+            if has_fixed:
+                self.is_untested |= bent_along_fixed(self._modes, self._size).any(axis=1)
+                self._search(
+                    self._lowest(wanted & (self.in_doubt | self.is_untested))[:MOST_WATCHED], effort
+                )
+                self._measure_at_zero(np.flatnonzero(self._is_tested))
+
+    def indices(self) -> Array:
+        """The root on the ray of each check's lowest call, or of its plane through that call."""
+        norm, centre = self._problem.norm, self._worst.centre
+        lowest = self._lowest_calls()
+        sizes, plane_at_zero = norm.sizes(lowest.points), centre.least(norm, 0.0)
+        shifts = lowest.values - centre.values - np.vecdot(centre.slopes, lowest.points)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            by_plane = (plane_at_zero + shifts) / np.abs(plane_at_zero - centre.least(norm, 1.0))
+            by_call = sizes * self._at_zero / (self._at_zero - lowest.values)
+        has_fallen = (lowest.values < self._at_zero) & np.isfinite(lowest.values) & (sizes > 0)
+        by_plane[self._is_tested & has_fallen] = np.nan
+        return np.asarray(self._signs * np.fmin(by_plane, np.where(has_fallen, by_call, np.inf)))
+
+    def _lowest_calls(self) -> WorstCases:
+        return least_seen(self._problem, self._size, self._terms, self._signs)
+
+    def _judge_planes(self) -> None:
+        """Doubt each plane by how far it has been seen to be wrong."""
+        self._below, above = self._worst.misfits()
+        self._misfits = np.maximum(self._below, above)
+        # A random point shows only a part, down to 1/d, of the error at the worst one.
+        at_worst = np.minimum(self._problem.dimension * self._misfits, self._falls)
+        errors = (SAFETY_FACTOR - 1) * at_worst + SAFETY_FACTOR * self._misfits
+        self._bounds = self._worst.centre.values - self._falls - errors
+        self._may_fail = (self._bounds <= 0) & (self._signs > 0)
+        self.in_doubt = self._may_fail & (self._lowest_calls().values > 0)
+        allowed = DEFAULT_TOL * self._falls + self._rounding
+        self.is_untested = (self._misfits > allowed) & self._problem.norm.has_fixed
+
+    def _lowest(self, wanted: Mask) -> Indices:
+        """The wanted checks, beginning with those that may fall the farthest."""
+        rows = np.flatnonzero(wanted)
+        scale = np.abs(self._worst.centre.values) + self._falls + ROUND_OFF * ROUND_OFF
+        return np.asarray(rows[(self._bounds / scale)[rows].argsort(kind="stable")])
+
+    def _test_at_worst_points(self, rows: Indices) -> None:
+        worst, norm = self._worst, self._problem.norm
+        span = np.maximum(np.abs(worst.centre.values), self._falls)[rows]
+        # By symmetry a slope may be 0 at the centre alone, so that variable goes to a bound too.
+        wider = np.where(norm.above < norm.below, TIE_BREAK, -TIE_BREAK)
+        worst.slopes[rows] = np.where(worst.slopes[rows] == 0, wider, worst.slopes[rows])
+        errors = worst.step(rows)
+        # Far below its plane, a check may be the size of a force, whose other sign is worse.
+        mirrored = rows[self._below[rows] > self._falls[rows] / 2]
+        self._modes.each_at(norm.lowest(-worst.slopes[mirrored], self._size), mirrored)
+        # Above its plane, a check may have a slope of the other sign, and fall by twice the error.
+        doubts = np.minimum(SAFETY_FACTOR * self._misfits[rows], NEARLY_CRITICAL * span)
+        doubts = np.maximum(doubts, self._below[rows]) + np.maximum(SAFETY_FACTOR * errors, -errors)
+        lowest = self._lowest_calls().values[rows]
+        self.in_doubt[rows] = (lowest > 0) & ~(lowest > doubts)
+        self.is_untested[rows] &= ~(errors < NEGLIGIBLE * self._falls[rows] + self._rounding[rows])
+        self._is_tested[rows] = True
+
+    def _search(self, rows: Indices, effort: Effort) -> None:
+        if len(rows):
+            found = worst_cases(self._problem, self._size, effort, [self._terms[r] for r in rows])
+            self.in_doubt[rows] = self.is_untested[rows] = ~found.converged & (found.values > 0)
+            self._is_tested[rows] = True
+
+    def _measure_at_zero(self, rows: Indices) -> None:
+        """Each check at its own worst case of the fixed sets, with the others at their centres."""
+        points = self._lowest_calls().points[rows] * ~self._problem.norm.grows
+        self._at_zero[rows] = self._modes.each_at(points, rows)

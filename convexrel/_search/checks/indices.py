@@ -1,0 +1,88 @@
+"""Which checks are solved, which are estimated, and which are not known."""
+
+import contextlib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from convexrel._arrays import Array, Mask
+from convexrel._evaluation.evaluator import BudgetSpent
+from convexrel._results.base import LISTED
+from convexrel._search.checks.estimates import Estimates
+from convexrel._search.checks.one_check import solve_check
+from convexrel._search.multistart.worst_cases import least_seen
+from convexrel._search.problem import Problem
+from convexrel._search.problem.modes import Term, named_checks
+from convexrel._search.settings import TIE, Effort
+
+
+@dataclass(frozen=True)
+class CheckIndices:
+    """The index of each check by its name, NaN if it is not known, and those that are estimates."""
+
+    indices: dict[str, float] = field(default_factory=dict)
+    estimated: frozenset[str] = frozenset()
+
+
+def check_indices(
+    problem: Problem, index: float, solved: Mapping[str, float], effort: Effort, required: float
+) -> CheckIndices:
+    """The checks of a system with this index, some of which the search for it has ``solved``.
+
+    None that may fail in the set at the ``required`` size is given an index above that.
+    """
+    checks = named_checks(problem.layout)
+    if not checks:
+        return CheckIndices()
+    terms = list(checks.values())
+    is_exact = np.array([name in solved for name in checks])
+    # No check of a series system fails before the system does.
+    floor = index if problem.layout.combine == "min" else -math.inf
+    reach = max(required, floor if floor < math.inf else 0.0) or abs(index)
+    indices, is_unknown = np.full(len(terms), np.nan), ~is_exact
+    solves_all = len(terms) <= effort.solved
+    with contextlib.suppress(BudgetSpent):
+        indices, is_unknown = _estimated(
+            problem, terms, reach, floor, effort, ~is_exact, solves_all
+        )
+    indices[is_exact] = [solved[name] for name in checks if name in solved]
+    starts, far = least_seen(problem, reach, terms, 1.0).points, max(abs(index), required)
+    is_tried, is_free = is_exact.copy(), problem.evaluator.model.cheap and effort.tests_checks
+    with contextlib.suppress(BudgetSpent):
+        while (due := _due(indices, is_unknown, required, solves_all, is_free) & ~is_tried).any():
+            for at in np.flatnonzero(due).tolist():
+                indices[at], is_exact[at] = solve_check(problem, terms[at], starts[at], far)
+                is_tried[at], is_unknown[at] = True, False
+    indices[is_unknown & ~is_exact] = np.nan
+    estimated = frozenset(name for name, exact in zip(checks, is_exact, strict=True) if not exact)
+    return CheckIndices(dict(zip(checks, indices.tolist(), strict=True)), estimated)
+
+
+def _estimated(
+    problem: Problem,
+    terms: list[Term],
+    reach: float,
+    floor: float,
+    effort: Effort,
+    wanted: Mask,
+    solves_all: bool,
+) -> tuple[Array, Mask]:
+    """An estimate for each check, and those for which it would reassure without good reason."""
+    estimates = Estimates(problem, terms, reach)
+    is_searched = effort.tests_checks and reach <= floor  # by the search for the index itself
+    if effort.tests_checks and not solves_all and (problem.norm.has_fixed or not is_searched):
+        estimates.test(effort, wanted)
+    indices = np.maximum(estimates.indices(), floor)
+    is_unknown = estimates.is_untested | (estimates.in_doubt & (not is_searched))
+    return indices, is_unknown & ~(indices <= reach * (1 + TIE))
+
+
+def _due(indices: Array, is_unknown: Mask, required: float, is_all: bool, is_free: bool) -> Mask:
+    """The checks to solve. If calls are free: all that are shown, or may be below the required."""
+    if is_all or not is_free:
+        return np.full(len(indices), is_all)
+    due = is_unknown | (indices <= required * (1 + TIE))
+    due[np.argsort(indices, kind="stable")[:LISTED]] = True
+    return np.asarray(due)

@@ -1,0 +1,52 @@
+"""Symmetry leads a descent to a saddle, which one call beside it can tell from a minimum."""
+
+import numpy as np
+
+from convexrel._arrays import Array, Indices
+from convexrel._search.problem import Problem
+from convexrel._uncertainty.norm import AT_BOUND
+
+SADDLE_STEP = 0.3  # of the size: long enough for a concave bend to show above the tolerance
+ALIKE = 0.05  # the relative difference within which two variables may be mirror images
+MOST_GROUPS = 3  # of such variables; by chance, many variables make many groups
+MOST_COMPARED = 1000  # variables, since their physical axes are a dense matrix
+NO_MOVE = 1e-9
+
+
+def probe_for_saddle(problem: Problem, u: Array, size: float) -> None:
+    """Call the model beside u, on the same scaled set. A lower value there starts a descent."""
+    norm = problem.norm
+    on_boundary = (norm.block_sizes(u)[norm.block_of] >= AT_BOUND * norm.limits(size)) & (u != 0)
+    outward = np.where(norm.in_ball, norm.extreme(u), 1) * on_boundary
+    moves = _exchanges(problem, u, np.flatnonzero(norm.in_ball | ~on_boundary))
+    if norm.dimension - np.count_nonzero(norm.block_sums(on_boundary)) > len(moves):
+        moves.append(problem.rng.normal(size=norm.dimension))
+    points = []
+    for move in moves:
+        tangent = move - norm.block_sums(move * outward)[norm.block_of] * outward
+        if (length := np.linalg.norm(tangent)) > NO_MOVE:
+            points.append(
+                norm.project(u + SADDLE_STEP * norm.limits(size) * tangent / length, size)
+            )
+    problem.values(np.reshape(points, (-1, norm.dimension)))
+
+
+def _exchanges(problem: Problem, u: Array, movable: Indices) -> list[Array]:
+    """For each group of variables that have moved equally far, a move from some to the others.
+
+    If g is symmetric in them, it bends equally in every such direction. A random one would mix
+    that bend with all the others, and hide it.
+    """
+    if not 1 < len(movable) <= problem.dimension <= MOST_COMPARED:
+        return []
+    axes = problem.physical_axes(u)[movable]
+    moved = axes @ u
+    order = np.argsort(-np.abs(moved))
+    order = order[np.abs(moved[order]) > NO_MOVE]
+    distances = np.abs(moved[order])
+    groups = np.split(order, 1 + np.flatnonzero(distances[1:] < (1 - ALIKE) * distances[:-1]))
+    moves = []
+    for group in [group for group in groups if len(group) > 1][:MOST_GROUPS]:
+        weights = np.resize([1.0, -1.0], len(group))
+        moves.append((weights - weights.mean()) * np.sign(moved[group]) @ axes[group])
+    return moves

@@ -1,0 +1,53 @@
+"""Outputs that are constant but for round-off, such as the force in a zero-force member.
+
+Their size is no guide, since another output may have other units. What marks them is that they
+move as much between almost equal points as they do over the whole set (Moré & Wild, 2011).
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from convexrel._arrays import Array
+from convexrel._search.problem.base import Problem
+from convexrel._search.problem.views import SameSet
+
+SPACING = 1e-7  # of the almost equal points, relative to the size
+LARGE_JUMP = 0.05  # of the whole range seen
+LEAST_JUMPS = 2  # since one may be a step of the model
+BAND = 8.0  # times that range: up to here, a change of the output is round-off
+
+
+def without_round_off(problem: Problem, size: float, count: int) -> Problem:
+    """The problem, with such outputs held at their nominal values. It takes ``count`` calls."""
+    norm = problem.norm
+    start = norm.sample(1, problem.rng)[0] * norm.limits(size)
+    close = problem.columns(start * (1 - SPACING * np.arange(count)[:, None]))
+    with np.errstate(invalid="ignore"):
+        ranges = np.fmax.reduce(np.abs(problem.trials()[1] - problem.nominal()))
+        jumps = np.count_nonzero(np.abs(np.diff(close, axis=0)) > LARGE_JUMP * ranges, axis=0)
+    bands = np.where(jumps >= LEAST_JUMPS, BAND * ranges, 0.0)
+    return _Flattened(problem, bands) if bands.any() else problem
+
+
+class _Flattened(SameSet):
+    """A change beyond the band still shows, as that of a slack cable does when it is pulled."""
+
+    def __init__(self, whole: Problem, bands: Array) -> None:
+        super().__init__(whole, whole.g0, whole.layout)
+        self._bands = bands
+        self.columns(whole.trials()[0])
+
+    def column_noise(self) -> Array:
+        return self._whole.column_noise()
+
+    def supplied_gradients(
+        self, u: Array, columns: Sequence[int], moves: Array | None = None
+    ) -> Array:
+        slopes = self._whole.supplied_gradients(u, columns, moves)
+        return np.where(np.abs(slopes) < self._bands[list(columns), None], 0.0, slopes)
+
+    def _evaluate(self, points: Array, remember: bool, beside: bool) -> Array:
+        columns = self._whole.columns(points, remember=remember, beside=beside)
+        nominal = self._whole.nominal()
+        return np.where(np.abs(columns - nominal) <= self._bands, nominal, columns)
