@@ -7,11 +7,15 @@ from convexrel import methods
 from convexrel._analyses.setup import evaluator_for, read_tolerance, require
 from convexrel._errors import InputError, unknown_name
 from convexrel._evaluation.options import Options, StorePath
-from convexrel._models.binding import G
+from convexrel._models.binding import G, bind
 from convexrel._results.index import IndexResult
+from convexrel._search.checks.indices import check_indices
+from convexrel._search.checks.listing import with_checks
 from convexrel._search.conclusion import index_result
 from convexrel._search.method import Method
+from convexrel._search.methods import effort_for
 from convexrel._search.problem import Problem
+from convexrel._search.problem.views import with_branches
 from convexrel._uncertainty.base import Uncertainty
 
 
@@ -63,6 +67,21 @@ def reliability_index(
     with evaluator_for(g, inputs.names, options, inputs) as evaluator:
         result = index_result(Problem.start(evaluator, inputs, tol), chosen, minimiser)
     return result._announced()
+
+
+def with_required(result: IndexResult, g: G, inputs: Uncertainty, required: float) -> IndexResult:
+    """The result, with every check solved that may lie below an index, if calls are free.
+
+    The analysis itself knows no requirement, and has done that for the set as it was given.
+    """
+    if not (result.estimated_components and result.design_point and bind(g, inputs.names).cheap):
+        return result
+    estimated = set(result.estimated_components) | result._groups()
+    solved = {name: index for name, index in result.components.items() if name not in estimated}
+    with evaluator_for(g, inputs.names, Options(result.seed, progress=False), inputs) as evaluator:
+        problem = with_branches(Problem.start(evaluator, inputs))
+        checks = check_indices(problem, result.index, solved, effort_for(problem), required)
+        return with_checks(result, checks, evaluator.layout)
 
 
 def choose_method(

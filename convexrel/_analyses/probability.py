@@ -54,7 +54,7 @@ def failure_probability(
             `ExternalModel`, `Truss`, `Series` or `Parallel`.
         random: The variables.
         method: "mc", "importance" or "subset", which sample; "auto", which chooses among them;
-            "kriging", which learns a surrogate from few calls and samples that, for up to 20
+            "kriging", which learns a surrogate from few calls and samples that, for up to 30
             variables; or "form" or "sorm", which approximate from the design points and give no
             interval.
         target_cov: Sampling stops when the estimate's coefficient of variation is this small.

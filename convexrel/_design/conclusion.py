@@ -11,9 +11,9 @@ from convexrel._design.continuous import Candidate
 from convexrel._design.inputs import without_constants
 from convexrel._design.space import Design
 from convexrel._design.work import Work
-from convexrel._results.base import Claim, Status
+from convexrel._results.base import Claim, Status, listed
 from convexrel._results.certificate import Certificate
-from convexrel._results.design import DesignResult, listed
+from convexrel._results.design import DesignResult
 from convexrel._results.index import IndexResult
 from convexrel._search.conclusion import index_result
 from convexrel._search.methods import Auto
@@ -128,7 +128,8 @@ def _shortfall(result: DesignResult, candidate: Candidate) -> str:
     bounds = tuple(f"the {side} bound of {name}" for name, side in result.active_bounds.items())
     limits = listed(bounds + result.active_constraints)
     return (
-        f"{missed} That is the best found. It is limited by the check(s) {listed(result.active_checks)}"
+        f"{missed} That is the best found. It is limited by the check(s) "
+        + listed(result.active_checks)
         + (
             f", and by {limits}. Relax those, or lower the target."
             if limits

@@ -1,6 +1,7 @@
 """The range of β over a convex set: the search for a range outside, and one for β inside."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import scipy
@@ -62,7 +63,7 @@ def _ends(inner: InnerLoop) -> tuple[Solution, Solution] | None:
 
 def _search(inner: InnerLoop) -> bool:
     """Search again while a check shows a mode that was missed. Returns whether that has ended."""
-    centre = inner.check(np.zeros(inner.bounded.dimension))
+    centre = inner.check(np.zeros(inner.bounded.dimension), is_end=not inner.bounded.dimension)
     if not inner.bounded.dimension or math.isnan(centre.beta):
         return True
     for _ in range(settings.MOST_CASES):
@@ -72,7 +73,7 @@ def _search(inner: InnerLoop) -> bool:
         found = {sign: worst_cases(problem, 1.0, effort, sign=sign) for sign in (1.0, -1.0)}
         before = [inner.at(each.points[0]) for each in found.values()]
         for sign, end in zip(found, before, strict=True):
-            inner.check(end.d)
+            inner.check(end.d, is_end=True)
             if 0 < sign * end.beta < math.inf:
                 _look_within(inner, inner.at(end.d), sign)
         if all(map(_agree, [inner] * 2, before, _checked_ends(inner))):
@@ -98,10 +99,10 @@ def _look_within(inner: InnerLoop, end: Solution, sign: float) -> None:
 
 
 def _checked_ends(inner: InnerLoop) -> tuple[Solution, Solution]:
-    while (ends := _ends(inner)) and (unchecked := [end for end in ends if not end.checked]):
+    while (ends := _ends(inner)) and (unchecked := [end for end in ends if not end.is_end]):
         # The modes found since it was solved may dethrone it for fewer calls than a full search.
         if inner.at(unchecked[0].d) is unchecked[0]:
-            inner.check(unchecked[0].d)
+            inner.check(unchecked[0].d, is_end=True)
     assert ends is not None  # the centre is checked, and has a β
     return ends
 
@@ -123,4 +124,26 @@ def _review(inner: InnerLoop, settled: bool) -> tuple[Status, str]:
             "The search over the set stalled, so the true range of β may be wider. If the model's "
             "output is noisy, declare its precision; otherwise try method='global'."
         )
-    return Status.CONVERGED, "g was checked at the design points of the worst and the best case."
+    message = "g was checked at the design points of the worst and the best case."
+    return Status.CONVERGED, " ".join([message, *_several_design_points(inner)])
+
+
+def _several_design_points(inner: InnerLoop) -> Iterator[str]:
+    """A note for each end of the range of Pf that Φ(-β) gives wrongly."""
+    ends = _ends(inner)
+    assert ends is not None
+
+    def total(solution: Solution) -> float:
+        return float(scipy.special.ndtr(-np.array(solution.betas)).sum()) * (solution.beta > 0)
+
+    # Two design points at another point of the set may outweigh the nearest one of all.
+    likeliest = max([ends[0], *_within(inner)], key=total) if ends[0].beta > 0 else ends[0]
+    for name, solution in ("pf_max", likeliest), ("pf_min", ends[1]):
+        if len(betas := solution.betas) > 1:
+            where = describe_point(inner.bounded._named(solution.d))
+            yield (
+                f"At {where}, g has {len(betas)} design points, with β = "
+                f"{', '.join(f'{beta:.4g}' for beta in betas)}. Φ(−β) counts only the nearest, so "
+                f"{name} is too {'small' if solution.beta > 0 else 'large'}: use "
+                "failure_probability there."
+            )

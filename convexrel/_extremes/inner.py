@@ -6,16 +6,20 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+import scipy
 
 from convexrel._arrays import Array
 from convexrel._evaluation.evaluator import BudgetSpent, Evaluator
 from convexrel._extremes.product import Product
 from convexrel._results.base import Status
+from convexrel._search import settings
 from convexrel._search.conclusion import solve
+from convexrel._search.index import search
 from convexrel._search.local.design_point import descend
 from convexrel._search.method import Finding, Method
-from convexrel._search.methods import Auto, Global, effort_for
+from convexrel._search.methods import Auto, effort_for
 from convexrel._search.problem import Problem
+from convexrel._search.settings import Effort
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.random import Random
 from convexrel._uncertainty.sets import Interval
@@ -23,6 +27,8 @@ from convexrel._uncertainty.sets import Interval
 if TYPE_CHECKING:
     from optimizers import Optimizer
 
+LEAST_SHARE = 0.1  # of Φ(-β): another design point that adds so much is reported
+MOST_MARGIN = 0.5  # of β, within which such points are sought
 SAME_MODE = 0.95  # the cosine between the design points of one mode
 MOST_FOLLOWED = 4  # modes from one point of the set to the next; a full search finds others
 STEADY = 0.15  # the share by which the bend of one mode may change from a neighbour
@@ -36,6 +42,7 @@ class Solution:
         roots: The design point, and then those of the other modes that are being followed.
         bend: The value at the medians of the tangent plane at the design point, over that of g.
         checked: The full search has looked for other modes here.
+        is_end: It has done so as for an end of the range.
         modes_tried: How many of the loop's other modes had been found when this was solved.
     """
 
@@ -47,7 +54,19 @@ class Solution:
     accuracy: float = 0.0
     bend: float = math.nan
     checked: bool = False
+    is_end: bool = False
     modes_tried: int = 0
+
+    @property
+    def betas(self) -> list[float]:
+        """Those of the distinct design points that add noticeably to the probability."""
+        distinct: list[Array] = []
+        for u in self.roots:
+            if not _is_among(u, distinct):
+                distinct.append(u)
+        sizes = np.linalg.norm(distinct, axis=-1) if distinct else np.empty(0)
+        shares = scipy.special.log_ndtr(-sizes) - scipy.special.log_ndtr(-abs(self.beta))
+        return [math.copysign(size, self.beta) for size in sizes[shares > math.log(LEAST_SHARE)]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,10 +76,11 @@ class _Warm(Method):
     name = "warm"
 
     starts: Sequence[Array]
-    full: Method | None = None
+    full: Effort | None = None
+    margin: float = Auto().margin
 
     def _search(self, problem: Problem, optimizer: "Optimizer | None") -> Finding:
-        findings = [self.full._search(problem, None)] if self.full else []
+        findings = [search(problem, self.full, self.margin, MOST_FOLLOWED)] if self.full else []
         found = [root.u for finding in findings for root in finding.roots]
         findings += [descend(problem, u) for u in self.starts if not _is_among(u, found)]
         roots = sorted((root for each in findings for root in each.roots), key=lambda r: r.size)
@@ -90,11 +110,13 @@ class InnerLoop:
         self.tol = tol
         self.solutions: list[Solution] = []
         self.other_modes: list[Array] = []
-        self._full = (Global if method == "global" else Auto)(max_points=MOST_FOLLOWED)
         both = Product(random, bounded)
         evaluator.nominal(both._physical(np.zeros(both.dimension)))
         self.joint = Problem(evaluator, both, 1.0, tol)
-        self.effort = effort_for(self.joint, method)
+        self.effort = self._on_the_way = self._at_the_ends = effort_for(self.joint, method)
+        if method == "auto" and self.effort.is_global:
+            # The last look, over both kinds of variable, makes that of every β a waste.
+            self._on_the_way, self._at_the_ends = settings.AUTO, settings.GLOBAL
 
     def at(self, d: Array) -> Solution:
         """β on the modes that are known, or by the full search if they do not settle it."""
@@ -110,13 +132,19 @@ class InnerLoop:
         steady = abs(solution.bend - neighbour.bend) <= STEADY * abs(neighbour.bend)
         return solution if steady and solution.status is Status.CONVERGED else self.check(d)
 
-    def check(self, d: Array, hints: Sequence[Array] = ()) -> Solution:
-        """β by the full search, which looks for other modes, and from any hints of one."""
+    def check(self, d: Array, hints: Sequence[Array] = (), *, is_end: bool = False) -> Solution:
+        """β by the full search, which looks for other modes, and from any hints of one.
+
+        At an end of the range it also seeks the design points that add to the probability.
+        """
         known = self._known(d)
-        if known and known.checked and not hints:
+        if known and (known.is_end if is_end else known.checked) and not hints:
             return known
-        starts = [*hints, *(known.roots if known else ())]
-        solution = self._solve(d, _Warm(starts=starts, full=self._full))
+        method = _Warm(starts=[*hints, *(known.roots if known else ())], full=self._on_the_way)
+        if is_end:
+            margin = _margin(known.beta if known else 0.0)
+            method = replace(method, full=self._at_the_ends, margin=margin)
+        solution = self._solve(d, method, is_end=is_end)
         others = [u for each in self.solutions if each is not solution for u in each.roots]
         missed = known and abs(solution.beta) < abs(known.beta) - self.error(solution)
         if solution.roots and others and (missed or not _is_among(solution.roots[0], others)):
@@ -144,7 +172,7 @@ class InnerLoop:
                 starts.append(u)
         return starts[:MOST_FOLLOWED]
 
-    def _solve(self, d: Array, method: _Warm) -> Solution:
+    def _solve(self, d: Array, method: _Warm, *, is_end: bool = False) -> Solution:
         known = self._known(d)
         d = known.d if known else d
         held = Interval(self.bounded.names, self.bounded._physical(d), 0)
@@ -163,7 +191,8 @@ class InnerLoop:
         else:
             message = "The model gave no value with the random variables at their medians."
             solution = Solution(d, g0, Status.FAILED_CALLS, message)
-        solution = replace(solution, checked=bool(method.full), modes_tried=len(self.other_modes))
+        tried = len(self.other_modes)
+        solution = replace(solution, checked=bool(method.full), is_end=is_end, modes_tried=tried)
         if known:
             self.solutions[self.solutions.index(known)] = solution
         else:
@@ -171,6 +200,14 @@ class InnerLoop:
         betas = [each.beta for each in self.solutions if not math.isnan(each.beta)]
         self.evaluator.show("least beta", min(betas, default=math.nan))
         return solution
+
+
+def _margin(beta: float) -> float:
+    """How much farther a design point can be, and still add the least share that is noted."""
+    if not 0 < abs(beta) < math.inf:
+        return MOST_MARGIN
+    farthest = -scipy.special.ndtri_exp(math.log(LEAST_SHARE) + scipy.special.log_ndtr(-abs(beta)))
+    return min(float(farthest) / abs(beta) - 1, MOST_MARGIN)
 
 
 def _is_among(u: Array, others: Sequence[Array]) -> bool:

@@ -25,12 +25,10 @@ class Calls:
         self._problem, self._evaluator, self._rng = problem, problem.evaluator, rng
         self.limit = limit
         self.layout = Layout(parts=(self._evaluator.layout, Layout("has a value")))
-        with np.errstate(invalid="ignore"):  # g may be 0 at the nominal point
-            points, columns = problem.seen()
-        near = np.linalg.norm(points, axis=1) <= reach  # a far step would skew the fit
-        firsts = np.unique(problem.inputs._physical(points), axis=0, return_index=True)[1]
-        near &= np.isin(np.arange(len(points)), firsts)
-        self.points, self.columns = points[near], _marked(columns[near])
+        self._reach = reach
+        self.points = np.empty((0, problem.dimension))
+        self.columns = np.empty((0, self.layout.width))
+        self.take_searched()
         self._retry(self.points[self._unexplained()])
 
     @property
@@ -50,6 +48,16 @@ class Calls:
         low, g, high = (self._evaluator.layout.value(columns + k * margin) for k in (-1, 0, 1))
         clear = np.where((low > 0) | (high < 0), g, 0.0)
         return np.where(self._unexplained(), -1.0, clear)
+
+    def take_searched(self) -> None:
+        """Take in the calls that the search for design points has made."""
+        with np.errstate(invalid="ignore"):  # g may be 0 at the nominal point
+            points, columns = self._problem.seen()
+        is_new = np.linalg.norm(points, axis=1) <= self._reach  # a far step would skew the fit
+        physical = self._problem.inputs._physical(np.vstack([self.points, points]))
+        firsts = np.unique(physical, axis=0, return_index=True)[1] - len(self.points)
+        is_new &= np.isin(np.arange(len(points)), firsts)
+        self._add(points[is_new], columns[is_new])
 
     def make(self, points: Array) -> Array:
         """The columns at as many of these points as the budget allows, from one batch."""

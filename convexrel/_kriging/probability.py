@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
+from convexrel._arrays import Array
 from convexrel._kriging.calls import Calls
 from convexrel._kriging.estimate import SAMPLING_SHARE, Learned, estimate_on
 from convexrel._kriging.learning import informative, remote
@@ -17,10 +18,11 @@ from convexrel._sampling.estimate import Estimate
 from convexrel._sampling.modes import WIDE_SEARCH, _Rationed
 from convexrel._sampling.sampler import Sampler
 from convexrel._search.conclusion import solve
-from convexrel._search.problem import Problem, Root
+from convexrel._search.problem import Root
 
 _DEFAULT_LIMIT, _MOST_CALLS = 500, 1500  # a fit costs the cube of the calls
-_SEARCH_CALLS, _SEARCH_CALLS_EACH, _SEARCH_TOL = 20, 6, 1e-2
+_SEARCH_CALLS, _SEARCH_CALLS_EACH, _SEARCH_TOL = 40, 8, 1e-2
+_MOST_RESUMPTIONS = 2  # of the search, from calls that the surrogate did not expect
 # A batch does not depend on the workers, so that neither does the result.
 _LEAST_BATCH, _CALLS_FOR_ONE_MORE = 4, 12
 _SOUGHT_SHARE = 0.01  # of Pf: the remote points reach a flat mode that holds this much
@@ -43,6 +45,7 @@ def kriging(sampler: Sampler) -> Estimate:
     allowed = sampler.target_cov * math.sqrt(1 - SAMPLING_SHARE**2)
     surrogate: Surrogate | None = None
     confirmed: Population | None = None
+    resumptions = _MOST_RESUMPTIONS
     while True:
         surrogate = calls.fit(surrogate)
         population = Population.draw(surrogate, design_points, radius, rng)
@@ -63,6 +66,13 @@ def kriging(sampler: Sampler) -> Estimate:
         is_whole = len(columns) == len(batch)
         surrogate = calls.calibrated(surrogate, near, columns)
         agrees = narrow and is_whole and not _contradicted(surrogate, calls)
+        if agrees and resumptions and len(lower := _far_lower(surrogate, batch, columns)):
+            # A process smooths such a call away, but a descent from it may find another region.
+            problem.columns(lower)
+            roots = _design_points(problem, limit) or roots
+            design_points = np.reshape([root.u for root in roots], (-1, dimension))
+            calls.take_searched()
+            agrees, resumptions = False, resumptions - 1
         confirmed = population if agrees else None
 
     learned = Learned(sampler.inputs, surrogate, calls.points, calls.failing)
@@ -75,17 +85,31 @@ def kriging(sampler: Sampler) -> Estimate:
     return estimate.doubted(Status.BUDGET_SPENT, _shortfall(sampler, limit, narrow))
 
 
-def _searched(sampler: Sampler) -> tuple[Problem, Sequence[Root], int]:
+def _searched(sampler: Sampler) -> tuple[_Rationed, Sequence[Root], int]:
     """A short search with its design points, and the most calls that the analysis may make."""
     evaluator = sampler.evaluator
     problem = _Rationed(evaluator, sampler.inputs, sampler.problem.g0, _SEARCH_TOL)
-    problem.ceiling = _SEARCH_CALLS + _SEARCH_CALLS_EACH * sampler.dimension
-    finding, status = solve(problem, WIDE_SEARCH)
     limit = min(evaluator.options.max_calls or _DEFAULT_LIMIT, _MOST_CALLS)
-    if status is Status.BUDGET_SPENT and limit < problem.ceiling:
+    roots = _design_points(problem, _MOST_CALLS)
+    if evaluator.has_refused:
         limit = evaluator.consulted  # a run with more calls would not ask for any others
+    return problem, roots, limit
+
+
+def _design_points(problem: _Rationed, limit: int) -> Sequence[Root]:
+    """Those that the default search finds within a ration of calls."""
+    ration = _SEARCH_CALLS + _SEARCH_CALLS_EACH * problem.dimension
+    problem.ceiling = min(problem.evaluator.consulted + ration, limit)
+    finding, _ = solve(problem, WIDE_SEARCH)
     problem.ceiling = math.inf
-    return problem, finding.roots, limit
+    return finding.roots
+
+
+def _far_lower(surrogate: Surrogate, points: Array, columns: Array) -> Array:
+    """The fresh calls at which g is safe, but has less than half of the margin predicted."""
+    g, predicted = surrogate.layout.parts[0].value(columns[:, :-1]), surrogate.columns(points)
+    is_lower = (g > 0) & (g < surrogate.layout.parts[0].value(predicted[:, :-1]) / 2)
+    return np.asarray(points[is_lower & (surrogate.scores(points)[0] > _SURE)])
 
 
 def _radius(pf: float, roots: Sequence[Root]) -> float:

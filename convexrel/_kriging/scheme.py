@@ -1,6 +1,7 @@
 """Kriging as a scheme of the response-surface loop."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,10 +9,17 @@ from convexrel._arrays import Array
 from convexrel._kriging.population import DEVIATIONS
 from convexrel._kriging.surrogate import Surrogate, check_usable
 from convexrel._models.layout import SINGLE
+from convexrel._published_methods.confirm import nearer_by_search
+from convexrel._search.method import Finding
+from convexrel._search.methods import Auto, effort_for
+from convexrel._search.problem import Problem
 from convexrel._surfaces.scheme import Scheme
 from convexrel._surfaces.state import Design, SchemeState
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
+
+if TYPE_CHECKING:
+    from optimizers import Optimizer
 
 # All as shares of the size of the design point.
 _COMPETING = 1.2  # another design point of the surface that is this near gets a call
@@ -22,7 +30,7 @@ _CANDIDATES = 1000
 
 @dataclass(frozen=True, kw_only=True)
 class Kriging(Scheme):
-    """A Gaussian process through every point so far, for up to 20 variables.
+    """A Gaussian process through every point so far, for up to 30 variables.
 
     After one axial design it calls g only at the surface's design points, and once in each
     variable where they settle. It needs scikit-learn, from `convexrel[kriging]`.
@@ -33,6 +41,18 @@ class Kriging(Scheme):
     def check(self, inputs: Uncertainty) -> None:
         """Refuse too many variables."""
         check_usable(inputs.dimension, instead="auto")
+
+    def _search(self, problem: Problem, optimizer: "Optimizer | None") -> Finding:
+        """A process is sure of regions that it has not seen, so the default search has a look."""
+        finding, default = super()._search(problem, optimizer), Auto()
+        if not self.verify:
+            return finding
+        effort = effort_for(problem)
+        nearer = nearer_by_search(problem, finding, effort, default.margin, default.max_points)
+        if nearer is None:
+            return finding
+        note = "The index is that of the default search, which found a nearer point than Kriging."
+        return replace(nearer, message=f"{note} {nearer.message}".strip())
 
     def sample(self, state: SchemeState, center: Array) -> Array:
         """The axial design; later the other design points, and the steps that give a slope."""

@@ -13,7 +13,7 @@ from convexrel._kriging.warp import Physical
 from convexrel._models.layout import Layout
 from convexrel._uncertainty.base import Uncertainty
 
-MOST_VARIABLES = 20
+MOST_VARIABLES = 30
 _COINCIDENT = 1e-4  # in standard coordinates; differences over longer steps still tell the slope
 _RECENT = 8  # errors by which the deviations are judged
 _CERTAIN = 1e12  # standard deviations

@@ -113,6 +113,7 @@ def nearer_by_search(
     size = finding.roots[0].size - finding.accuracy if finding.roots else math.inf
     if not other.roots or other.roots[0].size >= size - other.accuracy:
         return None
+    problem.roots.append(other.roots[0])
     return replace(other, effort=finding.effort)
 
 

@@ -5,7 +5,7 @@ import enum
 import html
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -158,6 +158,10 @@ def to_json(value: object) -> Any:
 
 def describe_point(point: Mapping[str, float]) -> str:
     """Named values on one line, shortened if there are many."""
-    terms = [f"{name} = {value:.6g}" for name, value in point.items()]
-    hidden = len(terms) - LISTED
-    return ", ".join(terms[:LISTED]) + (f" and {hidden} more" if hidden > 0 else "")
+    return listed([f"{name} = {value:.6g}" for name, value in point.items()])
+
+
+def listed(terms: Sequence[str], most: int = LISTED) -> str:
+    """Terms on one line, shortened if there are many."""
+    hidden = len(terms) - most
+    return ", ".join(terms[:most]) + (f" and {hidden} more" if hidden > 0 else "")

@@ -3,11 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
-from convexrel._results.base import Claim, Record, Result, describe_point
+from convexrel._results.base import Claim, Record, Result, describe_point, listed
 from convexrel._results.certificate import Certificate, rounded_down
 from convexrel._results.index import CLAIM_IN_WORDS, IndexResult
-
-_LISTED_CHECKS = 12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,9 +93,3 @@ class DesignResult(Result):
             ),
         ]
         return [row for row in rows if row[1]]
-
-
-def listed(names: tuple[str, ...]) -> str:
-    """Names on one line, shortened if there are many."""
-    hidden = len(names) - _LISTED_CHECKS
-    return ", ".join(names[:_LISTED_CHECKS]) + (f" and {hidden} more" if hidden > 0 else "")

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
-from convexrel._results.base import LISTED, Claim, Result, describe_point
+from convexrel._results.base import LISTED, Claim, Result, describe_point, listed
 
+LEADING = 5  # variables whose sensitivity is printed
 CLAIM_IN_WORDS = {Claim.LOCAL: "local", Claim.GLOBAL: "searched globally", Claim.PROVED: "proved"}
 
 
@@ -15,13 +16,15 @@ class Sensitivity:
     Attributes:
         center: The derivative of the index with respect to the variable's centre.
         radius: The derivative with respect to its radius.
-        share: The variable's part of the index. The shares add up to 1, and narrowing this
-            radius by 1% moves the index away from zero by `share` per cent.
+        share: Narrowing this radius by 1% moves the index away from zero by `share` per cent.
+            For the variables that grow, it is their part of the index, and adds up to 1.
+        fixed: Whether the variable is in a `Fixed` set. Its `share` is then no part of a whole.
     """
 
     center: float
     radius: float
     share: float
+    fixed: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,8 +64,8 @@ class IndexResult(Result):
         importance_factors: For random variables, each one's share of β², adding up to 1.
         components: The index of each check by itself, the governing one first and the others from
             the least. A check of a nested system has its full path, such as "wind/bar 3", and
-            that system is listed too.
-        estimated_components: The checks whose index is only estimated, from their slopes.
+            that system is listed too. It is NaN for a check whose index is not known.
+        estimated_components: The checks whose index is only estimated, or not known.
         governing: The check that decides the index.
         modes_seen: How many failure modes the search saw; `None` if the method does not look.
         history: The steps of the search.
@@ -97,11 +100,21 @@ class IndexResult(Result):
         terms = [
             f"{name} ≈ {index:.3g}" if name in estimated else f"{name} = {index:.6g}"
             for name, index in self.components.items()
-            if name not in groups
+            if name not in groups and not math.isnan(index)
         ]
-        hidden = len(terms) - LISTED
-        note = " (≈ marks an estimate)" if estimated else ""
-        return ", ".join(terms[:LISTED]) + (f" and {hidden} more" if hidden > 0 else "") + note
+        note = " (≈ marks an estimate)" if any("≈" in term for term in terms[:LISTED]) else ""
+        return listed(terms) + note
+
+    def _unknown_checks(self) -> list[str]:
+        groups = self._groups()
+        return [n for n, index in self.components.items() if math.isnan(index) and n not in groups]
+
+    def _shares(self, *, fixed: bool = False) -> dict[str, float]:
+        """The shares of η or of β², largest first; or those of the variables in `Fixed` sets."""
+        known = {n: each.share for n, each in self.sensitivities.items() if each.fixed == fixed}
+        known = known if fixed else self.importance_factors or known
+        finite = (item for item in known.items() if math.isfinite(item[1]))
+        return dict(sorted(finite, key=lambda item: -item[1]))
 
     def _groups(self) -> set[str]:
         """The entries of `components` that are systems, whose own checks are listed too."""
@@ -109,10 +122,8 @@ class IndexResult(Result):
         return {n[:at] for n in names for at, sign in enumerate(n) if sign == "/"} & names.keys()
 
     def _answer_rows(self) -> list[tuple[str, str]]:
-        shares = self.importance_factors or {
-            name: sensitivity.share for name, sensitivity in self.sensitivities.items()
-        }
-        leading = sorted(shares, key=lambda name: -shares[name])[:5]
+        shares = [f"{name} {share:.0%}" for name, share in self._shares().items()]
+        fixed = [name for name, share in self._shares(fixed=True).items() if share]
         others = len(self.design_points) - 1
         more = "at least " if self.design_points_cut else ""
         alone = "no root" if math.isnan(self.optimizer_index) else f"{self.optimizer_index:.6g}"
@@ -122,9 +133,11 @@ class IndexResult(Result):
             ("optimiser alone", alone if ran else ""),
             ("design point", describe_point(self.design_point)),
             ("other design points", f"{more}{others}" if others > 0 else ""),
-            ("sensitivity", ", ".join(f"{name} {shares[name]:.0%}" for name in leading)),
+            ("sensitivity", ", ".join(shares[:LEADING])),
+            ("fixed ranges that matter", listed(fixed, LEADING)),
             ("governing check", self.governing or ""),
             ("checks by index", self._checks_in_words()),
+            ("checks not known", listed(self._unknown_checks())),
             ("failure modes seen", str(self.modes_seen or "")),
             ("method", self.method + (f" with {self.optimizer}" if self.optimizer else "")),
         ]

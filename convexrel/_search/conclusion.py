@@ -29,6 +29,9 @@ _NEARER_CROSSING = (
     "g was seen to have changed sign at size {:.6g}, so the index is no farther from zero than "
     "that."
 )
+_UNKNOWN_CHECKS = (
+    "The own index of {} check(s) is not known, and may be low. method='global' solves every check."
+)
 _STALLED = (
     "The search stalled at a point of the limit state that may not be the nearest. If the model's "
     "output is noisy, declare its precision; otherwise try method='global' or 'direct'."
@@ -170,6 +173,8 @@ def index_result(
     )
     check = governing(problem, roots[0]) if roots else None
     result = with_checks(replace(result, governing=check), checks, problem.layout)
+    if unknown := len(result._unknown_checks()):
+        result = replace(result, message=f"{result.message} {_UNKNOWN_CHECKS.format(unknown)}")
     if not roots:
         return result
     nearest, sensitivities = roots[0], {}

@@ -139,7 +139,8 @@ class ConvexSet(Uncertainty):
         columns = per_spread / radii, per_radius / radii, per_radius / (total or np.nan)
         names = [name for name, free in zip(self.names, self._free, strict=True) if free]
         rows = (np.column_stack(columns) + 0.0).tolist()  # adding 0 turns -0.0 into 0.0
-        return {name: Sensitivity(*row) for name, row in zip(names, rows, strict=True)}
+        named = zip(names, rows, (~grows).tolist(), strict=True)
+        return {name: Sensitivity(a, b, share, fixed) for name, (a, b, share), fixed in named}
 
     @cached_property
     def _matrix(self) -> Array:

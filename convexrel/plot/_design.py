@@ -51,7 +51,7 @@ def read_design(result: PointResult, inputs: Uncertainty) -> Design:
     normal = None
     if isinstance(result, IndexResult) and result.sensitivities:
         known = result.sensitivities
-        weights = shares(result)
+        weights = result._shares(fixed=True) | result._shares()
         normal = np.array([known[name].center if name in known else 0.0 for name in inputs.names])
     elif not isinstance(inputs, ConvexSet):
         weights = inputs._importance(u, None)
@@ -69,15 +69,6 @@ def design_points(result: PointResult) -> tuple[tuple[dict[str, float], ...], tu
     if not result.design_point:
         return (), ()
     return (result.design_point,), (result.upper if result.upper > 0 else result.lower,)
-
-
-def shares(result: IndexResult) -> dict[str, float]:
-    """Each variable's share of η, or of β², largest first."""
-    known = result.importance_factors or {
-        name: sensitivity.share for name, sensitivity in result.sensitivities.items()
-    }
-    finite = (item for item in known.items() if np.isfinite(item[1]))
-    return dict(sorted(finite, key=lambda item: -item[1]))
 
 
 def fixed_names(inputs: Uncertainty | None) -> set[str]:

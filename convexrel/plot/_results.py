@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from convexrel._errors import InputError
+from convexrel._results.base import listed
 from convexrel._results.bounds import BoundsResult
-from convexrel._results.index import IndexResult
+from convexrel._results.index import LEADING, IndexResult
 from convexrel._uncertainty.base import Uncertainty
-from convexrel.plot._design import fixed_names, shares
+from convexrel.plot._design import fixed_names
 from convexrel.plot._style import (
     BLUE,
     GREY,
@@ -59,10 +60,11 @@ def sensitivities(
 ) -> Axes:
     """Each variable's share of η, or of β², largest first. The least are added together.
 
-    With `inputs`, the variables of `Fixed` sets are grey. Their shares are beside the 100%.
+    The variables of `Fixed` sets have no share. They are named below the others, without a bar,
+    which needs no `inputs`.
     """
     expect(result, IndexResult)
-    bars = list(shares(result).items())
+    bars = list(result._shares().items())
     if not bars:
         raise InputError("This result has no sensitivities to draw.")
     if len(bars) > _LISTED_VARIABLES:
@@ -72,15 +74,17 @@ def sensitivities(
     ax = axes(ax)
     percentages = [100 * share for _, share in bars]
     drawn = ax.barh(range(len(bars)), percentages, height=0.65, color=BLUE)
-    fixed = fixed_names(inputs)
-    for at, bar in enumerate(
-        bar for bar, (name, _) in zip(drawn, bars, strict=True) if name in fixed
-    ):
-        bar.set(color=GREY, label=None if at else "fixed range, beside the 100%")
     labels = [f"{value:z.1f}%".replace("-", "−") for value in percentages]
     ax.bar_label(drawn, labels, padding=3, fontsize="small")
-    ax.set_yticks(range(len(bars)), [plain(name) for name, _ in bars])
-    ax.set_ylim(len(bars) - 0.4, -0.6)
+    names = [plain(name) for name, _ in bars]
+    if fixed := [name for name, share in result._shares(fixed=True).items() if share]:
+        text = plain(listed(fixed, LEADING))
+        ax.annotate(
+            text, (0, len(bars)), (3, 0), textcoords="offset points", va="center", color=GREY
+        )
+        names.append("fixed ranges")
+    ax.set_yticks(range(len(names)), names)
+    ax.set_ylim(len(names) - 0.4, -0.6)
     ax.axvline(0, color=GREY, linewidth=0.8)
     ax.margins(x=0.14)
     whole = "β²" if result.importance_factors else "η"

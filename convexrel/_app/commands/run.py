@@ -7,11 +7,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TextIO
 
+from convexrel._analyses.index import with_required
 from convexrel._app import console
 from convexrel._app.study.analysis import Analysis
 from convexrel._app.study.reader import Study, read_study
 from convexrel._app.study.requirement import judge
 from convexrel._errors import InputError
+from convexrel._results.index import IndexResult
 
 
 def command(arguments: Namespace, out: TextIO) -> bool:
@@ -31,6 +33,8 @@ def run(
     analysis = Analysis.plan(study, settings)
     report = None if arguments.report is None else _writable_report(Path(arguments.report))
     result = analysis.run()
+    if isinstance(result, IndexResult) and analysis.required is not None:
+        result = with_required(result, study.g, study.inputs, analysis.required)
     # The result is printed first, so that a report that fails cannot lose it.
     text = json.dumps(result.to_dict(), indent=2) if arguments.json else str(result)
     print(text, file=out, flush=True)

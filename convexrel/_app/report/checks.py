@@ -7,7 +7,6 @@ import numpy as np
 
 from convexrel._app.report.tables import Table, number
 from convexrel._models.base import LimitState
-from convexrel._models.systems import SystemLimitState
 from convexrel._results.base import Result
 from convexrel._results.index import IndexResult
 
@@ -15,23 +14,12 @@ _LISTED_CHECKS = 20  # beside any more that are below the required index
 
 
 def governing_check(result: Result, model: LimitState, names: tuple[str, ...]) -> str:
-    """Its name, down to the single check of a nested system where calls are free."""
+    """Its name. A result that gives none has it from its design point, if calls are free."""
     named, point = getattr(result, "governing", None), getattr(result, "design_point", None)
-    path = [named] if named else []
-    if isinstance(model, SystemLimitState) and named in model.members:
-        model = model.members[named]
-    elif named:
-        return str(named)
-    if point and model.cheap and model.has_components:
-        outcome = model.evaluate(np.array([[point[name] for name in names]]))
-        layout, columns = outcome.layout, outcome.values[0]
-        while layout.parts and not outcome.errors:
-            values = layout.part_values(columns)
-            deciding = values.argmin() if layout.combine == "min" else values.argmax()
-            layout, span = list(layout.spans())[deciding]
-            path.append(layout.name)
-            columns = columns[span]
-    return "/".join(path)
+    if named or not (point and model.cheap and model.has_components):
+        return named or ""
+    outcome = model.evaluate(np.array([[point[name] for name in names]]))
+    return "" if outcome.errors else outcome.layout.governing(outcome.values[0]) or ""
 
 
 def check_table(result: Result, letter: str, required: float | None) -> Iterator[Table]:
@@ -48,19 +36,22 @@ def check_table(result: Result, letter: str, required: float | None) -> Iterator
     shown = [
         (name, index)
         for at, (name, index) in enumerate(ranked)
-        if at < max(_LISTED_CHECKS, len(below)) or name == result.governing
+        if at < max(_LISTED_CHECKS, len(below)) or name == result.governing or math.isnan(index)
     ]
     rows = []
     for at, (name, index) in enumerate(shown):
         remarks = ["governs"] if name == result.governing else []
         remarks += [f"below {required:g}"] if at < len(below) else []
         value = f"≈ {number(index, 3)}" if name in estimated else number(index, 5)
+        value = "not known" if math.isnan(index) else value
         rows.append([name, ", ".join(remarks), value])
     notes = []
+    if any(math.isnan(index) for _, index in shown):
+        notes.append("A check that is not known may be critical. method='global' solves them all.")
     if len(shown) < len(ranked):
         notes.append(f"The {len(shown)} lowest of {len(ranked):,} checks.")
-    if any(name in estimated for name, _ in shown):
-        notes.append("≈: a linear estimate, which was not checked on the model.")
+    if any(name in estimated and not math.isnan(index) for name, index in shown):
+        notes.append("≈: an estimate, from the check's slopes and its lowest call.")
     if any(index == math.inf for _, index in shown):
         notes.append("∞: no failure was found, which is no proof.")
     headings = ["check", "", f"{letter} of that check alone"]

@@ -19,7 +19,7 @@ from convexrel._results.probability import ProbabilityResult
 from convexrel._results.surface import SurfacePass
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.random import Random
-from convexrel.plot._design import PointResult, design_points, growing, shares
+from convexrel.plot._design import PointResult, design_points, growing
 
 _HEIGHT = 4.0  # inches, at a width of 6.4
 _STYLE = {"svg.fonttype": "none", "font.size": 9}
@@ -57,7 +57,7 @@ def _of_result(result: Result, g: G, inputs: Uncertainty) -> Iterator[_Plan]:
             )
         yield _Plan(partial(plot.limit_state, result, inputs, g), caption)
     if isinstance(result, IndexResult):
-        if (bars := len(shares(result))) > 1:
+        if (bars := len(result._shares())) > 1:
             height = min(_HEIGHT, 1.0 + 0.2 * bars)
             yield _Plan(partial(plot.sensitivities, result, inputs), "Sensitivities.", height)
         fitted = any(isinstance(step, SurfacePass) for step in result.history)

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from convexrel._analyses.index import with_required
 from convexrel._app.report import tables
 from convexrel._app.report.checks import check_table, governing_check
 from convexrel._app.report.design import design_figures, design_tables
@@ -33,6 +34,7 @@ from convexrel._results.bounds import BoundsResult
 from convexrel._results.comparison import Comparison
 from convexrel._results.design import DesignResult
 from convexrel._results.hybrid import HybridResult
+from convexrel._results.index import IndexResult
 from convexrel._search.settings import DEFAULT_TOL
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
@@ -83,6 +85,8 @@ def write_report(
     )
     # With no requirement, a check is still marked if it can fail within the bounds.
     least = 1.0 if require is None and isinstance(parts[0], ConvexSet) else require
+    if isinstance(result, IndexResult) and require is not None:
+        found = with_required(result, g, parts[0], require)
     findings, figures, governing = [], [], ""
     if isinstance(result, DesignResult):
         findings, figures = list(design_tables(result)), list(design_figures(result))

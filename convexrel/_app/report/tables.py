@@ -16,7 +16,7 @@ from convexrel._results.index import IndexResult
 from convexrel._results.probability import ProbabilityResult
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
-from convexrel.plot._design import PointResult, design_points, fixed_names, shares
+from convexrel.plot._design import PointResult, design_points
 
 _LISTED_POINTS = 5
 
@@ -108,29 +108,30 @@ def _design_points(result: PointResult, inputs: Uncertainty) -> Iterator[Table]:
 
 
 def _sensitivities(result: IndexResult, inputs: Uncertainty) -> Iterator[Table]:
-    ranked = {name: f"{share:z.1%}".replace("-", "−") for name, share in shares(result).items()}
+    ranked = {name: f"{share:z.1%}".replace("-", "−") for name, share in result._shares().items()}
     if result.importance_factors:
         yield Table("Importance factors", ["variable", "share of β²"], list(ranked.items()))
     elif result.sensitivities:
-        fixed = fixed_names(inputs)
+        fixed = [name for name, each in result.sensitivities.items() if each.fixed]
+        order = dict.fromkeys([*ranked, *result._shares(fixed=True)] or result.sensitivities)
         rows = [
             [
-                name + " (fixed)" * (name in fixed),
+                name + " (fixed)" * each.fixed,
                 ranked.get(name, "–"),
                 number(each.center, 4),
                 number(each.radius, 4),
             ]
-            for name in ranked or result.sensitivities
+            for name in order
             for each in [result.sensitivities[name]]
         ]
         note = "A share of 40% means that a radius 1% narrower makes |η| 0.4% greater."
         if fixed:
-            note += " The shares of the variables that are not fixed add up to 100%."
+            note += " A fixed variable does not grow, and so has no share."
         if not inputs._norm.is_symmetric:
             note += (
                 " The radius of a lopsided interval is its wider side; both sides scale with it."
             )
-        if any(each.share < -5e-4 for each in result.sensitivities.values()):
+        if any(share < -5e-4 for share in result._shares().values()):
             note += " A share is negative where correlation takes a variable to its safer side."
         yield Table(
             "Sensitivities", ["variable", "share", "dη/d nominal", "dη/d radius"], rows, note

@@ -33,6 +33,7 @@ class LowestPoint:
     steepest: float
     is_inside: bool
     is_irregular: bool
+    is_kink: bool
 
     def times(self, unit: float) -> "LowestPoint":
         """The same, for a mode that is so many times greater."""
@@ -72,4 +73,5 @@ def lowest_point(
         size * float(np.abs(last.model.slopes[:, inside]).max(initial=0)) if last else 0.0,
         bool(inside.all()) and stop is not Stop.ABANDONED,
         is_irregular,
+        last is not None and len(last.weights) > 1,
     )

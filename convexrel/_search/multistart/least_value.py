@@ -136,6 +136,9 @@ class LeastValue(Target):
             probe_for_saddle(self.problem, u, self.size)
             norm = self.problem.norm
             turning = np.flatnonzero(norm.is_between_bounds(u, self.size) & norm.grows)
-            axes = np.append(axes, turning if len(turning) <= MOST_SCANNED else turning[:0])
+            if (
+                len(turning) <= MOST_SCANNED and not end.is_kink
+            ):  # a smooth dip may be one of a wave
+                axes = np.append(axes, turning)
         for axis in axes.tolist():
             scan(self.modes[number], u, axis, self.size, level, tol)
