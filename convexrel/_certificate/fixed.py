@@ -134,7 +134,7 @@ class WorstCase:
         u: Array = points[values.argmin()]
         if np.isnan(values).any():
             return u
-        problem = self._problem.afresh()  # a proof takes no point on trust from a search
+        problem = Problem(self._problem.evaluator, self._problem.inputs, 1.0)
         worst = worst_fixed_point(problem, u, ONE_CHECK, math.inf)
         worst = worst if problem.failed_call.u is None else problem.failed_call.u
         return np.asarray(self._region.admissible(worst[None])[0])

@@ -67,7 +67,7 @@ def test_an_estimated_index_is_marked():
     result = cr.reliability_index(cr.Series(a="60 - P", b="41 - P"), INPUTS)
     (table,) = check_table(dataclasses.replace(result, estimated_components=("a",)), "η", None)
     assert [row[2] for row in table.rows] == ["1.1", "≈ 3"]
-    assert "linear estimate" in table.note
+    assert "an estimate" in table.note
 
 
 def test_a_compressive_force_is_no_failure(tmp_path):

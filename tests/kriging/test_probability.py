@@ -184,8 +184,8 @@ def test_a_steep_mode_that_the_search_misses_is_not_passed_over():
 
 @pytest.mark.parametrize("analysis", [cr.failure_probability, cr.reliability_index])
 def test_refusals_cost_no_call(analysis, monkeypatch):
-    with pytest.raises(cr.InputError, match=r"at most 20 variables, not 21.*Use method="):
-        analysis(lambda x: pytest.fail("called"), normals(21), method="kriging")
+    with pytest.raises(cr.InputError, match=r"at most 30 variables, not 31.*Use method="):
+        analysis(lambda x: pytest.fail("called"), normals(31), method="kriging")
     monkeypatch.setitem(sys.modules, "sklearn", None)
     with pytest.raises(ImportError, match=r"convexrel\[kriging\]"):
         analysis(lambda x: pytest.fail("called"), normals(2), method="kriging")

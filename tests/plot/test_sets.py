@@ -5,10 +5,8 @@ import re
 
 import numpy as np
 import pytest
-from matplotlib.colors import to_hex
 
 import convexrel as cr
-from convexrel.plot._style import GREY
 
 # With b at its worst, 10 − a − 2 b has η = 2.
 INPUTS = cr.Mixed(
@@ -45,8 +43,9 @@ def test_response_surfaces_are_those_of_the_worst_fixed_values(ax):
 
 def test_the_share_of_a_fixed_variable_is_set_apart(ax):
     cr.plot.sensitivities(cr.reliability_index(G, INPUTS), INPUTS, ax=ax)
-    assert [bar.get_width() for bar in ax.patches] == pytest.approx([100, 25], rel=1e-3)
-    assert [to_hex(bar.get_facecolor()) == GREY for bar in ax.patches] == [False, True]
+    assert [bar.get_width() for bar in ax.patches] == pytest.approx([100], rel=1e-3)
+    assert [label.get_text() for label in ax.get_yticklabels()][-1] == "fixed ranges"
+    assert [text.get_text() for text in ax.texts if "%" in text.get_text()] == ["100.0%"]
 
 
 def test_the_robustness_curve_of_a_fixed_set_does_not_start_at_the_nominal_g(ax):

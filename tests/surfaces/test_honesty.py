@@ -175,8 +175,10 @@ def test_the_shrinking_design_stays_wider_than_the_noise():
 
 
 def test_of_many_modes_only_those_within_reach_are_solved():
-    modes = {f"mode{i}": f"{2 + 2 * i} - x - y" for i in range(10)}
-    result = cr.reliability_index(cr.Series(**modes), UNIT, method="bucher")
+    def checks(x, y):
+        return {f"mode{i}": 2 + 2 * i - x - y for i in range(10)}
+
+    modes, result = checks(0, 0), cr.reliability_index(checks, UNIT, method="bucher")
     assert (result.index, result.governing) == (pytest.approx(1), "mode0")
     assert list(result.components) == list(modes)
     assert len(result.estimated_components) > 5

@@ -8,19 +8,19 @@ import numpy as np
 
 from convexrel._arrays import Array, Indices, Mask
 from convexrel._evaluation.evaluator import BudgetSpent
-from convexrel._search.multistart.line_scan import bent_along_fixed
+from convexrel._search.multistart.line_scan import turns_along_fixed
 from convexrel._search.multistart.worst_cases import WorstCases, least_seen, worst_cases
 from convexrel._search.multistart.worst_points import WorstPoints, affordable, sample
 from convexrel._search.problem import Problem
 from convexrel._search.problem.modes import Modes, Term
 from convexrel._search.settings import (
+    AUTO,
     DEFAULT_TOL,
     MOST_WATCHED,
     NEARLY_CRITICAL,
     NEGLIGIBLE,
     ROUND_OFF,
     SAFETY_FACTOR,
-    Effort,
 )
 
 TIE_BREAK = 1e-100  # a slope that chooses a bound, and changes no value
@@ -48,7 +48,7 @@ class Estimates:
         self._is_tested = np.zeros(len(terms), dtype=bool)
         self._judge_planes()
 
-    def test(self, effort: Effort, wanted: Mask) -> None:
+    def test(self, wanted: Mask) -> None:
         """Call the model at the worst points of the wanted checks that are in doubt.
 
         With fixed sets every check has such a call, since its plane holds only for their centre.
@@ -68,9 +68,9 @@ class Estimates:
             )
             self._test_at_worst_points(rows[:count])
             if has_fixed:
-                self.is_untested |= bent_along_fixed(self._modes, self._size).any(axis=1)
+                self.is_untested |= turns_along_fixed(self._modes, self._size).any(axis=1)
                 self._search(
-                    self._lowest(wanted & (self.in_doubt | self.is_untested))[:MOST_WATCHED], effort
+                    self._lowest(wanted & (self.in_doubt | self.is_untested))[:MOST_WATCHED]
                 )
                 self._measure_at_zero(np.flatnonzero(self._is_tested))
 
@@ -127,9 +127,9 @@ class Estimates:
         self.is_untested[rows] &= ~(errors < NEGLIGIBLE * self._falls[rows] + self._rounding[rows])
         self._is_tested[rows] = True
 
-    def _search(self, rows: Indices, effort: Effort) -> None:
+    def _search(self, rows: Indices) -> None:
         if len(rows):
-            found = worst_cases(self._problem, self._size, effort, [self._terms[r] for r in rows])
+            found = worst_cases(self._problem, self._size, AUTO, [self._terms[r] for r in rows])
             self.in_doubt[rows] = self.is_untested[rows] = ~found.converged & (found.values > 0)
             self._is_tested[rows] = True
 

@@ -73,7 +73,7 @@ def _estimated(
     estimates = Estimates(problem, terms, reach)
     is_searched = effort.tests_checks and reach <= floor  # by the search for the index itself
     if effort.tests_checks and not solves_all and (problem.norm.has_fixed or not is_searched):
-        estimates.test(effort, wanted)
+        estimates.test(wanted)
     indices = np.maximum(estimates.indices(), floor)
     is_unknown = estimates.is_untested | (estimates.in_doubt & (not is_searched))
     return indices, is_unknown & ~(indices <= reach * (1 + TIE))

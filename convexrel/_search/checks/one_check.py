@@ -42,7 +42,7 @@ def solve_check(problem: Problem, term: Term, start: Array, reach: float) -> tup
     if check.g0:
         check.columns(start[None])
     has_fixed = problem.norm.has_fixed
-    finding, status = solve_with_fixed(check, nearest, effort) if has_fixed else nearest(check)
+    finding, status = solve_with_fixed(check, nearest, ONE_CHECK) if has_fixed else nearest(check)
     if finding.roots:
         return check.index_of(finding.roots[0].size), status is Status.CONVERGED
     is_safe = finding.no_failure and not check.failed_call.size < reach

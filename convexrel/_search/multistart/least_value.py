@@ -8,7 +8,7 @@ import numpy as np
 
 from convexrel._arrays import Array, Indices, Mask
 from convexrel._search.local.lowest_point import Abandon, LowestPoint, lowest_point
-from convexrel._search.multistart.line_scan import bent_along_fixed, fixed_intervals, scan
+from convexrel._search.multistart.line_scan import fixed_intervals, scan, turns_along_fixed
 from convexrel._search.multistart.saddles import probe_for_saddle
 from convexrel._search.multistart.target import Target, Trials
 from convexrel._search.problem import Problem
@@ -51,7 +51,7 @@ class LeastValue(Target):
 
     @property
     def may_turn(self) -> Mask:
-        return np.asarray(self._bent.any(axis=1))
+        return np.asarray(self._turns.any(axis=1))
 
     def trials(self) -> Trials:
         """The calls so far, which alone decide the levels, and so are kept until the next call."""
@@ -92,8 +92,8 @@ class LeastValue(Target):
         return end.plane
 
     @cached_property
-    def _bent(self) -> Mask:
-        return bent_along_fixed(self.modes, self.size)
+    def _turns(self) -> Mask:
+        return turns_along_fixed(self.modes, self.size)
 
     def _level_and_span(self, values: Array, within: Mask, nominal: Array) -> tuple[Array, Array]:
         finite = values[within]
@@ -131,9 +131,9 @@ class LeastValue(Target):
         if not value < self._scanned.get(number, math.inf) - tol:
             return
         self._scanned[number] = value
-        axes = fixed_intervals(self.modes)[self._bent[number]]
+        axes = fixed_intervals(self.modes)[self._turns[number]]
         if value <= level + tol and end.accuracy < math.inf:
-            probe_for_saddle(self.problem, u, self.size)
+            probe_for_saddle(self.modes[number], end.plane, self.size, is_sampled=True)
             norm = self.problem.norm
             turning = np.flatnonzero(norm.is_between_bounds(u, self.size) & norm.grows)
             if (

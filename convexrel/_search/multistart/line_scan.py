@@ -4,9 +4,12 @@ A descent finds the nearest dip, and random points seldom fall into a deeper one
 interval is scanned, as by Brent's glomin (1973), with the curvature estimated from the calls.
 """
 
+import math
+
 import numpy as np
 
 from convexrel._arrays import Array, Indices, Mask
+from convexrel._search.problem import Problem
 from convexrel._search.problem.modes import Mode, Modes
 from convexrel._search.settings import SAFETY_FACTOR
 
@@ -14,7 +17,7 @@ FIRST_STEPS, FIRST_FREE_STEPS = 8, 64  # of the first grid, if calls cost and if
 MOST_ROUNDS = 12  # each at least halves the steps that are in doubt, on average
 MOST_POINTS = 16  # for each step of the first grid
 LEAST_PART = 0.25  # of a step, that a new point leaves on either side
-STRAIGHT = 1e-6  # a bend, relative to the change of the value, that is only round-off
+STRAIGHT = 1e-6  # a change of slope, relative to the steepest, that is only round-off
 GOLDEN = (5**0.5 - 1) / 2  # its multiples fall into step with no period
 
 
@@ -23,47 +26,65 @@ def fixed_intervals(modes: Modes) -> Indices:
     return np.flatnonzero(~modes.problem.norm.grows & ~modes.problem.norm.in_ball)
 
 
-def bent_along_fixed(modes: Modes, size: float) -> Mask:
-    """For each mode and each fixed interval, whether the mode is more than a straight line there.
+def turns_along_fixed(modes: Modes, size: float) -> Mask:
+    """For each mode and each fixed interval, whether the mode may have several dips there.
 
-    A switch that turns a load on and off is straight, and needs no scan. The lines pass through
-    a point that is special in no way, since at the centre a load may be 0.
+    It has not if it is straight, as for a switch, or monotone and bent one way, as for an area.
+    The lines pass through a point that is special in no way, since at the centre a load may be 0.
     """
     problem, norm, axes = modes.problem, modes.problem.norm, fixed_intervals(modes)
+    turns = np.zeros((len(modes), len(axes)), dtype=bool)
     if not len(axes):
-        return np.zeros((len(modes), 0), dtype=bool)
-    shares = GOLDEN * np.arange(1, norm.dimension + 1) % 1
-    spread = shares * (norm.below + norm.above) - norm.below
-    through = norm.project(spread * norm.limits(size), size)
-    ends = np.tile(through, (2, len(axes), 1))
-    ends[:, np.arange(len(axes)), axes] = -norm.below[axes], norm.above[axes]
-    values = modes.values_of(problem.columns(np.vstack([through, *ends])))
-    middle, (low, high) = values[0], np.split(values[1:], 2)
-    with np.errstate(invalid="ignore"):
-        bend = np.abs(low + shares[axes, None] * (high - low) - middle)
-        allowed = STRAIGHT * np.abs(high - low) + modes.rounding(middle)
-        return np.asarray(~(bend <= allowed)).T
+        return turns
+    size = 2.0 ** math.floor(math.log2(size))  # so that searches at like sizes share the calls
+    spread = GOLDEN * np.arange(1, norm.dimension + 1) % 1 * (norm.below + norm.above) - norm.below
+    u = norm.project(spread * norm.limits(size), size)
+
+    def shape(axis: int, places: Array) -> tuple[Array, Array]:
+        """The signs of the slopes and of their changes: 0 within rounding, NaN without a value."""
+        values = modes.values_of(problem.columns(_on_line(u, axis, places)))
+        widths = np.diff(places)[:, None]
+        with np.errstate(invalid="ignore"):
+            slopes = np.diff(values, axis=0) / widths
+            error = modes.rounding(values[0]) / widths.min() + STRAIGHT * np.abs(slopes).max(axis=0)
+            bends = np.diff(slopes, axis=0)
+            return np.sign(slopes) * (abs(slopes) > error), np.sign(bends) * (abs(bends) > error)
+
+    for at, axis in enumerate(axes.tolist()):
+        if shape(axis, np.array([-norm.below[axis], u[axis], norm.above[axis]]))[1].any():
+            for signs in shape(axis, _first_grid(problem, axis, size)):
+                turns[:, at] |= ~(np.ptp(signs, axis=0) < 2)
+    return turns
 
 
 def scan(mode: Mode, u: Array, axis: int, size: float, level: float, tol: float) -> None:
     """Call the mode along an axis through u, wherever it may fall below the level and its calls."""
-    norm, steps = mode.norm, FIRST_FREE_STEPS if mode.problem.evaluator.model.cheap else FIRST_STEPS
-    low, high = norm.limits(size)[axis] * np.array([-norm.below[axis], norm.above[axis]])
-    shares = (np.arange(steps) + GOLDEN * np.arange(1, steps + 1) % 1) / steps
-    new = np.unique([low, high, u[axis], *(low + shares * (high - low))])
-    places, values = np.empty(0), np.empty(0)
+    new = np.union1d(_first_grid(mode.problem, axis, size), u[axis])
+    places, values, most = np.empty(0), np.empty(0), MOST_POINTS * len(new)
     for _ in range(MOST_ROUNDS):
-        points = np.tile(u, (len(new), 1))
-        points[:, axis] = new
         places, first = np.unique(np.append(places, new), return_index=True)
-        values = np.append(values, mode.values(points))[first]
+        values = np.append(values, mode.values(_on_line(u, axis, new)))[first]
         known = np.isfinite(values)
-        if known.sum() < 3 or len(places) > MOST_POINTS * steps:
+        if known.sum() < 3 or len(places) > most:
             return
         new, bounds = _lower_bounds(places[known], values[known])
         new = new[(bounds < min(values[known].min(), level) - tol) & ~np.isin(new, places)]
         if not len(new):
             return
+
+
+def _first_grid(problem: Problem, axis: int, size: float) -> Array:
+    """The ends of an interval, and one point in each of its equal steps."""
+    norm, steps = problem.norm, FIRST_FREE_STEPS if problem.evaluator.model.cheap else FIRST_STEPS
+    low, high = norm.limits(size)[axis] * np.array([-norm.below[axis], norm.above[axis]])
+    within = LEAST_PART + (1 - 2 * LEAST_PART) * (GOLDEN * np.arange(1, steps + 1) % 1)
+    return np.array([low, *(low + (np.arange(steps) + within) / steps * (high - low)), high])
+
+
+def _on_line(u: Array, axis: int, places: Array) -> Array:
+    points = np.tile(u, (len(places), 1))
+    points[:, axis] = places
+    return points
 
 
 def _lower_bounds(places: Array, values: Array) -> tuple[Array, Array]:

@@ -77,10 +77,11 @@ class NearestFailure(Target):
         mode = self.modes[number]
         self.is_irregular |= minimum.is_irregular or minimum.crossing.jump or mode.is_wavy
         self.is_wavy |= mode.is_wavy
-        if is_nearer and minimum.converged and not minimum.crossing.jump:
-            probe_for_saddle(self.problem, minimum.u, minimum.size)
         slope = -minimum.u / (minimum.u @ minimum.u)
-        return Plane(minimum.u, 0.0, slope if minimum.gradient is None else minimum.gradient)
+        plane = Plane(minimum.u, 0.0, slope if minimum.gradient is None else minimum.gradient)
+        if is_nearer and minimum.converged and not minimum.crossing.jump:
+            probe_for_saddle(mode, plane, minimum.size, is_sampled=self._effort.samples > 0)
+        return plane
 
     def descend(self, number: int, start: Array, trials: Trials, abandon: Abandon) -> Plane:
         mode, level = self.modes[number], float(trials.level[number])

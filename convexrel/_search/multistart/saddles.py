@@ -4,6 +4,8 @@ import numpy as np
 
 from convexrel._arrays import Array, Indices
 from convexrel._search.problem import Problem
+from convexrel._search.problem.modes import Mode
+from convexrel._search.problem.tangents import Plane
 from convexrel._uncertainty.norm import AT_BOUND
 
 SADDLE_STEP = 0.3  # of the size: long enough for a concave bend to show above the tolerance
@@ -13,14 +15,21 @@ MOST_COMPARED = 1000  # variables, since their physical axes are a dense matrix
 NO_MOVE = 1e-9
 
 
-def probe_for_saddle(problem: Problem, u: Array, size: float) -> None:
-    """Call the model beside u, on the same scaled set. A lower value there starts a descent."""
-    norm = problem.norm
-    on_boundary = (norm.block_sizes(u)[norm.block_of] >= AT_BOUND * norm.limits(size)) & (u != 0)
+def probe_for_saddle(mode: Mode, end: Plane, size: float, *, is_sampled: bool) -> None:
+    """Call the model beside a minimum, in the same set. A lower value there starts a descent.
+
+    If the set ``is_sampled`` anyway, a ball on whose boundary it lies needs no random move.
+    """
+    problem, norm, u = mode.problem, mode.norm, end.point
+    on_boundary = norm.block_sizes(u)[norm.block_of] >= AT_BOUND * norm.limits(size)
     outward = np.where(norm.in_ball, norm.extreme(u), 1) * on_boundary
-    moves = _exchanges(problem, u, np.flatnonzero(norm.in_ball | ~on_boundary))
-    if norm.dimension - np.count_nonzero(norm.block_sums(on_boundary)) > len(moves):
-        moves.append(problem.rng.normal(size=norm.dimension))
+    seen, columns = problem.trials()
+    misfits = np.abs(mode.pieces_of(columns).max(axis=1) - end.at(seen))
+    is_flat = (misfits <= mode.tol * size * np.linalg.norm(end.slope)).all()
+    moves = [] if is_flat else _exchanges(problem, u, np.flatnonzero(norm.in_ball | ~on_boundary))
+    movable = ~on_boundary | (norm.in_ball & (not is_sampled))
+    if movable.any():
+        moves.append(problem.rng.normal(size=norm.dimension) * movable)
     points = []
     for move in moves:
         tangent = move - norm.block_sums(move * outward)[norm.block_of] * outward

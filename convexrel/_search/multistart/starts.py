@@ -77,7 +77,7 @@ class Starts:
         self.ends.setdefault(number, []).append(end)
         path = np.arange(first_row, len(trials.points))
         self.paths[number].update(path.tolist())
-        is_lower = trials.values[path, number] < self._least(end) - self._rounding(number, trials)
+        is_lower = trials.values[path, number] < self.floor(number, trials)
         self.used[number].update(path[~(is_lower & trials.is_exact[path])].tolist())
 
     def are_explained(self, number: int, points: Array, values: Array, trials: Trials) -> Mask:

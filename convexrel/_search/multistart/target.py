@@ -59,7 +59,7 @@ class Target(ABC):
 
     @property
     def may_turn(self) -> Mask:
-        """The modes that bend along a fixed interval, so that no call bounds their least value."""
+        """The modes that turn along a fixed interval, so that no call bounds their least value."""
         return np.zeros(len(self.modes), dtype=bool)
 
     def trials(self) -> Trials:

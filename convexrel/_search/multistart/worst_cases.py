@@ -12,7 +12,7 @@ import numpy as np
 from convexrel._arrays import Array, Mask
 from convexrel._search.multistart.driver import MultiStart
 from convexrel._search.multistart.least_value import LeastValue, tolerance_for
-from convexrel._search.multistart.line_scan import bent_along_fixed
+from convexrel._search.multistart.line_scan import turns_along_fixed
 from convexrel._search.multistart.worst_points import WorstPoints, sample
 from convexrel._search.problem import Problem
 from convexrel._search.problem.modes import Modes, Term
@@ -118,7 +118,7 @@ def _monotone(
     modes = Modes.each(problem, terms, sign)
     worst = WorstPoints(modes, size, min(size, 1.0))
     sample(problem, size, effort.shared_points(problem.dimension, problem.layout.width))
-    is_plain = ~bent_along_fixed(modes, size).any(axis=1)
+    is_plain = ~turns_along_fixed(modes, size).any(axis=1)
     is_plain &= np.array([term.layout.width == 1 for term in terms])
     is_settled = worst.settle(tolerance_for(problem)) & is_plain
     seen = least_seen(problem, size, terms, sign).or_lower(worst.values, worst.points)

@@ -1,7 +1,7 @@
 """Outputs that are constant but for round-off, such as the force in a zero-force member.
 
-Their size is no guide, since another output may have other units. What marks them is that they
-move as much between almost equal points as they do over the whole set (Moré & Wild, 2011).
+Their size alone is no guide, since another output may have other units. What marks them is that
+they move as much between almost equal points as over the whole set (Moré & Wild, 2011).
 """
 
 from collections.abc import Sequence
@@ -15,6 +15,7 @@ from convexrel._search.problem.views import SameSet
 SPACING = 1e-7  # of the almost equal points, relative to the size
 LARGE_JUMP = 0.05  # of the whole range seen
 LEAST_JUMPS = 2  # since one may be a step of the model
+LAST_PLACES = 1e-12  # of the largest output
 BAND = 8.0  # times that range: up to here, a change of the output is round-off
 
 
@@ -26,7 +27,10 @@ def without_round_off(problem: Problem, size: float, count: int) -> Problem:
     with np.errstate(invalid="ignore"):
         ranges = np.fmax.reduce(np.abs(problem.trials()[1] - problem.nominal()))
         jumps = np.count_nonzero(np.abs(np.diff(close, axis=0)) > LARGE_JUMP * ranges, axis=0)
-    bands = np.where(jumps >= LEAST_JUMPS, BAND * ranges, 0.0)
+    # Round-off may also be exactly 0 at most points. Then only the other outputs give it a scale.
+    least = LAST_PLACES * float(np.abs(problem.nominal()).max())
+    is_still = (close == close[0]).all(axis=0) & (ranges <= least)
+    bands = np.where((jumps >= LEAST_JUMPS) | is_still, np.maximum(BAND * ranges, least), 0.0)
     return _Flattened(problem, bands) if bands.any() else problem
 
 
