@@ -2,11 +2,13 @@
 
 The search sees only the combined g. The reference knows its smooth modes, and runs SLSQP on each
 from several starts. The constants of the search were chosen on seeds below 100, so this takes
-others. It runs for some minutes.
+others. Each is searched with four seeds, by the methods named as arguments. It runs for some
+minutes.
 """
 
 import itertools
 import statistics
+import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,6 +20,7 @@ import convexrel as cr
 
 KINDS = ("interval", "ellipsoid", "mixed", "random")
 SEEDS = range(100, 132)
+SEARCH_SEEDS = range(4)
 
 
 @dataclass
@@ -213,26 +216,31 @@ def reference(problem, starts=5):
     return best
 
 
-def score(problems, references, method):
-    """How many are right within 1e-3, and the geometric mean of the calls for each variable."""
-    results = [cr.reliability_index(each.g, each.inputs, method=method) for each in problems]
-    pairs = zip(results, references, strict=True)
-    right = sum(result.converged and result.index <= 1.001 * index for result, index in pairs)
-    calls = [result.calls / len(result.design_point) for result in results if result.design_point]
-    return f"{right} | {statistics.geometric_mean(calls):.1f}"
+def score(problems, references, method, seed):
+    """The relative error of each index, inf if not converged, and its calls for each variable."""
+    results = [cr.reliability_index(p.g, p.inputs, method=method, seed=seed) for p in problems]
+    indices = np.array([result.index if result.converged else np.inf for result in results])
+    calls = [r.calls / p.inputs.dimension for r, p in zip(results, problems, strict=True)]
+    return indices / references - 1, calls
+
+
+def cells(scores):
+    """How many are right within 1e-3 on each seed, the worst error, and the mean of the calls."""
+    errors, calls = np.transpose(scores, (1, 0, 2))
+    right = ", ".join(map(str, (errors <= 1e-3).sum(axis=1)))
+    return f"{right} | {errors.max():.1%} | {statistics.geometric_mean(calls.flat):.1f}"
 
 
 def main():
     warnings.simplefilter("ignore")
-    print("| family | problems | `auto` right | calls / n | `global` right | calls / n |")
-    print("|---|--:|--:|--:|--:|--:|")
+    methods = sys.argv[1:] or ["auto", "global"]
+    print("| family | problems |", *(f"`{m}` right | at worst | calls / n |" for m in methods))
+    print("|---|--:|" + "--:|" * 3 * len(methods))
     for family in FAMILIES:
-        problems = {seed: invent(family, seed) for seed in SEEDS}
-        references = {seed: reference(problem) for seed, problem in problems.items()}
-        solved = [seed for seed in SEEDS if references[seed] < 19]
-        arguments = [problems[seed] for seed in solved], [references[seed] for seed in solved]
-        scores = (score(*arguments, method) for method in ("auto", "global"))
-        print(f"| {family} | {len(solved)} |", " | ".join(scores), "|", flush=True)
+        pairs = [(each, reference(each)) for each in (invent(family, seed) for seed in SEEDS)]
+        problems, references = zip(*(pair for pair in pairs if pair[1] < 19), strict=True)
+        scores = [[score(problems, references, m, seed) for seed in SEARCH_SEEDS] for m in methods]
+        print(f"| {family} | {len(problems)} |", " | ".join(map(cells, scores)), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from structure_models import SIZES
 import convexrel as cr
 
 CHECKS, STARTS, ITERATIONS = 12, 4, 8
+SEARCH_SEEDS = range(4)
 
 
 def reference(inputs, margins, rng):
@@ -52,15 +53,18 @@ def reference(inputs, margins, rng):
 
 
 def measure(family, size, seed):
-    """The error and the calls for each variable, with every check and with the least alone."""
+    """The errors and the calls for each variable, (2, forms of g, seeds of the search)."""
     rng = np.random.default_rng([seed, size])
     inputs, margins = family(size, rng)
-    results = [cr.reliability_index(g, inputs) for g in (margins, lambda x: margins(x).min())]
-    truth = min(reference(inputs, margins, rng), *(each.index for each in results))
-    errors = [each.index / truth - 1 if each.converged else np.inf for each in results]
-    calls = [each.calls / (inputs.dimension + 1) for each in results]
+    forms = margins, lambda x: margins(x).min()
+    results = [[cr.reliability_index(g, inputs, seed=s) for s in SEARCH_SEEDS] for g in forms]
+    indices = np.array([[r.index if r.converged else np.inf for r in own] for own in results])
+    truth = min(reference(inputs, margins, rng), indices.min())
+    errors = indices / truth - 1
+    calls = np.array([[r.calls for r in own] for own in results]) / (inputs.dimension + 1)
     cells = " | ".join(
-        f"{error:.2%} | {count:.1f}" for error, count in zip(errors, calls, strict=True)
+        f"{own.max():.2%} | {counts.min():.1f}–{counts.max():.1f}"
+        for own, counts in zip(errors, calls, strict=True)
     )
     checks = len(margins(inputs.center))
     print(
@@ -74,9 +78,10 @@ if __name__ == "__main__":
     seed = int(sys.argv[1]) if len(sys.argv) > 1 else 0
     print("| structure | n | checks | η | all checks: error | calls | the least: error | calls |")
     rows = [measure(family, size, seed) for family, sizes in SIZES.items() for size in sizes]
-    errors, calls = np.transpose(rows, (1, 2, 0))
-    for name, own, counts in zip(["all checks", "the least"], errors, calls, strict=True):
-        print(
-            f"{name}: {(own <= 1e-3).sum()} of {len(own)} within 0.1%, at worst {own.max():.1%}; "
-            f"median {statistics.median(counts):.1f} (n + 1) calls, at most {counts.max():.0f}"
-        )
+    errors, calls = np.transpose(rows, (1, 2, 3, 0))
+    for form, name in enumerate(["all checks", "the least"]):
+        for search_seed, own, counts in zip(SEARCH_SEEDS, errors[form], calls[form], strict=True):
+            print(
+                f"{name}, seed {search_seed}: {(own <= 1e-3).sum()} of {len(own)} within 0.1%, at "
+                f"worst {own.max():.1%}; median {statistics.median(counts):.1f} (n + 1) calls"
+            )

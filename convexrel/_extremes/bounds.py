@@ -20,6 +20,7 @@ from convexrel._search.problem.round_off import without_round_off
 from convexrel._search.problem.views import with_branches
 from convexrel._search.settings import ONE_CHECK, Effort
 
+SMALL_OUTPUT = 1e-6  # in any unit: it decides only when to look for round-off
 ROUND_OFF_CALLS = 8, 24  # to look for round-off before a search, and after it has stalled
 _SIDES = {1.0: "lower", -1.0: "upper"}  # by the sign of the g that is minimised
 _Found = dict[tuple[float, float], WorstCases]  # by scale and sign
@@ -98,7 +99,9 @@ class _Search:
         own = list(terms.values())
         largest, (before, after) = max(self._scales), ROUND_OFF_CALLS
         can_move = largest > 0 and problem.dimension > 0
-        if can_move and (problem.evaluator.model.cheap or problem.layout.width > 1):
+        # The look is made at once where it costs little beside the search, or may well be needed.
+        is_due = problem.layout.width > 1 or abs(problem.nominal()[0]) < SMALL_OUTPUT
+        if can_move and (problem.evaluator.model.cheap or is_due):
             problem = without_round_off(problem, largest, before)
         if can_move and problem.evaluator.model.cheap and _is_affine(problem, largest, effort):
             effort = ONE_CHECK  # affine outputs hide no mode

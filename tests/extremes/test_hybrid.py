@@ -76,3 +76,17 @@ def test_the_girder_takes_a_tenth_of_the_calls_of_a_double_loop(loads):
     ours, theirs, load = script["Margin"](), script["Margin"](), script["DISTRIBUTIONS"][loads]
     assert script["library"](ours, load) == pytest.approx(script["grid"](theirs, load, 16), 3e-4)
     assert ours.calls <= theirs.calls / 10
+
+
+@pytest.mark.parametrize(
+    ("g", "most"),
+    [("7 - (a + x)^2 - (b + y)", 6000), (lambda x, y, a, b: 7 - (a + x) ** 2 - (b + y), 800)],
+)
+def test_it_says_when_the_probability_counts_one_of_two_design_points(g, most):
+    random = cr.Random({"x": cr.Normal(0, 1), "y": cr.Normal(0, 2)})
+    result = cr.hybrid_reliability(g, random, cr.Interval(["a", "b"], lower=[-1, -2], upper=[2, 1]))
+    assert result.beta_max == pytest.approx(8**0.5, rel=1e-3)
+    assert "2 design points" in result.message
+    assert "pf_min is too small" in result.message
+    assert "pf_max" not in result.message
+    assert result.calls < most

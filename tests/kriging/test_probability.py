@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from scipy.stats import norm, pareto
+from scipy.stats import ncx2, norm, pareto
 
 import convexrel as cr
 
@@ -189,3 +189,19 @@ def test_refusals_cost_no_call(analysis, monkeypatch):
     monkeypatch.setitem(sys.modules, "sklearn", None)
     with pytest.raises(ImportError, match=r"convexrel\[kriging\]"):
         analysis(lambda x: pytest.fail("called"), normals(2), method="kriging")
+
+
+@pytest.mark.parametrize("seed", [1, *(pytest.param(s, marks=pytest.mark.slow) for s in (0, 2, 3))])
+def test_an_island_towards_which_g_slopes_at_the_centre(seed):
+    def g(x):
+        return min(3.5 - x[0], 2 * math.hypot(x[0] + 1.5, x[1] - 1.5) - 1)
+
+    result = cr.failure_probability(g, normals(2), method="kriging", seed=seed)
+    truth = ncx2.cdf(0.25, 2, 4.5) + norm.sf(3.5)
+    assert result.pf == pytest.approx(truth, rel=0.15)
+
+
+@pytest.mark.slow
+def test_twenty_one_variables():
+    result = cr.failure_probability(lambda x: 3 * 21**0.5 - x.sum(), normals(21), method="kriging")
+    assert result.pf == pytest.approx(norm.sf(3), rel=0.15)

@@ -45,3 +45,13 @@ def test_the_named_optimiser_searches_the_surface_of_random_variables():
     assert (result.method, result.optimizer) == ("kriging", "goa")
     assert result.index == pytest.approx(2.4, rel=1e-4)
     assert result.history[-1].optimizer_index == pytest.approx(2.4, rel=1e-2)
+
+
+def test_a_check_that_only_a_cross_term_makes_critical():
+    inputs = cr.Mixed(cr.Interval("a", 0, 1), cr.Interval(["b", "c"], lower=0, upper=1, nominal=0))
+
+    def checks(a, b, c):
+        return [3 - a, 2.5 - 0.5 * c - b * c, 4 + b + c]
+
+    result = cr.reliability_index(checks, inputs, method="kriging")
+    assert result.index == pytest.approx((10.25**0.5 - 0.5) / 2, rel=1e-3)

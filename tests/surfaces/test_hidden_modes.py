@@ -59,13 +59,26 @@ def test_a_scheme_that_does_not_settle_still_gives_a_tight_bound():
     assert result.index == pytest.approx(problem.index, rel=1e-3)
 
 
+def right_if_converged(case, scheme, solve_quietly):
+    result = solve_quietly(case.opaque(), case.inputs, method=scheme)
+    assert not result.converged or result.index == pytest.approx(case.index, rel=1e-3), case.name
+    return result.converged
+
+
 @pytest.mark.slow
 def test_no_wrong_index_is_claimed_on_the_reference_cases(scheme, solve_quietly):
+    cases = [*convex_cases(), *random_cases()]
+    cases = [c for c in cases if c.inputs.dimension < 46 and not c.name.startswith(WAVY)]
+    assert sum(right_if_converged(case, scheme, solve_quietly) for case in cases) >= 42
+
+
+@pytest.mark.slow
+def test_no_wrong_index_is_claimed_among_islands_of_failure(scheme, solve_quietly, request):
+    if scheme == "shrinking":
+        request.applymarker(pytest.mark.xfail(reason="it misses an island", strict=True))
     for case in [*convex_cases(), *random_cases()]:
-        if case.inputs.dimension < 46 and not case.name.startswith(WAVY):
-            result = solve_quietly(case.opaque(), case.inputs, method=scheme)
-            right = result.index == pytest.approx(case.index, rel=1e-3)
-            assert right or not result.converged, case.name
+        if case.name.startswith(WAVY):
+            right_if_converged(case, scheme, solve_quietly)
 
 
 @pytest.mark.parametrize("method", ["form", "bucher"])
@@ -89,3 +102,4 @@ def test_the_outer_edge_of_a_step_of_zeros_is_not_claimed(scheme, solve_quietly)
     inputs = cr.Interval(["x", "y"], 0, 1)
     result = solve_quietly(lambda x, y: 3 - np.floor(x + y), inputs, method=scheme)
     assert not result.converged or result.index == pytest.approx(1.5, rel=1e-3)
+    assert result.converged == (scheme in ("weighted", "projection"))

@@ -90,9 +90,10 @@ def test_a_crash_nearer_than_the_index_withdraws_convergence():
 
 
 @pytest.mark.parametrize("method", [*SCHEMES, "form"])
-def test_a_saddle_that_symmetry_leads_to_is_not_taken_for_the_index(method, solve_quietly):
-    result = solve_quietly("3 - 0.5*(x - y)^2 - (x + y)/sqrt(2)", NORMAL, method=method)
-    assert not result.converged or result.index == pytest.approx(2.75**0.5, rel=1e-3)
+def test_a_saddle_that_symmetry_leads_to_is_not_taken_for_the_index(method):
+    result = cr.reliability_index("3 - 0.5*(x - y)^2 - (x + y)/sqrt(2)", NORMAL, method=method)
+    assert result.converged
+    assert result.index == pytest.approx(2.75**0.5, rel=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -197,4 +198,4 @@ def test_a_huge_value_in_a_design_overflows_nothing():
     inputs = cr.Random({"x": cr.Normal(0, 1), "y": cr.Normal(0, 1)})
     method = cr.methods.Bucher(offset=100)
     result = cr.reliability_index("exp(-5*x) - exp(-15)", inputs, method=method)
-    assert not result.converged or result.index == pytest.approx(3, abs=3e-3)
+    assert result.index == pytest.approx(3, abs=3e-3)

@@ -31,7 +31,7 @@ def test_scheme_finds_the_true_index_by_itself(family, offset):
     kind, options, names = FAMILIES[family]
     for problem in map(cr.published.get, names):
         if (family, offset, problem.name) == KNOWN_FAILURE:
-            continue
+            continue  # it is the xfail below
         method = kind(offset=offset, **options)
         result = cr.reliability_index(problem.g, problem.inputs, method=method)
         assert result.index == pytest.approx(problem.index, abs=0.003), problem.name
@@ -48,11 +48,12 @@ def test_planes_do_not_settle_on_a_strongly_curved_limit_state(kind, offset):
     assert result.index >= problem.index * (1 - 1e-4)
 
 
-def test_the_known_failure_of_aspia_is_right_or_reported(solve_quietly):
+@pytest.mark.xfail(raises=cr.ConvergenceWarning, strict=True, reason="it does not settle")
+def test_the_known_failure_of_aspia():
     _, offset, name = KNOWN_FAILURE
     problem, method = cr.published.get(name), methods.Aspia(offset=offset, cross_terms=True)
-    result = solve_quietly(problem.g, problem.inputs, method=method)
-    assert not result.converged or result.index == pytest.approx(problem.index, abs=0.003)
+    result = cr.reliability_index(problem.g, problem.inputs, method=method)
+    assert result.index == pytest.approx(problem.index, abs=0.003)
 
 
 @pytest.mark.parametrize("name", ["convex-2", "girder"])

@@ -46,7 +46,7 @@ class Estimates:
         self._at_zero = self._worst.centre.least(problem.norm, 0.0)
         self._rounding = self._modes.rounding(self._worst.centre.values)
         self._is_tested = np.zeros(len(terms), dtype=bool)
-        self._judge_planes()
+        self._judge_planes(is_sampled=False)
 
     def test(self, wanted: Mask) -> None:
         """Call the model at the worst points of the wanted checks that are in doubt.
@@ -56,7 +56,7 @@ class Estimates:
         problem, has_fixed = self._problem, self._problem.norm.has_fixed
         with contextlib.suppress(BudgetSpent):
             sample(problem, self._size, min(problem.dimension + 1, SAMPLES))
-            self._judge_planes()
+            self._judge_planes(is_sampled=True)
             rows, evaluator = (
                 self._lowest(wanted & (self._may_fail | self.is_untested)),
                 problem.evaluator,
@@ -90,12 +90,13 @@ class Estimates:
     def _lowest_calls(self) -> WorstCases:
         return least_seen(self._problem, self._size, self._terms, self._signs)
 
-    def _judge_planes(self) -> None:
+    def _judge_planes(self, *, is_sampled: bool) -> None:
         """Doubt each plane by how far it has been seen to be wrong."""
         self._below, above = self._worst.misfits()
         self._misfits = np.maximum(self._below, above)
         # A random point shows only a part, down to 1/d, of the error at the worst one.
         at_worst = np.minimum(self._problem.dimension * self._misfits, self._falls)
+        at_worst = at_worst if is_sampled else self._falls
         errors = (SAFETY_FACTOR - 1) * at_worst + SAFETY_FACTOR * self._misfits
         self._bounds = self._worst.centre.values - self._falls - errors
         self._may_fail = (self._bounds <= 0) & (self._signs > 0)

@@ -66,19 +66,22 @@ class Descent:
         ``abandon`` is asked before each step, with its gain, and before each gradient, with inf.
         """
         try:
+            radius = self.goal.first_radius(self.position.u)
             for _ in range(RESTARTS):
                 start, self._idle = self.position.u, 0
                 model = LocalModel(self.mode, start, self._length, slope)
-                stop, slope = self._iterate(model, abandon), None
-                self.fits = model.fits_anchor
-                if stop is not Stop.STALLED or self.position.u is start:
+                stop, slope = self._iterate(model, TrustRegion(radius), abandon), None
+                self.fits, has_stayed = model.fits_anchor, self.position.u is start
+                if stop is not Stop.STALLED or (has_stayed and self.mode.needs_central_differences):
                     break
+                if has_stayed:  # in a narrow dip, forward differences and long steps both mislead
+                    self.mode.needs_central_differences, radius = True, TINY_STEP * self._length
             return stop
         except NoGradient:
             return Stop.STALLED
 
-    def _iterate(self, model: LocalModel, abandon: Abandon) -> Stop:
-        goal, region = self.goal, TrustRegion(self.goal.first_radius(model.anchor))
+    def _iterate(self, model: LocalModel, region: TrustRegion, abandon: Abandon) -> Stop:
+        goal = self.goal
         for _ in range(MOST_ITERATIONS):
             full = self._propose(model)
             if full.gain < (SMALL_GAIN if model.is_partial else 1 / 2) * self.accuracy:

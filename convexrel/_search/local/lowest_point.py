@@ -64,13 +64,14 @@ def lowest_point(
             stop = Stop.DISCONTINUITY
     inside = norm.block_sizes(u)[norm.block_of] < AT_BOUND * norm.limits(size)
     last, gradient = descent.last, descent.gradient
+    slopes = last.model.slopes[last.weights > 0] if last else np.zeros((1, len(u)))
     # Near 0 it strives for more than the tolerance, and may stall after it has met that.
     has_met = stop is Stop.STALLED and last and descent.fits and last.gain < mode.tol / 2
     return LowestPoint(
         Plane(u, mode.value(u), 0 * u if gradient is None else gradient),
         stop,
         descent.accuracy if has_met or stop is Stop.CONVERGED else math.inf,
-        size * float(np.abs(last.model.slopes[:, inside]).max(initial=0)) if last else 0.0,
+        size * float(np.abs(slopes[:, inside]).max(initial=0)),
         bool(inside.all()) and stop is not Stop.ABANDONED,
         is_irregular,
         last is not None and len(last.weights) > 1,

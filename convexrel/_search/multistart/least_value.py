@@ -17,9 +17,11 @@ from convexrel._search.problem.tangents import Plane
 from convexrel._search.settings import DEFAULT_TOL, NEGLIGIBLE, ROUND_OFF
 
 FREE_TOL = 1e-8  # of a bound, where calls are free
+NO_SPAN = 1e-100  # for a mode that has been 0 at every call
 FINER = 1e-3  # the tolerance inside the set, where no bound steadies the differences
 STEEPEST = 0.5  # a greater change over a length of √tol marks a pole
-MOST_SCANNED = 2  # growing intervals; where g turns in more, lines through one point show little
+WAVY = 0.5  # of the span: the error of a minimum's plane at some call, beyond a gentle bend
+MOST_SCANNED = 3  # growing intervals; where g turns in more, lines through one point show little
 
 
 def tolerance_for(problem: Problem) -> float:
@@ -106,7 +108,7 @@ class LeastValue(Target):
         moves.sort(axis=0)
         middle = len(moves) - 1 - np.count_nonzero(moves, axis=0) // 2
         span = np.maximum(nominal - level, moves[middle, np.arange(len(nominal))])
-        return level, np.where(span > ROUND_OFF * np.abs(nominal), span, np.abs(nominal) + 1e-300)
+        return level, np.where(span > ROUND_OFF * np.abs(nominal), span, np.abs(nominal) + NO_SPAN)
 
     def _lowered(
         self, number: int, u: Array, unit: float, tol: float, abandon: Abandon, span: float = 0.0
@@ -124,6 +126,17 @@ class LeastValue(Target):
             self._settled[owner] = min(floor, self._settled.get(owner, math.inf))
         return end
 
+    def _turning(self, number: int, end: LowestPoint, span: float) -> Indices:
+        """The growing intervals along which a mode may be a wave, if there are few."""
+        norm, trials = self.problem.norm, self.trials()
+        misfits = np.abs(trials.values[:, number] - end.plane.at(trials.points))
+        if norm.dimension <= MOST_SCANNED and (misfits[np.isfinite(misfits)] > WAVY * span).any():
+            turning = ~norm.in_ball
+        else:
+            turning = norm.is_between_bounds(end.plane.point, self.size)
+        axes = np.flatnonzero(turning & norm.grows)
+        return axes if len(axes) <= MOST_SCANNED and not end.is_kink else axes[:0]
+
     def _look_around(self, number: int, end: LowestPoint, level: float, span: float) -> None:
         """Scan the intervals along which the mode may have a deeper dip, and test for a saddle."""
         u, value = end.plane.point, end.plane.value
@@ -134,11 +147,6 @@ class LeastValue(Target):
         axes = fixed_intervals(self.modes)[self._turns[number]]
         if value <= level + tol and end.accuracy < math.inf:
             probe_for_saddle(self.modes[number], end.plane, self.size, is_sampled=True)
-            norm = self.problem.norm
-            turning = np.flatnonzero(norm.is_between_bounds(u, self.size) & norm.grows)
-            if (
-                len(turning) <= MOST_SCANNED and not end.is_kink
-            ):  # a smooth dip may be one of a wave
-                axes = np.append(axes, turning)
+            axes = np.append(axes, self._turning(number, end, span))
         for axis in axes.tolist():
             scan(self.modes[number], u, axis, self.size, level, tol)

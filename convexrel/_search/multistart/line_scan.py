@@ -13,11 +13,12 @@ from convexrel._search.problem import Problem
 from convexrel._search.problem.modes import Mode, Modes
 from convexrel._search.settings import SAFETY_FACTOR
 
-FIRST_STEPS, FIRST_FREE_STEPS = 8, 64  # of the first grid, if calls cost and if they are free
+FIRST_STEPS, FIRST_FREE_STEPS = 16, 128  # of the first grid, if calls cost and if they are free
 MOST_ROUNDS = 12  # each at least halves the steps that are in doubt, on average
 MOST_POINTS = 16  # for each step of the first grid
+STEPS_PER_TURN = 4  # between a dip and the next peak, on average, for a wave to be resolved
 LEAST_PART = 0.25  # of a step, that a new point leaves on either side
-STRAIGHT = 1e-6  # a change of slope, relative to the steepest, that is only round-off
+STRAIGHT = 1e-7  # a slope, relative to the mode's value, that is only round-off
 GOLDEN = (5**0.5 - 1) / 2  # its multiples fall into step with no period
 
 
@@ -40,26 +41,31 @@ def turns_along_fixed(modes: Modes, size: float) -> Mask:
     spread = GOLDEN * np.arange(1, norm.dimension + 1) % 1 * (norm.below + norm.above) - norm.below
     u = norm.project(spread * norm.limits(size), size)
 
+    steps = _first_steps(problem)
+    scales = np.abs(modes.values_of(problem.columns(np.array([0 * u, u]))))
+    scales = np.fmax.reduce(np.where(np.isfinite(scales), scales, 0.0))
+
     def shape(axis: int, places: Array) -> tuple[Array, Array]:
         """The signs of the slopes and of their changes: 0 within rounding, NaN without a value."""
         values = modes.values_of(problem.columns(_on_line(u, axis, places)))
         widths = np.diff(places)[:, None]
         with np.errstate(invalid="ignore"):
             slopes = np.diff(values, axis=0) / widths
-            error = modes.rounding(values[0]) / widths.min() + STRAIGHT * np.abs(slopes).max(axis=0)
+            error = modes.rounding(values[0]) / widths.min() + STRAIGHT * scales
             bends = np.diff(slopes, axis=0)
             return np.sign(slopes) * (abs(slopes) > error), np.sign(bends) * (abs(bends) > error)
 
     for at, axis in enumerate(axes.tolist()):
-        if shape(axis, np.array([-norm.below[axis], u[axis], norm.above[axis]]))[1].any():
-            for signs in shape(axis, _first_grid(problem, axis, size)):
+        # The intervals share the points of a first look, so that many switches take two calls each.
+        if shape(axis, _grid(problem, axis, size, max(steps // len(axes), 1)))[1].any():
+            for signs in shape(axis, _grid(problem, axis, size, steps)):
                 turns[:, at] |= ~(np.ptp(signs, axis=0) < 2)
     return turns
 
 
 def scan(mode: Mode, u: Array, axis: int, size: float, level: float, tol: float) -> None:
     """Call the mode along an axis through u, wherever it may fall below the level and its calls."""
-    new = np.union1d(_first_grid(mode.problem, axis, size), u[axis])
+    new = np.union1d(_grid(mode.problem, axis, size, _first_steps(mode.problem)), u[axis])
     places, values, most = np.empty(0), np.empty(0), MOST_POINTS * len(new)
     for _ in range(MOST_ROUNDS):
         places, first = np.unique(np.append(places, new), return_index=True)
@@ -68,14 +74,23 @@ def scan(mode: Mode, u: Array, axis: int, size: float, level: float, tol: float)
         if known.sum() < 3 or len(places) > most:
             return
         new, bounds = _lower_bounds(places[known], values[known])
-        new = new[(bounds < min(values[known].min(), level) - tol) & ~np.isin(new, places)]
+        is_open = bounds < min(values[known].min(), level) - tol
+        changes, widths = np.diff(values[known]), np.diff(places[known])
+        turns = np.count_nonzero(np.diff(np.sign(changes[np.abs(changes) > tol])))
+        if values[known].min() - SAFETY_FACTOR * np.abs(changes).max() < level:
+            is_open |= widths * STEPS_PER_TURN * turns > widths.sum()
+        new = new[is_open & ~np.isin(new, places)]
         if not len(new):
             return
 
 
-def _first_grid(problem: Problem, axis: int, size: float) -> Array:
+def _first_steps(problem: Problem) -> int:
+    return FIRST_FREE_STEPS if problem.evaluator.model.cheap else FIRST_STEPS
+
+
+def _grid(problem: Problem, axis: int, size: float, steps: int) -> Array:
     """The ends of an interval, and one point in each of its equal steps."""
-    norm, steps = problem.norm, FIRST_FREE_STEPS if problem.evaluator.model.cheap else FIRST_STEPS
+    norm = problem.norm
     low, high = norm.limits(size)[axis] * np.array([-norm.below[axis], norm.above[axis]])
     within = LEAST_PART + (1 - 2 * LEAST_PART) * (GOLDEN * np.arange(1, steps + 1) % 1)
     return np.array([low, *(low + (np.arange(steps) + within) / steps * (high - low)), high])

@@ -74,14 +74,20 @@ def difference_step(mode: Mode, length: float) -> float:
 
 
 def roughen(mode: Mode, length: float) -> bool:
-    """Make the differences coarser, since the values contradict them. Returns whether it could."""
+    """Change the differences, since the values contradict them. Returns whether it could.
+
+    The cause may be a strong bend, which central differences cure, or noise, which needs longer
+    steps. The first is tried first, and again when the steps can grow no more.
+    """
     relative = difference_step(mode, length) / length
-    if relative <= LONGEST_FORWARD_STEP:
-        mode.roughness = ROUGHENING * max((relative / NOISY_STEP) ** 2, mode.roughness)
-    elif mode.needs_central_differences:
+    is_long = relative > LONGEST_FORWARD_STEP
+    if not mode.needs_central_differences and (is_long or not mode.roughness):
+        mode.needs_central_differences = True
+    elif is_long:
         return False
     else:
-        mode.needs_central_differences = True
+        mode.roughness = ROUGHENING * max((relative / NOISY_STEP) ** 2, mode.roughness)
+        mode.needs_central_differences = False
     return True
 
 

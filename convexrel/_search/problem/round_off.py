@@ -13,9 +13,9 @@ from convexrel._search.problem.base import Problem
 from convexrel._search.problem.views import SameSet
 
 SPACING = 1e-7  # of the almost equal points, relative to the size
-LARGE_JUMP = 0.05  # of the whole range seen
+LARGE_JUMP, SMALL_JUMP = 0.05, 1e-4  # of the whole range seen
 LEAST_JUMPS = 2  # since one may be a step of the model
-LAST_PLACES = 1e-12  # of the largest output
+SMALL, LAST_PLACES = 1e-9, 1e-12  # of the largest output
 BAND = 8.0  # times that range: up to here, a change of the output is round-off
 
 
@@ -24,13 +24,15 @@ def without_round_off(problem: Problem, size: float, count: int) -> Problem:
     norm = problem.norm
     start = norm.sample(1, problem.rng)[0] * norm.limits(size)
     close = problem.columns(start * (1 - SPACING * np.arange(count)[:, None]))
+    largest = float(np.abs(problem.nominal()).max())
     with np.errstate(invalid="ignore"):
         ranges = np.fmax.reduce(np.abs(problem.trials()[1] - problem.nominal()))
-        jumps = np.count_nonzero(np.abs(np.diff(close, axis=0)) > LARGE_JUMP * ranges, axis=0)
+        # Beside far larger outputs less evidence will do, since a solver's error is partly smooth.
+        least_jump = np.where(ranges < SMALL * largest, SMALL_JUMP, LARGE_JUMP) * ranges
+        jumps = np.count_nonzero(np.abs(np.diff(close, axis=0)) > least_jump, axis=0)
     # Round-off may also be exactly 0 at most points. Then only the other outputs give it a scale.
-    least = LAST_PLACES * float(np.abs(problem.nominal()).max())
-    is_still = (close == close[0]).all(axis=0) & (ranges <= least)
-    bands = np.where((jumps >= LEAST_JUMPS) | is_still, np.maximum(BAND * ranges, least), 0.0)
+    is_still = (close == close[0]).all(axis=0) & (ranges <= LAST_PLACES * largest)
+    bands = np.maximum(BAND * ranges, LAST_PLACES * largest) * ((jumps >= LEAST_JUMPS) | is_still)
     return _Flattened(problem, bands) if bands.any() else problem
 
 
