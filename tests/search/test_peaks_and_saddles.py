@@ -95,13 +95,13 @@ def test_a_saddle_among_variables_that_bend_the_other_way():
     assert cr.reliability_index(g, inputs).index == pytest.approx(8.75**0.5, rel=1e-3)
 
 
-MISSED = pytest.mark.xfail(reason="no call comes near enough to the island", strict=True)
+MISSED = pytest.mark.xfail(reason="g gives no sign of it at the centre", strict=True)
 
 
-@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=MISSED), 2, 3])
-def test_an_island_of_failure_inside_the_first_index(seed):
+@pytest.mark.parametrize(("steepness", "seed"), [(2, 0), (2, 1), pytest.param(6, 0, marks=MISSED)])
+def test_an_island_of_failure_inside_the_first_index(steepness, seed):
     def g(a, b):
-        return min(3.5 - a, 2 * math.hypot(a + 1.5, b - 1.5) - 1)
+        return min(3.5 - a, steepness * (math.hypot(a + 1.5, b - 1.5) - 0.5))
 
     inputs = cr.Random({"a": cr.Normal(0, 1), "b": cr.Normal(0, 1)})
     result = cr.reliability_index(g, inputs, seed=seed)

@@ -42,6 +42,13 @@ class MultiStart:
         self._keep(centre, None)
         return centre
 
+    def linearise(self, u: Array, number: int) -> Tangents:
+        """The tangent planes at a call, for the sake of one mode."""
+        numbers = self._most_critical(self.target.trials(), number)
+        tangents = Tangents.at(self._modes, u, numbers, self.target.size)
+        self._keep(tangents, number)
+        return tangents
+
     def keep_end(self, number: int, end: Plane, first_row: int) -> None:
         """Take in where a descent ended, whose calls began at a row."""
         problem, trials = self._problem, self.target.trials()
@@ -109,8 +116,7 @@ class MultiStart:
         descents = len(self._starts.ends.get(number, ()))
         if not np.isfinite(self._modes[number].value(u)):
             return
-        tangents = Tangents.at(self._modes, u, self._most_critical(trials, number), target.size)
-        self._keep(tangents, number)
+        tangents = self.linearise(u, number)
         if hidden.effort.is_global:
             self._descend(row, number, trials)
         gains = target.gains

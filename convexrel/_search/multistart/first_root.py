@@ -17,6 +17,7 @@ from convexrel._search.problem.modes import Mode, Modes
 from convexrel._search.problem.tangents import Tangents
 from convexrel._search.settings import FIRST_REACH, HORIZON, Effort
 
+MISLED = 2.0  # times the guess: a root so far out shows that long differences have mixed two modes
 LEAST_FALL = 0.3  # of the predicted fall, for a guess to be followed
 FLAT_REACH = 3.0  # where to look first if g has no slope; most indices are below it
 FARTHEST_SAMPLED = 1e4  # beyond this size only a falling g is followed
@@ -40,6 +41,10 @@ def first_minimum(target: NearestFailure, multistart: MultiStart, horizon: float
         target.is_irregular |= failures > 0 and bool(centre.slopes.any())  # they have misled
         if crossing and (end := target.solve(number, crossing, centre.slopes[number])):
             multistart.keep_end(number, end, first_row)
+            rate = modes.problem.norm.dual(-centre.slopes[number])
+            if multistart.effort.samples and not failures and crossing.size * rate > MISLED:
+                local = multistart.linearise(0 * end.point, number)
+                modes.problem.columns(local.first_below(modes.problem.norm, target.size, 0.0))
             return True
     return False
 

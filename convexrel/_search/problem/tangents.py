@@ -85,6 +85,6 @@ class Tangents:
         """Where the first plane falls to a level, on the way to its worst point; (0 or 1, d)."""
         first = np.zeros(1, np.intp)
         way = np.linspace(self.u, self.worst_points(norm, size, first)[0], WAY_POINTS)
-        if self.slopes[0] @ self.u <= 0:  # otherwise it falls towards an island inside the set
+        if self.slopes[0] @ self.u < 0:  # otherwise it falls towards an island inside the set
             way = np.where(norm.in_ball, norm.limits(size) * norm.extreme(way), way)
         return np.asarray(way[self.planes(way, first)[:, 0] < level][:1])
