@@ -41,6 +41,26 @@ def many_checks(count):
     return lambda k: limits - weights @ (1 / k), inputs, indices.min()
 
 
+def very_many_checks(count):
+    """A hundred thousand linear checks."""
+    rows = np.random.default_rng(0).normal(size=(100_000, count))
+    inputs = cr.Interval([f"x{i}" for i in range(count)], 0, 1)
+    return lambda x: 10 - rows @ x, inputs, 10 / np.abs(rows).sum(axis=1).max()
+
+
+def force_ranges(kind):
+    """Both bounds of the 2,001 bar forces of a girder under ten loads."""
+    bays, names = 500, [f"P{i}" for i in range(10)]
+    nodes = [(i, 20 * j) for i in range(bays + 1) for j in (0, 1)]
+    pattern = (0, 2), (1, 3), (2, 3), (1, 2)
+    bars = [(0, 1), *((2 * i + a, 2 * i + b) for i in range(bays) for a, b in pattern)]
+    loads = {50 + 100 * at: (0, f"-{name}") for at, name in enumerate(names)}
+    truss = cr.Truss(nodes, bars, supports={0: "xy", 2 * bays: "y"}, area=1, modulus=1, loads=loads)
+    start = time.process_time()
+    result = cr.response_bounds(truss.responses("force"), kind(names, 1, 0.15))
+    print(f"{kind.__name__}: {result.calls} calls, {time.process_time() - start:.1f} s")
+
+
 def cantilever(count, stresses):
     """A braced cantilever of four bars to a bay, with every area uncertain."""
     bays = max(count // 4, 1)
@@ -82,12 +102,13 @@ PROBLEMS = {
     "opaque function, intervals": lambda count: springs(count, cr.Interval),
     "opaque function, one ellipsoid": lambda count: springs(count, cr.Ellipsoid),
     "opaque function, many checks": many_checks,
+    "opaque function, 100,000 checks": very_many_checks,
     "truss, one deflection": lambda count: cantilever(count, stresses=False),
     "truss, and every stress": lambda count: cantilever(count, stresses=True),
 }
 
 
-COUNTS = (100, 1000, 20000), (100, 1000), (200,), (100, 1000), (100, 2000)
+COUNTS = (100, 1000, 20000), (100, 1000), (200,), (6,), (100, 1000), (100, 2000)
 
 
 def measure(name, count):
@@ -110,3 +131,6 @@ if __name__ == "__main__":
         for name, counts in zip(PROBLEMS, COUNTS, strict=True):
             for count in counts:
                 subprocess.run([sys.executable, __file__, name, str(count)], check=True)
+        print("\nThe ranges of 2,001 bar forces:")
+        force_ranges(cr.Interval)
+        force_ranges(cr.Ellipsoid)

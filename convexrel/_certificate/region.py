@@ -7,6 +7,7 @@ from convexrel._certificate.arithmetic import ONE, ZERO, Range, ival
 from convexrel._certificate.ball import Ball
 from convexrel._certificate.operations import Linear
 from convexrel._certificate.program import Term
+from convexrel._errors import InputError
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.sets import Ellipsoid, Fixed, Mixed, Parallelepiped
 
@@ -37,6 +38,11 @@ class Region:
             if isinstance(part, Ellipsoid) and part.dimension > 1:
                 self.balls.append(Ball(rows, _correlation(part), is_fixed=part is not leaf))
                 self.boxed[rows] = False
+            elif part._norm.in_ball.any():  # taken for a box, it would give a false proof
+                raise InputError(
+                    f"certify cannot enclose the {type(part).__name__} of {part.names[0]!r}. "
+                    "Use reliability_index, or an Interval or Ellipsoid that holds the set."
+                )
             start = rows.stop
 
     def bounds(self, size: float) -> tuple[Array, Array]:

@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 
 import convexrel as cr
 from convexrel._certificate import prover
+from convexrel._uncertainty.convex import ConvexSet
+from convexrel._uncertainty.norm import Norm
 
 W = cr.Interval("W", lower=0.5, upper=1.3, nominal=1)
 UPWARD = cr.Interval("x", lower=0, upper=2, nominal=0)
@@ -136,3 +138,12 @@ def test_no_grid_refutes_many_more(seed, searches, monkeypatch):
     if not searches:
         monkeypatch.setattr(prover, "search_globally", lambda problem, deadline: ([], False))
     check_against_a_grid(seed)
+
+
+def test_a_set_of_an_unknown_kind_is_not_taken_for_a_box():
+    class Disc(ConvexSet):
+        def __init__(self):
+            super().__init__(("a", "b"), np.zeros(2), np.ones(2), (), Norm([2]))
+
+    with pytest.raises(cr.InputError, match="cannot enclose the Disc of 'a'"):
+        cr.certify("3 - a - b", Disc())

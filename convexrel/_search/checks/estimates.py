@@ -80,9 +80,12 @@ class Estimates:
         lowest = self._lowest_calls()
         sizes, plane_at_zero = norm.sizes(lowest.points), centre.least(norm, 0.0)
         shifts = lowest.values - centre.values - np.vecdot(centre.slopes, lowest.points)
+        is_collapse = lowest.values == -np.inf  # a failed call that counts as failure of all checks
+        shifts[is_collapse] = 0.0
         with np.errstate(divide="ignore", invalid="ignore"):
             by_plane = (plane_at_zero + shifts) / np.abs(plane_at_zero - centre.least(norm, 1.0))
             by_call = sizes * self._at_zero / (self._at_zero - lowest.values)
+        by_plane[is_collapse] = np.fmin(by_plane, sizes)[is_collapse]
         has_fallen = (lowest.values < self._at_zero) & np.isfinite(lowest.values) & (sizes > 0)
         by_plane[self._is_tested & has_fallen] = np.nan
         return np.asarray(self._signs * np.fmin(by_plane, np.where(has_fallen, by_call, np.inf)))

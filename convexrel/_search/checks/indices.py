@@ -40,7 +40,8 @@ def check_indices(
     is_exact = np.array([name in solved for name in checks])
     # No check of a series system fails before the system does.
     floor = index if problem.layout.combine == "min" else -math.inf
-    reach = max(required, floor if floor < math.inf else 0.0) or abs(index)
+    size = abs(index) if math.isfinite(index) else 1.0
+    reach = max(required, min(floor, size)) or size  # the set in which the checks are tested
     indices, is_unknown = np.full(len(terms), np.nan), ~is_exact
     solves_all = len(terms) <= effort.solved
     with contextlib.suppress(BudgetSpent):
