@@ -32,6 +32,7 @@ def index():
     return optimize.brentq(least, 0, 3, xtol=1e-7)
 
 
+@pytest.mark.slow
 def test_the_script(index, cli, capsys):
     script = runpy.run_path(EXAMPLES / "tower.py", run_name="__main__")
     assert script["result"].index == pytest.approx(index, rel=1e-3)

@@ -51,6 +51,7 @@ def test_a_solver_of_four_digits():
 
 
 @pytest.mark.parametrize("is_failure", [False, True])
+@pytest.mark.slow
 def test_failed_calls_in_a_hybrid_analysis(is_failure):
     g = cr.Model(lambda u, a: 3 - u + math.sqrt(a + 0.5), failed_call_is_failure=is_failure)
     with pytest.warns(cr.ConvergenceWarning, match="not established at a = -"):

@@ -80,7 +80,10 @@ def test_the_girder_takes_a_tenth_of_the_calls_of_a_double_loop(loads):
 
 @pytest.mark.parametrize(
     ("g", "most"),
-    [("7 - (a + x)^2 - (b + y)", 6000), (lambda x, y, a, b: 7 - (a + x) ** 2 - (b + y), 800)],
+    [
+        pytest.param("7 - (a + x)^2 - (b + y)", 6000, marks=pytest.mark.slow),
+        (lambda x, y, a, b: 7 - (a + x) ** 2 - (b + y), 800),
+    ],
 )
 def test_it_says_when_the_probability_counts_one_of_two_design_points(g, most):
     random = cr.Random({"x": cr.Normal(0, 1), "y": cr.Normal(0, 2)})

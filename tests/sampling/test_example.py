@@ -10,6 +10,7 @@ from scipy import stats
 EXAMPLE = Path(__file__).parents[2] / "examples" / "failure_probability.py"
 
 
+@pytest.mark.slow
 def test_every_method_agrees_with_quadrature_over_all_but_the_live_load():
     results = runpy.run_path(str(EXAMPLE))["results"]
     nodes, weights = np.polynomial.hermite_e.hermegauss(40)

@@ -62,6 +62,7 @@ def test_a_hidden_region_without_values_is_found_and_reported():
     assert result.pf_bounds == pytest.approx((tail(3.5), domain.pf), rel=0.2)
 
 
+@pytest.mark.slow
 def test_importance_sampling_doubts_a_mode_that_it_cannot_hit():
     domain = DOMAINS[NEEDLE]
     with pytest.warns(cr.ConvergenceWarning, match="do not describe the failure domain"):

@@ -58,7 +58,13 @@ def test_form_gives_the_right_index_on_awkward_input(case):
     assert cr.reliability_index(g, inputs, method="form").index == pytest.approx(index, rel=1e-4)
 
 
-@pytest.mark.parametrize("method", [*SCHEMES, "direct", "form"])
+@pytest.mark.parametrize(
+    "method",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * (name == "kriging"))
+        for name in (*SCHEMES, "direct", "form")
+    ],
+)
 @pytest.mark.parametrize(
     ("g", "inputs"),
     [

@@ -32,6 +32,7 @@ def histogram():
 @pytest.mark.parametrize(
     "make", [mixture, histogram, pytest.param(lambda: TwoSteps(a=0, b=3)(), marks=pytest.mark.slow)]
 )
+@pytest.mark.slow
 def test_a_median_in_a_gap(make):
     """Each is uniform on [0, 1] and [2, 3]."""
     inputs = cr.Random({"x": make()})
