@@ -21,7 +21,7 @@ from convexrel._search.conclusion import solve
 from convexrel._search.problem import Root
 
 _DEFAULT_LIMIT, _MOST_CALLS = 500, 1500  # a fit costs the cube of the calls
-_SEARCH_CALLS, _SEARCH_CALLS_EACH, _SEARCH_TOL = 40, 8, 1e-2
+_SEARCH_CALLS, _SEARCH_CALLS_EACH, _SEARCH_TOL = 20, 6, 1e-2
 _MOST_RESUMPTIONS = 2  # of the search, from calls that the surrogate did not expect
 # A batch does not depend on the workers, so that neither does the result.
 _LEAST_BATCH, _CALLS_FOR_ONE_MORE = 4, 12
