@@ -32,7 +32,8 @@ def without_round_off(problem: Problem, size: float, count: int) -> Problem:
         jumps = np.count_nonzero(np.abs(np.diff(close, axis=0)) > least_jump, axis=0)
     # Round-off may also be exactly 0 at most points. Then only the other outputs give it a scale.
     is_still = (close == close[0]).all(axis=0) & (ranges <= LAST_PLACES * largest)
-    bands = np.maximum(BAND * ranges, LAST_PLACES * largest) * ((jumps >= LEAST_JUMPS) | is_still)
+    is_round_off = (jumps >= LEAST_JUMPS) | is_still
+    bands = np.where(is_round_off, np.maximum(BAND * ranges, LAST_PLACES * largest), 0.0)
     return _Flattened(problem, bands) if bands.any() else problem
 
 
