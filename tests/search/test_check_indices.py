@@ -39,8 +39,10 @@ def test_a_footbridge_as_a_function(reserve, seed):
     result = cr.reliability_index(bridge.margins, bridge.inputs, seed=seed)
     assert result.index == pytest.approx(min(bridge.indices.values()), rel=1e-4)
     for name, index in bridge.indices.items():
-        if index < 2 or not math.isnan(result.components[name]):
+        if index < 2:
             assert result.components[name] == pytest.approx(index, rel=1e-3), name
+        else:
+            assert 1 < result.components[name] <= 1.001 * index, name
 
 
 def test_of_a_truss_every_check_that_is_shown_or_fails_is_solved():

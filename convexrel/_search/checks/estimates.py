@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,6 +47,7 @@ class Estimates:
         self._at_zero = self._worst.centre.least(problem.norm, 0.0)
         self._rounding = self._modes.rounding(self._worst.centre.values)
         self._is_tested = np.zeros(len(terms), dtype=bool)
+        self._doubts, self._allowances = np.full(len(terms), np.inf), np.zeros(len(terms))
         self._judge_planes(is_sampled=False)
 
     def test(self, wanted: Mask) -> None:
@@ -53,31 +55,32 @@ class Estimates:
 
         With fixed sets every check has such a call, since its plane holds only for their centre.
         """
-        problem, has_fixed = self._problem, self._problem.norm.has_fixed
+        problem, evaluator = self._problem, self._problem.evaluator
         with contextlib.suppress(BudgetSpent):
             sample(problem, self._size, min(problem.dimension + 1, SAMPLES))
             self._judge_planes(is_sampled=True)
-            rows, evaluator = (
-                self._lowest(wanted & (self._may_fail | self.is_untested)),
-                problem.evaluator,
-            )
+            rows = self._lowest(wanted & (self._may_fail | self.is_untested))
             # The tests may take as many calls as the search has.
             calls = math.inf if evaluator.model.cheap else max(evaluator.consulted, MOST_WATCHED)
-            count = affordable(
-                problem, self._worst.extremes(rows), min(calls, evaluator.calls_left)
-            )
+            calls = min(calls, evaluator.calls_left)
+            count = affordable(problem, self._worst.extremes(rows), calls)
             self._test_at_worst_points(rows[:count])
-            if has_fixed:
-                self.is_untested |= turns_along_fixed(self._modes, self._size).any(axis=1)
-                self._search(
-                    self._lowest(wanted & (self.in_doubt | self.is_untested))[:MOST_WATCHED]
-                )
+            if problem.norm.has_fixed:
+                turns = turns_along_fixed(self._modes, self._size).any(axis=1)
+                self.is_untested |= turns
+                rows = self._lowest(wanted & (self.in_doubt | self.is_untested))
+                self._search(rows[:MOST_WATCHED])
                 self._measure_at_zero(np.flatnonzero(self._is_tested))
+                # The others, if they are not in doubt, are estimated on the safe side.
+                rows = rows[MOST_WATCHED:][~self.in_doubt[rows[MOST_WATCHED:]]]
+                self.is_untested[rows] = turns[rows] | ~np.isfinite(self._doubts[rows])
+                self._allowances[rows] = np.where(self.is_untested[rows], 0.0, self._doubts[rows])
 
     def indices(self) -> Array:
         """The root on the ray of each check's lowest call, or of its plane through that call."""
         norm, centre = self._problem.norm, self._worst.centre
         lowest = self._lowest_calls()
+        lowest = replace(lowest, values=lowest.values - self._allowances)
         sizes, plane_at_zero = norm.sizes(lowest.points), centre.least(norm, 0.0)
         shifts = lowest.values - centre.values - np.vecdot(centre.slopes, lowest.points)
         is_collapse = lowest.values == -np.inf  # a failed call that counts as failure of all checks
@@ -129,7 +132,7 @@ class Estimates:
         lowest = self._lowest_calls().values[rows]
         self.in_doubt[rows] = (lowest > 0) & ~(lowest > doubts)
         self.is_untested[rows] &= ~(errors < NEGLIGIBLE * self._falls[rows] + self._rounding[rows])
-        self._is_tested[rows] = True
+        self._is_tested[rows], self._doubts[rows] = True, doubts
 
     def _search(self, rows: Indices) -> None:
         if len(rows):
