@@ -66,7 +66,7 @@ class Estimates:
             count = affordable(problem, self._worst.extremes(rows), calls)
             self._test_at_worst_points(rows[:count])
             if problem.norm.has_fixed:
-                turns = turns_along_fixed(self._modes, self._size).any(axis=1)
+                turns = np.asarray(turns_along_fixed(self._modes, self._size).any(axis=1))
                 self.is_untested |= turns
                 rows = self._lowest(wanted & (self.in_doubt | self.is_untested))
                 self._search(rows[:MOST_WATCHED])
