@@ -1,5 +1,6 @@
 """What a result says of the checks that do not govern."""
 
+import itertools
 import math
 import subprocess
 import sys
@@ -107,6 +108,29 @@ def test_no_check_that_fails_at_a_corner_is_listed_above_1(seed):
     result = cr.reliability_index(lambda x: constants - x[0] * (0.1 + lines @ x[1:]), inputs)
     indices = (constants / (0.1 + lines.clip(min=0).sum(axis=1)) - 1) / 0.5
     assert_none_reassures(result, {f"g{at + 1}": index for at, index in enumerate(indices)})
+
+
+@pytest.mark.parametrize(("count", "wind", "seed"), [(40, 0, 0), (100, 0.4, 1)])
+def test_slopes_that_change_sign_with_the_load_pattern_reassure_nobody(count, wind, seed):
+    rng = np.random.default_rng(seed)
+    crowd, gusts = rng.normal(size=(2, count, 5)) * [[[1]], [[wind]]]
+    dead = rng.uniform(0.5, 1.5, count)
+    inputs = cr.Mixed(
+        cr.Interval(["q", "d"], lower=[0.7, 1], upper=[1.4, 1.1], nominal=1),
+        cr.Interval(["f", "w"], [1, 0], [0.08, 1]),
+        cr.Fixed(cr.Interval([f"s{i}" for i in range(5)], lower=0, upper=1)),
+    )
+
+    def demands(x):
+        return (dead * x[1] + (x[0] * crowd + x[3] * gusts) @ x[4:]) / x[2]
+
+    corners = itertools.product(*zip(inputs.lower, inputs.upper, strict=True))
+    worst = np.max([demands(np.array(corner)) for corner in corners], axis=0)
+    capacities = np.maximum(worst * rng.uniform(0.85, 1.5, count), 1.02 * demands(inputs.center))
+    result = cr.reliability_index(lambda x: 1 - demands(x) / capacities, inputs, seed=seed)
+    failing = np.flatnonzero(capacities < 0.999 * worst)
+    assert len(failing) > 5
+    assert not [at for at in failing if result.components[f"g{at + 1}"] > 1]
 
 
 def test_sensitivities_lead_with_the_variables_that_grow():

@@ -19,7 +19,6 @@ from convexrel._search.settings import (
     DEFAULT_TOL,
     MOST_WATCHED,
     NEARLY_CRITICAL,
-    NEGLIGIBLE,
     ROUND_OFF,
     SAFETY_FACTOR,
 )
@@ -66,15 +65,7 @@ class Estimates:
             count = affordable(problem, self._worst.extremes(rows), calls)
             self._test_at_worst_points(rows[:count])
             if problem.norm.has_fixed:
-                turns = np.asarray(turns_along_fixed(self._modes, self._size).any(axis=1))
-                self.is_untested |= turns
-                rows = self._lowest(wanted & (self.in_doubt | self.is_untested))
-                self._search(rows[:MOST_WATCHED])
-                self._measure_at_zero(np.flatnonzero(self._is_tested))
-                # The others, if they are not in doubt, are estimated on the safe side.
-                rows = rows[MOST_WATCHED:][~self.in_doubt[rows[MOST_WATCHED:]]]
-                self.is_untested[rows] = turns[rows] | ~np.isfinite(self._doubts[rows])
-                self._allowances[rows] = np.where(self.is_untested[rows], 0.0, self._doubts[rows])
+                self._search_bent_checks(wanted)
 
     def indices(self) -> Array:
         """The root on the ray of each check's lowest call, or of its plane through that call."""
@@ -131,14 +122,37 @@ class Estimates:
         doubts = np.maximum(doubts, self._below[rows]) + np.maximum(SAFETY_FACTOR * errors, -errors)
         lowest = self._lowest_calls().values[rows]
         self.in_doubt[rows] = (lowest > 0) & ~(lowest > doubts)
-        self.is_untested[rows] &= ~(errors < NEGLIGIBLE * self._falls[rows] + self._rounding[rows])
+        self.is_untested[rows] |= self._problem.norm.has_fixed & ~(
+            np.abs(errors) <= DEFAULT_TOL * self._falls[rows] + self._rounding[rows]
+        )
         self._is_tested[rows], self._doubts[rows] = True, doubts
 
-    def _search(self, rows: Indices) -> None:
-        if len(rows):
-            found = worst_cases(self._problem, self._size, AUTO, [self._terms[r] for r in rows])
-            self.in_doubt[rows] = self.is_untested[rows] = ~found.converged & (found.values > 0)
-            self._is_tested[rows] = True
+    def _search_bent_checks(self, wanted: Mask) -> None:
+        """Search the lowest checks that are not affine, and doubt the others.
+
+        One call cannot settle such a check, even if its plane was right there: in another case of
+        the fixed sets some slopes change sign, and their errors may cancel.
+        """
+        turns = np.asarray(turns_along_fixed(self._modes, self._size).any(axis=1))
+        self.is_untested |= turns
+        rows = self._lowest(wanted & (self.in_doubt | self.is_untested))
+        count = affordable(self._problem, self._worst.extremes(rows), MOST_WATCHED)
+        searched, others = rows[:count], rows[count:]
+        if count:
+            found = worst_cases(self._problem, self._size, AUTO, [self._terms[r] for r in searched])
+            is_open = ~found.converged & (found.values > 0)
+            self.in_doubt[searched] = self.is_untested[searched] = is_open
+            self._is_tested[searched] = True
+            # A check that is only just safe may have a lower minimum, as under the opposite wind.
+            is_close = (found.values > 0) & (found.values < self._misfits[searched] / 2)
+            for row in searched[is_close][:MOST_WATCHED]:
+                worst_cases(self._problem, self._size, AUTO, [self._terms[row]], ceiling=0.0)
+        self._measure_at_zero(np.flatnonzero(self._is_tested))
+        # Any other that is clearly safe is estimated on the safe side.
+        doubts = np.maximum(self._doubts, SAFETY_FACTOR * np.maximum(*self._worst.misfits()))
+        safe = others[(self._lowest_calls().values > doubts)[others] & ~turns[others]]
+        self.is_untested[others] = True
+        self.is_untested[safe], self._allowances[safe] = False, doubts[safe]
 
     def _measure_at_zero(self, rows: Indices) -> None:
         """Each check at its own worst case of the fixed sets, with the others at their centres."""
