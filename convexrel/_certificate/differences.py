@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 
-from convexrel._models.formula.tape import Node
+from convexrel._expressions.tape import Node
 
 Part = tuple[str, float]  # a number by its value, or else a position with its sign
 Parts = frozenset[tuple[Part, int]]

@@ -12,7 +12,7 @@ from convexrel._certificate.choices import Angle, Comparison, Guarded, Sign, Whe
 from convexrel._certificate.curves import Function, Power
 from convexrel._certificate.differences import Differences
 from convexrel._certificate.program import Program, Term
-from convexrel._models.formula.tape import Node, Tape, derivative
+from convexrel._expressions.tape import Node, Tape, derivative
 
 _LESS = {"StrictLessThan": Comparison(True, False), "LessThan": Comparison(True, True)}
 _GREATER = {"StrictGreaterThan": Comparison(True, False), "GreaterThan": Comparison(True, True)}

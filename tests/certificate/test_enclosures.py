@@ -15,8 +15,8 @@ from convexrel._certificate.curves import BENDING
 from convexrel._certificate.logarithms import in_logarithms
 from convexrel._certificate.program import Program, Term
 from convexrel._certificate.translation import term_of
+from convexrel._expressions.tape import UNARY
 from convexrel._models.binding import bind
-from convexrel._models.formula.tape import UNARY
 
 NOISE = mp.mpf(10) ** -80  # mpmath's own rounding, relative
 

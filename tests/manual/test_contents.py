@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import convexrel as cr
-from convexrel._models.formula.vocabulary import FUNCTIONS
+from convexrel._expressions.vocabulary import FUNCTIONS
 from convexrel._results.base import Claim, Status
 
 ROOT = Path(__file__).parents[2]

@@ -7,8 +7,8 @@ import pytest
 import sympy
 
 import convexrel as cr
+from convexrel._expressions.parser import MAX_DEPTH, MAX_LENGTH
 from convexrel._models.binding import bind
-from convexrel._models.formula.parser import MAX_DEPTH, MAX_LENGTH
 
 
 def value(formula, point=None):

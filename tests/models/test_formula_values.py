@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from convexrel._expressions.vocabulary import FUNCTIONS
 from convexrel._models.binding import bind
-from convexrel._models.formula.vocabulary import FUNCTIONS
 
 PYTHON = {
     **{name: getattr(math, name) for name in FUNCTIONS if hasattr(math, name)},

@@ -6,9 +6,9 @@ from exact_formulas import formulas
 from hypothesis import given
 
 import convexrel as cr
-from convexrel._models.formula import chains
-from convexrel._models.formula.parser import MAX_LENGTH, parse
-from convexrel._models.formula.tape import Tape
+from convexrel._expressions import chains
+from convexrel._expressions.parser import MAX_LENGTH, parse
+from convexrel._expressions.tape import Tape
 
 LONG = {
     "sum": ("15000" + "-x" * 3000, 12000, -3000),

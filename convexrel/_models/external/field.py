@@ -9,9 +9,9 @@ import sympy
 
 from convexrel._arrays import Array
 from convexrel._errors import FailedCall, InputError
+from convexrel._expressions.parser import parse
+from convexrel._expressions.tape import Tape
 from convexrel._models.external.formats import DEFAULT, NumberFormat, Written
-from convexrel._models.formula.parser import parse
-from convexrel._models.formula.tape import Tape
 
 NEWTON_STEPS = 6
 EXACT = 1e-3  # of the last digit

@@ -13,8 +13,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from convexrel._arrays import Array
+from convexrel._expressions.tape import Node, Tape
 from convexrel._models.base import LimitState, Outcome
-from convexrel._models.formula.tape import Node, Tape
 from convexrel._models.layout import Combine, Layout
 
 _MOST_BRANCHES = 32

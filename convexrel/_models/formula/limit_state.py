@@ -7,10 +7,10 @@ import sympy
 
 from convexrel._arrays import Array
 from convexrel._errors import InputError
+from convexrel._expressions.parser import parse
+from convexrel._expressions.tape import Tape
 from convexrel._models.base import LimitState, Outcome
 from convexrel._models.formula.branches import branched
-from convexrel._models.formula.parser import parse
-from convexrel._models.formula.tape import Tape
 from convexrel._models.layout import Layout
 
 _ROWS_IN_CACHE = 2**14

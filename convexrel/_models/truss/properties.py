@@ -104,7 +104,7 @@ class _BarFormula:
     """A formula in a bar's own length or area, evaluated for all the bars that share it at once."""
 
     def __init__(self, users: dict[int, Quantity], names: Sequence[str], *, is_area: bool) -> None:
-        from convexrel._models.formula.tape import Tape
+        from convexrel._expressions.tape import Tape
 
         label, text, _ = next(iter(users.values()))
         own = [name for name in OWN[: 1 if is_area else 2] if name not in names]

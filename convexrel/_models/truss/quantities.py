@@ -59,7 +59,7 @@ class Quantities:
         self._variables, self._formulas = len(names), len(formulas)
         self._tape = None
         if formulas:
-            from convexrel._models.formula.tape import Tape
+            from convexrel._expressions.tape import Tape
 
             self._tape = Tape(formulas, names)
 
@@ -89,7 +89,7 @@ class Quantities:
 
 def read_formula(label: str, text: str, names: Sequence[str]) -> Any:
     """The sympy expression of a quantity's text."""
-    from convexrel._models.formula.parser import parse
+    from convexrel._expressions.parser import parse
 
     try:
         return parse(text, names)

@@ -13,9 +13,9 @@ import numpy as np
 import sympy
 
 from convexrel._errors import InputError, unknown_name
-from convexrel._models.formula import chains
-from convexrel._models.formula.tape import Tape
-from convexrel._models.formula.vocabulary import (
+from convexrel._expressions import chains
+from convexrel._expressions.tape import Tape
+from convexrel._expressions.vocabulary import (
     COMPARISONS,
     FUNCTIONS,
     negative,

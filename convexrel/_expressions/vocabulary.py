@@ -8,7 +8,7 @@ from functools import partial
 import sympy
 from sympy.functions.elementary.piecewise import ExprCondPair
 
-from convexrel._models.formula.tape import RECIPROCALS, UNARY
+from convexrel._expressions.tape import RECIPROCALS, UNARY
 
 Build = Callable[..., sympy.Expr]
 
