@@ -110,11 +110,27 @@ def test_no_check_that_fails_at_a_corner_is_listed_above_1(seed):
     assert_none_reassures(result, {f"g{at + 1}": index for at, index in enumerate(indices)})
 
 
-@pytest.mark.parametrize(("count", "wind", "seed"), [(40, 0, 0), (100, 0.4, 1)])
-def test_slopes_that_change_sign_with_the_load_pattern_reassure_nobody(count, wind, seed):
-    rng = np.random.default_rng(seed)
-    crowd, gusts = rng.normal(size=(2, count, 5)) * [[[1]], [[wind]]]
-    dead = rng.uniform(0.5, 1.5, count)
+def test_a_plane_that_is_right_by_chance_settles_no_check():
+    rng = np.random.default_rng(0)
+    crowd, dead = rng.normal(size=(40, 6)), rng.uniform(0.5, 1.5, 40)
+    pattern = crowd.clip(min=0).sum(axis=1)
+    capacities = (dead + pattern) * rng.uniform(1.0, 1.7, 40)
+    inputs = cr.Mixed(
+        cr.Interval(["q", "d"], lower=[0.9, 1], upper=[1.3, 1.1], nominal=1),
+        cr.Interval("f", 1, 0.08),
+        cr.Fixed(cr.Interval([f"s{i}" for i in range(6)], lower=0, upper=1)),
+    )
+    result = cr.reliability_index(
+        lambda x: 1 - (dead * x[1] + x[0] * (crowd @ x[3:])) / (capacities * x[2]), inputs
+    )
+    indices = (capacities - dead - pattern) / (0.08 * capacities + 0.1 * dead + 0.3 * pattern)
+    assert_none_reassures(result, {f"g{at + 1}": index for at, index in enumerate(indices)})
+
+
+def test_a_check_may_be_worst_under_the_opposite_wind():
+    rng = np.random.default_rng(1)
+    crowd, gusts = rng.normal(size=(2, 100, 5)) * [[[1]], [[0.4]]]
+    dead = rng.uniform(0.5, 1.5, 100)
     inputs = cr.Mixed(
         cr.Interval(["q", "d"], lower=[0.7, 1], upper=[1.4, 1.1], nominal=1),
         cr.Interval(["f", "w"], [1, 0], [0.08, 1]),
@@ -126,8 +142,8 @@ def test_slopes_that_change_sign_with_the_load_pattern_reassure_nobody(count, wi
 
     corners = itertools.product(*zip(inputs.lower, inputs.upper, strict=True))
     worst = np.max([demands(np.array(corner)) for corner in corners], axis=0)
-    capacities = np.maximum(worst * rng.uniform(0.85, 1.5, count), 1.02 * demands(inputs.center))
-    result = cr.reliability_index(lambda x: 1 - demands(x) / capacities, inputs, seed=seed)
+    capacities = np.maximum(worst * rng.uniform(0.85, 1.5, 100), 1.02 * demands(inputs.center))
+    result = cr.reliability_index(lambda x: 1 - demands(x) / capacities, inputs, seed=1)
     failing = np.flatnonzero(capacities < 0.999 * worst)
     assert len(failing) > 5
     assert not [at for at in failing if result.components[f"g{at + 1}"] > 1]
