@@ -10,6 +10,7 @@ if _typing.TYPE_CHECKING:
     from convexrel._analyses.bounds import response_bounds
     from convexrel._analyses.certify import certify
     from convexrel._analyses.compare import compare
+    from convexrel._analyses.compare_sets import compare_sets
     from convexrel._analyses.design import optimize_design
     from convexrel._analyses.hybrid import hybrid_reliability
     from convexrel._analyses.index import reliability_index
@@ -30,6 +31,7 @@ if _typing.TYPE_CHECKING:
     from convexrel._results.hybrid import HybridResult
     from convexrel._results.index import IndexResult
     from convexrel._results.probability import ProbabilityResult
+    from convexrel._results.set_comparison import SetComparison
     from convexrel._uncertainty.marginals import (
         Exponential,
         Gamma,
@@ -40,7 +42,14 @@ if _typing.TYPE_CHECKING:
         Weibull,
     )
     from convexrel._uncertainty.random import Random
-    from convexrel._uncertainty.sets import Ellipsoid, Fixed, Interval, Mixed, Parallelepiped
+    from convexrel._uncertainty.sets.correlated import Ellipsoid, Parallelepiped
+    from convexrel._uncertainty.sets.custom import CustomSet
+    from convexrel._uncertainty.sets.field import Field
+    from convexrel._uncertainty.sets.intersection import Intersection
+    from convexrel._uncertainty.sets.interval import Interval
+    from convexrel._uncertainty.sets.mixed import Fixed, Mixed
+    from convexrel._uncertainty.sets.polytope import Polytope
+    from convexrel._uncertainty.sets.superellipsoid import Superellipsoid
 
 __all__ = [
     "BoundsResult",
@@ -48,17 +57,20 @@ __all__ = [
     "Choice",
     "Comparison",
     "ConvergenceWarning",
+    "CustomSet",
     "DesignResult",
     "Ellipsoid",
     "Exponential",
     "ExternalModel",
     "FailedCall",
+    "Field",
     "Fixed",
     "Gamma",
     "Gumbel",
     "HybridResult",
     "IndexResult",
     "InputError",
+    "Intersection",
     "Interval",
     "Lognormal",
     "Mixed",
@@ -67,14 +79,18 @@ __all__ = [
     "Parallel",
     "Parallelepiped",
     "PenaltyObjective",
+    "Polytope",
     "ProbabilityResult",
     "Random",
     "Series",
+    "SetComparison",
+    "Superellipsoid",
     "Truss",
     "Uniform",
     "Weibull",
     "certify",
     "compare",
+    "compare_sets",
     "failure_probability",
     "hybrid_reliability",
     "methods",
@@ -92,6 +108,7 @@ _MODULES = {
     "_analyses.bounds": ["response_bounds"],
     "_analyses.certify": ["certify"],
     "_analyses.compare": ["compare"],
+    "_analyses.compare_sets": ["compare_sets"],
     "_analyses.design": ["optimize_design"],
     "_analyses.hybrid": ["hybrid_reliability"],
     "_analyses.index": ["reliability_index"],
@@ -112,6 +129,7 @@ _MODULES = {
     "_results.hybrid": ["HybridResult"],
     "_results.index": ["IndexResult"],
     "_results.probability": ["ProbabilityResult"],
+    "_results.set_comparison": ["SetComparison"],
     "_uncertainty.marginals": [
         "Exponential",
         "Gamma",
@@ -122,7 +140,14 @@ _MODULES = {
         "Weibull",
     ],
     "_uncertainty.random": ["Random"],
-    "_uncertainty.sets": ["Ellipsoid", "Fixed", "Interval", "Mixed", "Parallelepiped"],
+    "_uncertainty.sets.correlated": ["Ellipsoid", "Parallelepiped"],
+    "_uncertainty.sets.custom": ["CustomSet"],
+    "_uncertainty.sets.field": ["Field"],
+    "_uncertainty.sets.intersection": ["Intersection"],
+    "_uncertainty.sets.interval": ["Interval"],
+    "_uncertainty.sets.mixed": ["Fixed", "Mixed"],
+    "_uncertainty.sets.polytope": ["Polytope"],
+    "_uncertainty.sets.superellipsoid": ["Superellipsoid"],
 }
 
 _check_optimizers()

@@ -41,7 +41,7 @@ def response_bounds(
     Args:
         g: Any response, in any of the forms that `reliability_index` takes. If it returns
             several outputs, each gets a range of its own, and g is the least of them.
-        convex_set: An `Interval`, `Ellipsoid`, `Parallelepiped` or `Mixed`.
+        convex_set: Any convex set.
         scale: The factor by which the set is scaled about its centre. Several give the
             robustness curve, whose lower bound crosses zero at η.
         side: "lower" or "upper" searches for that bound alone, and leaves the other NaN.

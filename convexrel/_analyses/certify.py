@@ -26,7 +26,8 @@ def certify(
     Args:
         formula: The limit state, whose failure is g <= 0: text, a sympy expression, a `Truss`,
             or a `Series` or `Parallel` of those.
-        convex_set: An `Interval`, `Ellipsoid`, `Parallelepiped` or `Mixed`.
+        convex_set: Any but a `Field`, a `CustomSet`, or a `Polytope` of vertices in more than six
+            variables.
         tol: The width at which the bracket counts as closed, relative to the index.
         max_seconds: When to stop with a bracket that is wider, but still true.
         seed: The seed of the search for a failing point. It gives the same result again, unless

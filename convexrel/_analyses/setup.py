@@ -7,8 +7,8 @@ from convexrel._models.binding import G, bind
 from convexrel._uncertainty.base import Uncertainty
 
 _IN_WORDS = {
-    "Uncertainty": "an Interval, Ellipsoid, Parallelepiped, Mixed or Random",
-    "ConvexSet": "an Interval, Ellipsoid, Parallelepiped or Mixed",
+    "Uncertainty": "an Interval, an Ellipsoid, another convex set or a Random",
+    "ConvexSet": "an Interval, an Ellipsoid or another convex set",
     "Random": "a Random",
 }
 

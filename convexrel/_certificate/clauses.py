@@ -82,10 +82,12 @@ def blend(region: Region, size: float, forms: Sequence[Form], midpoint: Array) -
     low, high = (end[:, 0] for end in region.bounds(size))
     constants = np.array([form.center[box] for form in forms])
     constants += slopes @ ((low + high) / 2 - midpoint[:, box])
+    halves = (high - low) / 2
     for ball in region.balls:
         slopes[:, ball.rows] = slopes[:, ball.rows] @ ball.factor
-    slopes *= (high - low) / 2
-    scales = region.norm.block_lengths(slopes).sum(axis=1) + np.abs(constants)
+        halves[ball.rows] = ball.size_at(size)
+    slopes *= halves
+    scales = region.outer.block_lengths(slopes).sum(axis=1) + np.abs(constants)
     slopes, constants = slopes / scales[:, None], constants / scales
     if not np.isfinite(slopes + constants[:, None]).all():
         return [1.0] * len(forms)
@@ -94,8 +96,8 @@ def blend(region: Region, size: float, forms: Sequence[Form], midpoint: Array) -
 
     def shortfall(shares: Array) -> tuple[float, Array]:
         direction = shares @ slopes
-        lengths = np.sqrt(region.norm.block_sums(direction**2) + 1e-14)
-        gradient = slopes @ (direction / lengths[region.norm.block_of]) - constants
+        lengths = np.sqrt(region.outer.block_sums(direction**2) + 1e-14)
+        gradient = slopes @ (direction / lengths[region.outer.block_of]) - constants
         return float(lengths.sum() - shares @ constants), gradient
 
     found = slsqp(

@@ -1,24 +1,22 @@
 """Shrink boxes to the part of the scaled set in which a plane lies at or below zero."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._certificate.affine import Form
 from convexrel._certificate.arithmetic import ZERO, Range, column_sums, ival
+from convexrel._certificate.bodies.base import Body, Support
 from convexrel._certificate.region import Region
 
 
 def cut_to_set(region: Region, size: float, low: Array, high: Array) -> tuple[Array, Array]:
     """Boxes that hold the same points of the scaled set. An empty one has a low above its high."""
-    if not region.balls:
-        return low, high
-    nearest, multipliers = region.nearest(low, high), np.zeros_like(low)
-    for ball in region.balls:
-        multipliers[ball.rows] = -ball.inverse @ nearest[ball.rows]
-    for ball in region.balls:  # one at a time, or the room in one would hide the excess of another
-        own = np.zeros_like(low)
-        own[ball.rows] = multipliers[ball.rows]
-        low, high = _cut(region, size, low, high, ZERO, np.zeros_like(low), own)
+    planes = [b.facing(low[b.rows], high[b.rows], b.size_at(size)) for b in region.bodies]
+    # One at a time, or the room in one body would hide the excess of another.
+    for held in zip(region.bodies, planes, strict=True):
+        low, high = _cut(size, low, high, ZERO, np.zeros_like(low), [held])
     return low, high
 
 
@@ -28,41 +26,48 @@ def cut_by_form(
     """Boxes that hold all points of the scaled set with form <= 0, and the likeliest of those."""
     slopes = form.slopes
     lowest = np.where(slopes > 0, low, np.where(slopes < 0, high, np.clip(0.0, low, high)))
-    multipliers = np.zeros_like(low)
-    for ball in region.balls:
-        rows = ball.rows
-        lowest[rows], multipliers[rows] = ball.lowest(
-            slopes[rows], low[rows], high[rows], ball.size_at(size)
-        )
+    rest, held = slopes.copy(), []
+    for body in region.bodies:  # in an intersection, each gets what those before it have left
+        rows = body.rows
+        y, plane = body.lowest(rest[rows], low[rows], high[rows], body.size_at(size))
+        lowest[rows] = np.where((rest[rows] == slopes[rows]).all(axis=0), y, lowest[rows])
+        rest[rows] -= plane.slopes.lo
+        held.append((body, plane))
     constant = ival.Interval(form.center) - form.error
     constant = constant - column_sums(ival.Interval(slopes) * midpoint)
-    return *_cut(region, size, low, high, constant, slopes, multipliers), lowest
+    return *_cut(size, low, high, constant, slopes, held), lowest
 
 
 def _cut(
-    region: Region, size: float, low: Array, high: Array, constant: Range, slopes: Array, p: Array
+    size: float,
+    low: Array,
+    high: Array,
+    constant: Range,
+    slopes: Array,
+    held: Sequence[tuple[Body, Support]],
 ) -> tuple[Array, Array]:
-    """Keep the points of the scaled set with constant + slopes·y <= 0, for any multipliers p.
+    """Keep the points of the scaled set with constant + slopes·y <= 0, given any of its planes.
 
-    With q = slopes − p and |p|² = pᵀ R p, that sum is its Lagrangian lower bound plus terms that
-    cannot be negative: q y − min q y for each coordinate, and p·y + size |p| for each ball. So
+    With q the slopes less those of the planes, that sum is its Lagrangian lower bound plus terms
+    that cannot be negative: q y − min q y for each coordinate, and the value of each plane. So
     none of them exceeds the slack, which is minus the bound.
     """
-    q = ival.Interval(slopes) - p
+    least, most, bound = slopes.copy(), slopes.copy(), constant
+    for body, plane in held:
+        own = ival.Interval(least[body.rows], most[body.rows]) - plane.slopes
+        least[body.rows], most[body.rows] = own.lo, own.hi
+        bound = bound - body.size_at(size) * plane.reach
+    q = ival.Interval(least, most)
     terms = q * ival.Interval(low, high)
-    bound = constant + column_sums(terms)
-    images = [(ball, *ball.image(p[ball.rows])) for ball in region.balls if p[ball.rows].any()]
-    for ball, _, length in images:
-        bound = bound - ball.size_at(size) * length
+    bound = bound + column_sums(terms)
     slack = ival.Interval(-bound.lo)
     limits = (slack + terms.lo) / q
     low = np.fmax(low, np.where(q.hi < 0, limits.lo, np.nan))
     high = np.fmin(high, np.where(q.lo > 0, limits.hi, np.nan))
-    for ball, point, length in images:
-        # A ball's term is at least |p| / (2 size) times the squared distance from its least point.
-        rows, own_size = ball.rows, ball.size_at(size)
-        least = -own_size * point / length
-        reach = ival.sqrt(slack * (2 * own_size) / length)
-        low[rows] = np.fmax(low[rows], np.where(length.lo > 0, (least - reach).lo, np.nan))
-        high[rows] = np.fmin(high[rows], np.where(length.lo > 0, (least + reach).hi, np.nan))
+    for body, plane in held:
+        first, last = body.near_lowest(plane, slack, body.size_at(size))
+        low[body.rows], high[body.rows] = (
+            np.fmax(low[body.rows], first),
+            np.fmin(high[body.rows], last),
+        )
     return np.where(bound.lo > 0, np.inf, low), high

@@ -20,7 +20,7 @@ from convexrel._search.multistart.worst_cases import worst_fixed_point
 from convexrel._search.problem import Nearest, Problem
 from convexrel._search.settings import ONE_CHECK
 from convexrel._uncertainty.convex import ConvexSet
-from convexrel._uncertainty.sets import Fixed, Mixed
+from convexrel._uncertainty.sets.mixed import Fixed, Mixed
 
 _CLOUD = 1024
 
@@ -104,7 +104,7 @@ class WorstCase:
     def prove_safe_near(self, u: Array, size: float, deadline: float) -> bool:
         """Try the point of this size near u that does best in the scenarios."""
         norm, grows, own = self._region.norm, self._region.grows, self._region.norm.size(u)
-        offsets = 2 * (size - own) * norm.sample(_CLOUD, self._problem.rng)
+        offsets = 2 * (size - own) * norm.scatter(_CLOUD, self._problem.rng)
         outward = self._region.ray(u, np.array([size / own if own else 1.0]))
         points = norm.project(np.vstack([outward, outward + grows * offsets]), size)
         margins = [self._values(np.where(grows, points, each)) for each in self.scenarios or [u]]

@@ -168,6 +168,7 @@ class Proof:
 
     def _batch(self, clause: Program) -> int:
         numbers_in_a_box = len(clause.terms) * (self._region.dimension + 16) + clause.workspace
+        numbers_in_a_box += self._region.workspace
         batch = min(_LARGEST_BATCH, _NUMBERS_IN_A_SWEEP // numbers_in_a_box)
         if sum(2 * low.size for _, low, _ in self._stack) > _NUMBERS_IN_THE_STACK:
             batch //= 64  # the stack grows by no more than a batch at each level

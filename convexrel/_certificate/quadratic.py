@@ -22,7 +22,7 @@ _DESCENT_STEPS = 300
 def is_positive_quadratic(term: Term, region: Region, size: float) -> bool:
     """Whether a term that has a value is quadratic and is proved positive on the scaled set.
 
-    A lopsided interval is taken as the symmetric one that holds it.
+    All but the ellipsoids is taken as the symmetric box that holds it.
     """
     count = region.dimension
     program = Program([_without_root(term, ival.Interval(*region.bounds(size)))])
@@ -32,15 +32,16 @@ def is_positive_quadratic(term: Term, region: Region, size: float) -> bool:
     basis, gram = ival.Interval(np.eye(count)), ival.Interval(np.eye(count))
     for ball in region.balls:
         images = matrix_product(ball.correlation, ball.inverse_factor.T)
-        _assign(basis, ball.rows, images)
-        _assign(gram, ball.rows, matrix_product(ball.inverse_factor, images))
-    quadratic = _homogeneous(program, basis * region.norm.limits(size))
+        rows = slice(ball.rows[0], ball.rows[-1] + 1)
+        _assign(basis, rows, images)
+        _assign(gram, rows, matrix_product(ball.inverse_factor, images))
+    quadratic = _homogeneous(program, basis * region.outer_sizes(size))
     if not np.isfinite(quadratic.wid).all():
         return False
-    multipliers = _multipliers(middle(quadratic), Norm(region.norm.widths.tolist()))
+    multipliers = _multipliers(middle(quadratic), region.outer)
     # Adding μ (vᵀ G v − 1) for each block cannot raise the quadratic anywhere in the set.
     penalty = ival.Interval(np.zeros((count + 1, count + 1)))
-    _assign(penalty, slice(1, None), gram * multipliers[region.norm.block_of])
+    _assign(penalty, slice(1, None), gram * multipliers[region.outer.block_of])
     _assign(penalty, slice(0, 1), -column_sums(ival.Interval(multipliers[:, None])))
     return _is_positive_definite(quadratic + penalty)
 

@@ -65,7 +65,7 @@ class Witnesses:
             # A point of tangency can be verified only if it is hit exactly.
             rounded = [np.round(u, decimals) for decimals in range(8)]
             self.screen(
-                np.vstack([u + distances * self._region.norm.sample(_CLOUD, rng), *rounded])
+                np.vstack([u + distances * self._region.norm.scatter(_CLOUD, rng), *rounded])
             )
         if self.failure.size > size * (1 + tol / 8) > 0 and time.monotonic() < self._deadline:
             self.screen(self._into_corners(u, size * tol))

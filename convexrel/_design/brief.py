@@ -12,7 +12,7 @@ from convexrel._design.space import Design, Space
 from convexrel._errors import InputError
 from convexrel._slsqp import slsqp
 from convexrel._uncertainty.base import Uncertainty
-from convexrel._uncertainty.sets import Interval
+from convexrel._uncertainty.sets.interval import Interval
 
 CONSTRAINT_TOL = 1e-9  # relative to how much a constraint varies over the designs
 _SAMPLES = 16  # from which that is estimated

@@ -10,8 +10,8 @@ from convexrel._results.certificate import Certificate
 from convexrel._results.index import IndexResult
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
-from convexrel._uncertainty.norm import Norm
-from convexrel._uncertainty.sets import Interval, Mixed
+from convexrel._uncertainty.sets.interval import Interval
+from convexrel._uncertainty.sets.mixed import Mixed
 
 _Found = TypeVar("_Found", IndexResult, Certificate)
 
@@ -41,7 +41,7 @@ class Certain(ConvexSet):
     """No uncertain variable at all."""
 
     def __init__(self) -> None:
-        super().__init__((), np.empty(0), np.empty(0), (), Norm([]))
+        super().__init__((), np.empty(0), np.empty(0), ())
 
 
 class _AfterConstants(Uncertainty):

@@ -47,7 +47,7 @@ class Correction:
         decks = [each for each in leaves(model) if each.rounds_inputs]
         if not (decks and inputs):
             return None
-        nominal, lower, upper = np.hstack([_ranges(each) for each in inputs])
+        nominal, lower, upper = np.hstack([each._ranges() for each in inputs])
         for deck in decks:
             deck.set_ranges(nominal, lower, upper)
         correction = cls(model, nominal, lower, upper)
@@ -132,11 +132,3 @@ class Correction:
             share = steps / max(distance, steps.max(), _USUAL_STEP)
             errors += np.abs(tangent.slopes - first.slopes) * share * digits / 4
         return np.asarray(errors.sum(axis=1))
-
-
-def _ranges(inputs: Uncertainty) -> Array:
-    """Each variable's nominal value, and its least and greatest at a size of 1, as three rows."""
-    origin = np.zeros(inputs.dimension)
-    directions = inputs._jacobian(origin)
-    ends = [np.diag(inputs._physical(inputs._norm.extreme(sign * directions))) for sign in (-1, 1)]
-    return np.array([inputs._physical(origin), *ends])

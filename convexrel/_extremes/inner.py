@@ -22,7 +22,7 @@ from convexrel._search.problem import Problem
 from convexrel._search.settings import Effort
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.random import Random
-from convexrel._uncertainty.sets import Interval
+from convexrel._uncertainty.sets.interval import Interval
 
 if TYPE_CHECKING:
     from optimizers import Optimizer

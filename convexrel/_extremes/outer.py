@@ -14,7 +14,7 @@ from convexrel._models.layout import Layout
 from convexrel._search.problem import Problem
 from convexrel._search.problem.differences import difference_step, inward_steps, slopes_over
 from convexrel._search.problem.modes import Mode
-from convexrel._uncertainty.convex import ConvexSet
+from convexrel._uncertainty.base import Uncertainty
 
 AS_INFINITE = 1e9  # stands for a β of inf, which has no differences
 ALIGNED = 0.999  # the cosine between a design point and the gradient there, away from a kink
@@ -29,7 +29,20 @@ def outer_problem(inner: InnerLoop) -> Problem:
     options = Options(seed=inner.evaluator.options.seed, progress=False)
     evaluator = Evaluator(_Index(inner), names, options)
     evaluator.nominal(origin)
-    return Problem(evaluator, ConvexSet(names, origin, origin + 1, (), norm), 1.0, inner.tol)
+    return Problem(evaluator, _Coordinates(names, norm), 1.0, inner.tol)
+
+
+class _Coordinates(Uncertainty):
+    """Variables that are their own standard coordinates."""
+
+    def _physical(self, u: Array) -> Array:
+        return u
+
+    def _standard(self, x: Array) -> Array:
+        return x
+
+    def _jacobian(self, u: Array) -> Array:
+        return np.eye(self.dimension)
 
 
 class _Index(LimitState):

@@ -88,7 +88,7 @@ def _doubtful(state: SchemeState) -> Array:
     if not np.isfinite(norm.size(last.u)):
         return np.empty((0, norm.dimension))
     rng = np.random.default_rng(len(state.steps))  # `may_stop` and `sample` must see the same
-    points = norm.sample(_CANDIDATES, rng) * norm.limits(_INSIDE * norm.size(last.u))
+    points = norm.scatter(_CANDIDATES, rng) * norm.limits(_INSIDE * norm.size(last.u))
     scores = last.surface.scores(points)[0]
     return points[[scores.argmin()] if scores.min() < DEVIATIONS else []]
 

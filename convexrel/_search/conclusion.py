@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from convexrel._arrays import Array
 from convexrel._evaluation.evaluator import BudgetSpent
 from convexrel._results.base import Status, describe_point
 from convexrel._results.index import IndexResult
@@ -20,6 +21,7 @@ from convexrel._search.problem import Problem, Root
 from convexrel._search.problem.views import with_branches
 from convexrel._search.settings import DEFAULT_TOL, FIRST_REACH
 from convexrel._uncertainty.convex import ConvexSet
+from convexrel._uncertainty.sets.mixed import doubts
 
 if TYPE_CHECKING:
     from optimizers import Optimizer
@@ -160,6 +162,8 @@ def index_result(
     """Solve a problem and put the answer in the user's terms."""
     finding, status, checks = _solved_with_checks(problem, method, optimizer)
     inputs, roots = problem.inputs, finding.roots
+    if status is Status.CONVERGED and (doubt := doubts(inputs, roots[0].u, roots[0].gradient)):
+        finding, status = replace(finding, message=doubt), Status.NOT_CONVERGED
     result = IndexResult(
         index=problem.index_of(math.inf) if finding.no_failure else math.nan,
         status=status,
@@ -180,7 +184,7 @@ def index_result(
     nearest, sensitivities = roots[0], {}
     if isinstance(inputs, ConvexSet) and nearest.gradient is not None:
         slope = nearest.gradient * math.copysign(1, problem.g0)
-        sensitivities = inputs._sensitivities(nearest.u, slope)
+        sensitivities = inputs._sensitivities(nearest.u, slope, _own_gradient(problem, nearest))
     return replace(
         result,
         index=problem.index_of(nearest.size),
@@ -191,6 +195,15 @@ def index_result(
         sensitivities=sensitivities,
         importance_factors=inputs._importance(nearest.u, nearest.gradient),
     )
+
+
+def _own_gradient(problem: Problem, root: Root) -> Array | None:
+    """dg/dx at a design point, if the model supplies it and dg/du cannot tell it."""
+    evaluator = problem.evaluator
+    if not (problem.inputs._is_tied.any() and evaluator.model.has_gradient) or evaluator.correction:
+        return None
+    column = problem.layout.deciding_column(problem.beside(root.u))
+    return np.asarray(evaluator.gradient(problem.inputs._physical(root.u), [column])[0])
 
 
 def _solved_with_checks(

@@ -17,14 +17,13 @@ from convexrel._published_methods.penalty import (
 )
 from convexrel._surfaces.lopsided import evened
 from convexrel._surfaces.quadratic import Quadratic
-from convexrel._surfaces.roots import distinct, nearest_of, polish, solve_surface
+from convexrel._surfaces.roots import MOST_POLISHED, distinct, nearest_of, polish, solve_surface
 from convexrel._surfaces.surface import Fitted, General
 from convexrel._uncertainty.norm import Norm
 
 if TYPE_CHECKING:
     from optimizers import Optimizer
 
-_MOST_POLISHED = 100  # coordinates; beyond, the cubic cost of SLSQP outweighs all else
 # A candidate in [-1, 1]ⁿ is stretched by this and projected onto the set, to give a direction. Most
 # then lie on faces and vertices, as design points do, and the others still cover the interior.
 _OVERSHOOT = 4.0
@@ -68,7 +67,7 @@ class SurfaceSolver:
         With `local`, a quadratic's is the root that a polish reaches from the centre.
         """
         if surface(np.zeros(self.norm.dimension)) > 0:
-            can_polish = self.polish and self.norm.dimension <= _MOST_POLISHED
+            can_polish = self.polish and self.norm.dimension <= MOST_POLISHED
             curved = isinstance(surface, Quadratic) and surface.matrix.any()
             stay = local and can_polish and curved
             solution = self._from_center(surface) if stay else self._nearest(surface)
@@ -91,7 +90,7 @@ class SurfaceSolver:
         u = direct = roots[0] if roots else None
         winner = None if self.optimizer is None else self._optimize(surface, self.optimizer)
         if winner is not None and self.polish:
-            small = norm.dimension <= _MOST_POLISHED
+            small = norm.dimension <= MOST_POLISHED
             # A local polish cannot leave a wrong vertex, and too large an index is unsafe.
             u = nearest_of(norm, [polish(surface, norm, winner.u) if small else None, direct])
         elif winner is not None:

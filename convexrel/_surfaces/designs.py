@@ -46,7 +46,8 @@ def sample(problem: Problem, design: Array, anchor: Array) -> tuple[Array, Array
 
 def as_written(problem: Problem, points: Array) -> Array:
     """The nearest points that a deck's formats write exactly, where h needs no correction."""
-    if not problem.evaluator.correction:
+    # No point of a flat set has all its variables at written values.
+    if not problem.evaluator.correction or problem.inputs._is_tied.any():
         return points
     x = problem.inputs._physical(points)
     written = problem.evaluator.model.as_written(x)
@@ -71,7 +72,9 @@ def refuse_large_design(extra_points: int, what: str, advice: str) -> None:
 
 
 def coordinate_names(inputs: Uncertainty) -> tuple[str, ...]:
-    """The variable of each standard coordinate: all but the constants."""
+    """The variable of each standard coordinate, or u1, u2 and so on if some have none."""
+    if inputs._is_tied.any():
+        return tuple(f"u{at + 1}" for at in range(inputs.dimension))
     if inputs.dimension == len(inputs.names):
         return inputs.names
     varies = np.count_nonzero(inputs._jacobian(np.zeros(inputs.dimension)), axis=1)

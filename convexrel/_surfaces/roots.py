@@ -1,21 +1,34 @@
 """The nearest root of a surface that is normalised to 1 at the origin."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._search.local.separable import nearest_root
-from convexrel._slsqp import slsqp
-from convexrel._surfaces.lopsided import distance, evened, side_widths
+from convexrel._surfaces.lopsided import distance
 from convexrel._surfaces.quadratic import Quadratic
 from convexrel._surfaces.surface import Fitted
 from convexrel._uncertainty.norm import Norm
+from convexrel._uncertainty.shapes.decomposition import minimise
 
 _SCREENED_DIRECTIONS = 256
 _STARTS = 4
+_FARTHEST = 1e6  # times the start
+MOST_POLISHED = 100  # coordinates; beyond, the cubic cost of SLSQP outweighs all else
 _ROUNDING = 1e-12  # what SLSQP leaves of a coordinate that belongs at 0
 _APART = 0.25  # of the size
+
+
+class _OnePiece(NamedTuple):
+    surface: Fitted
+
+    def pieces(self, u: Array) -> Array:
+        return np.atleast_1d(self.surface(u))
+
+    def gradients(self, u: Array) -> Array:
+        return self.surface.gradient(u)[None]
 
 
 def nearest_of(norm: Norm, roots: list[Array | None]) -> Array | None:
@@ -28,14 +41,16 @@ def nearest_of(norm: Norm, roots: list[Array | None]) -> Array | None:
 def solve_surface(surface: Fitted, norm: Norm, rng: np.random.Generator) -> list[Array]:
     """The nearest root, and after it any other locally nearest ones that turn up.
 
-    It is exact for a quadratic, unless that has both cross terms and several blocks.
+    It is exact for a quadratic on intervals and ellipsoids, unless that has both cross terms and
+    several blocks.
     """
-    if isinstance(surface, Quadratic):
+    is_small = norm.dimension <= MOST_POLISHED
+    if isinstance(surface, Quadratic) and (norm.has_exact_lowest or not is_small):
         squares = surface.matrix.diagonal()
         if np.count_nonzero(surface.matrix) == np.count_nonzero(squares):
             root = nearest_root(norm, 1.0, surface.linear, squares.copy())
             return [] if root is None else [root]
-        if len(norm.widths) == 1:
+        if norm.is_round:
             bends, axes = np.linalg.eigh(surface.matrix)
             root = nearest_root(norm, 1.0, surface.linear @ axes, bends)
             return [] if root is None else [axes @ root]
@@ -70,32 +85,9 @@ def polish(surface: Fitted, norm: Norm, start: Array) -> Array | None:
     unit = norm.size(start)
     if not unit:
         return None
-    rate = unit * norm.dual(-surface.gradient(start)) or 1.0
-    membership = (norm.block_of == np.arange(len(norm.widths))[:, None]).astype(float)
-
-    def slack(point: Array) -> Array:
-        v, scale = point[:-1], point[-1]
-        return np.append(
-            scale**2 - norm.block_sums(evened(norm, v) ** 2), -surface(unit * v) / rate
-        )
-
-    def slack_jacobian(point: Array) -> Array:
-        v, scale = point[:-1], point[-1]
-        growth = 2 * v / side_widths(norm, v) ** 2
-        rows = np.vstack([-membership * growth, -unit / rate * surface.gradient(unit * v)])
-        return np.column_stack([rows, [*[2 * scale] * len(membership), 0]])
-
-    lower, upper = np.where(norm.below, -np.inf, 0), np.where(norm.above, np.inf, 0)
-    objective = np.append(np.zeros(len(start)), 1.0)
-    result = slsqp(
-        lambda point: (point[-1], objective),
-        np.append(start / unit, 1.0),
-        jac=True,
-        bounds=[*zip(lower, upper, strict=True), (0, np.inf)],
-        constraints={"type": "ineq", "fun": slack, "jac": slack_jacobian},
-        options={"ftol": 1e-12, "maxiter": 100},
-    )
-    candidates = np.nan_to_num([result.x[:-1], start]).clip(lower, upper) * surface._used
+    solved = minimise(norm.parts(unit), _OnePiece(surface), start, unit, (0.0, _FARTHEST))
+    candidates = np.array([start] if solved is None else [solved[0], start]) * surface._used
+    candidates = norm.project(candidates, np.inf)
     candidates[np.abs(candidates) < _ROUNDING * np.abs(candidates).max(axis=1, keepdims=True)] = 0
     points, values = surface._slide(candidates)
     return nearest_of(norm, list(points[values == 0]))

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from convexrel._arrays import Array, real_array
+from convexrel._arrays import Array, Mask, real_array
 from convexrel._errors import InputError
 from convexrel._uncertainty.checks import in_order, is_by_name
 from convexrel._uncertainty.norm import Norm
@@ -33,7 +33,10 @@ class Uncertainty(ABC):
 
     @property
     def dimension(self) -> int:
-        """The number of standard coordinates: one for each variable that is no constant."""
+        """The number of standard coordinates: one for each variable that is no constant.
+
+        A `Field` has one for each term that it keeps.
+        """
         return self._norm.dimension
 
     def to_physical(self, u: ArrayLike) -> Array:
@@ -70,6 +73,18 @@ class Uncertainty(ABC):
         """Rows of dg/dx at one point as rows of dg/du."""
         with np.errstate(invalid="ignore"):
             return gradients @ self._jacobian(u)
+
+    @property
+    def _is_tied(self) -> Mask:
+        """The variables that cannot move one by one, since they share fewer coordinates."""
+        return np.zeros(len(self.names), dtype=bool)
+
+    def _ranges(self) -> Array:
+        """Each variable's nominal value, and its least and greatest at size 1, as three rows."""
+        origin = np.zeros(self.dimension)
+        directions = self._jacobian(origin)
+        ends = [np.diag(self._physical(self._norm.extreme(s * directions))) for s in (-1, 1)]
+        return np.array([self._physical(origin), *ends])
 
     def _importance(self, u: Array, gradient: Array | None) -> dict[str, float]:
         """Importance factors at the design point u, where the uncertainty defines them."""

@@ -64,16 +64,41 @@ def per_variable(label: str, value: object, names: tuple[str, ...]) -> Array:
     return array
 
 
+def read_rows(label: str, rows: Any, names: tuple[str, ...], *, is_square: bool = False) -> Array:
+    """A table with a column for each variable. Labels are obeyed, as those of a DataFrame are."""
+    if not is_by_name(rows, names):
+        return real_array(label, rows)
+    columns = in_order(label, rows, names)
+    if is_square:
+        columns = [in_order(label, c, names) if is_by_name(c, names) else c for c in columns]
+    return real_array(label, columns).T
+
+
+def read_characteristic_matrix(matrix: ArrayLike, names: tuple[str, ...]) -> tuple[Array, Array]:
+    """The radii and the correlation of the ellipsoid dᵀ matrix d <= 1."""
+    weights, count = np.atleast_2d(read_rows("matrix", matrix, names, is_square=True)), len(names)
+    if weights.shape != (count, count):
+        raise InputError(f"matrix must be {count} × {count}, not {weights.shape}.")
+    for at in np.flatnonzero(~(np.diag(weights) > 0) | ~np.isfinite(weights).all(axis=1)):
+        raise InputError(
+            f"The row of {names[at]!r} in matrix must be finite, with a positive diagonal entry."
+        )
+    # Without its units, the matrix is as well conditioned as a correlation.
+    units = np.sqrt(np.diag(weights))
+    weights = weights / np.outer(units, units)
+    for row, column in np.argwhere(np.abs(weights - weights.T) > _ROUNDING):
+        raise InputError(f"matrix is not symmetric in {names[row]!r} and {names[column]!r}.")
+    inverse = np.linalg.inv(cholesky(weights, names, "characteristic"))
+    covariance = inverse.T @ inverse
+    spreads = np.sqrt(np.diag(covariance))
+    return spreads / units, covariance / np.outer(spreads, spreads)
+
+
 def read_correlation(correlation: ArrayLike | None, names: tuple[str, ...]) -> Array | None:
     """A checked correlation matrix, or None. One number will do for two variables."""
     if correlation is None:
         return None
-    if is_by_name(correlation, names):
-        correlation = [
-            in_order("correlation", row, names) if is_by_name(row, names) else row
-            for row in in_order("correlation", correlation, names)
-        ]
-    matrix = real_array("correlation", correlation)
+    matrix = read_rows("correlation", correlation, names, is_square=True)
     count = len(names)
     if matrix.ndim == 0 and count == 2:
         matrix = np.array([[1.0, matrix], [matrix, 1.0]])
@@ -96,7 +121,7 @@ def read_correlation(correlation: ArrayLike | None, names: tuple[str, ...]) -> A
     return matrix
 
 
-def cholesky(correlation: Array, names: tuple[str, ...]) -> Array:
+def cholesky(correlation: Array, names: tuple[str, ...], kind: str = "correlation") -> Array:
     """The lower factor L with L Lᵀ = correlation, or an error that names the variables at fault."""
     try:
         factor = np.linalg.cholesky(correlation).astype(float)
@@ -107,6 +132,6 @@ def cholesky(correlation: Array, names: tuple[str, ...]) -> Array:
     weights = np.abs(np.linalg.eigh(correlation).eigenvectors[:, 0])
     culprits = [names[position] for position in np.flatnonzero(weights > 0.1 * weights.max())]
     raise InputError(
-        "The correlation matrix is not positive definite: the entries among "
+        f"The {kind} matrix is not positive definite: the entries among "
         f"{', '.join(culprits[:10])} contradict each other, or make one variable redundant."
     )

@@ -17,6 +17,7 @@ from convexrel._uncertainty.nataf import nataf_factor
 from convexrel._uncertainty.norm import Norm
 from convexrel._uncertainty.normals import fill_normal
 from convexrel._uncertainty.scipy_marginal import read_marginal
+from convexrel._uncertainty.shapes.ball import ball
 
 
 class Random(Uncertainty):
@@ -48,7 +49,7 @@ class Random(Uncertainty):
                 f"Every variable is a constant: {names[0]!r} needs a continuous distribution with "
                 "some spread, or another variable does."
             )
-        super().__init__(names, Norm([len(self._varying)]))
+        super().__init__(names, Norm([ball(len(self._varying))]))
         self._correlation = self._read_correlation(correlation)
         self._factor: Array | None = None  # L, with z = L u; None is identity
         if self._correlation is not None and np.triu(self._correlation, 1).any():

@@ -5,6 +5,7 @@ from convexrel.plot._kriging import kriging
 from convexrel.plot._limit_states import limit_state, surfaces
 from convexrel.plot._measurements import measurements
 from convexrel.plot._results import convergence, robustness, sensitivities
+from convexrel.plot._sets import field, sets
 from convexrel.plot._sizing import cost_curve, design_history, sized_truss
 from convexrel.plot._trusses import truss
 
@@ -14,6 +15,7 @@ __all__ = [
     "convergence",
     "cost_curve",
     "design_history",
+    "field",
     "kriging",
     "limit_state",
     "measurements",
@@ -21,6 +23,7 @@ __all__ = [
     "profile",
     "robustness",
     "sensitivities",
+    "sets",
     "sized_truss",
     "surfaces",
     "truss",

@@ -11,7 +11,7 @@ from convexrel._results.index import IndexResult
 from convexrel._results.probability import ProbabilityResult
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
-from convexrel._uncertainty.sets import Fixed, Mixed
+from convexrel._uncertainty.sets.mixed import leaves
 from convexrel.plot._style import expect
 
 PointResult = IndexResult | Certificate | ProbabilityResult
@@ -52,9 +52,12 @@ def read_design(result: PointResult, inputs: Uncertainty) -> Design:
     if isinstance(result, IndexResult) and result.sensitivities:
         known = result.sensitivities
         weights = result._shares(fixed=True) | result._shares()
-        normal = np.array([known[name].center if name in known else 0.0 for name in inputs.names])
+        unknown = np.where(inputs._is_tied, np.nan, 0.0)
+        normal = np.array(
+            [known[n].center if n in known else unknown[at] for at, n in enumerate(inputs.names)]
+        )
     elif not isinstance(inputs, ConvexSet):
-        weights = inputs._importance(u, None)
+        weights = inputs._importance(u, None) or weights
         if result.converged:  # only at a true design point is the limit state normal to u
             normal, varies = np.zeros(len(jacobian)), jacobian.any(axis=1)
             if varies.sum() == len(u):  # a far tail may have no slope in floating point
@@ -73,8 +76,8 @@ def design_points(result: PointResult) -> tuple[tuple[dict[str, float], ...], tu
 
 def fixed_names(inputs: Uncertainty | None) -> set[str]:
     """The variables of the sets that keep their size."""
-    blocks = inputs.sets if isinstance(inputs, Mixed) else (inputs,)
-    return {name for block in blocks if isinstance(block, Fixed) for name in block.names}
+    sets = leaves(inputs) if isinstance(inputs, ConvexSet) else []
+    return {name for each, is_fixed in sets if is_fixed for name in each.names}
 
 
 def growing(inputs: Uncertainty) -> Mask:

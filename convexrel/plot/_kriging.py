@@ -13,7 +13,7 @@ from convexrel._kriging.estimate import Learned
 from convexrel._kriging.population import DEVIATIONS
 from convexrel._results.probability import ProbabilityResult
 from convexrel._uncertainty.random import Random
-from convexrel.plot import _field
+from convexrel.plot import _contours
 from convexrel.plot._design import read_design
 from convexrel.plot._plane import Plane, lattice, window
 from convexrel.plot._style import BLUE, GREY, INK, PALE_RED, RED, axes, expect, finish
@@ -50,11 +50,11 @@ def kriging(
         raise InputError("The learned limit state is drawn for two or more variables.")
     calls = learned.inputs._physical(learned.points)[:, plane.pair]
     view = window(plane.shadow(max(design.size, _LEAST_SIZE) + 0.5))
-    points = lattice(view, _field.FINE_SIDE)
+    points = lattice(view, _contours.FINE_SIDE)
     scores = _scores(learned, plane.lift(points))
     ax = axes(ax)
     x, y = points[..., 0], points[..., 1]
-    _field.draw_zero(ax, points, scores, "learned limit state", color=RED, linewidth=1.5)
+    _contours.draw_zero(ax, points, scores, "learned limit state", color=RED, linewidth=1.5)
     if (scores <= 0).any():
         ax.contourf(x, y, scores, [-np.inf, 0], colors=[PALE_RED], zorder=0)
     if (np.abs(scores) < DEVIATIONS).any():

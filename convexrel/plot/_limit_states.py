@@ -14,7 +14,7 @@ from convexrel._results.index import IndexResult
 from convexrel._results.surface import SurfacePass
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
-from convexrel.plot import _field
+from convexrel.plot import _contours
 from convexrel.plot._design import Design, PointResult, fixed_names, growing, read_design
 from convexrel.plot._plane import Plane, area, lattice, window
 from convexrel.plot._style import BLUE, GREY, INK, PALE_BLUE, RED, axes, expect, finish, symbol
@@ -49,7 +49,7 @@ def limit_state(
     design = read_design(result, inputs)
     plane = Plane.choose(inputs, variables, design.point, design.weights)
     view = window(plane.shadow(1), plane.shadow(design.size or 1))
-    field = _field.sample(g, plane, view, max_calls)
+    field = _contours.sample(g, plane, view, max_calls)
     ax = axes(ax)
     if len(plane.pair) == 1:
         _draw_on_a_line(ax, plane, design, field)
@@ -58,11 +58,13 @@ def limit_state(
         ax.fill(*plane.shadow(1).T, facecolor=PALE_BLUE + "b0", edgecolor=BLUE, label="the set")
     _draw_scaled_set(ax, plane, design, color=BLUE, linestyle="--")
     if field is not None:
-        _field.draw_failure(ax, *field)
+        _contours.draw_failure(ax, *field)
     elif design.normal is not None:
         points = lattice(view, 3)
-        tangent = (plane.lift(points) - plane.through) @ design.normal
-        _field.draw_zero(ax, points, tangent, "tangent to the limit state", color=RED, ls="-.")
+        moves = plane.lift(points) - plane.through
+        moved = moves.any(axis=(0, 1))  # the slope of any other may not be known
+        tangent = moves[..., moved] @ design.normal[moved]
+        _contours.draw_zero(ax, points, tangent, "tangent to the limit state", color=RED, ls="-.")
     _mark_points(ax, plane, design)
     return _framed(ax, plane, view, "design" if design.point else "nominal", result)
 
@@ -91,14 +93,14 @@ def surfaces(
         raise InputError("Response surfaces are drawn for two variables that are not fixed.")
     visited = plane.project([step.design_point for step in steps])
     view = window(plane.shadow(design.size or 1), visited)
-    field = _field.sample(g, plane, view, max_calls)
+    field = _contours.sample(g, plane, view, max_calls)
     ax = axes(ax)
     from matplotlib import colormaps
 
     if field is not None:
-        _field.draw_failure(ax, *field)
+        _contours.draw_failure(ax, *field)
     _draw_scaled_set(ax, plane, design, color=GREY, linewidth=1)
-    points = lattice(view, _field.FINE_SIDE)
+    points = lattice(view, _contours.FINE_SIDE)
     colours = colormaps["viridis"](np.linspace(0.85, 0, len(steps)))
     with np.errstate(all="ignore"):  # the view may reach beyond the values that a variable takes
         u = inputs._standard(plane.lift(points))[..., growing(inputs)]
@@ -106,7 +108,7 @@ def surfaces(
     for at, (step, colour) in enumerate(zip(steps, colours, strict=True)):
         listed = at < _LISTED_ITERATIONS - 1 or step is steps[-1]
         label = f"iteration {at + 1}: {symbol(inputs)} = {step.index:.5g}" if listed else None
-        _field.draw_zero(ax, points, values[at], None, color=colour, linewidth=1, linestyle="--")
+        _contours.draw_zero(ax, points, values[at], None, color=colour, linewidth=1, linestyle="--")
         ax.plot(*visited[at], "o--", color=colour, lw=1, ms=5, label=label, zorder=4)
     ax.plot(*plane.nominal, "+", color=INK, markersize=9, label="nominal point")
     return _framed(ax, plane, view, "design" if design.point else "last", result)

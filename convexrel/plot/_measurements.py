@@ -9,7 +9,7 @@ import numpy as np
 
 from convexrel._errors import InputError
 from convexrel._uncertainty.fitting.fittable import FittableSet
-from convexrel._uncertainty.sets import Fixed
+from convexrel._uncertainty.sets.mixed import Fixed
 from convexrel.plot._plane import Plane
 from convexrel.plot._style import BLUE, INK, PALE_BLUE, RED, axes, finish
 

@@ -12,6 +12,7 @@ from convexrel.plot._design import fixed_names
 
 _ANGLES = np.linspace(0, 2 * np.pi, 721)
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+_NEIGHBOURS = 0.7  # the correlation above which two points of a field move almost as one
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,8 @@ class Plane:
         free = [name for name, flag in zip(inputs.names, varies, strict=True) if flag]
         if variables is None:
             fixed, known = fixed_names(inputs), weights or {}
-            leading = sorted(free, key=lambda name: (name in fixed, -abs(known.get(name, 0))))[:2]
-            variables = sorted(leading, key=free.index)
+            leading = sorted(free, key=lambda name: (name in fixed, -abs(known.get(name, 0))))
+            variables = sorted(_first_two(inputs, leading), key=free.index)
         elif isinstance(variables, str) or len(variables) != 2 or variables[0] == variables[1]:
             raise InputError(f"variables must be two different names, not {variables!r:.200}.")
         if not variables:
@@ -71,8 +72,15 @@ class Plane:
         return np.array([[point[name] for name in self.names] for point in points])
 
     def lift(self, points: Array) -> Array:
-        """All the variables at points of the plane."""
-        full = np.tile(self.through, (*points.shape[:-1], 1))
+        """All the variables at points of the plane. Those of a field follow the two smoothly."""
+        full, tied = np.tile(self.through, (*points.shape[:-1], 1)), self.inputs._is_tied
+        if tied[self.pair].any():
+            rows = self.inputs._jacobian(np.zeros(self.inputs.dimension))
+            lengths = np.linalg.norm(rows[self.pair], axis=1)
+            moves = (points - self.through[self.pair]) / lengths
+            full[..., tied] += (
+                moves @ (rows[tied] @ np.linalg.pinv(rows[self.pair] / lengths[:, None])).T
+            )
         full[..., self.pair] = points
         return full
 
@@ -95,7 +103,7 @@ class Plane:
     def section(self, size: float) -> Array:
         """The outline in which the plane cuts the scaled set that has `through` on its boundary."""
         start = self.through[self.pair]
-        rays = 2 * _CIRCLE * np.ptp(self.shadow(size), axis=0)
+        rays = 2 * _CIRCLE[::3] * np.ptp(self.shadow(size), axis=0)
         for _ in range(2):  # rays from the boundary find an inner point, and those from it the rest
             inner, outer = np.zeros((len(rays), 1)), np.ones((len(rays), 1))
             for _ in range(16):
@@ -105,6 +113,16 @@ class Plane:
             outline = start + inner * rays
             start = outline.mean(axis=0)
         return np.asarray(outline)
+
+
+def _first_two(inputs: Uncertainty, names: list[str]) -> list[str]:
+    """The first, and the next that is not its close neighbour in a field."""
+    if not inputs._is_tied.any() or inputs.dimension < 2:
+        return names[: min(2, inputs.dimension)]
+    places = {name: at for at, name in enumerate(inputs.names)}
+    rows = inputs._jacobian(np.zeros(inputs.dimension))[[places[name] for name in names]]
+    likeness = np.abs(rows @ rows[0]) / np.linalg.norm(rows, axis=1) / np.linalg.norm(rows[0])
+    return [names[0], names[np.maximum(likeness, _NEIGHBOURS).argmin()]]
 
 
 def window(*outlines: Array) -> Array:

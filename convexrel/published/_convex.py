@@ -2,7 +2,9 @@
 
 from functools import partial
 
-from convexrel._uncertainty.sets import Ellipsoid, Interval, Mixed
+from convexrel._uncertainty.sets.correlated import Ellipsoid
+from convexrel._uncertainty.sets.interval import Interval
+from convexrel._uncertainty.sets.mixed import Mixed
 from convexrel.published._problem import Problem
 from convexrel.published._structures import girder, ten_bar
 

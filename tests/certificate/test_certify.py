@@ -211,7 +211,7 @@ def check_against_sampling(formula, inputs, max_seconds):
     if math.isnan(result.index):
         return
     proved = min(result.lower if sign > 0 else -result.upper, 5)
-    u = inputs._norm.project(1.5 * inputs._norm.sample(4000, np.random.default_rng(0)), 1) * proved
+    u = inputs._norm.project(1.5 * inputs._norm.scatter(4000, np.random.default_rng(0)), 1) * proved
     points = inputs.to_physical(u)
     suspects = points[~(sign * tape.values(points)[:, 0] > 0)][:20]
     try:

@@ -46,7 +46,7 @@ def prepared(formula, inputs):
 def test_cuts_keep_the_failing_points_of_the_set(seed):
     rng = np.random.default_rng(seed)
     inputs = mixed_set(rng)
-    u = 2 * inputs._norm.project(3 * inputs._norm.sample(300, rng), 1 - 1e-9)
+    u = 2 * inputs._norm.project(3 * inputs._norm.scatter(300, rng), 1 - 1e-9)
     weights = rng.normal(size=8).round(2)
     heights = inputs.to_physical(u) @ weights
     level = float(np.quantile(heights, 0.3))

@@ -9,7 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 from convexrel import plot
-from convexrel._app.report.inputs import fitted_sets
+from convexrel._app.report.inputs import fitted_sets, sets_in
 from convexrel._models.binding import G
 from convexrel._results.base import Result
 from convexrel._results.bounds import BoundsResult
@@ -19,6 +19,7 @@ from convexrel._results.probability import ProbabilityResult
 from convexrel._results.surface import SurfacePass
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.random import Random
+from convexrel._uncertainty.sets.field import Field
 from convexrel.plot._design import PointResult, design_points, growing
 
 _HEIGHT = 4.0  # inches, at a width of 6.4
@@ -44,6 +45,10 @@ def figures_of(result: Result, g: G, inputs: tuple[Uncertainty, ...]) -> list[Fi
     for block, data in (fitted for part in inputs for fitted in fitted_sets(part)):
         caption = f"The measurements in their fitted set. Source: {data.source}."
         plans.append(_Plan(partial(plot.measurements, block), caption))
+    found = result if isinstance(result, PointResult) and design_points(result)[0] else None
+    for each in (leaf for part in inputs for leaf in sets_in(part) if isinstance(leaf, Field)):
+        caption = "The field at the design point." if found else "Samples of the field."
+        plans.append(_Plan(partial(plot.field, each, found), caption, 3.0))
     return [figure_of(*plan) for plan in plans]
 
 

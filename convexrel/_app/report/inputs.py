@@ -1,68 +1,60 @@
 """The uncertain variables, as a checker needs to see them."""
 
-from collections.abc import Iterator, Sequence
-
-import numpy as np
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
 
 from convexrel._app.report.tables import Table, number
 from convexrel._uncertainty.base import Uncertainty
-from convexrel._uncertainty.convex import ConvexSet
+from convexrel._uncertainty.convex import ConvexSet, Listing
 from convexrel._uncertainty.fitting.fittable import FittableSet
 from convexrel._uncertainty.fitting.measurements import Measurements
 from convexrel._uncertainty.random import Random
-from convexrel._uncertainty.sets import Ellipsoid, Fixed, Interval, Mixed, Parallelepiped
-
-_WIDEST_MATRIX = 10
-_MEANINGS = {
-    Interval: "Intervals: the variables may all be at their bounds together",
-    Ellipsoid: "Ellipsoid: the variables do not reach their bounds together",
-    Parallelepiped: "Parallelepiped: a box sheared by the correlations",
-}
+from convexrel._uncertainty.sets.correlated import correlations
+from convexrel._uncertainty.sets.interval import INDEPENDENT
+from convexrel._uncertainty.sets.mixed import leaves
+from convexrel._uncertainty.uniform import UniformOnSet
 
 
 def describe_inputs(inputs: Uncertainty) -> Iterator[Table]:
-    """A table of the variables of each block, and one of any correlations."""
-    if isinstance(inputs, Random):
+    """A table of the variables of each set, and those of whatever else defines it."""
+    if isinstance(inputs, UniformOnSet):
+        note = "The variables are random, and uniform over this set."
+        yield from (t for leaf, _ in leaves(inputs._set) for t in _tables([leaf], False, note))
+    elif isinstance(inputs, Random):
         yield _random(inputs)
-        yield from _correlations(inputs)
+        yield from _listed(correlations(inputs.names, inputs.correlation))
     elif isinstance(inputs, ConvexSet):
         for fixed in (False, True):
-            blocks = [block for block, is_fixed in _blocks(inputs) if is_fixed == fixed]
-            typed = [
-                each for each in blocks if isinstance(each, Interval) and not each.measurements
-            ]
-            if typed:
-                yield _bounds(typed, fixed)
-            for block in blocks:
-                if block not in typed:
-                    yield _bounds([block], fixed)
-                if isinstance(block, Ellipsoid | Parallelepiped):
-                    yield from _correlations(block)
+            sets = [leaf for leaf, is_fixed in leaves(inputs) if is_fixed == fixed]
+            is_plain = [each._description() == INDEPENDENT and not _data(each) for each in sets]
+            if any(is_plain):
+                yield from _tables(list(itertools.compress(sets, is_plain)), fixed)
+            for each, is_listed in zip(sets, is_plain, strict=True):
+                yield from () if is_listed else _tables([each], fixed)
+
+
+def sets_in(inputs: Uncertainty) -> list[ConvexSet]:
+    """Those of which the inputs are made."""
+    whole = inputs._set if isinstance(inputs, UniformOnSet) else inputs
+    return [leaf for leaf, _ in leaves(whole)] if isinstance(whole, ConvexSet) else []
 
 
 def fitted_sets(inputs: Uncertainty) -> list[tuple[FittableSet, Measurements]]:
-    """The blocks that were fitted, with their data."""
+    """The sets that were fitted, with their data."""
     return [
-        (block, block.measurements)
-        for block, _ in _blocks(inputs)
-        if isinstance(block, FittableSet) and block.measurements
+        (each, each.measurements)
+        for each in sets_in(inputs)
+        if isinstance(each, FittableSet) and each.measurements
     ]
 
 
-def _blocks(inputs: Uncertainty) -> list[tuple[ConvexSet, bool]]:
-    """Each set, and whether it is fixed."""
-    blocks = inputs.sets if isinstance(inputs, Mixed) else (inputs,)
-    return [
-        (block.set, True) if isinstance(block, Fixed) else (block, False)
-        for block in blocks
-        if isinstance(block, ConvexSet)
-    ]
+def _data(convex_set: ConvexSet) -> Measurements | None:
+    return convex_set.measurements if isinstance(convex_set, FittableSet) else None
 
 
-def _bounds(blocks: Sequence[ConvexSet], fixed: bool) -> Table:
-    """One table for sets of one kind."""
-    first = blocks[0]
-    data = first.measurements if isinstance(first, FittableSet) else None
+def _tables(sets: Sequence[ConvexSet], fixed: bool, remark: str = "") -> Iterator[Table]:
+    """One table of the bounds of sets that have the same description, and then the rest of that."""
+    data, (caption, note, listings, members) = _data(sets[0]), sets[0]._description()
     rows = [
         [
             data._label(name) if data else name,
@@ -71,20 +63,26 @@ def _bounds(blocks: Sequence[ConvexSet], fixed: bool) -> Table:
             number(low),
             number(high),
         ]
-        for block in blocks
-        for name, nominal, low, high in zip(
-            block.names, block.center, block.lower, block.upper, strict=True
-        )
+        for each in sets
+        for name, nominal, low, high in zip(each.names, *each._ranges(), strict=True)
     ]
-    caption = next((text for kind, text in _MEANINGS.items() if isinstance(first, kind)), "Set")
-    notes = [f"Fitted to {data._origin()}"] if data else []
+    notes = [note, f"Fitted to {data._origin()}" if data else "", remark]
     if fixed:
         caption = f"Fixed {caption[0].lower()}{caption[1:]}"
         notes.append("These bounds are not scaled by η. The worst values within them are taken.")
-    if not all(block._norm.is_symmetric for block in blocks) and not fixed:
-        notes.append("η scales each side of an interval from its nominal value.")
+    elif not (remark or all(each._norm.is_symmetric for each in sets)):
+        notes.append("η scales each side from the nominal value.")
     headings = ["variable", "nominal", "deviation", "lower bound", "upper bound"]
-    return Table(caption, headings, rows, " ".join(notes))
+    yield Table(caption, headings, rows, " ".join(filter(None, notes)))
+    yield from _listed(listings)
+    for member in members:
+        yield from _tables([member], fixed, remark)
+
+
+def _listed(listings: Iterable[Listing]) -> Iterator[Table]:
+    for caption, headings, rows, digits in listings:
+        cells = [[label, *(number(x, digits) for x in numbers)] for label, numbers in rows]
+        yield Table(caption, list(headings), cells)
 
 
 def _spread(down: float, up: float) -> str:
@@ -113,15 +111,3 @@ def _family(distribution: object) -> str:
     arguments = [*map(str, getattr(distribution, "args", ()))]
     arguments += [f"{key}={value}" for key, value in getattr(distribution, "kwds", {}).items()]
     return f"scipy.stats.{family.name}({', '.join(arguments)})"
-
-
-def _correlations(block: Random | Ellipsoid | Parallelepiped) -> Iterator[Table]:
-    matrix, names = block.correlation, block.names
-    pairs = np.argwhere(np.triu(matrix, 1))
-    if len(pairs) and len(names) <= _WIDEST_MATRIX:
-        rows = [[name, *(number(x, 4) for x in matrix[at])] for at, name in enumerate(names)]
-        yield Table("Their correlations", ["", *names], rows)
-    elif len(pairs):
-        rows = [[names[i], names[j], number(matrix[i, j], 4)] for i, j in pairs]
-        headings = ["variable", "with", "correlation"]
-        yield Table("Their correlations, where not 0", headings, rows, text_columns=2)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -128,8 +129,10 @@ def _sensitivities(result: IndexResult, inputs: Uncertainty) -> Iterator[Table]:
         if fixed:
             note += " A fixed variable does not grow, and so has no share."
         if not inputs._norm.is_symmetric:
+            note += " The radius of a lopsided set is its wider side; both sides scale with it."
+        if any(n not in result.sensitivities for n in compress(inputs.names, inputs._is_tied)):
             note += (
-                " The radius of a lopsided interval is its wider side; both sides scale with it."
+                " The rest of the shares is that of a field, whose points have none of their own."
             )
         if any(share < -5e-4 for share in result._shares().values()):
             note += " A share is negative where correlation takes a variable to its safer side."

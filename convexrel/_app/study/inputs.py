@@ -7,35 +7,27 @@ from pathlib import Path
 from typing import Any
 
 from convexrel._app.study.distributions import build_marginal, build_random
-from convexrel._app.study.schema import SetTable, StudyFile
+from convexrel._app.study.python_file import PythonFiles
+from convexrel._app.study.schema import StudyFile
+from convexrel._app.study.sets import KINDS, build_set
 from convexrel._app.study.validation import at, refuse_others
-from convexrel._errors import InputError
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.checks import read_names
 from convexrel._uncertainty.convex import ConvexSet
-from convexrel._uncertainty.sets import Ellipsoid, Fixed, Interval, Mixed, Parallelepiped
-
-_SETS: dict[str, Any] = {
-    "interval": Interval,
-    "ellipsoid": Ellipsoid,
-    "parallelepiped": Parallelepiped,
-}
-_FIT_OPTIONS = ["margin", "sheet", "decimal", "encoding"]
+from convexrel._uncertainty.sets.interval import Interval
+from convexrel._uncertainty.sets.mixed import Fixed, Mixed
 
 
 def build_inputs(
-    file: StudyFile, text: str, folder: Path
+    file: StudyFile, text: str, folder: Path, files: PythonFiles
 ) -> tuple[tuple[Uncertainty, ...], tuple[str, ...]]:
     """The random variables, the convex set or both, and all the names in the order of the file."""
     sets: list[ConvexSet] = []
     distributions: dict[str, Any] = {}
     declared: list[str] = []
     for key, number in _in_order(file, text):
-        if key in _SETS:
-            with at(f"{key}[{number + 1}]"):
-                table = getattr(file, key)[number]
-                block = _build_set(_SETS[key], table, folder)
-                sets.append(Fixed(block) if table.fixed else block)
+        if key in KINDS:
+            sets.append(build_set(file, key, number, folder, files))
             declared += sets[-1].names
             continue
         for name, variable in file.variables.items():
@@ -68,27 +60,13 @@ def build_inputs(
 def _in_order(file: StudyFile, text: str) -> Iterator[tuple[str, int]]:
     """The tables of variables as they stand in the text; parsed TOML groups them by key."""
     places = []
-    for key in ("variables", *_SETS):
+    for key in ("variables", *KINDS):
         # A table with no header is inline, and so stands before every header.
-        headers = re.finditer(rf"^[ \t]*\[\[?[ \t]*[\"']?{key}\b", text, re.MULTILINE)
+        whole = r"[\"']?[ \t]*\]" if key in KINDS else r"\b"  # not a member of an intersection
+        headers = re.finditer(rf"^[ \t]*\[\[?[ \t]*[\"']?{key}{whole}", text, re.MULTILINE)
         inline = re.search(rf"^[ \t]*[\"']?{key}\b", text, re.MULTILINE)
         starts = itertools.chain(headers, itertools.repeat(inline))
-        count = len(getattr(file, key)) if key in _SETS else 1
+        count = len(getattr(file, key)) if key in KINDS else 1
         for number, start in zip(range(count), starts, strict=False):
             places.append((start.start() if start else 0, key, number))
     return ((key, number) for _, key, number in sorted(places))
-
-
-def _build_set(kind: Any, table: SetTable, folder: Path) -> Any:
-    given = table.given()
-    given.pop("fixed", None)
-    if table.data is not None:
-        selector = "names" if table.columns is None else "columns"
-        refuse_others(given, ["data", selector, *_FIT_OPTIONS], "a set that is fitted to data")
-        return kind.fit(folder / given.pop("data"), given.pop(selector, None), **given)
-    for key in given.keys() & {"columns", *_FIT_OPTIONS}:
-        raise InputError(f"{key!r} is an option of a fit, and needs 'data'.")
-    for key in ["names"] if kind is Interval else ["names", "center", "radii"]:
-        if key not in given:
-            raise InputError(f"The key {key!r} is missing. Give it, or fit the set to 'data'.")
-    return kind(**given)

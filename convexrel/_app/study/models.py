@@ -1,7 +1,7 @@
 """The model of a study file."""
 
 import contextlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +37,7 @@ class ModelBuilder:
     folder: Path
     declared: tuple[str, ...]
     received: tuple[str, ...]
-    _files: PythonFiles = field(default_factory=PythonFiles)
+    files: PythonFiles
 
     def build(self, key: str, table: schema.Model) -> G:
         """The model in the table that has this key."""
@@ -58,9 +58,9 @@ class ModelBuilder:
             elif kind == "external":
                 g = self._external(g)
             elif kind == "python":
-                g = self._files.load(self.folder, g)
+                g = self.files.load(self.folder, g)
                 if "gradient" in given:
-                    given["gradient"] = self._files.load(self.folder, given["gradient"])
+                    given["gradient"] = self.files.load(self.folder, given["gradient"])
             model: G = cr.Model(g, **given) if given else g
             if kind == "python" and self.declared != self.received:
                 self._check_order(model)
@@ -83,7 +83,7 @@ class ModelBuilder:
     def _external(self, table: schema.External) -> G:
         given = table.given()
         given["outputs"] = {
-            name: self._files.load(self.folder, how) if isinstance(how, str) else how
+            name: self.files.load(self.folder, how) if isinstance(how, str) else how
             for name, how in table.outputs.items()
         }
         with contextlib.chdir(self.folder):  # the model makes its paths absolute at once

@@ -8,6 +8,7 @@ from convexrel import methods
 from convexrel._app.study.design import build_variables, design_arguments
 from convexrel._app.study.inputs import build_inputs
 from convexrel._app.study.models import ModelBuilder
+from convexrel._app.study.python_file import PythonFiles
 from convexrel._app.study.schema import FORMAT_VERSION, Settings, StudyFile
 from convexrel._app.study.syntax import read_toml
 from convexrel._app.study.validation import at
@@ -15,6 +16,7 @@ from convexrel._design.space import Space
 from convexrel._errors import InputError
 from convexrel._models.binding import G
 from convexrel._uncertainty.base import Uncertainty
+from convexrel._uncertainty.convex import ConvexSet
 
 
 class Study(NamedTuple):
@@ -59,14 +61,20 @@ def read_study(path: Path) -> Study:
             "Install a newer one."
         )
     file, folder = StudyFile.read(content), path.absolute().parent
-    parts, declared = build_inputs(file, text, folder)
+    files, settings = PythonFiles(), file.analysis.given()
+    parts, declared = build_inputs(file, text, folder, files)
+    if settings.pop("uniform", False):
+        with at("analysis.uniform"):
+            if len(parts) != 1 or not isinstance(parts[0], ConvexSet):
+                raise InputError("It goes only with bounded variables, and no random ones.")
+            parts = (parts[0].uniform(),)
+        settings.setdefault("kind", "design" if file.design else "probability")
     received = tuple(name for part in parts for name in part.names)
     variables = build_variables(file.design) if file.design else {}
     with at("design.variables"):
         sizes = Space(variables).names if file.design else ()
-    g = ModelBuilder(folder, sizes + declared, sizes + received).build("model", file.model)
+    g = ModelBuilder(folder, sizes + declared, sizes + received, files).build("model", file.model)
     design = design_arguments(file.design, variables, g) if file.design else None
-    settings = file.analysis.given()
     if file.analysis.store is not None:
         settings["store"] = folder / file.analysis.store
     return Study(file.title or path.stem, g, parts, settings, design)

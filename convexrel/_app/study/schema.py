@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, field_validator
 
+from convexrel._app.study.set_tables import FieldTable, Intersection, Matrix, Numbers, Sets
 from convexrel._app.study.validation import Table, described, table_with
 from convexrel._errors import unknown_name
 
@@ -18,9 +19,6 @@ VERBS = {
     "design": "optimize_design",
 }
 
-Names = Annotated[str | list[str], described("a name or a list of names")]
-Numbers = Annotated[float | list[float], described("a number or a list of numbers")]
-Matrix = Annotated[float | list[list[float]], described("a number or a list of rows of numbers")]
 Output = Annotated[str | list[str], described('[file, pattern] or "file.py:function"')]
 
 
@@ -38,36 +36,6 @@ class Variable(Table):
     std: float | None = None
     cov: float | None = None
     parameters: dict[str, float] | None = None
-
-
-class SetTable(Table):
-    """What every set has, with the options of a fit to data."""
-
-    names: Names | None = None
-    center: Numbers | None = None
-    fixed: bool | None = None
-    data: str | None = None
-    columns: dict[str, str] | None = None
-    margin: float | None = None
-    sheet: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-
-
-class Box(SetTable):
-    """An [[interval]]."""
-
-    radius: Numbers | None = None
-    lower: Numbers | None = None
-    upper: Numbers | None = None
-    nominal: Numbers | None = None
-
-
-class CorrelatedSet(SetTable):
-    """An [[ellipsoid]] or a [[parallelepiped]]."""
-
-    radii: Numbers | None = None
-    correlation: Matrix | None = None
 
 
 class Correlation(Table):
@@ -192,6 +160,7 @@ class Settings(Table):
     workers: int | None = None
     store: str | None = None
     require: float | None = None
+    uniform: bool | None = None
 
     @field_validator("kind")
     @classmethod
@@ -208,16 +177,15 @@ def _constant(given: object) -> object:
     return {"center": given, "radius": 0} if type(given) in (int, float) else given
 
 
-class StudyFile(Table):
+class StudyFile(Sets):
     """The whole file."""
 
     format_version: Literal[1] = 1
     title: str | None = None
     model: Model
     variables: dict[str, Annotated[Variable, BeforeValidator(_constant)]] = Field({})
-    interval: list[Box] = Field([])
-    ellipsoid: list[CorrelatedSet] = Field([])
-    parallelepiped: list[CorrelatedSet] = Field([])
+    intersection: list[Intersection] = Field([])
+    field: list[FieldTable] = Field([])
     correlation: list[Correlation] = Field([])
     design: Design | None = None
     analysis: Settings = Settings()

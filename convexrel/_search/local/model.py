@@ -137,7 +137,7 @@ class LocalModel:
         if slope is None or len(mode.terms) > 1 or mode.has_gradient:
             return self.measure(u)
         multipliers, size = -slope * u, max(norm.size(u), CLEARLY_NEARER * self.length)
-        at_bound = (norm.block_sizes(u)[norm.block_of] > AT_BOUND * size) & ~norm.in_ball
+        at_bound = (norm.block_sizes(u)[norm.block_of] > AT_BOUND * size) & norm.is_interval
         active = at_bound & (multipliers > STRONGLY_ACTIVE * np.abs(multipliers).mean())
         if active.all() or not active.any():
             return self.measure(u)

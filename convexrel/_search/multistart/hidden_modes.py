@@ -6,7 +6,6 @@ import numpy as np
 
 from convexrel._arrays import Array, Indices
 from convexrel._search import settings
-from convexrel._search.local.separable import lowest as lowest_point
 from convexrel._search.multistart import trial_points
 from convexrel._search.multistart.target import Target, Trials
 from convexrel._search.problem.tangents import Tangents
@@ -73,7 +72,7 @@ class HiddenModes:
             batch.append(trial_points.crossovers(norm, size, crossed, problem.rng, parents))
         if self._rounds == 1 and 3 < norm.dimension <= settings.FEW_VARIABLES:
             model = trial_points.axial_model(self._target.modes[number], min(size, 1.0))
-            batch.append(lowest_point(norm, *model, size)[None])
+            batch.append(norm.lowest_of_squares(*model, size)[None])
         points = np.vstack(batch)
         failed = np.isnan(problem.values(points))
         # A failed call casts doubt on the index only if it is clearly nearer, so look for one.

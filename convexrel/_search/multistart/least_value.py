@@ -131,7 +131,7 @@ class LeastValue(Target):
         norm, trials = self.problem.norm, self.trials()
         misfits = np.abs(trials.values[:, number] - end.plane.at(trials.points))
         if norm.dimension <= MOST_SCANNED and (misfits[np.isfinite(misfits)] > WAVY * span).any():
-            turning = ~norm.in_ball
+            turning = norm.is_interval
         else:
             turning = norm.is_between_bounds(end.plane.point, self.size)
         axes = np.flatnonzero(turning & norm.grows)

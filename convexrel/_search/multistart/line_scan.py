@@ -24,7 +24,7 @@ GOLDEN = (5**0.5 - 1) / 2  # its multiples fall into step with no period
 
 def fixed_intervals(modes: Modes) -> Indices:
     """The coordinates of the intervals that keep their size."""
-    return np.flatnonzero(~modes.problem.norm.grows & ~modes.problem.norm.in_ball)
+    return np.flatnonzero(~modes.problem.norm.grows & modes.problem.norm.is_interval)
 
 
 def turns_along_fixed(modes: Modes, size: float) -> Mask:

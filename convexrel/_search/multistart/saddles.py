@@ -18,25 +18,27 @@ NO_MOVE = 1e-9
 def probe_for_saddle(mode: Mode, end: Plane, size: float, *, is_sampled: bool) -> None:
     """Call the model beside a minimum, in the same set. A lower value there starts a descent.
 
-    If the set ``is_sampled`` anyway, a ball on whose boundary it lies needs no random move.
+    If the set ``is_sampled`` anyway, a block on whose boundary it lies needs no random move.
     """
     problem, norm, u = mode.problem, mode.norm, end.point
-    on_boundary = norm.block_sizes(u)[norm.block_of] >= AT_BOUND * norm.limits(size)
-    outward = np.where(norm.in_ball, norm.extreme(u), 1) * on_boundary
+    limits = norm.limits(size)
+    on_boundary = norm.block_sizes(u)[norm.block_of] >= AT_BOUND * limits
+    is_shared, lengths = ~norm.is_interval, norm.block_lengths(u)[norm.block_of]
+    outward = np.where(is_shared, u / np.where(lengths > 0, lengths, 1.0), 1) * on_boundary
     seen, columns = problem.trials()
     misfits = np.abs(mode.pieces_of(columns).max(axis=1) - end.at(seen))
     is_flat = (misfits <= mode.tol * size * np.linalg.norm(end.slope)).all()
-    moves = [] if is_flat else _exchanges(problem, u, np.flatnonzero(norm.in_ball | ~on_boundary))
-    movable = ~on_boundary | (norm.in_ball & (not is_sampled))
+    moves = [] if is_flat else _exchanges(problem, u, np.flatnonzero(is_shared | ~on_boundary))
+    movable = ~on_boundary | (is_shared & (not is_sampled))
     if movable.any():
         moves.append(problem.rng.normal(size=norm.dimension) * movable)
     points = []
     for move in moves:
         tangent = move - norm.block_sums(move * outward)[norm.block_of] * outward
         if (length := np.linalg.norm(tangent)) > NO_MOVE:
-            points.append(
-                norm.project(u + SADDLE_STEP * norm.limits(size) * tangent / length, size)
-            )
+            point = norm.project(u + SADDLE_STEP * limits * tangent / length, size)
+            is_drawn_in = on_boundary & (norm.block_sizes(point)[norm.block_of] < AT_BOUND * limits)
+            points.append(np.where(is_drawn_in, limits * norm.to_boundary(point), point))
     problem.values(np.reshape(points, (-1, norm.dimension)))
 
 

@@ -22,7 +22,7 @@ def structured_points(norm: Norm, size: float, slope: Array) -> Array:
     weak = np.abs(slope) <= WEAK_SLOPE * np.abs(slope).max()
     main = -slope / (np.abs(slope).max() or 1.0)
     together = [np.where(weak, side, main) for side in (1.0, -1.0) if weak.any()]
-    axes = np.flatnonzero(weak & norm.in_ball)[:MOST_AXES]
+    axes = np.flatnonzero(weak & ~norm.is_interval)[:MOST_AXES]
     alone = np.zeros((len(axes), norm.dimension))
     alone[np.arange(len(axes)), axes] = 1
     return norm.limits(size) * norm.extreme(np.vstack([-main, *together, alone, -alone]))
@@ -30,7 +30,8 @@ def structured_points(norm: Norm, size: float, slope: Array) -> Array:
 
 def axial_model(mode: Mode, step: float) -> tuple[Array, Array]:
     """The linear and square terms of the quadratic through an axial design about the centre."""
-    ahead, behind = step * np.diag(mode.norm.above), -step * np.diag(mode.norm.below)
+    sides = step * np.array([np.diag(mode.norm.above), -np.diag(mode.norm.below)])
+    ahead, behind = (np.diag(np.diag(side)) for side in mode.norm.project(sides, step))
     changes = mode.values(np.vstack([ahead, behind])) - mode.value(0 * ahead[0])
     with np.errstate(divide="ignore", invalid="ignore"):
         rising, falling = np.split(changes / np.r_[np.diag(ahead), np.diag(behind)], 2)
@@ -52,9 +53,9 @@ def random_points(
     points = norm.extreme(np.stack([directions, -directions], 1).reshape(-1, norm.dimension))
     points = points[:drawn]
     inner = rng.random(drawn) < inside
-    points[inner] = norm.sample(int(inner.sum()), rng)
+    points[inner] = norm.scatter(int(inner.sum()), rng)
     if norm.has_fixed:  # a time or a position is seldom at its worst at an end
-        points[1::2] = np.where(norm.grows, points[1::2], norm.sample(drawn // 2, rng))
+        points[1::2] = np.where(norm.grows, points[1::2], norm.scatter(drawn // 2, rng))
     points *= norm.limits(size)
     return _farthest_first(points, tried, count) if is_picked else points
 

@@ -13,6 +13,7 @@ from convexrel._evaluation.evaluator import point_key
 from convexrel._search import settings
 from convexrel._search.problem.base import Linearisation, Problem
 from convexrel._search.problem.modes import Mode
+from convexrel._uncertainty.norm import Norm
 
 EXACT_STEP = 0.1  # times √tol, for a model whose values are exact
 NOISY_STEP = 4.0  # times the root of the noise
@@ -52,7 +53,7 @@ def gradients(mode: Mode, u: Array, length: float | None = None, axes: Mask | No
         return slopes_over(mode, u, -steps * (1 if mode.noise else ACROSS_ROUNDING))
     if mode.noise * length > HARMFUL_NOISE * mode.tol * step:
         # Rounding may hide slopes that add up over whole intervals, so step across those.
-        hidden = ~slopes.any(axis=0) & ~mode.norm.in_ball
+        hidden = ~slopes.any(axis=0) & mode.norm.is_interval
         hidden &= True if axes is None else axes
         slopes[:, hidden] = slopes_over(mode, u, steps * length / step, hidden)[:, hidden]
     return slopes
@@ -93,13 +94,13 @@ def roughen(mode: Mode, length: float) -> bool:
 
 def inward_steps(problem: Problem, u: Array, step: float) -> Array:
     """A step along each axis, into the set, where the model is meant to work."""
-    return np.where((u > 0) | ((u == 0) & (problem.norm.above < 1)), -step, step)
+    return np.where((u > 0) | ((u == 0) & (problem.norm.above < problem.norm.below)), -step, step)
 
 
 def slopes_over(mode: Mode, u: Array, steps: Array, axes: Mask | None = None) -> Array:
     """The slopes of a mode's pieces over one step along each axis, or along some."""
     if mode.is_derived:
-        return _differences(mode.pieces, u, steps, mode.noise + LAST_DIGITS, axes)
+        return _differences(mode.pieces, mode.norm, u, steps, mode.noise + LAST_DIGITS, axes)
     jacobian = linearise(mode.problem, u, steps, axes).jacobian
     columns = mode.problem.columns(u[None])[0]
     slopes = jacobian[mode.deciding_columns(columns)] / mode.units[:, None]
@@ -123,7 +124,7 @@ def linearise(problem: Problem, u: Array, steps: Array, axes: Mask | None = None
         checks = range(problem.layout.width)
         jacobian = problem.supplied_gradients(u, checks, _moves(problem, u, steps, axes))
     else:
-        jacobian = _differences(columns, u, steps, noise, axes)
+        jacobian = _differences(columns, problem.norm, u, steps, noise, axes)
     linearisation = Linearisation(u, jacobian)
     if axes is None:
         problem.linearisations[key] = linearisation
@@ -137,9 +138,10 @@ def _moves(problem: Problem, u: Array, steps: Array, axes: Mask | None) -> Array
 
 
 def _differences(
-    function: _Function, u: Array, steps: Array, noise: Array | float, axes: Mask | None
+    function: _Function, norm: Norm, u: Array, steps: Array, noise: Array | float, axes: Mask | None
 ) -> Array:
     """Slopes over one step along each axis; where a call fails, over the opposite step."""
+    u, steps = norm.stencil(u, steps if axes is None else steps * axes)
     base = function(u[None])
     slopes = np.full((len(u), base.shape[1]), np.nan)
     if axes is not None:

@@ -22,7 +22,7 @@ BAND = 8.0  # times that range: up to here, a change of the output is round-off
 def without_round_off(problem: Problem, size: float, count: int) -> Problem:
     """The problem, with such outputs held at their nominal values. It takes ``count`` calls."""
     norm = problem.norm
-    start = norm.sample(1, problem.rng)[0] * norm.limits(size)
+    start = norm.scatter(1, problem.rng)[0] * norm.limits(size)
     close = problem.columns(start * (1 - SPACING * np.arange(count)[:, None]))
     largest = float(np.abs(problem.nominal()).max())
     with np.errstate(invalid="ignore"):

@@ -86,5 +86,5 @@ class Tangents:
         first = np.zeros(1, np.intp)
         way = np.linspace(self.u, self.worst_points(norm, size, first)[0], WAY_POINTS)
         if self.slopes[0] @ self.u < 0:  # otherwise it falls towards an island inside the set
-            way = np.where(norm.in_ball, norm.limits(size) * norm.extreme(way), way)
+            way = np.where(norm.is_interval, way, norm.limits(size) * norm.to_boundary(way))
         return np.asarray(way[self.planes(way, first)[:, 0] < level][:1])

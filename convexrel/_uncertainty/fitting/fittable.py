@@ -13,7 +13,7 @@ from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.fitting.measurements import Measurements
 from convexrel._uncertainty.fitting.spread import check_spread
 from convexrel._uncertainty.tables.columns import Columns
-from convexrel._uncertainty.tables.reader import Source, read_table
+from convexrel._uncertainty.tables.reader import Source, Table, read_table
 
 _ON_BOUNDARY = 1 - 1e-6
 _WARNED_CHANCE = 0.1
@@ -61,30 +61,16 @@ class FittableSet(ConvexSet):
                 out or used on a guess.
         """
         margin = positive_number("margin", margin, allow_zero=True)
-        table = read_table(data, columns, sheet=sheet, decimal=decimal, encoding=encoding)
-        for note in table.notes:
-            warnings.warn(f"From {table.source}: {note}", stacklevel=_depth_in_library())
-        points = read_only(table.values)
-        tight = cls._around(table.names, points)
-        boundary = np.flatnonzero(tight._sizes_of(points) >= _ON_BOUNDARY)
-        chance = tight._outside_chance(points, boundary, margin)
-        if chance > _WARNED_CHANCE:
+        table = read_measurements(data, columns, sheet=sheet, decimal=decimal, encoding=encoding)
+        fitted = cls._fitted(table, margin)
+        assert fitted.measurements is not None
+        if (chance := fitted.measurements.outside_chance) > _WARNED_CHANCE:
             warnings.warn(
-                f"With as few as {len(points)} measurements, the next "
+                f"With as few as {len(table.values)} measurements, the next "
                 f"may well fall outside the fitted set: the chance is estimated at {chance:.0%}. "
                 "Measure more, or widen the set with margin=.",
                 stacklevel=_depth_in_library(),
             )
-        fitted = tight._with_radii(tight.radii * (1 + margin))
-        fitted._measurements = Measurements(
-            source=table.source,
-            points=points,
-            rows=table.rows,
-            units=table.units,
-            boundary=tuple(boundary.tolist()),
-            margin=margin,
-            outside_chance=chance,
-        )
         return fitted
 
     @property
@@ -96,9 +82,10 @@ class FittableSet(ConvexSet):
         if self._measurements is None:
             return repr(self)
         width, units = max(map(len, self.names)), self._measurements.units
+        columns = self.names, self.center, self._half_widths(0), self._half_widths(1)
         lines = [
-            f"  {name:{width}}  {center:.6g} ± {radius:.6g} {units.get(name, '')}".rstrip()
-            for name, center, radius in zip(self.names, self.center, self.radii, strict=True)
+            f"  {name:{width}}  {center:.6g} {_sides(down, up)} {units.get(name, '')}".rstrip()
+            for name, center, down, up in zip(*columns, strict=True)
         ]
         heading = f"{type(self).__name__} of volume {self.volume:.6g}"
         return "\n".join([heading, *lines, str(self._measurements)])
@@ -113,15 +100,40 @@ class FittableSet(ConvexSet):
         """The same centre and correlation, with other radii."""
 
     @classmethod
+    def _fitted(cls, table: Table, margin: float) -> Self:
+        points = read_only(table.values)
+        tight = cls._around(table.names, points)
+        boundary = np.flatnonzero(tight._sizes_of(points) >= _ON_BOUNDARY)
+        fitted = tight._with_radii(tight.radii * (1 + margin))
+        fitted._measurements = Measurements(
+            source=table.source,
+            points=points,
+            rows=table.rows,
+            units=table.units,
+            boundary=tuple(boundary.tolist()),
+            margin=margin,
+            outside_chance=tight._outside_chance(points, boundary, margin),
+        )
+        return fitted
+
+    @classmethod
     def _around(cls, names: tuple[str, ...], points: Array) -> Self:
         """The estimate, scaled until the outermost point lies just inside it."""
-        check_spread(names, points, correlated=cls._correlated)
+        cls._check_spread(names, points)
         fitted = cls._estimate(names, points)
         nudge = float(np.finfo(float).eps)
         while (size := fitted._sizes_of(points).max()) > 1:
             fitted = fitted._with_radii(fitted.radii * size * (1 + nudge))
             nudge *= 4
         return fitted
+
+    @classmethod
+    def _check_spread(cls, names: tuple[str, ...], points: Array) -> None:
+        check_spread(names, points, correlated=cls._correlated)
+
+    def _most_decisive(self, boundary: Indices) -> int:
+        """How many of the points on the boundary can matter: no more than it has parameters."""
+        return min(len(boundary), self.dimension * (self.dimension + 3) // 2)
 
     def _sizes_of(self, points: Array) -> Array:
         return self._norm.sizes(self._standard(points))
@@ -133,8 +145,7 @@ class FittableSet(ConvexSet):
         put to the test only where that could lift the warning. One is added to the count, as no
         margin makes a few measurements safe.
         """
-        parameters = self.dimension * (self.dimension + 3) // 2  # no more points can matter
-        missed = min(len(boundary), parameters)
+        missed = self._most_decisive(boundary)
         if (missed + 1) / (len(points) + 1) > _WARNED_CHANCE:
             # A measurement that was repeated is held by its twin.
             _, first, repeats = np.unique(
@@ -151,3 +162,15 @@ class FittableSet(ConvexSet):
         except InputError:  # the others alone span no set
             return True
         return bool(others._sizes_of(points[position]) * _ON_BOUNDARY > 1 + margin)
+
+
+def read_measurements(data: Source, columns: Columns | None, **options: str | None) -> Table:
+    """The table, after a warning of each guess that was made in reading it."""
+    table = read_table(data, columns, **options)
+    for note in table.notes:
+        warnings.warn(f"From {table.source}: {note}", stacklevel=_depth_in_library())
+    return table
+
+
+def _sides(down: float, up: float) -> str:
+    return f"± {up:.6g}" if f"{down:.6g}" == f"{up:.6g}" else f"−{down:.6g} / +{up:.6g}"

@@ -2,35 +2,47 @@
 
 import numpy as np
 
-from convexrel._arrays import Array
+from convexrel._arrays import Array, Indices
 from convexrel._certificate.arithmetic import Range, column_sums, finite, ival, matrix_product
+from convexrel._certificate.bodies.base import Body, Support
+from convexrel._uncertainty.shapes.enclosure import Quadric
 
 _MULTIPLIER_STEPS = 12
 _NEAREST_SWEEPS = 3
 
 
-class Ball:
-    """The size of y is √(yᵀ R⁻¹ y), with R the correlation.
+class Ball(Body):
+    """The size of y is √(yᵀ R⁻¹ y). For an ellipsoid by itself, R is the correlation.
 
-    Whatever is proved rests on R alone. Its rounded inverse and Cholesky factor serve only to
-    choose points and multipliers, for which any choice is sound.
+    Whatever is proved rests on R alone, and not on its rounded inverse or Cholesky factor.
     """
 
-    def __init__(self, rows: slice, correlation: Array, *, is_fixed: bool) -> None:
-        self.rows, self.correlation, self.is_fixed = rows, correlation, is_fixed
-        self.factor = np.linalg.cholesky(correlation)
+    def __init__(self, rows: Indices, data: Quadric, *, is_fixed: bool) -> None:
+        super().__init__(rows, is_fixed=is_fixed)
+        self.correlation = data.matrix
+        self.factor = np.linalg.cholesky(data.matrix)
         self.inverse_factor = np.linalg.inv(self.factor)
         self.inverse: Array = self.inverse_factor.T @ self.inverse_factor
-        self.is_round = np.array_equal(correlation, np.eye(len(correlation)))
+        self.is_round = np.array_equal(data.matrix, np.eye(len(rows)))
+        self._radii: Array = ival.sqrt(ival.Interval(np.diag(data.matrix).copy())).hi
 
-    def size_at(self, scale: float) -> float:
-        """Its size when the whole set is scaled."""
-        return 1.0 if self.is_fixed else scale
+    def extents(self) -> tuple[Array, Array]:
+        return self._radii, self._radii
 
-    def image(self, p: Array) -> tuple[Range, Range]:
-        """The point R p, and its size √(pᵀ R p), which is also the greatest p·y at size 1."""
-        point = ival.Interval(p) if self.is_round else matrix_product(self.correlation, p)
-        return point, ival.sqrt(column_sums(point * p))
+    def image(self, y: Array) -> tuple[Range, Array]:
+        point, size = self._mapped(self.inverse_factor.T @ (self.inverse_factor @ y))
+        return point, size.hi
+
+    def facing(self, low: Array, high: Array, size: float) -> Support:
+        return self._support(-self.inverse @ self.nearest(low, high))
+
+    def near_lowest(self, support: Support, slack: Range, size: float) -> tuple[Array, Array]:
+        """The plane rises by |p| / (2 size) times the squared distance from its least point."""
+        point, length = self._mapped(support.slopes.lo)
+        least = -size * point / length
+        reach = ival.sqrt(slack * (2 * size) / length) * self._radii[:, None]
+        ends = (least - reach).lo, (least + reach).hi
+        return np.where(length.lo > 0, ends[0], np.nan), np.where(length.lo > 0, ends[1], np.nan)
 
     def nearest(self, low: Array, high: Array) -> Array:
         """Roughly the point of least size in each box."""
@@ -39,12 +51,8 @@ class Ball:
             self._sweep(y, np.zeros_like(y), low, high)
         return y
 
-    def lowest(self, slopes: Array, low: Array, high: Array, size: float) -> tuple[Array, Array]:
-        """Roughly the y of a box and of the scaled ball with least slopes·y, and its multiplier.
-
-        The multiplier p is the part of the slopes that the ball holds back; the box holds the
-        rest. It comes from minimising slopes·y + (μ/2) yᵀ R⁻¹ y on the box while μ is bisected.
-        """
+    def lowest(self, slopes: Array, low: Array, high: Array, size: float) -> tuple[Array, Support]:
+        """slopes·y + (μ/2) yᵀ R⁻¹ y is minimised on the box while μ is bisected."""
         scale = np.abs(slopes).max(axis=0)
         a = finite(slopes / scale)
         pull = self.correlation @ a
@@ -66,7 +74,15 @@ class Ball:
             bracketed = bracketed | ((outside != was_outside) & (count > 0))
             step = step * np.where(bracketed, 0.5, 2.0 if count else 1.0)
             mu, was_outside = mu * np.exp(np.where(outside, step, -step).clip(-4, 4)), outside
-        return y, finite(best * scale)
+        return y, self._support(finite(best * scale))
+
+    def _mapped(self, p: Array) -> tuple[Range, Range]:
+        """The point R p, and its size √(pᵀ R p), which is also the greatest p·y at size 1."""
+        point = ival.Interval(p) if self.is_round else matrix_product(self.correlation, p)
+        return point, ival.sqrt(column_sums(point * p))
+
+    def _support(self, p: Array) -> Support:
+        return Support(ival.Interval(p), self._mapped(p)[1])
 
     def _sweep(self, y: Array, slopes: Array, low: Array, high: Array) -> None:
         """One sweep of coordinate descent, in place, on slopes·y + ½ yᵀ R⁻¹ y over the box."""

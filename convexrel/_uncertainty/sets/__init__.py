@@ -1,0 +1,1 @@
+"""The public convex sets. Each reads its arguments into shapes, and describes itself."""

@@ -1,0 +1,1 @@
+"""The geometry of convex sets in standard coordinates, one shape in each file."""

@@ -1,0 +1,122 @@
+"""The part that several shapes have in common."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import scipy
+
+from convexrel._arrays import Array
+from convexrel._uncertainty.shapes.base import ROUNDING, Shape
+from convexrel._uncertainty.shapes.box import Box
+from convexrel._uncertainty.shapes.constraints import Constraints
+from convexrel._uncertainty.shapes.decomposition import ROOM
+from convexrel._uncertainty.shapes.enclosure import Enclosure
+from convexrel._uncertainty.shapes.p_ball import PBall
+from convexrel._uncertainty.shapes.programme import Programme, Separable
+from convexrel._uncertainty.shapes.rows import remembered
+
+MOST_CUTS = 200  # for a member that has no constraints; a curved one has no last face
+CLOSE_ENOUGH = 1e-7  # by which a point may then lie outside that member
+
+
+class Common(Shape):
+    """The points of a box that lie in each of some other shapes, whose bounds it has too."""
+
+    def __init__(self, box: Box, members: Sequence[Shape]) -> None:
+        super().__init__(box.dimension)
+        self._box, self._members = box, members
+        self._walls = np.vstack([each.walls for each in (box, *members)])
+        self._known: dict[bytes, Array] = {}
+
+    def sizes(self, u: Array) -> Array:
+        return np.asarray(np.max([each.sizes(u) for each in (self._box, *self._members)], axis=0))
+
+    def extreme(self, direction: Array) -> Array:
+        if len(self._members) == 1:
+            points = self._members[0].extreme_within(direction, self._box.below, self._box.above)
+            if points is not None:
+                return points
+        return remembered(self._farthest, direction, self._known)
+
+    @property
+    def walls(self) -> Array:
+        return self._walls
+
+    def within_walls(self, u: Array) -> Array:
+        is_slanted = np.count_nonzero(self._walls) > len(self._walls)
+        return self._box.within_walls(super().within_walls(u) if is_slanted else u)
+
+    def project(self, u: Array, size: float) -> Array:
+        """The box comes first, so that points far outside end on edges as well as on faces."""
+        return super().project(self._box.project(u, size), size)
+
+    def constraints(self) -> Constraints | None:
+        return self._stated if not self._unstated else None
+
+    @cached_property
+    def _stated(self) -> Constraints:
+        parts = [each.constraints() for each in (self._box, *self._members)]
+        return Constraints.all_of([part for part in parts if part is not None])
+
+    @cached_property
+    def _unstated(self) -> list[Shape]:
+        return [each for each in self._members if each.constraints() is None]
+
+    def _farthest(self, directions: Array) -> Array:
+        """The extreme point of one member serves if the others hold it."""
+        points, is_open = np.zeros(directions.shape), np.ones(len(directions), dtype=bool)
+        for member in (self._box, *self._members):
+            if member.is_bounded:
+                own = member.extreme(directions[is_open])
+                points[is_open] = self.project(own, 1.0)
+                is_open[is_open] = self.sizes(own) > 1 + ROUNDING**1.5
+        for row in np.flatnonzero(is_open):
+            points[row] = self._by_cutting_planes(directions[row], points[row])
+        return points
+
+    def _by_cutting_planes(self, direction: Array, start: Array) -> Array:
+        """Members without constraints are replaced by their tangent planes (Kelley, 1960)."""
+        constraints = self._stated
+        for _ in range(MOST_CUTS):
+            u = self._solved(constraints, direction, start)
+            normals = [m.normals(u) for m in self._unstated if m.sizes(u) > 1 + CLOSE_ENOUGH]
+            if not normals:
+                break
+            cuts = Constraints.of(len(u), faces=np.array(normals), reaches=np.ones(len(normals)))
+            constraints = Constraints.all_of([constraints, cuts])
+        return self.to_boundary(u) if self.sizes(u) > 1 - CLOSE_ENOUGH else u
+
+    def _solved(self, constraints: Constraints, direction: Array, start: Array) -> Array:
+        if not constraints.balls:
+            return self.within_walls(constraints.farthest(direction))
+        plane, axes = Separable(-direction, 0 * direction), np.eye(self.dimension)
+        room = ROOM * max(self._box.below.max(), self._box.above.max())
+        programme = Programme(plane, constraints, axes, float(np.linalg.norm(direction)), room)
+        solved = programme.solve(start) or programme.solve(0 * start)
+        if solved is None:
+            raise RuntimeError("SLSQP found no extreme point of an intersection.")
+        return self.within_walls(solved.v)
+
+
+class Budget(Common):
+    """A box whose coordinates use shares of their sides that add up to a budget of 1 or more."""
+
+    def __init__(self, box: Box, budget: float) -> None:
+        self._diamond = PBall(budget * box.below, budget * box.above, 1.0)
+        super().__init__(box, [self._diamond])
+        self._budget = budget
+        self.below, self.above = box.below, box.above
+
+    @cached_property
+    def stencil(self) -> tuple[Array, Array]:
+        return PBall(self.below, self.above, 1.0).stencil
+
+    def enclosure(self) -> Enclosure:
+        return Enclosure.all_of([self._box.enclosure(), self._diamond.enclosure()])
+
+    @cached_property
+    def log_volume(self) -> float:
+        share = scipy.stats.irwinhall(self.dimension).cdf(self._budget)
+        return self._box.log_volume + math.log(share) if share > 0 else math.nan
