@@ -43,6 +43,7 @@ nav:
   - How-to guides:
       - how-to/choosing.md
       - how-to/inputs.md
+      - how-to/shapes.md
       - how-to/measurements.md
       - how-to/limit-states.md
       - how-to/truss.md
@@ -58,6 +59,7 @@ nav:
       - how-to/plots.md
   - Methods:
       - methods/search.md
+      - methods/sets.md
       - methods/response-surfaces.md
       - methods/optimizers.md
       - methods/certificate.md

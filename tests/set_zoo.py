@@ -145,7 +145,7 @@ def specimen(shape, count, seed=0, letter="x", *, has_units=False):
 
 
 class Quadric:
-    """g = 1 + slope · x + x · bend · x, whose index on any set follows from its roots along rays."""
+    """g = 1 + slope · x + x · bend · x, whose index follows from its roots along rays."""
 
     def __init__(self, count, seed=0, curvature=0.08):
         rng = np.random.default_rng(seed)

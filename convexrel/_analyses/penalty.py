@@ -24,7 +24,7 @@ class PenaltyObjective:
 
         F(u, λ) = λ + penalty · (max(0, h)² + Σ over blocks max(0, size of the block − λ)²)
 
-    Each interval is a block, and so is each ellipsoid. The least F is the magnitude of the index;
+    Each interval is a block, and so is each other set. The least F is the magnitude of the index;
     its sign is that of `nominal`. Making the objective calls g once, at the nominal point.
     A block of a `Fixed` set has 1 in place of λ, so the least F is 0 if those alone cause failure.
 

@@ -1,7 +1,7 @@
 """A convex set in the coordinates y in which the proof divides it."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from convexrel._uncertainty.norm import Norm
 from convexrel._uncertainty.sets.mixed import leaves
 from convexrel._uncertainty.shapes import enclosure
 from convexrel._uncertainty.shapes.ball import ball
+from convexrel._uncertainty.shapes.base import Shape
 from convexrel._uncertainty.shapes.box import Box
 
 _BODIES: dict[type, Callable[..., Body]] = {
@@ -175,13 +176,15 @@ class Region:
             (factor,), first = leaf._factors, rows.start
             bodies = [_BODIES[type(b)](first + at, b, is_fixed=is_fixed) for at, b in own.bodies]
             matrix = np.eye(leaf.dimension) if factor.matrix is None else factor.matrix
-            stencil: Any = factor.shape.stencil if len(factor.shape.walls) else None
+            stencil = factor.shape.stencil if len(factor.shape.walls) else None
             inner = np.zeros(leaf.dimension) if stencil is None else stencil[0]
             is_one_body = len(bodies) == 1 and bool(np.isinf(self._limits[:, rows]).all())
             self._solids.append(_Solid(rows, bodies, matrix, inner, is_one_body))
 
     def _outer(self) -> tuple[list[Ball], Norm]:
-        balls, shapes, start = [], [], 0
+        balls: list[Ball] = []
+        shapes: list[Shape] = []
+        start = 0
         for body in self.bodies:
             first, count = int(body.rows[0]), len(body.rows)
             if isinstance(body, Ball) and first >= start and (np.diff(body.rows) == 1).all():

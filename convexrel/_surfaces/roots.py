@@ -10,8 +10,8 @@ from convexrel._search.local.separable import nearest_root
 from convexrel._surfaces.lopsided import distance
 from convexrel._surfaces.quadratic import Quadratic
 from convexrel._surfaces.surface import Fitted
+from convexrel._uncertainty.geometry.decomposition import minimise
 from convexrel._uncertainty.norm import Norm
-from convexrel._uncertainty.shapes.decomposition import minimise
 
 _SCREENED_DIRECTIONS = 256
 _STARTS = 4

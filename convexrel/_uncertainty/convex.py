@@ -1,10 +1,10 @@
 """What all convex sets share: each is a product of shapes, mapped linearly onto its variables."""
 
 import warnings
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from convexrel._errors import InputError, positive_number, whole_number
 from convexrel._results.index import Sensitivity
 from convexrel._uncertainty.base import Points, Uncertainty
 from convexrel._uncertainty.block_diagonal import BlockDiagonal
+from convexrel._uncertainty.description import Description
+from convexrel._uncertainty.factor import Factor
 from convexrel._uncertainty.norm import Norm
-from convexrel._uncertainty.shapes.base import Shape
-from convexrel._uncertainty.shapes.box import Box
 from convexrel._uncertainty.shapes.enclosure import Enclosure
 
 if TYPE_CHECKING:
@@ -23,66 +23,6 @@ if TYPE_CHECKING:
 
 _EPSILON = float(np.finfo(float).eps)
 _SAME_SLOPE = 0.01  # a greater difference means a kink, where one check's gradient is not enough
-
-
-@dataclass(frozen=True, eq=False)
-class Factor:
-    """Some consecutive variables that are no constants: x = center + radii · (matrix @ u).
-
-    Attributes:
-        shape: Where u lies at size 1.
-        matrix: `None` is the identity. With more rows than columns, the set is flat.
-        extents: The shares of its radius by which each variable reaches below and above its
-            centre. By default they are those of the shape, or 1 if there is a matrix.
-        slack: The share of its radius by which a variable may lie off a flat set.
-        is_fixed: Whether it keeps its size.
-    """
-
-    shape: Shape
-    matrix: Array | None = None
-    extents: Sequence[Array] = ()
-    slack: float = 0.0
-    is_fixed: bool = False
-
-    def __post_init__(self) -> None:
-        if not self.extents:
-            sides = self.shape.below, self.shape.above
-            whole = np.ones(self.variables)
-            object.__setattr__(self, "extents", sides if self.matrix is None else (whole, whole))
-        if self.shape.dimension == 1:  # whatever its kind, it is an interval
-            object.__setattr__(self, "shape", Box(self.shape.below, self.shape.above))
-
-    @property
-    def variables(self) -> int:
-        """How many it has."""
-        return self.shape.dimension if self.matrix is None else len(self.matrix)
-
-    @property
-    def is_flat(self) -> bool:
-        """Whether it has fewer coordinates than variables."""
-        return self.variables > self.shape.dimension
-
-
-class Listing(NamedTuple):
-    """A table in the description of a set. Each row has a label, and then numbers."""
-
-    caption: str
-    headings: Sequence[str]
-    rows: Sequence[tuple[str, Iterable[float]]]
-    digits: int = 6
-
-
-class Description(NamedTuple):
-    """What a report says of a set, beside its bounds.
-
-    Attributes:
-        members: The sets of which it is the common part.
-    """
-
-    meaning: str
-    note: str = ""
-    listings: Sequence[Listing] = ()
-    members: Sequence["ConvexSet"] = ()
 
 
 class ConvexSet(Uncertainty):
@@ -182,8 +122,8 @@ class ConvexSet(Uncertainty):
         With them, `failure_probability` gives the share of the set's volume that fails.
 
         Raises:
-            InputError: A polytope, a budget, an intersection or a custom set has more than five
-                variables.
+            InputError: A polytope, an intersection or a custom set has more than three variables,
+                or a budget more than 100.
         """
         return self._uniform
 
@@ -192,8 +132,9 @@ class ConvexSet(Uncertainty):
         return Description("Set")
 
     def _enclosure(self) -> Enclosure | None:
-        """The set as a proof takes it, if it is one factor that can be enclosed."""
-        return None
+        """The set as a proof takes it, if it can be enclosed. A rounded matrix cannot."""
+        (factor,) = self._factors
+        return factor.shape.enclosure() if factor.matrix is None else None
 
     def _doubt(self, slope: Array) -> str:
         """Why an index may be too large, if it has these slopes relative to itself."""

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from convexrel._arrays import Array, Indices, Mask
+from convexrel._uncertainty.geometry.decomposition import Part
 from convexrel._uncertainty.shapes.base import Shape
-from convexrel._uncertainty.shapes.decomposition import Part
 
 _ROUNDING = 1e-9
 AT_BOUND = 0.99  # of its size: a block beyond it is on its boundary
@@ -158,7 +158,7 @@ class Norm:
         if not self.is_symmetric:  # each side of an interval in proportion to its width
             upward = rng.random(directions.shape) * (self.below + self.above) < self.above
             directions = np.where(upward, 1, -1) * np.abs(directions)
-        return self.to_boundary(directions) * lengths[:, self.block_of]
+        return np.asarray(self.to_boundary(directions) * lengths[:, self.block_of])
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
         """Points drawn uniformly from those of size at most 1."""
@@ -181,6 +181,8 @@ class Norm:
 
     def _grouped(self) -> list[tuple[Shape, bool, slice | Indices, slice | Indices]]:
         """The shapes with their coordinates and blocks. Like ones become one, if they can."""
+        if len(self._shapes) == 1:  # as it is for each of thousands of intervals
+            return [(*self._shapes[0], slice(None), slice(None))]
         ends = [0, *itertools.accumulate(shape.dimension for shape, _ in self._shapes)]
         alike: dict[tuple[type[Shape], bool], list[int]] = {}
         for at, (shape, is_fixed) in enumerate(self._shapes):

@@ -10,12 +10,13 @@ from convexrel._arrays import Array, Mask, read_only
 from convexrel._errors import InputError
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
+from convexrel._uncertainty.geometry.radial import MOST_DIMENSIONS
+from convexrel._uncertainty.geometry.transport import Transport
 from convexrel._uncertainty.norm import Norm
 from convexrel._uncertainty.random import Random
 from convexrel._uncertainty.sets.mixed import leaves
 from convexrel._uncertainty.shapes.ball import ball
-from convexrel._uncertainty.shapes.radial import MOST_DIMENSIONS
-from convexrel._uncertainty.shapes.transport import Transport
+from convexrel._uncertainty.shapes.budget import MOST_MAPPED
 
 _STEP = 1e-4  # of the central differences that give the slopes of a map
 _SAMPLES = 20_000  # for the correlations
@@ -36,9 +37,10 @@ class UniformOnSet(Random):
                 own, start = slice(start, start + factor.shape.dimension), start + leaf.dimension
                 if (transport := factor.shape.transport()) is None:
                     raise InputError(
-                        f"uniform() takes at most {MOST_DIMENSIONS} variables in a set of this "
-                        f"shape, and the {type(leaf).__name__} of {leaf.names[0]!r} has "
-                        f"{leaf.dimension}. Count the failures among the points of sample()."
+                        f"uniform() takes at most {MOST_DIMENSIONS} variables in a polytope, an "
+                        f"intersection or a custom set, and {MOST_MAPPED} in a budget. The "
+                        f"{type(leaf).__name__} of {leaf.names[0]!r} has {leaf.dimension}. Count "
+                        "the failures among the points of sample() instead."
                     )
                 self._maps.append((own, transport))
 

@@ -51,7 +51,9 @@ def read_design(result: PointResult, inputs: Uncertainty) -> Design:
     normal = None
     if isinstance(result, IndexResult) and result.sensitivities:
         known = result.sensitivities
-        weights = result._shares(fixed=True) | result._shares()
+        # The points of a field that have no share count by how far they have moved.
+        weights = {name: moved for name, moved in weights.items() if name not in known}
+        weights |= result._shares(fixed=True) | result._shares()
         unknown = np.where(inputs._is_tied, np.nan, 0.0)
         normal = np.array(
             [known[n].center if n in known else unknown[at] for at, n in enumerate(inputs.names)]

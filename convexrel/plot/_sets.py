@@ -115,7 +115,8 @@ def field(
         places = places @ _OBLIQUE if places.shape[1] == 3 else places
         shares = (values[0] - own.center) / np.where(own.radii > 0, own.radii, 1.0)
         reach = max(float(np.abs(shares).max()), 1.0)
-        marks = ax.scatter(*places.T, c=shares, cmap="RdBu_r", vmin=-reach, vmax=reach, ec=GREY)
+        x, y = places.T
+        marks = ax.scatter(x, y, c=shares, cmap="RdBu_r", vmin=-reach, vmax=reach, ec=GREY)
         ax.figure.colorbar(marks, ax=ax, label="deviation / radius")
         ax.set_title(plain(f"{name}: {label}"), loc="left", fontsize="small")
         ax.set_aspect("equal", "datalim")

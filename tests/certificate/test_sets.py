@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 import convexrel as cr
 from convexrel._certificate import prover
 from convexrel._uncertainty.convex import ConvexSet
-from convexrel._uncertainty.norm import Norm
+from convexrel._uncertainty.factor import Factor
+from convexrel._uncertainty.shapes.base import Shape
 
 W = cr.Interval("W", lower=0.5, upper=1.3, nominal=1)
 UPWARD = cr.Interval("x", lower=0, upper=2, nominal=0)
@@ -140,10 +141,19 @@ def test_no_grid_refutes_many_more(seed, searches, monkeypatch):
     check_against_a_grid(seed)
 
 
-def test_a_set_of_an_unknown_kind_is_not_taken_for_a_box():
+def test_a_shape_of_an_unknown_kind_is_searched_but_not_taken_for_a_box():
+    """The recipe of docs/architecture.md."""
+
+    class Round(Shape):
+        def extreme(self, direction):
+            lengths = np.linalg.norm(direction, axis=-1, keepdims=True)
+            return direction / np.where(lengths > 0, lengths, 1)
+
     class Disc(ConvexSet):
         def __init__(self):
-            super().__init__(("a", "b"), np.zeros(2), np.ones(2), (), Norm([2]))
+            super().__init__(("a", "b"), np.zeros(2), np.ones(2), [Factor(Round(2))])
 
+    result = cr.reliability_index(lambda a, b: 3 - a - b, Disc())
+    assert result.index == pytest.approx(3 / 2**0.5)
     with pytest.raises(cr.InputError, match="cannot enclose the Disc of 'a'"):
         cr.certify("3 - a - b", Disc())

@@ -49,3 +49,16 @@ def test_some_test_names_every_example():
     tests = "".join(path.read_text("utf-8") for path in ROOT.glob("tests/**/*.py"))
     scripts = [path.name for path in ROOT.glob("examples/*.py")]
     assert [name for name in scripts if f'{name}"' not in tests] == []
+
+
+def test_five_shapes(example):
+    script = example("five_shapes.py")
+    box, *_, hull = script["comparison"].rows
+    # The box first fails at its lowest corner: (fy − η Δfy) (t − η Δt) = 1460.
+    (fy, t), (spread, play) = box.set.center, box.set.radii
+    index = np.roots([spread * play, -fy * play - t * spread, fy * t - 1460]).min()
+    assert box.result.index == pytest.approx(index, rel=1e-4)
+    for row in box, hull:
+        share = np.mean(row.set.sample(200_000).prod(axis=1) < 1460)
+        assert 1 - script["safe_shares"][row.shape] == pytest.approx(share, rel=0.3)
+    assert Path("five_shapes.png").stat().st_size > 10_000

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from convexrel._app.report.tables import Table, number
 from convexrel._uncertainty.base import Uncertainty
-from convexrel._uncertainty.convex import ConvexSet, Listing
+from convexrel._uncertainty.convex import ConvexSet
+from convexrel._uncertainty.description import Listing
 from convexrel._uncertainty.fitting.fittable import FittableSet
 from convexrel._uncertainty.fitting.measurements import Measurements
 from convexrel._uncertainty.random import Random

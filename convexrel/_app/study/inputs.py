@@ -41,8 +41,8 @@ def build_inputs(
                 refuse_others(
                     bounds, ["center", "radius", "lower", "upper", "nominal", "fixed"], subject
                 )
-                fixed, block = bounds.pop("fixed", False), Interval(name, **bounds)
-                sets.append(Fixed(block) if fixed else block)
+                fixed, box = bounds.pop("fixed", False), Interval(name, **bounds)
+                sets.append(Fixed(box) if fixed else box)
     with at("variables"):
         names = read_names(declared) if declared or not file.design else ()
     if distributions and not any(block.dimension for block in sets):  # constants, if any

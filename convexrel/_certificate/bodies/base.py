@@ -42,7 +42,7 @@ class Body(ABC):
 
     @abstractmethod
     def lowest(self, slopes: Array, low: Array, high: Array, size: float) -> tuple[Array, Support]:
-        """Roughly the y of each box and of the scaled body with least slopes·y, and the plane there.
+        """Roughly the y of each box and the scaled body with least slopes·y, and the plane there.
 
         The plane's slopes are the part that the body holds back; the box holds the rest.
         """

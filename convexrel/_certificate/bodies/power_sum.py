@@ -70,4 +70,5 @@ def _norm_bound(magnitudes: Array, exponent: float) -> Array:
         return np.asarray(largest)
     unit, p = np.where(is_plain, largest, 1.0), ival.Interval(exponent)
     total = column_sums(ival.pow(ival.Interval(finite(magnitudes)) / unit, p))
-    return np.where(is_plain, (ival.pow(ival.Interval(total.hi), ONE / p) * unit).hi, largest)
+    norms = ival.pow(ival.Interval(total.hi), ONE / p) * unit
+    return np.asarray(np.where(is_plain, norms.hi, largest))

@@ -7,8 +7,8 @@ import numpy as np
 from convexrel._arrays import Array
 from convexrel._search.local.curvature import MOST_DENSE
 from convexrel._search.local.separable import nearest_root
+from convexrel._uncertainty.geometry.decomposition import minimise
 from convexrel._uncertainty.norm import Norm
-from convexrel._uncertainty.shapes.decomposition import minimise
 
 GROWTH = 0.2, 2.0  # times the anchor's size: the model is not trusted any nearer, or farther out
 

@@ -4,19 +4,24 @@
 2. Any call at which a mode is nearly critical starts a descent, unless a known minimum explains it.
 3. Random points look for hidden modes. The one that lies farthest below all the known tangent
    planes is linearised, which leads back to step 1.
+4. Where variables compete, as in a budget, the corners beside the lowest calls are tried too.
 """
+
+from collections import defaultdict
 
 import numpy as np
 
 from convexrel._arrays import Array, Indices, Mask
 from convexrel._search import settings
 from convexrel._search.multistart.hidden_modes import HiddenModes
+from convexrel._search.multistart.neighbours import neighbours
 from convexrel._search.multistart.starts import Starts
 from convexrel._search.multistart.target import Target, Trials
 from convexrel._search.multistart.worst_points import affordable
 from convexrel._search.problem.tangents import Plane, Tangents
 from convexrel._search.settings import NEARLY_CRITICAL, NEGLIGIBLE, ROUND_OFF, SAFETY_FACTOR, Effort
 
+MOST_RIVALS = 4  # modes whose neighbouring corners are tried
 IRREGULAR = 0.15  # a misfit of the trapezoidal rule that a gentle bend does not give
 
 
@@ -28,6 +33,7 @@ class MultiStart:
         self._modes, self._problem = target.modes, target.problem
         self._starts = Starts(target, effort)
         self._tangents: list[Tangents] = []
+        self._surrounded: defaultdict[int, set[int]] = defaultdict(set)  # modes, by the gains
         self._untested: list[tuple[Tangents, int | None]] = []  # with the mode it was made for
 
     def run(self) -> None:
@@ -96,6 +102,7 @@ class MultiStart:
             gains = target.gains
             hidden.sample()
             self.follow_checks()
+            self._test_neighbours(hidden)
             if not self._is_over():
                 self._linearise_suspect(hidden)
             fruitless = 0 if target.gains > gains else fruitless + 1
@@ -106,6 +113,29 @@ class MultiStart:
     def _keep(self, tangents: Tangents, owner: int | None) -> None:
         self._tangents.append(tangents)
         self._untested.append((tangents, owner))
+
+    def _test_neighbours(self, hidden: HiddenModes) -> None:
+        """Call the corners beside the lowest calls, if the planes are too poor to rule them out."""
+        problem, centre = self._problem, self._starts.centre
+        while centre and not (problem.norm.has_exact_lowest or self._is_over()):
+            trials, gains = self.target.trials(), self.target.gains
+            doubts, rows = self._starts.plane_errors(trials), trials.values.argmin(axis=0)
+            lowest = trials.relative(trials.values.min(axis=0))
+            points, hopes = [np.empty((0, problem.dimension))], [np.empty(0)]
+            for number in lowest.argsort(kind="stable")[:MOST_RIVALS].tolist():
+                if lowest[number] < doubts[number] and number not in self._surrounded[gains]:
+                    self._surrounded[gains].add(number)
+                    u, slope = trials.points[rows[number]], hidden.slope(number)
+                    slope = (slope + centre.slopes[number]) / 2
+                    points.append(neighbours(problem.norm, self.target.size, u, slope, problem.rng))
+                    rises = (points[-1] - u) @ slope / trials.span[number]
+                    hopes.append(lowest[number] + rises - doubts[number])
+            order = np.concatenate(hopes).argsort(kind="stable")
+            count = min(np.count_nonzero(np.concatenate(hopes) < 0), problem.dimension + 1)
+            problem.columns(np.vstack(points)[order[:count]])
+            self.follow_checks()
+            if self.target.gains == gains:
+                return
 
     def _linearise_suspect(self, hidden: HiddenModes) -> None:
         target, trials = self.target, self.target.trials()

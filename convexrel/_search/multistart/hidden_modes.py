@@ -62,7 +62,7 @@ class HiddenModes:
         tried = trials.points[(sizes > size / 2) | (sizes == 0) | bool(self._rounds)]
         number, batch = int(trials.relative(trials.values.min(axis=0)).argmin()), []
         if not self._rounds:
-            batch.append(trial_points.structured_points(norm, size, self._slope(number)))
+            batch.append(trial_points.structured_points(norm, size, self.slope(number)))
         tried = np.vstack([tried, *batch])
         drawn = count - crossed - len(batch)
         batch.append(trial_points.random_points(norm, size, drawn, problem.rng, tried, inside))
@@ -128,7 +128,7 @@ class HiddenModes:
             surprises = np.clip(np.nan_to_num(predicted - relative, nan=0.0), -1, 1)
         return relative - SURPRISE_WEIGHT * surprises.clip(min=0), surprises, numbers
 
-    def _slope(self, number: int) -> Array:
+    def slope(self, number: int) -> Array:
         """That of a mode at the lowest point at which it has been linearised."""
         own = [(each, each.numbers == number) for each in self._tangents]
         planes = [(each.values[at][0], each.slopes[at][0]) for each, at in own if at.any()]

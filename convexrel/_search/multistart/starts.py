@@ -111,16 +111,21 @@ class Starts:
 
         That is little if its plane from the centre has predicted all the calls so far.
         """
-        modes, (points, columns) = self._target.modes, self._target.problem.trials()
         if self.centre is None:
-            return np.full(len(modes), NEARLY_CRITICAL)
-        new, self._compared = slice(self._compared, None), len(points)
-        errors = modes.values_of(columns[new]) - self.centre.planes(points[new], slice(None))
-        self._misfits = np.fmax(self._misfits, np.fmax.reduce(np.abs(errors), axis=0, initial=0))
+            return np.full(len(self._target.modes), NEARLY_CRITICAL)
         is_open = self._target.may_turn
         is_open[list(self.ends)] = False
         most = np.where(is_open, np.inf, NEARLY_CRITICAL)
-        return np.asarray(np.clip(SAFETY_FACTOR * self._misfits / trials.span, ROUND_OFF, most))
+        return np.asarray(np.clip(self.plane_errors(trials), ROUND_OFF, most))
+
+    def plane_errors(self, trials: Trials) -> Array:
+        """How wrong each mode's plane from the centre may be, relative to its span."""
+        assert self.centre is not None
+        modes, (points, columns) = self._target.modes, self._target.problem.trials()
+        new, self._compared = slice(self._compared, None), len(points)
+        errors = modes.values_of(columns[new]) - self.centre.planes(points[new], slice(None))
+        self._misfits = np.fmax(self._misfits, np.fmax.reduce(np.abs(errors), axis=0, initial=0))
+        return np.asarray(SAFETY_FACTOR * self._misfits / trials.span)
 
     def floor(self, number: int, trials: Trials) -> float:
         """The value below which a mode is clearly lower than at any of its minima."""

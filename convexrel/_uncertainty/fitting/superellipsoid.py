@@ -7,7 +7,7 @@ import scipy
 
 from convexrel._arrays import Array
 from convexrel._slsqp import slsqp
-from convexrel._uncertainty.shapes.constraints import p_norm_gradient, p_norms
+from convexrel._uncertainty.geometry.constraints import p_norm_gradient, p_norms
 from convexrel._uncertainty.shapes.p_ball import PBall
 
 _LOG_EXPONENTS = np.linspace(0, math.log(64), 13)  # the volume may have several minima among them

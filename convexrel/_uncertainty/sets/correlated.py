@@ -17,7 +17,8 @@ from convexrel._uncertainty.checks import (
     read_correlation,
     read_names,
 )
-from convexrel._uncertainty.convex import Description, Factor, Listing
+from convexrel._uncertainty.description import Description, Listing
+from convexrel._uncertainty.factor import Factor
 from convexrel._uncertainty.fitting.ellipsoid import least_ellipsoid
 from convexrel._uncertainty.fitting.fittable import FittableSet
 from convexrel._uncertainty.fitting.parallelepiped import tight_parallelepiped

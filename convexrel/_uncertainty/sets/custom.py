@@ -9,7 +9,8 @@ from convexrel._arrays import Array, real_array
 from convexrel._errors import InputError
 from convexrel._results.base import describe_point
 from convexrel._uncertainty.checks import in_order, is_by_name, per_variable, read_names
-from convexrel._uncertainty.convex import ConvexSet, Description
+from convexrel._uncertainty.convex import ConvexSet
+from convexrel._uncertainty.description import Description
 from convexrel._uncertainty.sets.irregular import check_thickness, factor_of, surrounds_origin
 from convexrel._uncertainty.shapes.base import Shape
 
@@ -71,7 +72,7 @@ class _ByExtremePoints(Shape):
         lengths, points = np.sqrt(np.vecdot(rows, rows)), np.tile(self._center, (len(rows), 1))
         for row in np.flatnonzero((lengths > 0) & (lengths < np.inf)).tolist():
             points[row] = self._call(rows[row] / lengths[row])
-        for row in np.flatnonzero(~np.isfinite(points).all(axis=1)):
+        for row in np.flatnonzero(~np.isfinite(points).all(axis=1)).tolist():
             raise InputError(
                 f"extreme returned {points[row].tolist()} for the direction "
                 f"{self._words(rows[row] / lengths[row])}. The set must be bounded, and have a "

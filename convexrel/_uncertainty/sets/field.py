@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 from convexrel._arrays import Array, read_only, real_array
 from convexrel._errors import InputError, fraction
 from convexrel._uncertainty.checks import in_order, is_by_name, per_variable, read_names
-from convexrel._uncertainty.convex import ConvexSet, Description, Factor
+from convexrel._uncertainty.convex import ConvexSet
+from convexrel._uncertainty.description import Description
+from convexrel._uncertainty.factor import Factor
 from convexrel._uncertainty.shapes.ball import ball
 
 LEAST_TOL = 1e-7  # its square is the round-off of a correlation

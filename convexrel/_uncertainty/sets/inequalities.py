@@ -73,9 +73,8 @@ def bounding_box(
         rows, reaches, units = _scaled(matrix, slacks(matrix, limits, origin))
         found = _solved(0 * origin, rows, reaches)
         if found.status == _INFEASIBLE:
-            raise InputError(
-                f"The polytope is empty: no point meets {_conflict(rows, reaches, labels)} together."
-            )
+            conflict = _conflict(rows, reaches, labels)
+            raise InputError(f"The polytope is empty: no point meets {conflict} together.")
         origin = origin + units * found.x
     rows, reaches, units = _scaled(matrix, slacks(matrix, limits, origin))
     ends = np.empty((2, len(names)))
@@ -137,4 +136,4 @@ def _solved(costs: Array, rows: Array, reaches: Array) -> Any:
 def _conflict(rows: Array, reaches: Array, labels: Sequence[str]) -> str:
     """The rows that contradict each other: those with a multiplier in the least violation."""
     holding = chebyshev_centre(rows, reaches)[2]
-    return listed(list(dict.fromkeys(labels[at] for at in np.flatnonzero(holding > 0))))
+    return listed(list(dict.fromkeys(labels[at] for at in np.flatnonzero(holding > 0).tolist())))

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from convexrel._arrays import Array
 from convexrel._errors import InputError, positive_number
 from convexrel._uncertainty.checks import per_variable, read_names
-from convexrel._uncertainty.convex import Description, Factor
+from convexrel._uncertainty.description import Description
+from convexrel._uncertainty.factor import Factor
 from convexrel._uncertainty.fitting.fittable import FittableSet
 from convexrel._uncertainty.shapes.box import Box
-from convexrel._uncertainty.shapes.common import Budget
-from convexrel._uncertainty.shapes.enclosure import Enclosure
+from convexrel._uncertainty.shapes.budget import Budget
 
 INDEPENDENT = Description("Intervals: the variables may all be at their bounds together")
 
@@ -96,9 +96,6 @@ class Interval(FittableSet):
 
     def _with_radii(self, radii: Array) -> Self:
         return type(self)(self.names, self.center, radii)
-
-    def _enclosure(self) -> Enclosure | None:
-        return self._factors[0].shape.enclosure()
 
     def _description(self) -> Description:
         if self._budget is None:

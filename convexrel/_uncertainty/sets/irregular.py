@@ -5,9 +5,9 @@ import numpy as np
 from convexrel._arrays import Array
 from convexrel._errors import InputError
 from convexrel._results.base import listed
-from convexrel._uncertainty.convex import Factor
+from convexrel._uncertainty.factor import Factor
+from convexrel._uncertainty.geometry.gauge import ARTIFICIAL
 from convexrel._uncertainty.shapes.base import Shape
-from convexrel._uncertainty.shapes.gauge import ARTIFICIAL
 from convexrel._uncertainty.shapes.mapped import rounded
 
 LEAST_THICKNESS = 1e-6  # of the set's length; rounding would blur the faces of a thinner one

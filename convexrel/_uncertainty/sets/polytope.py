@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from convexrel._arrays import Array, Indices, real_array
 from convexrel._errors import InputError
 from convexrel._uncertainty.checks import per_variable, read_names, read_rows
-from convexrel._uncertainty.convex import Description, Listing
+from convexrel._uncertainty.description import Description, Listing
 from convexrel._uncertainty.fitting.fittable import FittableSet
+from convexrel._uncertainty.geometry.measure import FEW_DIMENSIONS
 from convexrel._uncertainty.sets import inequalities
 from convexrel._uncertainty.sets.irregular import (
     check_thickness,
@@ -23,7 +24,6 @@ from convexrel._uncertainty.shapes.box import Box
 from convexrel._uncertainty.shapes.enclosure import Enclosure
 from convexrel._uncertainty.shapes.faces import Faces
 from convexrel._uncertainty.shapes.hull import Hull
-from convexrel._uncertainty.shapes.measure import FEW_DIMENSIONS
 
 _Read = tuple[Array, Array, Shape, Array]  # the nominal point, the radii, the shape and its scatter
 
@@ -178,7 +178,7 @@ def _faces(
     names: tuple[str, ...], rows: Array, limits: Array, labels: Sequence[str], nominal: Array | None
 ) -> _Read:
     used = rows.any(axis=1)
-    for at in np.flatnonzero(~used & (limits < 0)):
+    for at in np.flatnonzero(~used & (limits < 0)).tolist():
         raise InputError(f"The polytope is empty: no point meets {labels[at]}.")
     rows, limits, labels = rows[used], limits[used], np.array(labels)[used].tolist()
     low, high = inequalities.bounding_box(rows, limits, names, labels)
@@ -193,7 +193,7 @@ def _faces(
     center = middle + half * np.where(abs(inner) > 1e-12, inner, 0) if nominal is None else nominal
     radii = np.maximum(center - low, high - center)
     normals, reaches = scaled(center, radii)
-    for at in np.flatnonzero(reaches < 0):
+    for at in np.flatnonzero(reaches < 0).tolist():
         raise InputError(f"nominal is outside the polytope: it does not meet {labels[at]}.")
     below, above = ((side / radii).clip(min=0) for side in (center - low, high - center))
     below, above = (np.where(side > 1e-12, side, 0.0) for side in (below, above))

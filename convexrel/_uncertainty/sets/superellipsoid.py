@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 from convexrel._arrays import Array, real_array
 from convexrel._errors import InputError
 from convexrel._uncertainty.checks import per_variable, read_names
-from convexrel._uncertainty.convex import Description, Factor
+from convexrel._uncertainty.description import Description
+from convexrel._uncertainty.factor import Factor
 from convexrel._uncertainty.fitting.fittable import FittableSet
 from convexrel._uncertainty.fitting.spread import standardised
 from convexrel._uncertainty.fitting.superellipsoid import least_superellipsoid
 from convexrel._uncertainty.shapes.ball import ball
 from convexrel._uncertainty.shapes.base import Shape
 from convexrel._uncertainty.shapes.box import Box
-from convexrel._uncertainty.shapes.enclosure import Enclosure
 from convexrel._uncertainty.shapes.p_ball import PBall
 
 
@@ -61,9 +61,6 @@ class Superellipsoid(FittableSet):
 
     def _with_radii(self, radii: Array) -> Self:
         return type(self)(self.names, self.center, radii, self._exponent)
-
-    def _enclosure(self) -> Enclosure | None:
-        return self._factors[0].shape.enclosure()
 
     def _description(self) -> Description:
         return Description(

@@ -7,12 +7,12 @@ from typing import Self
 import numpy as np
 
 from convexrel._arrays import Array, Indices
+from convexrel._uncertainty.geometry.constraints import Constraints
+from convexrel._uncertainty.geometry.transport import Transport
 from convexrel._uncertainty.shapes.base import Shape
 from convexrel._uncertainty.shapes.box import Box
-from convexrel._uncertainty.shapes.constraints import Constraints
 from convexrel._uncertainty.shapes.enclosure import Enclosure, Quadric
 from convexrel._uncertainty.shapes.p_ball import PBall
-from convexrel._uncertainty.shapes.transport import Transport
 
 
 class Ball(Shape):

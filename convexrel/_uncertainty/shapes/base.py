@@ -9,14 +9,14 @@ import numpy as np
 import scipy
 
 from convexrel._arrays import Array, Indices
-from convexrel._uncertainty.shapes import measure
-from convexrel._uncertainty.shapes.constraints import Constraints
-from convexrel._uncertainty.shapes.decomposition import Part, minimise
+from convexrel._uncertainty.geometry import measure
+from convexrel._uncertainty.geometry.constraints import Constraints
+from convexrel._uncertainty.geometry.decomposition import Part, minimise
+from convexrel._uncertainty.geometry.gauge import Gauge
+from convexrel._uncertainty.geometry.programme import Separable
+from convexrel._uncertainty.geometry.radial import MOST_DIMENSIONS, RadialTransport
+from convexrel._uncertainty.geometry.transport import Transport
 from convexrel._uncertainty.shapes.enclosure import Enclosure
-from convexrel._uncertainty.shapes.gauge import Gauge
-from convexrel._uncertainty.shapes.programme import Separable
-from convexrel._uncertainty.shapes.radial import MOST_DIMENSIONS, RadialTransport
-from convexrel._uncertainty.shapes.transport import Transport
 
 ROUNDING = 1e-9  # of a point's length: how far beyond a wall it may have been rounded
 MOST_SHORTENING = 16.0  # of a difference step; one that is shorter still would show only noise

@@ -8,10 +8,10 @@ import numpy as np
 import scipy
 
 from convexrel._arrays import Array, Indices
+from convexrel._uncertainty.geometry.constraints import Constraints
+from convexrel._uncertainty.geometry.transport import Transport
 from convexrel._uncertainty.shapes.base import Shape
-from convexrel._uncertainty.shapes.constraints import Constraints
 from convexrel._uncertainty.shapes.enclosure import Enclosure
-from convexrel._uncertainty.shapes.transport import Transport
 
 
 class Box(Shape):

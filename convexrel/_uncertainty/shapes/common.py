@@ -1,21 +1,17 @@
 """The part that several shapes have in common."""
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-import scipy
 
 from convexrel._arrays import Array
+from convexrel._uncertainty.geometry.constraints import Constraints
+from convexrel._uncertainty.geometry.decomposition import ROOM
+from convexrel._uncertainty.geometry.programme import Programme, Separable
+from convexrel._uncertainty.geometry.rows import remembered
 from convexrel._uncertainty.shapes.base import ROUNDING, Shape
 from convexrel._uncertainty.shapes.box import Box
-from convexrel._uncertainty.shapes.constraints import Constraints
-from convexrel._uncertainty.shapes.decomposition import ROOM
-from convexrel._uncertainty.shapes.enclosure import Enclosure
-from convexrel._uncertainty.shapes.p_ball import PBall
-from convexrel._uncertainty.shapes.programme import Programme, Separable
-from convexrel._uncertainty.shapes.rows import remembered
 
 MOST_CUTS = 200  # for a member that has no constraints; a curved one has no last face
 CLOSE_ENOUGH = 1e-7  # by which a point may then lie outside that member
@@ -98,25 +94,3 @@ class Common(Shape):
         if solved is None:
             raise RuntimeError("SLSQP found no extreme point of an intersection.")
         return self.within_walls(solved.v)
-
-
-class Budget(Common):
-    """A box whose coordinates use shares of their sides that add up to a budget of 1 or more."""
-
-    def __init__(self, box: Box, budget: float) -> None:
-        self._diamond = PBall(budget * box.below, budget * box.above, 1.0)
-        super().__init__(box, [self._diamond])
-        self._budget = budget
-        self.below, self.above = box.below, box.above
-
-    @cached_property
-    def stencil(self) -> tuple[Array, Array]:
-        return PBall(self.below, self.above, 1.0).stencil
-
-    def enclosure(self) -> Enclosure:
-        return Enclosure.all_of([self._box.enclosure(), self._diamond.enclosure()])
-
-    @cached_property
-    def log_volume(self) -> float:
-        share = scipy.stats.irwinhall(self.dimension).cdf(self._budget)
-        return self._box.log_volume + math.log(share) if share > 0 else math.nan

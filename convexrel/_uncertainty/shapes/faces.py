@@ -6,11 +6,11 @@ import numpy as np
 import scipy
 
 from convexrel._arrays import Array
+from convexrel._uncertainty.geometry.constraints import Constraints
+from convexrel._uncertainty.geometry.measure import FEW_DIMENSIONS, hull_of
+from convexrel._uncertainty.geometry.rows import in_batches, remembered
 from convexrel._uncertainty.shapes.base import ROUNDING, Shape
-from convexrel._uncertainty.shapes.constraints import Constraints
 from convexrel._uncertainty.shapes.enclosure import Enclosure, HalfSpaces
-from convexrel._uncertainty.shapes.measure import FEW_DIMENSIONS, hull_of
-from convexrel._uncertainty.shapes.rows import in_batches, remembered
 
 
 class Faces(Shape):
@@ -20,7 +20,9 @@ class Faces(Shape):
         super().__init__(normals.shape[1])
         self._normals, self._offsets = normals, reaches
         is_wall = reaches == 0
-        self._walls = normals[is_wall] / np.linalg.norm(normals[is_wall], axis=1, keepdims=True)
+        self._walls: Array = normals[is_wall] / np.linalg.norm(
+            normals[is_wall], axis=1, keepdims=True
+        )
         self._scaled = normals[~is_wall] / reaches[~is_wall, None]
         self._known: dict[bytes, Array] = {}
 
@@ -67,8 +69,8 @@ class Faces(Shape):
 
 def farthest_of(points: Array, direction: Array) -> Array:
     """The point that lies farthest in each direction; the origin for a direction of 0."""
-    rows = in_batches(lambda rows: (rows @ points.T).argmax(axis=1), direction, len(points))
-    return np.asarray(points[rows] * direction.any(axis=-1, keepdims=True))
+    farthest = in_batches(lambda rows: points[(rows @ points.T).argmax(1)], direction, len(points))
+    return np.asarray(farthest * direction.any(axis=-1, keepdims=True))
 
 
 def chebyshev_centre(normals: Array, reaches: Array) -> tuple[Array, float, Array]:

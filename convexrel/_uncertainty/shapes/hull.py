@@ -3,11 +3,11 @@
 import numpy as np
 
 from convexrel._arrays import Array
+from convexrel._uncertainty.geometry.constraints import Constraints
+from convexrel._uncertainty.geometry.measure import FEW_DIMENSIONS, hull_of
 from convexrel._uncertainty.shapes.base import ROUNDING, Shape
-from convexrel._uncertainty.shapes.constraints import Constraints
 from convexrel._uncertainty.shapes.enclosure import Enclosure, Vertices
 from convexrel._uncertainty.shapes.faces import Faces, farthest_of
-from convexrel._uncertainty.shapes.measure import FEW_DIMENSIONS, hull_of
 
 
 class Hull(Shape):

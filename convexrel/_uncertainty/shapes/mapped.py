@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from convexrel._arrays import Array
+from convexrel._uncertainty.geometry.constraints import Constraints
 from convexrel._uncertainty.shapes.base import Shape
-from convexrel._uncertainty.shapes.constraints import Constraints
 
 THIN = 0.05  # the least eigenvalue of a correlation at which the variables serve as coordinates
 

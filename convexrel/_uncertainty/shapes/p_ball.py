@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from convexrel._arrays import Array
+from convexrel._uncertainty.geometry.constraints import Constraints, p_norm_gradient, p_norms
+from convexrel._uncertainty.geometry.transport import GammaTransport, Transport
 from convexrel._uncertainty.shapes.base import Shape
 from convexrel._uncertainty.shapes.box import Box
-from convexrel._uncertainty.shapes.constraints import Constraints, p_norm_gradient, p_norms
 from convexrel._uncertainty.shapes.enclosure import Enclosure, PowerSum
-from convexrel._uncertainty.shapes.transport import GammaTransport, Transport
 
 
 class PBall(Shape):

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from convexrel._arrays import Array, Indices
-from convexrel._uncertainty.shapes.constraints import Constraints
-from convexrel._uncertainty.shapes.programme import Pieces, Programme
+from convexrel._uncertainty.geometry.constraints import Constraints
+from convexrel._uncertainty.geometry.programme import Pieces, Programme
 
 if TYPE_CHECKING:
     from convexrel._uncertainty.shapes.base import Shape
@@ -76,7 +76,7 @@ def minimise(
     """
     slopes, first = model.gradients(start), model.pieces(start).max()
     unknowns = [_Unknowns(part, start, slopes, length) for part in parts]
-    unit = length * float(sum(_lengths(part, slopes) for part in parts).max()) or 1.0
+    unit = length * float(np.sum([_lengths(part, slopes) for part in parts], axis=0).max()) or 1.0
     least, room = growth or (None, ROOM * max(part.size for part in parts) / length)
     best = None
     for _ in range(MOST_ROUNDS):

@@ -11,12 +11,14 @@ import numpy as np
 import scipy
 
 from convexrel._arrays import Array, Mask
-from convexrel._uncertainty.shapes.rows import in_batches, remembered
+from convexrel._uncertainty.geometry.rows import in_batches, remembered
 
 ARTIFICIAL = 1e-7  # the length of the first columns, which lie inside any shape round the origin
 OPTIMAL = 1e-11  # the relative gap at which a size is known
 PIVOTS = 20  # for each coordinate; a curved boundary has no last vertex
 PERTURBATION = 1e-11  # it breaks the ties at a vertex, among which the method could cycle
+REFACTORING = 8  # pivots, after which the round-off in an updated inverse is cleared
+LEAST_PIVOT = 1e-13  # of the largest
 _NUDGE = 1e-6
 
 
@@ -58,22 +60,33 @@ class Gauge:
         signs = np.where(points < 0, -ARTIFICIAL, ARTIFICIAL)
         bases = signs[:, None, :] * np.eye(dimension)  # a column for each point of the basis
         rows, is_known = np.arange(count), np.zeros(count, dtype=bool)
-        for _ in range(PIVOTS * dimension):
-            inverses = np.linalg.inv(bases[rows]).astype(float)
+        for pivot in range(PIVOTS * dimension):
+            if pivot % REFACTORING == 0:
+                inverses = np.linalg.inv(bases[rows]).astype(float)
             duals = inverses.sum(axis=1)
             entering = self._extreme(duals)
             supports = np.vecdot(duals, entering)
-            is_known[rows] = supports <= 1 + OPTIMAL
+            is_known[rows] = is_optimal = supports <= 1 + OPTIMAL
             duals /= np.maximum(supports, 1.0)[:, None]
-            is_better = np.vecdot(duals - normals[rows], points[rows]) > 0
-            normals[rows[is_better | is_known[rows]]] = duals[is_better | is_known[rows]]
+            is_better = is_optimal | (np.vecdot(duals - normals[rows], points[rows]) > 0)
+            normals[rows[is_better]] = duals[is_better]
+            if is_optimal.any():
+                rows, inverses, entering = (
+                    each[~is_optimal] for each in (rows, inverses, entering)
+                )
+            if not len(rows):
+                break
             weights = np.vecdot(inverses, points[rows, None]).clip(min=0)
             changes = np.vecdot(inverses, entering[:, None])
-            is_pivot = changes > OPTIMAL * np.abs(changes).max(axis=1, keepdims=True)
+            is_pivot = changes > LEAST_PIVOT * changes.max(axis=1, keepdims=True)
             ratios = np.divide(weights, changes, np.full(weights.shape, np.inf), where=is_pivot)
-            bases[rows, :, ratios.argmin(axis=1)] = entering
-            if not len(rows := rows[~is_known[rows]]):
-                break
+            leaving = np.arange(len(rows)), ratios.argmin(axis=1)
+            bases[rows, :, leaving[1]], row = (
+                entering,
+                inverses[leaving] / changes[leaving][:, None],
+            )
+            inverses -= changes[:, :, None] * row[:, None]
+            inverses[leaving] = row
         return normals, is_known
 
     def _quasi_newton(self, points: Array, normals: Array) -> tuple[Array, Mask]:

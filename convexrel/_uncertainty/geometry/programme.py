@@ -9,7 +9,7 @@ import scipy
 
 from convexrel._arrays import Array
 from convexrel._slsqp import slsqp
-from convexrel._uncertainty.shapes.constraints import Constraints, p_norm_gradient, p_norms
+from convexrel._uncertainty.geometry.constraints import Constraints, p_norm_gradient, p_norms
 
 _AT_REST = 1e-9  # the move, over two iterations, that ends it
 _ACTIVE = 1e-7  # the slack of a constraint that holds with equality

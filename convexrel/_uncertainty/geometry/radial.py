@@ -13,12 +13,13 @@ import numpy as np
 import scipy
 
 from convexrel._arrays import Array
-from convexrel._uncertainty.shapes.transport import Transport
+from convexrel._uncertainty.geometry.transport import Transport
 
 if TYPE_CHECKING:
     from convexrel._uncertainty.shapes.base import Shape
 
-NODES = {2: 2049, 3: 129, 4: 41, 5: 21}  # along each angle, by the dimension
+# Along each angle, by the dimension. With more angles, no table of this size is fine enough.
+NODES = {2: 2049, 3: 129}
 MOST_DIMENSIONS = max(NODES)
 OFF_CENTRE = 4.0  # the ratio of two opposite radii beyond which rays start elsewhere than at 0
 _BISECTIONS = 50

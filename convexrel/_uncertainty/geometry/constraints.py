@@ -33,7 +33,7 @@ class Constraints:
     def of(cls, dimension: int, **given: Any) -> "Constraints":
         """Those with some fields, of which the others set no limit."""
         rows = len(given.get("reaches", ()))
-        defaults = {
+        defaults: dict[str, Any] = {
             "low": np.full(dimension, -np.inf),
             "high": np.full(dimension, np.inf),
             "faces": np.zeros((rows, dimension)),
@@ -134,7 +134,8 @@ def p_norms(rows: Array, exponent: float) -> Array:
     largest = magnitudes.max(axis=-1)
     with np.errstate(invalid="ignore", divide="ignore"):
         sums = ((magnitudes / largest[..., None]) ** exponent).sum(axis=-1)
-    return np.where((largest > 0) & (largest < np.inf), largest * sums ** (1 / exponent), largest)
+    norms = largest * sums ** (1 / exponent)
+    return np.asarray(np.where((largest > 0) & (largest < np.inf), norms, largest))
 
 
 def p_norm_gradient(point: Array, exponent: float) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from convexrel._arrays import Array
-from convexrel._uncertainty.shapes.constraints import p_norms
+from convexrel._uncertainty.geometry.constraints import p_norms
 
 _LEAST_POWER = 1e-30  # below it, the gamma distribution's first term is exact, and cannot underflow
 
@@ -70,4 +70,4 @@ class GammaTransport(Transport):
         is_low = below < 0.5
         powers[is_low] = scipy.special.gammaincinv(shape, below[is_low])
         first = below ** (1 / dimension) * np.exp(scipy.special.gammaln(1 + shape) / dimension)
-        return np.where(powers < _LEAST_POWER, first, powers ** (1 / self._exponent))
+        return np.asarray(np.where(powers < _LEAST_POWER, first, powers ** (1 / self._exponent)))

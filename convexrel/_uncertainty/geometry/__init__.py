@@ -1,0 +1,1 @@
+"""The methods that serve every shape: its sizes, lowest points, volume and uniform points."""
