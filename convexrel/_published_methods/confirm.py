@@ -84,6 +84,8 @@ def contested(problem: Problem, finding: Finding, tolerance: float) -> Finding:
     known = replace(Minimum.at(crossing), gradient=root.gradient, stop=Stop.CONVERGED)
     target = NearestFailure(modes, settings.AUTO)
     multistart = MultiStart(target, settings.AUTO)
+    if not problem.norm.has_exact_lowest:  # its planes are needed to compare the corners
+        multistart.linearise_centre(1.0)
     multistart.keep_end(number, target.add(number, replace(known, accuracy=tolerance / 2)), 0)
     if np.count_nonzero(problem.h(columns) == 0) > 1:  # a rounded or clipped g may be 0 nearer too
         problem.value(root.u * (1 - 2 * max(tolerance / root.size, target.tol)))
