@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 MOST_UNKNOWNS, MOST_FACES = 30, 200  # of one shape; with more, its extreme points are quicker
 MOST_ROUNDS = 60
 LEAST_GAP, GAP_SHARE = 1e-9, 1e-3  # a round must promise so much of the unit, and of the gain
+STUCK = 0.01  # of the unit: a gap that is left so wide, with less gained, is no answer
 ROOM = 2.0  # times the size: no shape reaches beyond 1 along an axis
 
 
@@ -78,7 +79,7 @@ def minimise(
     unknowns = [_Unknowns(part, start, slopes, length) for part in parts]
     unit = length * float(np.sum([_lengths(part, slopes) for part in parts], axis=0).max()) or 1.0
     least, room = growth or (None, ROOM * max(part.size for part in parts) / length)
-    best = None
+    best, gap, gain = None, 0.0, 0.0
     for _ in range(MOST_ROUNDS):
         ends = np.cumsum([0, *(len(each.v) for each in unknowns)])
         spans = list(map(slice, ends, ends[1:]))
@@ -97,9 +98,10 @@ def minimise(
         gain = first - model.pieces(u).max() + (solved.scale - 1) * (slope @ u)
         if gap <= LEAST_GAP * unit + GAP_SHARE * abs(gain):
             break
-    if best is not None:
-        for own, shape, size in parts:
-            best[0][own] = shape.project(best[0][own], np.inf if growth else size)
+    if best is None or gap > max(abs(gain), STUCK * unit):
+        return None
+    for own, shape, size in parts:
+        best[0][own] = shape.project(best[0][own], np.inf if growth else size)
     return best
 
 

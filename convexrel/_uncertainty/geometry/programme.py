@@ -122,12 +122,13 @@ class Programme:
             return None
         multipliers = np.ones(1)
         if len(values) > 1:
-            free = np.append((low + _ACTIVE < z[:-1]) & (z[:-1] < high - _ACTIVE), True)
-            normals = np.vstack([slack_jacobian(z), equalities, -equalities])[:, free]
-            active = np.append(slack(z) < _ACTIVE, np.ones(2 * len(equalities), dtype=bool))
-            multipliers = np.zeros(len(active))
+            # The bounds count too. At a corner, other multipliers would fit the free unknowns.
+            axes = np.eye(len(z))[:-1]
+            normals = np.vstack([slack_jacobian(z), equalities, -equalities, axes, -axes])
+            active = np.r_[slack(z), np.zeros(2 * len(equalities)), z[:-1] - low, high - z[:-1]]
+            active, multipliers = active < _ACTIVE, np.zeros(len(active))
             if active.any():
-                multipliers[active] = scipy.optimize.nnls(normals[active].T, objective[free])[0]
+                multipliers[active] = scipy.optimize.nnls(normals[active].T, objective)[0]
             multipliers = multipliers[: len(values)] + 1e-12 * (values == values.max())
         v = np.clip(z[:-1], low, high)[:count]
         return Solution(v, float(z[-1]) if grows else 1.0, multipliers / multipliers.sum())
