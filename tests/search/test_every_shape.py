@@ -135,6 +135,19 @@ def test_variables_that_compete_for_a_budget(seed):
     assert result.index == pytest.approx(index, rel=2e-3)
 
 
+@pytest.mark.parametrize(("count", "seed"), [(20, 5), pytest.param(40, 1, marks=pytest.mark.slow)])
+def test_a_kink_of_three_sides_on_a_budget(count, seed):
+    rng = np.random.default_rng(seed)
+    slopes = rng.uniform(size=(3, count)) * rng.integers(0, 2, (3, count))
+    # The least size s with 4 <= slopes @ x, 0 <= x <= s and Σ x <= 5 s.
+    rows = np.vstack([-slopes, np.eye(count), np.ones(count)])
+    rows = np.column_stack([rows, np.r_[np.zeros(3), -np.ones(count), -5]])
+    index = linprog(np.eye(count + 1)[-1], rows, np.r_[np.full(3, -4), np.zeros(count + 1)]).fun
+    inputs = cr.Interval([f"x{at}" for at in range(count)], 0, 1, budget=5)
+    result = cr.reliability_index(lambda x: (4 - slopes @ x).max(), inputs)
+    assert result.index == pytest.approx(index, rel=1e-4)
+
+
 def test_many_checks_on_large_shapes():
     rng = np.random.default_rng(0)
     points, slopes = rng.gamma(2, size=(60, 9)), rng.normal(size=(50, 9 + 12 + 80))

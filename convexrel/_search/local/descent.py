@@ -72,6 +72,8 @@ class Descent:
                 model = LocalModel(self.mode, start, self._length, slope)
                 stop, slope = self._iterate(model, TrustRegion(radius), abandon), None
                 self.fits, has_stayed = model.fits_anchor, self.position.u is start
+                if stop is Stop.CONVERGED and model.has_smoothed_kink and not has_stayed:
+                    continue  # a third side looks like a round valley, and stops it anywhere
                 if stop is not Stop.STALLED or (has_stayed and self.mode.needs_central_differences):
                     break
                 if has_stayed:  # in a narrow dip, forward differences and long steps both mislead

@@ -36,6 +36,7 @@ class LocalModel:
         length: The size of the set there, to which other lengths are relative.
         weights: The Lagrange multipliers of the pieces in the latest subproblem.
         is_partial: The slopes of some intervals, at their bounds, come from an earlier point.
+        has_smoothed_kink: Its curvature stands for sides that it could not tell apart.
         kink: The pieces that the mode hides, once a second has been found.
     """
 
@@ -44,7 +45,7 @@ class LocalModel:
         self.mode, self.anchor, self.length = mode, anchor, length
         self.kink: Bundle | None = None
         self._planes: list[Plane] = []
-        self.is_partial = False
+        self.is_partial = self.has_smoothed_kink = False
         self._start(slope)
 
     @property
@@ -168,6 +169,7 @@ class LocalModel:
         if len(kink.sides) > 1:  # it is a round valley, whose curvature the two sides give
             first, second = kink.sides[:2]
             self._update_curvature(second.point - first.point, second.slope - first.slope)
+        self.has_smoothed_kink |= len(kink.sides) > 1
         self.kink, self.weights = None, np.ones(1)
         self.refresh()
 
