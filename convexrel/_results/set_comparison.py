@@ -47,12 +47,14 @@ class SetComparison(Record):
         rows: One for each shape.
     """
 
+    _kind = "set_comparison"
+
     rows: tuple[FittedShape, ...]
 
     def to_dict(self) -> dict[str, Any]:
         """The comparison as valid JSON data."""
         rows = [to_json(row) | {"result": row.result.to_dict()} for row in self.rows]
-        return {"format_version": FORMAT_VERSION, "kind": "set_comparison", "rows": rows}
+        return {"format_version": FORMAT_VERSION, "kind": self._kind, "rows": rows}
 
     def __str__(self) -> str:
         return self._table().text()

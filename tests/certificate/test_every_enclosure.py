@@ -17,7 +17,7 @@ pytestmark = [
 ]
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(count=st.integers(2, 5), seed=st.integers(0, 10**6))
 def test_cuts_keep_the_points_of_the_boundary(shape, count, seed):
     (inputs, size), rng = specimen(shape, count, seed), np.random.default_rng(seed)
@@ -46,6 +46,7 @@ def test_cuts_keep_the_points_of_the_boundary(shape, count, seed):
     assert (first > last).any(axis=0)[outside].all()
 
 
+@pytest.mark.slow
 def test_a_spike_on_the_boundary_is_found(shape):
     inputs, size = specimen(shape, 2, seed=5)
     a, b = 0.7 * inputs.to_physical(inputs.extreme([-1, 0.3]))

@@ -15,6 +15,7 @@ BOX = cr.Interval(["R", "S"], center=[100, 40], radius=[6, 2])
 NORMAL = cr.Random({"R": cr.Normal(mean=100, std=6), "S": cr.Normal(mean=40, std=4)})
 G = "R - 2*S"  # 20 at the centre, less 10 for each unit of η or of β
 MIXED = cr.Random({"R": cr.Normal(mean=100, std=10)}), cr.Interval("S", 40, 2)
+CORNERS = {"R": [106, 94, 106, 94] * 3, "S": [38, 38, 42, 42] * 3}
 
 ANALYSES = {
     "index": lambda: cr.reliability_index(G, BOX),
@@ -30,6 +31,7 @@ ANALYSES = {
     "hybrid": lambda: cr.hybrid_reliability(G, *MIXED),
     "design": lambda: cr.optimize_design("A", "A*R - 2*S", BOX, {"A": (0.5, 2)}, target=3),
     "comparison": lambda: cr.compare(G, BOX, methods=["auto"], seeds=1),
+    "set_comparison": lambda: cr.compare_sets(G, CORNERS),
 }
 # How an answer was reached may change from release to release, so only the types of these count.
 FREE = {"message", "calls", "gradient_calls", "history", "seconds", "boxes", "samples", "cov"}

@@ -51,7 +51,8 @@ def test_every_sampler(name, method):
 @pytest.mark.parametrize(
     ("name", "method"),
     [
-        *((name, "subset") for name in RARE),
+        *((name, "subset") for name in RARE if name != "budget"),
+        pytest.param("budget", "subset", marks=pytest.mark.slow),
         *((name, "importance") for name in ("cube", "ellipse", "p-ball")),
         *(pytest.param(name, "auto", marks=pytest.mark.slow) for name in RARE),
     ],
@@ -60,6 +61,7 @@ def test_one_in_ten_million(name, method):
     assert_right(RARE[name], method)
 
 
+@pytest.mark.slow
 @pytest.mark.xfail(raises=cr.ConvergenceWarning, strict=True, reason="the region is a thin needle")
 def test_importance_sampling_at_a_corner_of_a_polytope():
     assert_right(RARE["corner"], "importance")
@@ -90,7 +92,7 @@ def test_the_map_is_uniform_and_has_an_inverse(shape):
 def test_a_mixed_set_with_a_fixed_part_and_a_constant():
     wind = cr.Interval(["w", "k"], lower=[0, 2], upper=[4, 2], nominal=[1, 2])
     uniform = cr.Mixed(wind, cr.Fixed(TRIANGLE)).uniform()
-    result = cr.failure_probability(cr.Parallel("k + 1 - w", "0.5 - x"), uniform)
+    result = cr.failure_probability(cr.Parallel("k + 1 - w", "0.5 - x"), uniform, method="mc")
     assert result.pf == pytest.approx(1 / 16, rel=3 * result.cov)
     assert uniform.correlation[2:, 2:] == pytest.approx(np.array([[1, -0.5], [-0.5, 1]]), abs=0.02)
 

@@ -24,7 +24,7 @@ def solved(shape):
     return inputs, size, G.index(size), G.least(size)
 
 
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("shape", ALL)
 def test_the_index(shape):
     inputs, size, index, _ = solved(shape)
     result = cr.reliability_index(lambda x: G(x), inputs)
@@ -33,7 +33,7 @@ def test_the_index(shape):
     assert sum(each.share for each in result.sensitivities.values()) == pytest.approx(1)
 
 
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("shape", ALL)
 def test_bounds_never_leave_the_set(shape):
     inputs, size, _, least = solved(shape)
 
@@ -63,7 +63,7 @@ def test_the_bucher_loop(shape):
 @pytest.mark.parametrize(
     ("shape", "optimizer"),
     [
-        pair if pair[0] == "hull" else pytest.param(*pair, marks=pytest.mark.slow)
+        pair if pair == ("hull", "goa") else pytest.param(*pair, marks=pytest.mark.slow)
         for pair in itertools.product(SHAPES, ["goa", "pso", "ga"])
     ],
 )

@@ -165,6 +165,7 @@ MISTAKES = [
     (custom(lambda d: d / abs(d).max()), "lies farther that way"),  # where the ray leaves a box
     (custom(lambda d: d, nominal=[5, 0]), "nominal is outside"),
     (custom(lambda d: d, nominal=[0.72, 0.72]), "nominal is outside"),
+    (lambda: cr.CustomSet(SEVEN, 1.01 / 7**0.5, lambda d: d), "nominal is outside"),
     (custom(lambda d: np.where(d > 0, np.inf, -1)), "must be bounded"),
     (custom(lambda d: np.sign(d.sum()) * np.ones(2)), "flat: 'a', 'b'"),
     (custom(lambda d: np.zeros(2)), "flat"),

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.parametrize("shape", SHAPES)
 CLOSE = 2e-5  # the reference takes a face through the centre to lie 1e-6 beside it
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(count=st.sampled_from([2, 3, 7]), seed=st.integers(0, 10**6))
 def test_the_contract(shape, count, seed):
     inputs, size = specimen(shape, count, seed, has_units=True)

@@ -10,6 +10,7 @@ from convexrel._search.local.goals import Goal, Position
 from convexrel._search.local.model import LocalModel, NoGradient
 from convexrel._search.local.step import Step, full_step, second_try, shortened
 from convexrel._search.local.trust_region import TrustRegion
+from convexrel._search.settings import CLEARLY_NEARER
 
 MOST_ITERATIONS = 100  # a smooth problem needs under ten; kinks and poles need the rest
 USUAL_MOVES = 4  # a mode that needs more bends enough to hide another minimum
@@ -72,8 +73,8 @@ class Descent:
                 model = LocalModel(self.mode, start, self._length, slope)
                 stop, slope = self._iterate(model, TrustRegion(radius), abandon), None
                 self.fits, has_stayed = model.fits_anchor, self.position.u is start
-                if stop is Stop.CONVERGED and model.has_smoothed_kink and not has_stayed:
-                    continue  # a third side looks like a round valley, and stops it anywhere
+                if stop is Stop.CONVERGED and not has_stayed and self._may_be_on_a_ridge(model):
+                    continue
                 if stop is not Stop.STALLED or (has_stayed and self.mode.needs_central_differences):
                     break
                 if has_stayed:  # in a narrow dip, forward differences and long steps both mislead
@@ -108,6 +109,14 @@ class Descent:
     @property
     def _length(self) -> float:
         return self.goal.size or self.position.merit
+
+    def _may_be_on_a_ridge(self, model: LocalModel) -> bool:
+        """A third side of a kink looks like a round valley, whose curvature stops it anywhere.
+
+        A minimum inside the set needs no such care, since it gets a finer descent of its own.
+        """
+        is_inside = self.mode.norm.size(self.position.u) < CLEARLY_NEARER * self._length
+        return model.has_smoothed_kink and not is_inside
 
     def _propose(self, model: LocalModel) -> Step:
         step = self.last = full_step(self.goal, model)

@@ -39,9 +39,9 @@ class _Unknowns:
     def __init__(self, part: Part, start: Array, slopes: Array, length: float) -> None:
         self.part, self._reach = part, part.size / length
         own, shape, _ = part
-        self._stated = _handy_constraints(shape)
+        self.stated = _handy_constraints(shape)
         self.v, self.points = start[own] / length, np.eye(shape.dimension)
-        if self._stated is None:
+        if self.stated is None:
             self.v = shape.sizes(start[own])[None].clip(max=part.size) / length
             self.points = shape.to_boundary(start[own])[None]
             for slope in slopes:
@@ -51,11 +51,11 @@ class _Unknowns:
     def constraints(self) -> Constraints:
         count = len(self.v)
         weights = {"low": np.zeros(count), "faces": np.ones((1, count)), "reaches": np.ones(1)}
-        return (self._stated or Constraints.of(count, **weights)).scaled(self._reach)
+        return (self.stated or Constraints.of(count, **weights)).scaled(self._reach)
 
     def add_point(self, slope: Array, u: Array, scale: float) -> float:
         """Take in the lowest point of a plane. Returns how far the plane falls from u to there."""
-        if self._stated is not None:
+        if self.stated is not None:
             return 0.0
         own, shape, size = self.part
         point = shape.extreme(-slope[own])
@@ -79,6 +79,7 @@ def minimise(
     unknowns = [_Unknowns(part, start, slopes, length) for part in parts]
     unit = length * float(np.sum([_lengths(part, slopes) for part in parts], axis=0).max()) or 1.0
     least, room = growth or (None, ROOM * max(part.size for part in parts) / length)
+    is_priced = any(each.stated is None for each in unknowns)
     best, gap, gain = None, 0.0, 0.0
     for _ in range(MOST_ROUNDS):
         ends = np.cumsum([0, *(len(each.v) for each in unknowns)])
@@ -87,7 +88,9 @@ def minimise(
         for each, span in zip(unknowns, spans, strict=True):
             basis[each.part.columns, span] = length * each.points.T
             placed.append(each.constraints.placed(span, ends[-1]))
-        programme = Programme(model, Constraints.all_of(placed), basis, unit, room, least)
+        programme = Programme(
+            model, Constraints.all_of(placed), basis, unit, room, least, is_priced
+        )
         if (solved := programme.solve(np.concatenate([each.v for each in unknowns]))) is None:
             break
         u, gap = basis @ solved.v, 0.0

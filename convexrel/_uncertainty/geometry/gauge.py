@@ -45,7 +45,7 @@ class Gauge:
 
     def _solve(self, points: Array) -> Array:
         """The method that suits the boundary goes first, and the other takes what that leaves."""
-        normals = points / np.vecdot(points, self._extreme(points))[:, None]
+        normals = self._scaled(points)
         rows = np.arange(len(points))
         methods = [self._simplex, self._quasi_newton]
         for method in methods[:: -1 if self._is_curved else 1]:
@@ -53,6 +53,12 @@ class Gauge:
             if not len(rows := rows[~is_known]):
                 break
         return np.asarray(normals)
+
+    def _scaled(self, normals: Array) -> Array:
+        """Normals whose planes touch the shape at the height 1; huge if it misses the origin."""
+        least = ARTIFICIAL * np.abs(normals).max(axis=-1)
+        supports = np.maximum(np.vecdot(normals, self._extreme(normals)), least)
+        return np.asarray(normals / supports[..., None])
 
     def _simplex(self, points: Array, normals: Array) -> tuple[Array, Mask]:
         count, dimension = points.shape
@@ -103,6 +109,6 @@ class Gauge:
             found = scipy.optimize.minimize(
                 conjugate, normal, jac=True, method="BFGS", options={"gtol": OPTIMAL**0.5 / 10}
             )
-            normals[row] = found.x / (found.x @ self._extreme(found.x))
+            normals[row] = self._scaled(found.x)
             is_known[row] = np.abs(found.jac).max() < OPTIMAL**0.5
         return normals, is_known

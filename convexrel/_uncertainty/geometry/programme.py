@@ -61,6 +61,8 @@ class Programme:
         room: A bound on the magnitude of the unknowns, which keeps the first steps short.
         least_scale: If given, it is the factor on the constraints that is minimised, down to
             this, with no piece above 0.
+        has_signed_bounds: At a corner, many multipliers fit the free unknowns. Take only those
+            that also press each other unknown against its bound, as a new column is priced by them.
     """
 
     model: Pieces
@@ -69,6 +71,7 @@ class Programme:
     unit: float
     room: float
     least_scale: float | None = None
+    has_signed_bounds: bool = False
 
     def solve(self, start: Array) -> Solution | None:
         """A local minimum, over z = (v, auxiliary weights, objective); none if SLSQP fails."""
@@ -122,16 +125,23 @@ class Programme:
             return None
         multipliers = np.ones(1)
         if len(values) > 1:
-            # The bounds count too. At a corner, other multipliers would fit the free unknowns.
-            axes = np.eye(len(z))[:-1]
-            normals = np.vstack([slack_jacobian(z), equalities, -equalities, axes, -axes])
-            active = np.r_[slack(z), np.zeros(2 * len(equalities)), z[:-1] - low, high - z[:-1]]
-            active, multipliers = active < _ACTIVE, np.zeros(len(active))
-            if active.any():
-                multipliers[active] = scipy.optimize.nnls(normals[active].T, objective)[0]
-            multipliers = multipliers[: len(values)] + 1e-12 * (values == values.max())
+            held = np.vstack([slack_jacobian(z)[slack(z) < _ACTIVE], equalities, -equalities])
+            is_active = slack(z)[: len(values)] < _ACTIVE
+            multipliers = 1e-12 * (values == values.max())
+            multipliers[is_active] += self._multipliers(held, z[:-1], low, high)[: is_active.sum()]
         v = np.clip(z[:-1], low, high)[:count]
         return Solution(v, float(z[-1]) if grows else 1.0, multipliers / multipliers.sum())
+
+    def _multipliers(self, normals: Array, unknowns: Array, low: Array, high: Array) -> Array:
+        """Those of the active constraints, whose normals add up to the objective's gradient."""
+        axes = np.eye(len(unknowns) + 1)
+        at_low, at_high = unknowns <= low + _ACTIVE, unknowns >= high - _ACTIVE
+        fitted = np.append(~(at_low | at_high) | self.has_signed_bounds, True)
+        if self.has_signed_bounds:
+            normals = np.vstack([normals, axes[:-1][at_low], -axes[:-1][at_high]])
+        if not len(normals):
+            return np.empty(0)
+        return np.asarray(scipy.optimize.nnls(normals[:, fitted].T, axes[-1, fitted])[0])
 
     def _ball(self, point: Array, exponent: float, scale: float) -> tuple[float, Array, float]:
         """The slack of a point in a ball, and its derivatives by the point and by the scale."""

@@ -16,7 +16,7 @@ def table(points):
 
 
 @pytest.mark.parametrize("kind", [cr.Polytope, cr.Superellipsoid])
-@pytest.mark.parametrize("count", [1, 3, 8])
+@pytest.mark.parametrize("count", [1, 3, pytest.param(8, marks=pytest.mark.slow)])
 def test_every_measurement_is_inside_and_a_margin_widens_the_set(kind, count):
     points = np.random.default_rng(count).uniform(size=(120, count)) * 10.0 ** np.arange(count) + 9
     tight, wide = kind.fit(table(points)), kind.fit(table(points), margin=0.25)
@@ -65,4 +65,4 @@ def test_all_the_shapes_side_by_side(ax):
 
 def test_a_table_that_some_shape_cannot_take_costs_no_call():
     with pytest.raises(cr.InputError, match="collinear"):
-        cr.compare_sets(lambda x: pytest.fail("g was called"), {"a": [1, 2, 4], "b": [2, 4, 8]})
+        cr.compare_sets(lambda x: pytest.fail("g was called"), {"a": [2, 1, 4], "b": [4, 2, 8]})
