@@ -7,6 +7,8 @@ from convexrel._analyses.setup import require
 from convexrel._errors import positive_number
 from convexrel._models.binding import G
 from convexrel._results.set_comparison import FittedShape, SetComparison
+from convexrel._tables.columns import Columns
+from convexrel._tables.reader import Source
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.fitting.fittable import FittableSet, read_measurements
 from convexrel._uncertainty.sets.correlated import Ellipsoid, Parallelepiped
@@ -14,8 +16,6 @@ from convexrel._uncertainty.sets.interval import Interval
 from convexrel._uncertainty.sets.mixed import Mixed
 from convexrel._uncertainty.sets.polytope import Polytope
 from convexrel._uncertainty.sets.superellipsoid import Superellipsoid
-from convexrel._uncertainty.tables.columns import Columns
-from convexrel._uncertainty.tables.reader import Source
 
 _SHAPES: list[type[FittableSet]] = [Interval, Superellipsoid, Ellipsoid, Parallelepiped, Polytope]
 

@@ -8,9 +8,9 @@ from convexrel._evaluation.options import Options, StorePath
 from convexrel._extremes.hybrid import hybrid_result
 from convexrel._extremes.inner import InnerLoop
 from convexrel._models.binding import G
+from convexrel._names import read_names
 from convexrel._results.hybrid import HybridResult
 from convexrel._search.settings import DEFAULT_TOL
-from convexrel._uncertainty.checks import read_names
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.random import Random
 

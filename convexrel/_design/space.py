@@ -8,7 +8,7 @@ import numpy as np
 from convexrel._arrays import Array, real_array
 from convexrel._design.choice import Choice
 from convexrel._errors import InputError, unknown_name
-from convexrel._uncertainty.checks import read_names
+from convexrel._names import read_names
 
 _LEAST_GAP = 1e-3  # between a lower bound and the pole, relative to the range
 

@@ -1,7 +1,6 @@
-"""Checks of the names, bounds and correlations that define an uncertainty."""
+"""Checks of the bounds and correlations that define an uncertainty."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,25 +11,6 @@ from convexrel._errors import InputError
 
 _ROUNDING = 1e-10
 _LEAST_PIVOT = 1e-7  # about the root of the machine precision
-
-
-def read_names(names: str | Iterable[str]) -> tuple[str, ...]:
-    """One name or many, as a tuple with none repeated."""
-    if isinstance(names, Set) and not isinstance(names, type({}.keys())):
-        raise InputError("The names must be in a list: a set has no order.")
-    listed = (
-        tuple(names) if isinstance(names, Iterable) and not isinstance(names, str) else (names,)
-    )
-    if not listed:
-        raise InputError("At least one variable is needed.")
-    listed = tuple(str(name) if getattr(name, "is_Symbol", False) else name for name in listed)
-    for name in listed:
-        if not isinstance(name, str) or not name.strip():
-            raise InputError(f"A variable's name must be text, not {name!r}.")
-    name, count = Counter(listed).most_common(1)[0]
-    if count > 1:
-        raise InputError(f"The variable {name!r} is declared {count} times.")
-    return tuple(map(str, listed))
 
 
 def is_by_name(value: object, names: tuple[str, ...]) -> bool:

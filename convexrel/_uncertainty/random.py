@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from convexrel._arrays import Array, read_only
 from convexrel._errors import InputError, whole_number
+from convexrel._names import read_names
 from convexrel._uncertainty.base import Uncertainty
-from convexrel._uncertainty.checks import read_correlation, read_names
+from convexrel._uncertainty.checks import read_correlation
 from convexrel._uncertainty.marginal import Marginal
 from convexrel._uncertainty.nataf import nataf_factor
 from convexrel._uncertainty.norm import Norm

@@ -9,8 +9,9 @@ import scipy
 from convexrel._app.study.schema import Correlation, Variable
 from convexrel._app.study.validation import at, refuse_others
 from convexrel._errors import InputError, unknown_name
+from convexrel._names import read_names
 from convexrel._uncertainty import marginals
-from convexrel._uncertainty.checks import read_correlation, read_names
+from convexrel._uncertainty.checks import read_correlation
 from convexrel._uncertainty.random import Random
 
 SCIPY_PREFIX = "scipy:"

@@ -11,8 +11,8 @@ from convexrel._app.study.python_file import PythonFiles
 from convexrel._app.study.schema import StudyFile
 from convexrel._app.study.sets import KINDS, build_set
 from convexrel._app.study.validation import at, refuse_others
+from convexrel._names import read_names
 from convexrel._uncertainty.base import Uncertainty
-from convexrel._uncertainty.checks import read_names
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.sets.interval import Interval
 from convexrel._uncertainty.sets.mixed import Fixed, Mixed

@@ -9,7 +9,7 @@ import cloudpickle
 
 from convexrel._app import console
 from convexrel._errors import InputError, unknown_name
-from convexrel._uncertainty.tables.decoding import decode, read_bytes
+from convexrel._tables.decoding import decode, read_bytes
 
 _MOST_BYTES = 20_000_000
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from convexrel._errors import InputError
-from convexrel._uncertainty.tables.decoding import decode, read_bytes
+from convexrel._tables.decoding import decode, read_bytes
 
 _MOST_BYTES = 20_000_000
 _ADVICE = {

@@ -11,10 +11,10 @@ from typing import Any
 from convexrel._errors import InputError, unknown_name
 from convexrel._models.truss.quantities import Quantity
 from convexrel._models.truss.reading import find, positions_of, read_named
-from convexrel._uncertainty.tables import numerals
-from convexrel._uncertainty.tables.grid import Cell, Grid, Row
-from convexrel._uncertainty.tables.layout import heading_key
-from convexrel._uncertainty.tables.reader import read_file
+from convexrel._tables import numerals
+from convexrel._tables.grid import Cell, Grid, Row
+from convexrel._tables.layout import heading_key
+from convexrel._tables.reader import read_file
 
 _OF_EVERY_BAR = ("area", "modulus", "density", "expansion")
 _OF_SOME_BARS = (

@@ -9,11 +9,11 @@ import numpy as np
 from convexrel._arrays import Array, Indices, read_only
 from convexrel._errors import InputError, positive_number
 from convexrel._results.base import _depth_in_library
+from convexrel._tables.columns import Columns
+from convexrel._tables.reader import Source, Table, read_table
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.fitting.measurements import Measurements
 from convexrel._uncertainty.fitting.spread import check_spread
-from convexrel._uncertainty.tables.columns import Columns
-from convexrel._uncertainty.tables.reader import Source, Table, read_table
 
 _ON_BOUNDARY = 1 - 1e-6
 _WARNED_CHANCE = 0.1

@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from convexrel._arrays import Array
 from convexrel._errors import InputError
+from convexrel._names import read_names
 from convexrel._uncertainty.checks import (
     cholesky,
     per_variable,
     read_characteristic_matrix,
     read_correlation,
-    read_names,
 )
 from convexrel._uncertainty.description import Description, Listing
 from convexrel._uncertainty.factor import Factor

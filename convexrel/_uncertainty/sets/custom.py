@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from convexrel._arrays import Array, real_array
 from convexrel._errors import InputError
+from convexrel._names import read_names
 from convexrel._results.base import describe_point
-from convexrel._uncertainty.checks import in_order, is_by_name, per_variable, read_names
+from convexrel._uncertainty.checks import in_order, is_by_name, per_variable
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.description import Description
 from convexrel._uncertainty.sets.irregular import check_thickness, factor_of, surrounds_origin

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from convexrel._arrays import Array, read_only, real_array
 from convexrel._errors import InputError, fraction
-from convexrel._uncertainty.checks import in_order, is_by_name, per_variable, read_names
+from convexrel._names import read_names
+from convexrel._uncertainty.checks import in_order, is_by_name, per_variable
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.description import Description
 from convexrel._uncertainty.factor import Factor

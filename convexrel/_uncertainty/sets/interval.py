@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from convexrel._arrays import Array
 from convexrel._errors import InputError, positive_number
-from convexrel._uncertainty.checks import per_variable, read_names
+from convexrel._names import read_names
+from convexrel._uncertainty.checks import per_variable
 from convexrel._uncertainty.description import Description
 from convexrel._uncertainty.factor import Factor
 from convexrel._uncertainty.fitting.fittable import FittableSet

@@ -6,8 +6,8 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._errors import InputError
+from convexrel._names import read_names
 from convexrel._uncertainty.base import Uncertainty
-from convexrel._uncertainty.checks import read_names
 from convexrel._uncertainty.convex import ConvexSet
 
 

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from convexrel._arrays import Array, Indices, real_array
 from convexrel._errors import InputError
-from convexrel._uncertainty.checks import per_variable, read_names, read_rows
+from convexrel._names import read_names
+from convexrel._uncertainty.checks import per_variable, read_rows
 from convexrel._uncertainty.description import Description, Listing
 from convexrel._uncertainty.fitting.fittable import FittableSet
 from convexrel._uncertainty.geometry.measure import FEW_DIMENSIONS

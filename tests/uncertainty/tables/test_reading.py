@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from convexrel._uncertainty.tables.decoding import decode
-from convexrel._uncertainty.tables.reader import read_table
+from convexrel._tables.decoding import decode
+from convexrel._tables.reader import read_table
 
 FIXTURES = Path(__file__).parents[2] / "fixtures" / "tables"
 VALUES = [[355.5, 205.25], [371.0, 210.5], [362.25, 199.0], [349.0, 207.75]]

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import convexrel as cr
-from convexrel._uncertainty.tables.grid import MAX_BYTES, MAX_CELLS
+from convexrel._tables.grid import MAX_BYTES, MAX_CELLS
 
 
 def refusal(data, columns=None, **options):

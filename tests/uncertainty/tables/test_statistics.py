@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import convexrel as cr
-from convexrel._uncertainty.tables.reader import read_table
+from convexrel._tables.reader import read_table
 
 DATA = np.array(
     [[412.6, 201.3], [389.4, 209.8], [401.7, 204.1], [377.2, 206.6], [395.5, 213.2], [420.1, 199.7]]

@@ -6,7 +6,7 @@ import statistics
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from convexrel._uncertainty.tables.grid import Cell
+from convexrel._tables.grid import Cell
 
 _SPACES = " \u00a0\u202f\u2009'’"
 _OTHER_MARK = {".": ",", ",": "."}

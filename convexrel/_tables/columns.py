@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 
 from convexrel._errors import InputError, unknown_name
-from convexrel._uncertainty.checks import read_names
-from convexrel._uncertainty.tables.grid import UNSAVED, Cell
-from convexrel._uncertainty.tables.layout import Layout, heading_key
-from convexrel._uncertainty.tables.numerals import is_number
-from convexrel._uncertainty.tables.words import (
+from convexrel._names import read_names
+from convexrel._tables.grid import UNSAVED, Cell
+from convexrel._tables.layout import Layout, heading_key
+from convexrel._tables.numerals import is_number
+from convexrel._tables.words import (
     is_label_heading,
     is_missing,
     is_quantity,

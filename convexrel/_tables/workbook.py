@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from convexrel._errors import InputError, unknown_name
-from convexrel._uncertainty.tables.grid import MAX_BYTES, UNSAVED, Grid, filled_rows
-from convexrel._uncertainty.tables.numerals import is_number
+from convexrel._tables.grid import MAX_BYTES, UNSAVED, Grid, filled_rows
+from convexrel._tables.numerals import is_number
 
 
 class _Sheet(NamedTuple):

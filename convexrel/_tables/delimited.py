@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 
 from convexrel._errors import InputError
-from convexrel._uncertainty.tables.decoding import decode
-from convexrel._uncertainty.tables.grid import Grid, check_cell_count, filled_rows
-from convexrel._uncertainty.tables.numerals import is_number
+from convexrel._tables.decoding import decode
+from convexrel._tables.grid import Grid, check_cell_count, filled_rows
+from convexrel._tables.numerals import is_number
 
 _SEPARATORS = "\t;|,"  # the comma is last, as it may also be a decimal mark
 _DECLARATION = re.compile(r'"?sep=(.)"?[\t;|,]*$', re.IGNORECASE | re.MULTILINE)

@@ -2,8 +2,8 @@
 
 import re
 
-from convexrel._uncertainty.tables.grid import Cell
-from convexrel._uncertainty.tables.numerals import NUMBER
+from convexrel._tables.grid import Cell
+from convexrel._tables.numerals import NUMBER
 
 _SYMBOL = (
     "(?:[GMkKcdmµμun]?(?:Pa|pa|PA|Nm|N|m|g|s|J|W|Hz|K|t|rad|V|l|L|ε|strain)"

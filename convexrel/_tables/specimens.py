@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._uncertainty.tables.labels import Label
-from convexrel._uncertainty.tables.summaries import CENTRAL, EXTREMES, Match, Statistics
+from convexrel._tables.labels import Label
+from convexrel._tables.summaries import CENTRAL, EXTREMES, Match, Statistics
 
 _WITH_A_LABEL, _WITHOUT_A_LABEL = 0.05, 1e-4  # the greatest chances that pass for no coincidence
 _FEWEST_SPECIMENS = 3  # where values alone decide

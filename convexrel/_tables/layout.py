@@ -6,9 +6,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from convexrel._errors import InputError
-from convexrel._uncertainty.tables.grid import UNSAVED, Cell, Grid, Row
-from convexrel._uncertainty.tables.numerals import is_number
-from convexrel._uncertainty.tables.words import (
+from convexrel._tables.grid import UNSAVED, Cell, Grid, Row
+from convexrel._tables.numerals import is_number
+from convexrel._tables.words import (
     as_unit,
     is_label_heading,
     is_missing,

@@ -10,17 +10,17 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._errors import InputError
-from convexrel._uncertainty.tables import numerals
-from convexrel._uncertainty.tables.columns import (
+from convexrel._tables import numerals
+from convexrel._tables.columns import (
     NAME_THEM,
     Columns,
     measured_columns,
     named_columns,
     wanted_headings,
 )
-from convexrel._uncertainty.tables.decoding import read_bytes
-from convexrel._uncertainty.tables.delimited import read_delimited
-from convexrel._uncertainty.tables.grid import (
+from convexrel._tables.decoding import read_bytes
+from convexrel._tables.delimited import read_delimited
+from convexrel._tables.grid import (
     MAX_BYTES,
     UNSAVED,
     Cell,
@@ -29,10 +29,10 @@ from convexrel._uncertainty.tables.grid import (
     check_cell_count,
     to_cell,
 )
-from convexrel._uncertainty.tables.layout import Layout, find_layout
-from convexrel._uncertainty.tables.screening import outlier_notes, without_statistics
-from convexrel._uncertainty.tables.words import has_factor, split_unit
-from convexrel._uncertainty.tables.workbook import read_workbook
+from convexrel._tables.layout import Layout, find_layout
+from convexrel._tables.screening import outlier_notes, without_statistics
+from convexrel._tables.words import has_factor, split_unit
+from convexrel._tables.workbook import read_workbook
 
 _SAY_WHICH = 'Say which with decimal="." or decimal=","'
 

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from enum import Enum, auto
 
-from convexrel._uncertainty.tables.grid import UNSAVED, Cell, Row
-from convexrel._uncertainty.tables.numerals import is_number
-from convexrel._uncertainty.tables.words import is_missing, is_specimen_word, names_a_statistic
+from convexrel._tables.grid import UNSAVED, Cell, Row
+from convexrel._tables.numerals import is_number
+from convexrel._tables.words import is_missing, is_specimen_word, names_a_statistic
 
 _FEWEST_IN_PATTERN = 3
 _WORD = re.compile(r"[^\W\d_]{3,}")

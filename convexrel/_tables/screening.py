@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._uncertainty.tables import numerals
-from convexrel._uncertainty.tables.grid import Row
-from convexrel._uncertainty.tables.labels import Label, classify, label_text
-from convexrel._uncertainty.tables.layout import Layout, numeric_columns
-from convexrel._uncertainty.tables.outliers import gross_outliers
-from convexrel._uncertainty.tables.specimens import rows_of_statistics
-from convexrel._uncertainty.tables.words import is_label_heading
+from convexrel._tables import numerals
+from convexrel._tables.grid import Row
+from convexrel._tables.labels import Label, classify, label_text
+from convexrel._tables.layout import Layout, numeric_columns
+from convexrel._tables.outliers import gross_outliers
+from convexrel._tables.specimens import rows_of_statistics
+from convexrel._tables.words import is_label_heading
 
 _LISTED_OUTLIERS = 5
 _SAMPLED_ROWS = 200
