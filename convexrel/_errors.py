@@ -4,7 +4,9 @@ import contextlib
 import difflib
 import math
 import numbers
+import warnings
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any, SupportsFloat
 
 _LISTED_NAMES = 20
@@ -20,6 +22,17 @@ class FailedCall(Exception):
 
 class ConvergenceWarning(UserWarning):
     """An analysis ended without an answer that it could verify."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """A warning at the user's own line."""
+    import inspect
+
+    package = Path(__file__).parent
+    frame, depth = inspect.currentframe(), 1
+    while frame is not None and package in Path(frame.f_code.co_filename).parents:
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, category, stacklevel=depth)
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:

@@ -4,14 +4,12 @@ import dataclasses
 import enum
 import html
 import math
-import warnings
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from convexrel._errors import ConvergenceWarning
+from convexrel._errors import ConvergenceWarning, warn
 
 FORMAT_VERSION = 1
 LISTED = 30
@@ -126,18 +124,8 @@ class Result(Record):
     def _announced(self) -> Self:
         """The result itself, after a warning at the user's line if it did not converge."""
         if not self.converged:
-            warnings.warn(self.message, ConvergenceWarning, stacklevel=_depth_in_library())
+            warn(self.message, ConvergenceWarning)
         return self
-
-
-def _depth_in_library() -> int:
-    import inspect
-
-    package = Path(__file__).parents[1]
-    frame, depth = inspect.currentframe(), 0
-    while frame is not None and package in Path(frame.f_code.co_filename).parents:
-        frame, depth = frame.f_back, depth + 1
-    return depth
 
 
 def to_json(value: object) -> Any:

@@ -1,1 +1,1 @@
-"""Tables of measurements, read as people save them."""
+"""CSV files and workbooks, read as people save them: measurements, and records of a structure."""

@@ -107,11 +107,17 @@ def read_table(
     return Table(grid.source, tuple(positions), values, rows, units, notes)
 
 
-def read_file(path: Path, sheet: str | None, encoding: str | None) -> Grid:
-    """The cells of a text file or of a workbook's sheet."""
+def read_file(
+    path: Path, sheet: str | None, encoding: str | None, *, fill_merged: bool = False
+) -> Grid:
+    """The cells of a text file or of a workbook's sheet.
+
+    With ``fill_merged``, a merged cell's value stands in all that it covers. That suits a label,
+    but would count one measurement several times.
+    """
     content = read_bytes(path, MAX_BYTES)
     if content.startswith(b"PK\x03\x04"):
-        return read_workbook(content, path.name, sheet)
+        return read_workbook(content, path.name, sheet, fill_merged=fill_merged)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path.name} is an old or encrypted workbook. Save it as xlsx or CSV.")
     if sheet is not None:

@@ -11,6 +11,8 @@ from convexrel._errors import InputError, unknown_name
 from convexrel._tables.grid import MAX_BYTES, UNSAVED, Grid, filled_rows
 from convexrel._tables.numerals import is_number
 
+_MERGED = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
+
 
 class _Sheet(NamedTuple):
     """openpyxl reads either the values that were saved with the formulas, or the formulas."""
@@ -18,12 +20,34 @@ class _Sheet(NamedTuple):
     values: Any
     formulas: Any
     never_calculated: bool
+    fills_merged: bool
 
     def lines(self) -> Iterator[list[object]]:
         for page in self.values, self.formulas:
             page.reset_dimensions()  # some programs declare too few rows, which would cut the table
-        for line in zip(self.values.iter_rows(), self.formulas.iter_rows(), strict=True):
-            yield [self._value(*cells) for cells in zip(*line, strict=True)]
+        starts = self._merged() if self.fills_merged else {}
+        open_ranges: list[tuple[int, int, int, object]] = []
+        rows = zip(self.values.iter_rows(), self.formulas.iter_rows(), strict=True)
+        for number, line in enumerate(rows, start=1):
+            cells = [self._value(*cells) for cells in zip(*line, strict=True)]
+            for first, last, bottom in starts.get(number, ()):
+                open_ranges += [(first, last, bottom, value) for value in cells[first - 1 : first]]
+            open_ranges = [each for each in open_ranges if each[2] >= number]
+            for first, last, _, value in open_ranges:
+                cells += [None] * (last - len(cells))
+                cells[first - 1 : last] = [value] * (last - first + 1)
+            yield cells
+
+    def _merged(self) -> dict[int, list[tuple[int, int, int]]]:
+        """By its top row, the first and last column and the bottom row of each merged cell."""
+        from openpyxl.utils import range_boundaries
+
+        starts: dict[int, list[tuple[int, int, int]]] = {}
+        with self.values._get_source() as stream:  # a read-only sheet does not list them
+            for reference in _MERGED.findall(stream.read()):
+                first, top, last, bottom = range_boundaries(reference.decode())
+                starts.setdefault(top, []).append((first, last, bottom))
+        return starts
 
     def _value(self, saved: Any, typed: Any) -> object:
         is_missing = saved.value is None and saved.data_type != "str"  # that is a result of ""
@@ -31,7 +55,7 @@ class _Sheet(NamedTuple):
         return UNSAVED if typed.data_type == "f" and (is_missing or is_filler) else saved.value
 
 
-def read_workbook(content: bytes, source: str, sheet: str | None) -> Grid:
+def read_workbook(content: bytes, source: str, sheet: str | None, *, fill_merged: bool) -> Grid:
     """The named sheet, or the only visible one that holds a table of numbers."""
     try:
         import openpyxl
@@ -47,7 +71,9 @@ def read_workbook(content: bytes, source: str, sheet: str | None) -> Grid:
             ]
             pages = zip(*(book.worksheets for book in books), strict=True)
             never_calculated = _asks_for_calculation(content)
-            sheets = {one.title: _Sheet(one, other, never_calculated) for one, other in pages}
+            sheets = {
+                one.title: _Sheet(one, other, never_calculated, fill_merged) for one, other in pages
+            }
             return _chosen_sheet(sheets, source, sheet)
     except InputError:
         raise

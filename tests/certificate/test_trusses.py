@@ -71,6 +71,7 @@ CLOSED_FORMS = {
 
 
 @pytest.mark.parametrize("name", CLOSED_FORMS)
+@pytest.mark.filterwarnings("ignore:No limit checks")
 def test_the_bracket_closes_round_the_true_index(name):
     truss, inputs, index = CLOSED_FORMS[name]
     proof = cr.certify(truss, inputs)
@@ -102,6 +103,7 @@ def test_the_governing_check_is_named():
     assert cr.certify(truss, BOTH).governing == "storm: bar 0 tension"
 
 
+@pytest.mark.filterwarnings("ignore:No limit checks")
 def test_a_weak_spot_that_the_search_misses_becomes_the_answer():
     truss = pair(area=["1 - 0.9*exp(-1e12*(d - 0.3)^2)", 1], tension_limit=8)
     proof = cr.certify(truss, cr.Mixed(LOAD, cr.Interval("d", 0, 1)))
@@ -111,6 +113,7 @@ def test_a_weak_spot_that_the_search_misses_becomes_the_answer():
 @pytest.mark.parametrize(
     "given", [{}, {"area": "A"}, {"area": 1, "modulus": "100*A"}, {"area": "A", "modulus": "100/A"}]
 )
+@pytest.mark.filterwarnings("ignore:No limit checks")
 def test_nothing_is_proved_past_a_bar_with_no_stiffness(given):
     truss = pair(**given, compression_limit={1: "1000/A"}, loads={1: ("P", 0)})
     with pytest.warns(cr.ConvergenceWarning, match="no value"):
@@ -147,6 +150,7 @@ def test_a_mechanism_is_refused():
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1e12])
+@pytest.mark.filterwarnings("ignore:No limit checks")
 def test_units_do_not_matter(unit):
     truss = pair(modulus=100 * unit, loads={1: (f"P*{unit}", 0)}, tension_limit=8 * unit)
     proof = cr.certify(truss, BOTH)

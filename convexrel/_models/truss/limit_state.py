@@ -14,6 +14,7 @@ from convexrel._models.truss.derivatives import Derivatives, add_to, scaled
 from convexrel._models.truss.frame import Frame
 from convexrel._models.truss.limits import Checks, Limit, of_case
 from convexrel._models.truss.properties import Given, Jacobians, Properties
+from convexrel._models.truss.slips import warn_of_unchecked_stresses
 from convexrel._models.truss.statics import Statics
 from convexrel._models.truss.stiffness import batch_size
 
@@ -117,6 +118,13 @@ class TrussLimitState(SolvedTruss):
         given = given | {"limits": [limit.bound for limit in limits]}
         super().__init__(frame, given, cases, limits, names, (limit.name for limit in limits))
         self.relative = len({limit.kind == "displacement" for limit in limits}) == 2
+        self._is_first_call = True
+
+    def evaluate(self, points: Array) -> Outcome:
+        if self._is_first_call and len(points):  # which is at the nominal point
+            self._is_first_call = False
+            warn_of_unchecked_stresses(self.checks, self.solve(points[:1]))
+        return super().evaluate(points)
 
     def identity(self) -> str:
         columns = self.checks.responses, self.checks.signs

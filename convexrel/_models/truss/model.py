@@ -7,6 +7,7 @@ from typing import Any
 
 from convexrel._errors import InputError, unknown_name
 from convexrel._models.base import ModelSpecification
+from convexrel._models.truss import slips
 from convexrel._models.truss.actions import read_actions, read_cases
 from convexrel._models.truss.frame import Frame
 from convexrel._models.truss.geometry import read_frame
@@ -52,7 +53,8 @@ class Truss(ModelSpecification):
         loads: For each loaded node the components of its force.
         load_cases: The loads of each case, by name. Beside its nodes a case may have the keys
             "gravity", "temperature", "lack_of_fit", "settlements" and "displacement_limits".
-            The arguments of those names, and `loads`, add to every case.
+            The arguments of those names, and `loads`, add to every case. What is given here for
+            a case of the table of loads adds to that case.
         groups: The bars of each group, by name.
         density: Mass or weight by volume, given like `area`.
         gravity: The vector that turns density × volume into self-weight, such as (0, -9.81).
@@ -71,6 +73,9 @@ class Truss(ModelSpecification):
 
     Raises:
         InputError: The description is at fault. A mechanism is found at the nominal point.
+
+    Warns:
+        UserWarning: An entry is legal but probably a slip, such as a bar that is listed twice.
     """
 
     def __init__(
@@ -110,6 +115,10 @@ class Truss(ModelSpecification):
                 raise InputError(f"{key} has no effect without {needed}.")
         self._given |= _read_sections(self._frame, arguments)
         self._limits = read_limits(self._frame, cases, arguments)
+        slips.warn_of_like_names("load case", self._cases)
+        slips.warn_of_like_names("group", self._frame.groups)
+        slips.warn_of_twin_bars(self._frame)
+        slips.warn_of_flags(self._frame, self._given)
         self._read: tuple[tuple[str, ...], Properties] | None = None
 
     def solve(self, point: Mapping[str, float] | None = None, case: Any = None) -> TrussResponse:

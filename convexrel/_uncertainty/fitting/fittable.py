@@ -1,14 +1,12 @@
 """The steps from a table to a fitted set, which are the same for every shape."""
 
-import warnings
 from abc import abstractmethod
 from typing import ClassVar, Self
 
 import numpy as np
 
 from convexrel._arrays import Array, Indices, read_only
-from convexrel._errors import InputError, positive_number
-from convexrel._results.base import _depth_in_library
+from convexrel._errors import InputError, positive_number, warn
 from convexrel._tables.columns import Columns
 from convexrel._tables.reader import Source, Table, read_table
 from convexrel._uncertainty.convex import ConvexSet
@@ -65,11 +63,10 @@ class FittableSet(ConvexSet):
         fitted = cls._fitted(table, margin)
         assert fitted.measurements is not None
         if (chance := fitted.measurements.outside_chance) > _WARNED_CHANCE:
-            warnings.warn(
+            warn(
                 f"With as few as {len(table.values)} measurements, the next "
                 f"may well fall outside the fitted set: the chance is estimated at {chance:.0%}. "
-                "Measure more, or widen the set with margin=.",
-                stacklevel=_depth_in_library(),
+                "Measure more, or widen the set with margin=."
             )
         return fitted
 
@@ -168,7 +165,7 @@ def read_measurements(data: Source, columns: Columns | None, **options: str | No
     """The table, after a warning of each guess that was made in reading it."""
     table = read_table(data, columns, **options)
     for note in table.notes:
-        warnings.warn(f"From {table.source}: {note}", stacklevel=_depth_in_library())
+        warn(f"From {table.source}: {note}")
     return table
 
 

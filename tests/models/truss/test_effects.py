@@ -116,6 +116,7 @@ def test_responses_are_named_outputs(bracket):
     assert found["node foot reaction y"] == pytest.approx(3)
 
 
+@pytest.mark.filterwarnings("ignore:No limit checks")
 def test_a_failed_point_leaves_the_rest_of_its_batch_alone(bracket):
     truss = bracket(area=1, second_moment="I", lack_of_fit="sqrt(P)")
     outcome = bind(truss, ("I", "P")).evaluate(np.array([[-1.0, 1], [1, -1], [1, 1]]))
@@ -140,6 +141,7 @@ def test_stores_of_release_0_1_still_know_their_truss(bracket):
     assert bind(truss, ("A", "P")).identity() == f"truss {released}"
 
 
+@pytest.mark.filterwarnings("ignore:The support of node foot")
 def test_every_optional_argument_changes_the_identity(bracket):
     changes = [
         {},

@@ -25,6 +25,7 @@ def assert_matches_differences(truss, values):
         {"displacement_limits": {0: {"z": "limit"}}, "compression_limit": "limit*E"},
     ],
 )
+@pytest.mark.filterwarnings("ignore:No limit checks")
 def test_every_kind_of_quantity_in_a_redundant_space_truss(limits):
     feet = {2: (0, 0, 0), 3: ("w", 0, 0), 4: ("w", 3, "s"), 5: (0, 3, "-s")}
     truss = cr.Truss(

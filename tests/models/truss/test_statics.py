@@ -110,6 +110,7 @@ def test_each_limit_is_a_named_column(bracket):
     )
 
 
+@pytest.mark.filterwarnings("ignore:No limit checks")
 def test_displacements_beside_stresses_are_relative_to_their_limits(bracket):
     truss = bracket(displacement_limits={"tip": {"x": 0.1}}, tension_limit={"tie": 8})
     outcome = bind(truss, ("A", "P")).evaluate(np.array([[2.0, 3.0]]))

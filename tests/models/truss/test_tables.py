@@ -8,7 +8,7 @@ import convexrel as cr
 TABLES = {
     "nodes": "A bracket\n\nnode,x [m],y [m],support\ntop,0,h,xy\nfoot,0,0,xy\n3,4,h,",
     "bars": "Bar,Start,End,Group,Area,Tension limit\ntie,top,3,all,0.5,20\nstrut,foot,3,all,2*A,",
-    "loads": "case,node,fx,fy\nsnow,3,,-P\nwind,3,1.5,\n,3,,-3",
+    "loads": "case,node,fx,fy\n,3,,-3\nsnow,3,,-P\nwind,3,1.5,",
 }
 POINT = {"h": 3, "A": 1, "P": 3}
 
@@ -66,8 +66,7 @@ def test_one_workbook(tmp_path):
         ("Start,", "Note,", "has no column 'start'"),
         ("node,x", "joint,x", "needs the headings node, x, y"),
         ("0,0,xy", "0,0,pin", "nodes.csv, row 5, node foot: a support is some of 'xy'"),
-        ("wind,3", "snow,3", "loads.csv, row 3, node 3 is listed twice"),
-        ("wind,3", "wind,9", "loads.csv, row 3, node 9: Unknown node"),
+        ("wind,3", "wind,9", "loads.csv, row 4, node 9: Unknown node"),
     ],
 )
 def test_a_bad_entry_is_refused_with_its_row_and_name(from_text, right, wrong, message):

@@ -65,4 +65,4 @@ def test_all_the_shapes_side_by_side(ax):
 
 def test_a_table_that_some_shape_cannot_take_costs_no_call():
     with pytest.raises(cr.InputError, match="collinear"):
-        cr.compare_sets(lambda x: pytest.fail("g was called"), {"a": [2, 1, 4], "b": [4, 2, 8]})
+        cr.compare_sets(lambda x: pytest.fail("g was called"), {"a": [2.5, 1, 4], "b": [5, 2, 8]})
