@@ -16,14 +16,16 @@ if _typing.TYPE_CHECKING:
     from convexrel._analyses.index import reliability_index
     from convexrel._analyses.penalty import PenaltyObjective
     from convexrel._analyses.probability import failure_probability
+    from convexrel._analyses.schedule import member_schedule
     from convexrel._app.report import write_report
     from convexrel._design.choice import Choice
     from convexrel._errors import ConvergenceWarning, FailedCall, InputError
     from convexrel._evaluation.runs import read_store
     from convexrel._models.external.model import ExternalModel
     from convexrel._models.function import Model
+    from convexrel._models.structure.frame import Frame
+    from convexrel._models.structure.truss import Truss
     from convexrel._models.systems import Parallel, Series
-    from convexrel._models.truss.model import Truss
     from convexrel._results.bounds import BoundsResult
     from convexrel._results.certificate import Certificate
     from convexrel._results.comparison import Comparison
@@ -31,6 +33,7 @@ if _typing.TYPE_CHECKING:
     from convexrel._results.hybrid import HybridResult
     from convexrel._results.index import IndexResult
     from convexrel._results.probability import ProbabilityResult
+    from convexrel._results.schedule import MemberSchedule
     from convexrel._results.set_comparison import SetComparison
     from convexrel._uncertainty.marginals import (
         Exponential,
@@ -65,6 +68,7 @@ __all__ = [
     "FailedCall",
     "Field",
     "Fixed",
+    "Frame",
     "Gamma",
     "Gumbel",
     "HybridResult",
@@ -73,6 +77,7 @@ __all__ = [
     "Intersection",
     "Interval",
     "Lognormal",
+    "MemberSchedule",
     "Mixed",
     "Model",
     "Normal",
@@ -93,6 +98,7 @@ __all__ = [
     "compare_sets",
     "failure_probability",
     "hybrid_reliability",
+    "member_schedule",
     "methods",
     "optimize_design",
     "plot",
@@ -114,6 +120,7 @@ _MODULES = {
     "_analyses.index": ["reliability_index"],
     "_analyses.penalty": ["PenaltyObjective"],
     "_analyses.probability": ["failure_probability"],
+    "_analyses.schedule": ["member_schedule"],
     "_app.report": ["write_report"],
     "_design.choice": ["Choice"],
     "_errors": ["ConvergenceWarning", "FailedCall", "InputError"],
@@ -121,7 +128,8 @@ _MODULES = {
     "_models.external.model": ["ExternalModel"],
     "_models.function": ["Model"],
     "_models.systems": ["Parallel", "Series"],
-    "_models.truss.model": ["Truss"],
+    "_models.structure.frame": ["Frame"],
+    "_models.structure.truss": ["Truss"],
     "_results.bounds": ["BoundsResult"],
     "_results.certificate": ["Certificate"],
     "_results.comparison": ["Comparison"],
@@ -129,6 +137,7 @@ _MODULES = {
     "_results.hybrid": ["HybridResult"],
     "_results.index": ["IndexResult"],
     "_results.probability": ["ProbabilityResult"],
+    "_results.schedule": ["MemberSchedule"],
     "_results.set_comparison": ["SetComparison"],
     "_uncertainty.marginals": [
         "Exponential",

@@ -1,7 +1,7 @@
 """The names of variables."""
 
 from collections import Counter
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Mapping, Set
 
 from convexrel._errors import InputError
 
@@ -23,3 +23,22 @@ def read_names(names: str | Iterable[str]) -> tuple[str, ...]:
     if count > 1:
         raise InputError(f"The variable {name!r} is declared {count} times.")
     return tuple(map(str, listed))
+
+
+# The variable that switches a pattern load is named after that load, as in "live: load on node 3
+# acts". So any result can say which loads act, and any plot can add them to the user's inputs.
+def switch_for(case: object, load: str) -> str:
+    """The name of the variable that is 1 if this load of a pattern case acts, and 0 if not."""
+    return f"{case}: {load} acts"
+
+
+def is_switch(name: str) -> bool:
+    """Whether that is such a variable."""
+    return name.endswith(" acts") and ": " in name
+
+
+def acting_loads(point: Mapping[str, float]) -> tuple[str, ...]:
+    """The pattern loads that act at a point."""
+    return tuple(
+        n.removesuffix(" acts") for n, value in point.items() if is_switch(n) and value > 0.5
+    )

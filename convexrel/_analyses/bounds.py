@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from convexrel._analyses.setup import evaluator_for, read_tolerance, require
+from convexrel._analyses.setup import evaluator_for, read_tolerance, require, with_patterns
 from convexrel._errors import InputError, positive_number, unknown_name
 from convexrel._evaluation.options import Options, StorePath
 from convexrel._extremes.bounds import bounds_result
@@ -55,6 +55,7 @@ def response_bounds(
         ConvergenceWarning: The true range may be wider; the message says why.
     """
     require("convex_set", convex_set, ConvexSet)
+    convex_set = with_patterns(convex_set, g)
     scales, method, tol = _read_scale(scale), read_method(method), read_tolerance(tol)
     if not isinstance(side, str) or side not in _SIDES:
         raise unknown_name("side", side, _SIDES)

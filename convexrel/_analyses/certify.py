@@ -2,7 +2,7 @@
 
 import time
 
-from convexrel._analyses.setup import read_tolerance, require
+from convexrel._analyses.setup import read_tolerance, require, with_patterns
 from convexrel._certificate.requirements import require_sound_arithmetic
 from convexrel._certificate.searches import TimedEvaluator
 from convexrel._errors import positive_number
@@ -46,6 +46,7 @@ def certify(
     deadline = time.monotonic() + positive_number("max_seconds", max_seconds)
     require("convex_set", convex_set, ConvexSet)
     tol, options = read_tolerance(tol), Options(seed=seed, progress=progress)
+    convex_set = with_patterns(convex_set, formula)
     model = bind(formula, convex_set.names)
     require_sound_arithmetic()
     from convexrel._certificate.conclusion import certificate

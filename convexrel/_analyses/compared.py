@@ -7,7 +7,7 @@ from typing import Any
 
 from convexrel import published
 from convexrel._analyses.design import read_problem
-from convexrel._analyses.setup import require
+from convexrel._analyses.setup import require, with_patterns
 from convexrel._comparison.cases import Case, DesignCase
 from convexrel._errors import InputError, _as_float, unknown_name
 from convexrel._models.binding import bind
@@ -64,6 +64,7 @@ def _case(name: str | None, given: Any, tol: float | None) -> Case:
         )
     g, inputs = given
     require("inputs", inputs, Uncertainty)
+    inputs = with_patterns(inputs, g)
     return Case(name, bind(g, inputs.names), inputs, tol, reference)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from convexrel._analyses.index import choose_method
-from convexrel._analyses.setup import read_tolerance, require
+from convexrel._analyses.setup import read_tolerance, require, with_patterns
 from convexrel._design.brief import Brief
 from convexrel._design.conclusion import Prover
 from convexrel._design.driver import Designer
@@ -94,6 +94,7 @@ def read_problem(
     if inputs is None:
         inputs, target = Certain(), 1.0 if target is None else target
     require("inputs", inputs, Uncertainty)
+    inputs = with_patterns(inputs, g)
     listed = list(target) if _is_many(target) else [target]
     if target is None or not listed:
         raise InputError("Give a target: the least index that the design must have.")

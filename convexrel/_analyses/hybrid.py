@@ -3,10 +3,12 @@
 from typing import Any
 
 from convexrel._analyses.bounds import read_method
-from convexrel._analyses.setup import evaluator_for, read_tolerance, require
+from convexrel._analyses.setup import evaluator_for, read_tolerance, require, with_patterns
+from convexrel._design.inputs import Certain
 from convexrel._evaluation.options import Options, StorePath
 from convexrel._extremes.hybrid import hybrid_result
 from convexrel._extremes.inner import InnerLoop
+from convexrel._models.base import switches_of
 from convexrel._models.binding import G
 from convexrel._names import read_names
 from convexrel._results.hybrid import HybridResult
@@ -18,7 +20,7 @@ from convexrel._uncertainty.random import Random
 def hybrid_reliability(
     g: G,
     random: Random,
-    convex_set: ConvexSet,
+    convex_set: ConvexSet | None = None,
     *,
     method: str = "auto",
     tol: float = DEFAULT_TOL,
@@ -36,7 +38,8 @@ def hybrid_reliability(
         g: The limit state, in any of the forms that `reliability_index` takes. A function of one
             array gets the random variables first.
         random: The random variables.
-        convex_set: The variables that are known only by their bounds.
+        convex_set: The variables that are known only by their bounds. It may be left out if g is
+            a structure with pattern loads, which are bounded too.
         method: "auto" or "global", as for `response_bounds`.
         tol: The error allowed, relative to β, or to 1 if β is smaller.
 
@@ -47,7 +50,11 @@ def hybrid_reliability(
         ConvergenceWarning: The true range may be wider; the message says why.
     """
     require("random", random, Random)
+    if convex_set is None and switches_of(g):
+        convex_set = Certain()
     require("convex_set", convex_set, ConvexSet)
+    assert convex_set is not None
+    convex_set = with_patterns(convex_set, g)
     names = read_names(random.names + convex_set.names)
     method, tol = read_method(method), read_tolerance(tol)
     options = Options(seed, max_calls, executor, store, progress)

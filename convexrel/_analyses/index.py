@@ -4,7 +4,7 @@ from typing import Any
 
 import optimizers
 from convexrel import methods
-from convexrel._analyses.setup import evaluator_for, read_tolerance, require
+from convexrel._analyses.setup import evaluator_for, read_tolerance, require, with_patterns
 from convexrel._errors import InputError, unknown_name
 from convexrel._evaluation.options import Options, StorePath
 from convexrel._models.binding import G, bind
@@ -58,6 +58,7 @@ def reliability_index(
         ConvergenceWarning: The result is not converged; its message says what to try.
     """
     require("inputs", inputs, Uncertainty)
+    inputs = with_patterns(inputs, g)
     if inputs.dimension and inputs._norm.fixed.all():
         raise InputError("Every set is Fixed, so nothing can grow. Use response_bounds for them.")
     chosen, minimiser = choose_method(method, optimizer)
@@ -74,6 +75,7 @@ def with_required(result: IndexResult, g: G, inputs: Uncertainty, required: floa
 
     The analysis itself knows no requirement, and has done that for the set as it was given.
     """
+    inputs = with_patterns(inputs, g)
     if not (result.estimated_components and result.design_point and bind(g, inputs.names).cheap):
         return result
     estimated = set(result.estimated_components) | result._groups()

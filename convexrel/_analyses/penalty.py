@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from convexrel._analyses.setup import evaluator_for, require
+from convexrel._analyses.setup import evaluator_for, require, with_patterns
 from convexrel._arrays import Array, read_only, real_array
 from convexrel._errors import InputError, positive_number
 from convexrel._evaluation.evaluator import Evaluator
@@ -39,6 +39,7 @@ class PenaltyObjective:
         self, g: G, inputs: Uncertainty, penalty: float = PENALTY, *, max_scale: float = MAX_SCALE
     ) -> None:
         require("inputs", inputs, Uncertainty)
+        inputs = with_patterns(inputs, g)
         self._inputs, self._penalty = inputs, positive_number("penalty", penalty)
         max_scale = positive_number("max_scale", max_scale)
         self._bounds = penalty_bounds(inputs._norm, max_scale, with_scale=True)

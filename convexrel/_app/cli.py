@@ -38,6 +38,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--store": {"metavar": "FILE", "help": "keep every call in this SQLite file, and reuse it"},
     "--json": {"action": "store_true", "help": "print the result as JSON"},
     "--report": {"metavar": "FILE", "help": "also write an HTML report"},
+    "--schedule": {"metavar": "FILE", "help": "also write a structure's member schedule as CSV"},
     "--require": {
         "type": float,
         "metavar": "INDEX",
@@ -48,7 +49,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
 _COMMANDS = {
     "run": (
         "run a study file",
-        "study --method --optimizer --seed --workers --store --json --report --require",
+        "study --method --optimizer --seed --workers --store --json --report --schedule --require",
     ),
     "check": ("validate a study file, and call its model once at the centre", "study --store"),
     "compare": (

@@ -9,8 +9,8 @@ from convexrel._certificate.truss.checks import term_of_truss
 from convexrel._errors import InputError
 from convexrel._models.base import LimitState
 from convexrel._models.formula.limit_state import FormulaLimitState
+from convexrel._models.structure.limit_state import BoundStructure
 from convexrel._models.systems import SystemLimitState
-from convexrel._models.truss.limit_state import TrussLimitState
 
 
 def term_of(model: LimitState, variables: Sequence[Term], subject: str = "g") -> Term:
@@ -23,7 +23,7 @@ def term_of(model: LimitState, variables: Sequence[Term], subject: str = "g") ->
         return terms.extremum(members, greatest=model.combine == "max")
     if isinstance(model, FormulaLimitState):
         return Formulas([model.expression], model.names).terms(variables)[0]
-    if isinstance(model, TrussLimitState):
+    if isinstance(model, BoundStructure) and model.limits:
         return term_of_truss(model, variables)
     raise InputError(
         f"certify needs a formula, as text or a sympy expression, or a Truss, and {subject} is not "

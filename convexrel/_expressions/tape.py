@@ -6,7 +6,7 @@ generated from a user's text.
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -51,8 +51,8 @@ _MANY_POINTS = 1000
 class Node(NamedTuple):
     """One operation on earlier nodes.
 
-    ``op`` is the name of a sympy class, "where" (condition, then, otherwise), "number" with its
-    ``value``, or "variable", whose ``value`` is its column.
+    ``op`` is the name of a sympy class, "where" (condition, then, otherwise), "pick" (number of
+    the piece, stride, terms), "number" with its ``value``, or "variable", whose ``value`` is its column.
     """
 
     op: str
@@ -74,15 +74,45 @@ class Tape:
 
     def values(self, points: Array) -> Array:
         """Each expression at each point, (m, outputs). It is NaN where it has no value."""
-        results = self._forward(points, keep_all=len(points) < _MANY_POINTS)
+        results = self._forward(_columns(points), keep_all=len(points) < _MANY_POINTS)
         values = np.empty((len(points), len(self.outputs)))
         for column, output in enumerate(self.outputs):
             values[:, column] = results[output]
         return values
 
+    def broadcast(self, variables: Sequence[Array]) -> Array:
+        """The first expression, from an array for each variable. They are broadcast together."""
+        return np.asarray(self._forward(variables, keep_all=False)[self.outputs[0]])
+
+    def in_pieces(self, variables: Collection[int], selector: int) -> tuple["Tape", int]:
+        """A tape whose variable ``selector`` picks one of so many smooth pieces.
+
+        A piece is a choice of the sign in each `abs`, and of the term in each `max`, that depends
+        on some of the variables.
+        """
+        tape, count = Tape([], []), 1
+        places: list[int] = []
+        depends: list[bool] = []
+        number = tape._append(Node("variable", value=selector))
+        for op, args, value in self.nodes:
+            depends.append(
+                any(depends[a] for a in args) or (op == "variable" and value in variables)
+            )
+            own = tuple(places[arg] for arg in args)
+            if depends[-1] and op in ("Abs", "Max"):
+                if op == "Abs":
+                    own += (
+                        tape._append(Node("Mul", (tape._append(Node("number", value=-1)), *own))),
+                    )
+                stride = tape._append(Node("number", value=count))
+                op, own, count = "pick", (number, stride, *own), count * len(own)
+            places.append(tape._append(Node(op, own, value)))
+        tape.outputs = [places[output] for output in self.outputs]
+        return tape, count
+
     def gradients(self, points: Array, outputs: Sequence[int]) -> Array:
         """The gradients of the chosen expressions at each point, (m, len(outputs), n)."""
-        results = self._forward(points, keep_all=True)
+        results = self._forward(_columns(points), keep_all=True)
         gradients = np.zeros((len(points), len(outputs), points.shape[1]))
         with np.errstate(all="ignore"):
             for row, output in enumerate(outputs):
@@ -102,9 +132,8 @@ class Tape:
                             adjoints[arg] = adjoints[arg] + share if arg in adjoints else share
         return gradients
 
-    def _forward(self, points: Array, *, keep_all: bool) -> list[Any]:
+    def _forward(self, columns: Sequence[Array] | Array, *, keep_all: bool) -> list[Any]:
         """The value of each node. Dropping those that are used up keeps the rest in the cache."""
-        columns = points[0] if len(points) == 1 else points.T  # scalars are quicker than arrays
         results: list[Any] = []
         with np.errstate(all="ignore"):
             for op, args, value in self.nodes:
@@ -165,6 +194,10 @@ def derivative(op: str) -> Tape:
     return Tape([sympy.Integer(0) if op == "sign" else getattr(sympy, op)(t).diff(t)], ["t"])
 
 
+def _columns(points: Array) -> Array:
+    return points[0] if len(points) == 1 else points.T  # scalars are quicker than arrays
+
+
 def _apply(op: str, operands: list[Any]) -> Any:
     if op in _FOLDED:
         return functools.reduce(_FOLDED[op], operands)
@@ -175,9 +208,20 @@ def _apply(op: str, operands: list[Any]) -> Any:
     if op == "where":
         condition, then, otherwise = operands
         return np.where(condition == 1, then, np.where(condition == 0, otherwise, np.nan))
+    if op == "pick":
+        choice, *terms = _choice(operands)
+        return functools.reduce(
+            lambda rest, at: np.where(choice == at, terms[at], rest), range(1, len(terms)), terms[0]
+        )
     if op == "Not":
         return 1 - operands[0]
     return np.where(np.isnan(np.maximum(*operands)), np.nan, COMPARISONS[op](*operands))
+
+
+def _choice(operands: list[Any]) -> list[Any]:
+    """The term that a "pick" takes is one digit of the number of the piece."""
+    number, stride, *terms = operands
+    return [number // stride % len(terms), *terms]
 
 
 def _power(base: Any, exponent: Any) -> Any:
@@ -193,6 +237,9 @@ def _pass_back(op: str, operands: list[Any], result: Any, adjoint: Any) -> Itera
     """The adjoint times the derivative with respect to each operand; None for a condition."""
     if op == "Add":
         yield from [adjoint] * len(operands)
+    elif op == "pick":
+        choice, *terms = _choice(operands)
+        yield from (None, None, *(np.where(choice == at, adjoint, 0.0) for at in range(len(terms))))
     elif op == "where":
         yield from (None, *(np.where(operands[0] == truth, adjoint, 0.0) for truth in (1, 0)))
     elif op in ("Min", "Max"):

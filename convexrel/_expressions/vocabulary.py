@@ -41,6 +41,23 @@ def _where(condition: sympy.Basic, then: sympy.Expr, otherwise: sympy.Expr) -> s
     return sympy.Basic.__new__(sympy.Piecewise, *branches)
 
 
+def _en1993_buckling(slenderness: sympy.Expr, imperfection: sympy.Expr) -> sympy.Expr:
+    """The reduction factor χ for flexural buckling, from EN 1993-1-1, equation (6.49)."""
+    half, square = sympy.S.Half, power(slenderness, 2)
+    # From a slenderness of 0.2 down, the bow is 0 and the equation gives 1.
+    bow = product(imperfection, _plain("Max")(total(slenderness, sympy.Rational(-1, 5)), 0))
+    phi = product(half, total(1, bow, square))
+    return power(total(phi, power(total(power(phi, 2), negative(square)), half)), -1)
+
+
+def _aisc360_buckling(slenderness: sympy.Expr) -> sympy.Expr:
+    """Fcr / Fy for flexural buckling, from AISC 360, equations (E3-2) and (E3-3)."""
+    is_inelastic = sympy.Le(slenderness, sympy.Rational(3, 2), evaluate=False)
+    inelastic = power(sympy.Rational(658, 1000), power(slenderness, 2))
+    elastic = product(sympy.Rational(877, 1000), power(slenderness, -2))
+    return _where(is_inelastic, inelastic, elastic)
+
+
 _OF_ONE: dict[str, Build] = {
     **{name.lower(): _plain(name) for name in UNARY},
     **{"arc" + name[1:]: _plain(name) for name in UNARY if name.startswith("a")},
@@ -64,6 +81,8 @@ FUNCTIONS: dict[str, tuple[Build, int, float]] = {
     "hypot": (lambda *sides: _OF_ONE["sqrt"](total(*(power(s, 2) for s in sides))), 2, math.inf),
     "pow": (power, 2, 2),
     "where": (_where, 3, 3),
+    "en1993_buckling": (_en1993_buckling, 2, 2),
+    "aisc360_buckling": (_aisc360_buckling, 1, 1),
 }
 
 COMPARISONS: dict[type[ast.cmpop], Build] = {

@@ -34,6 +34,29 @@ def spent_budget(problem: Problem) -> tuple[Status, str]:
     )
 
 
+def review(problem: Problem, scale: float, stalls: Sequence[str]) -> tuple[Status, str]:
+    """The status and the message of a range, given the searches that stalled."""
+    points, columns = problem.trials()
+    sizes, values = problem.norm.sizes(points), problem.layout.value(columns)
+    failed = np.flatnonzero(~np.isfinite(values) & (sizes <= scale * (1 + 1e-12)))
+    if len(failed):
+        nearest = failed[sizes[failed].argmin()]
+        meaning = "Make the model work there, or narrow the set: the true range may be wider."
+        if (values[failed] == -math.inf).any():
+            meaning = "The model declares that to be a failure, so the lower bound is -inf."
+        return Status.FAILED_CALLS, (
+            f"The model gave no value at scale {sizes[nearest]:.6g}, within the set "
+            f"({describe_point(problem.inputs._named(points[nearest]))}). {meaning}"
+        )
+    if stalls:
+        return Status.NOT_CONVERGED, (
+            f"The search for the {stalls[0]} stalled, so the true range may be wider. "
+            "Look there for a pole or a jump; if the model's output is noisy, declare its "
+            "precision."
+        )
+    return Status.CONVERGED, "Each bound is a value that the model takes at the point given."
+
+
 def bounds_result(
     problem: Problem, scale: float | tuple[float, ...], side: str, effort: Effort
 ) -> BoundsResult:
@@ -46,7 +69,7 @@ def bounds_result(
         search.run(branched, {"g": Term(branched.layout)}, effort)
         claim = Claim.GLOBAL if effort.is_global else Claim.LOCAL
         outputs, note = _outputs(search, effort)
-        status, message = search.review()
+        status, message = review(problem, max(search.scales), search.stalls)
         message += note
     except BudgetSpent:
         status, message = spent_budget(problem)
@@ -65,7 +88,8 @@ def _outputs(search: "_Search", effort: Effort) -> tuple[dict[str, OutputRange],
     """The range of each named output; none, and a note, if the budget does not reach."""
     checks = named_checks(search.problem.layout)
     try:
-        found = search.run(search.problem, checks, effort) if checks else {}
+        branched = with_branches(search.problem)
+        found = search.run(branched, named_checks(branched.layout), effort) if checks else {}
     except BudgetSpent:
         return {}, " max_calls did not reach to the range of each output, so there are none."
     ranges = search.ranges(checks, found) if checks else {}
@@ -77,7 +101,7 @@ def _is_affine(problem: Problem, size: float, effort: Effort) -> bool:
     width = problem.layout.width
     modes = Modes.each(problem, [Term(SINGLE, column) for column in range(width)], 1.0)
     planes = WorstPoints(modes, size, min(size, 1.0))
-    sample(problem, size, effort.shared_points(problem.dimension, width))
+    sample(problem, size, effort.shared_points(problem.dimension, problem.breadth))
     allowed = tolerance_for(problem) * planes.falls(np.arange(width))
     allowed += modes.rounding(planes.values)
     has_values = np.isfinite(problem.trials()[1]).all()
@@ -91,13 +115,13 @@ class _Search:
         self, problem: Problem, scale: float | tuple[float, ...], signs: Sequence[float]
     ) -> None:
         self.problem, self._signs, self._is_curve = problem, signs, isinstance(scale, tuple)
-        self._scales = scale if isinstance(scale, tuple) else (scale,)
-        self._stalls: list[str] = []
+        self.scales = scale if isinstance(scale, tuple) else (scale,)
+        self.stalls: list[str] = []
 
     def run(self, problem: Problem, terms: dict[str, Term], effort: Effort) -> _Found:
         """Search for the bounds of some terms."""
         own = list(terms.values())
-        largest, (before, after) = max(self._scales), ROUND_OFF_CALLS
+        largest, (before, after) = max(self.scales), ROUND_OFF_CALLS
         can_move = largest > 0 and problem.dimension > 0
         # The look is made at once where it costs little beside the search, or may well be needed.
         is_due = problem.layout.width > 1 or abs(problem.nominal()[0]) < SMALL_OUTPUT
@@ -107,7 +131,7 @@ class _Search:
             effort = ONE_CHECK  # affine outputs hide no mode
         found: _Found = {}
         # The largest set first, since its calls show where to start in the smaller ones.
-        for scale in sorted(set(self._scales), reverse=True):
+        for scale in sorted(set(self.scales), reverse=True):
             for sign in self._signs:
                 cases = worst_cases(problem, scale, effort, own, sign=sign)
                 if not cases.converged.all() and after:
@@ -116,7 +140,7 @@ class _Search:
                         cases = worst_cases(problem := flat, scale, effort, own, sign=sign)
                 found[scale, sign] = cases
                 for name in itertools.compress(terms, ~cases.converged):
-                    self._stalls.append(f"{_SIDES[sign]} bound of {name} at scale {scale:g}")
+                    self.stalls.append(f"{_SIDES[sign]} bound of {name} at scale {scale:g}")
         return found
 
     def ranges(self, terms: dict[str, Term], found: _Found) -> dict[str, dict[str, Any]]:
@@ -126,7 +150,7 @@ class _Search:
             name: {"nominal": float(term.value(nominal))} for name, term in terms.items()
         }
         for sign, side in _SIDES.items():
-            ends = [self._ends(terms, found, scale, sign) for scale in self._scales]
+            ends = [self._ends(terms, found, scale, sign) for scale in self.scales]
             for name, own in zip(terms, zip(*ends, strict=True), strict=True):
                 value, point = zip(*own, strict=True) if self._is_curve else own[0]
                 fields[name] |= {side: value, f"{side}_point": point}
@@ -143,25 +167,3 @@ class _Search:
             seen = seen.or_lower(cases.values, cases.points)
         pairs = zip(seen.values.tolist(), seen.points, strict=True)
         return [(sign * value + 0.0, self.problem.inputs._named(u)) for value, u in pairs]
-
-    def review(self) -> tuple[Status, str]:
-        problem = self.problem
-        points, columns = problem.trials()
-        sizes, values = problem.norm.sizes(points), problem.layout.value(columns)
-        failed = np.flatnonzero(~np.isfinite(values) & (sizes <= max(self._scales) * (1 + 1e-12)))
-        if len(failed):
-            nearest = failed[sizes[failed].argmin()]
-            meaning = "Make the model work there, or narrow the set: the true range may be wider."
-            if (values[failed] == -math.inf).any():
-                meaning = "The model declares that to be a failure, so the lower bound is -inf."
-            return Status.FAILED_CALLS, (
-                f"The model gave no value at scale {sizes[nearest]:.6g}, within the set "
-                f"({describe_point(problem.inputs._named(points[nearest]))}). {meaning}"
-            )
-        if self._stalls:
-            return Status.NOT_CONVERGED, (
-                f"The search for the {self._stalls[0]} stalled, so the true range may be wider. "
-                "Look there for a pole or a jump; if the model's output is noisy, declare its "
-                "precision."
-            )
-        return Status.CONVERGED, "Each bound is a value that the model takes at the point given."

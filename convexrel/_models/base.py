@@ -104,6 +104,7 @@ class LimitState(ABC):
         rounds_inputs: It writes the variables into a deck, so `set_ranges` matters to it.
         given_name: The user's name for the model, by which a store knows it.
         declared_noise: The absolute error of g, if the user has stated it.
+        work: How many numbers a cheap call computes beside its columns, if that takes long.
     """
 
     cheap = False
@@ -114,6 +115,7 @@ class LimitState(ABC):
     rounds_inputs = False
     given_name: str | None = None
     declared_noise: float | None = None
+    work = 0
 
     @abstractmethod
     def evaluate(self, points: Array) -> Outcome:
@@ -160,6 +162,15 @@ class ModelSpecification(ABC):
     @abstractmethod
     def _bind(self, names: tuple[str, ...]) -> LimitState:
         """Check it against the variables, without calling it."""
+
+    def _switches(self) -> tuple[str, ...]:
+        """Variables of its own, each of which is 1 if a pattern load acts and 0 if it does not."""
+        return ()
+
+
+def switches_of(g: object) -> tuple[str, ...]:
+    """Those of the pattern loads in any kind of g."""
+    return g._switches() if isinstance(g, ModelSpecification) else ()
 
 
 def check_declarations(name: object, precision: object) -> None:

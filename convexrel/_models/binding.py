@@ -30,5 +30,5 @@ def bind(g: G, names: tuple[str, ...]) -> LimitState:
         return Model(g)._bind(names)
     raise InputError(
         "g must be a formula, a sympy expression, a function or a model such as Model, Series, "
-        f"Truss or ExternalModel, not {g!r:.200}."
+        f"Truss, Frame or ExternalModel, not {g!r:.200}."
     )

@@ -9,7 +9,13 @@ import numpy as np
 
 from convexrel._arrays import Array, real_array
 from convexrel._errors import FailedCall, InputError
-from convexrel._models.base import LimitState, ModelSpecification, Outcome, check_declarations
+from convexrel._models.base import (
+    LimitState,
+    ModelSpecification,
+    Outcome,
+    check_declarations,
+    switches_of,
+)
 from convexrel._models.layout import Combine, Layout
 from convexrel._models.returned import BatchReader, read_point
 from convexrel._models.signature import Caller
@@ -60,6 +66,9 @@ class Model(ModelSpecification):
     @property
     def _holds_function(self) -> bool:
         return callable(self.function) and not is_formula(self.function)
+
+    def _switches(self) -> tuple[str, ...]:
+        return switches_of(self.function)
 
     def _bind(self, names: tuple[str, ...]) -> LimitState:
         return FunctionLimitState(self, names)

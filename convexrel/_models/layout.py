@@ -75,6 +75,12 @@ class Layout:
     def _names_and_starts(self) -> tuple[list[str], list[int]]:
         return list(self.checks), [start for _, start in self.checks.values()]
 
+    @cached_property
+    def _is_uniform(self) -> bool:
+        """Whether all its columns combine in one way, however they are nested."""
+        wide = (part for part in self.parts if part.width > 1)
+        return all(part.combine == self.combine and part._is_uniform for part in wide)
+
     def part_values(self, columns: Array) -> Array:
         """The value of each part, (..., parts), from the columns (..., width)."""
         if self.width == max(len(self.parts), 1):
@@ -85,7 +91,7 @@ class Layout:
         """g, (...), from the columns (..., width)."""
         if self.width == 1:
             return columns[..., 0]
-        values = self.part_values(columns)
+        values = columns if self._is_uniform else self.part_values(columns)
         return np.asarray(values.min(axis=-1) if self.combine == "min" else values.max(axis=-1))
 
     def order_in(self, other: "Layout") -> list[int] | None:
@@ -107,7 +113,7 @@ class Layout:
 
     def deciding_column(self, columns: Array) -> int:
         """The column of one call that gives g."""
-        if self.width == max(len(self.parts), 1):
+        if self._is_uniform:
             return int(columns.argmin() if self.combine == "min" else columns.argmax())
         values = self.part_values(columns)
         part, span = list(self.spans())[

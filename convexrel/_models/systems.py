@@ -8,7 +8,7 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._errors import InputError
-from convexrel._models.base import LimitState, ModelSpecification, Outcome
+from convexrel._models.base import LimitState, ModelSpecification, Outcome, switches_of
 from convexrel._models.binding import G, bind, is_formula
 from convexrel._models.function import FunctionLimitState, Model
 from convexrel._models.layout import Combine, Layout
@@ -25,6 +25,9 @@ class _System(ModelSpecification):
         self._single = components[0] if len(components) == 1 and not named else None
         if not self._components:
             raise InputError(f"{type(self).__name__} needs at least one component.")
+
+    def _switches(self) -> tuple[str, ...]:
+        return tuple({name: None for g in self._components.values() for name in switches_of(g)})
 
     def _bind(self, names: tuple[str, ...]) -> LimitState:
         g = self._single
@@ -68,6 +71,7 @@ class SystemLimitState(LimitState):
 
     def __init__(self, combine: Combine, members: dict[str, LimitState]) -> None:
         self.combine, self.members = combine, members
+        self.work = sum(member.work for member in members.values())
         self._have_checks = {name for name, each in members.items() if each.has_components}
         self.cheap = all(member.cheap for member in members.values())
         self.vectorized = all(member.vectorized for member in members.values())

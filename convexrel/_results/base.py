@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from convexrel._errors import ConvergenceWarning, warn
+from convexrel._names import acting_loads, is_switch
 
 FORMAT_VERSION = 1
 LISTED = 30
@@ -145,8 +146,12 @@ def to_json(value: object) -> Any:
 
 
 def describe_point(point: Mapping[str, float]) -> str:
-    """Named values on one line, shortened if there are many."""
-    return listed([f"{name} = {value:.6g}" for name, value in point.items()])
+    """Named values on one line, shortened if there are many, and any pattern loads that act."""
+    values = [f"{name} = {value:.6g}" for name, value in point.items() if not is_switch(name)]
+    if len(values) == len(point):
+        return listed(values)
+    pattern = f"acting pattern loads: {listed(acting_loads(point)) or 'none'}"
+    return f"{listed(values)}; {pattern}" if values else pattern
 
 
 def listed(terms: Sequence[str], most: int = LISTED) -> str:

@@ -2,17 +2,14 @@
 
 import html
 import math
-import os
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-from convexrel._errors import InputError, unknown_name
+from convexrel._errors import unknown_name
 from convexrel._results.base import Result
 from convexrel._results.contender import Contender, Ranking
-from convexrel._results.table import TEXT, Table, is_missing
+from convexrel._results.table import TEXT, FilePath, Table, is_missing, written
 
-_Path = str | os.PathLike[str] | None
 _NAMES = dict.fromkeys(["problem", "method", "optimizer"], TEXT)
 _SUMMARY = {
     **_NAMES,
@@ -49,17 +46,17 @@ class Comparison(Result):
     success_tol: float = math.nan
     rankings: tuple[Ranking, ...] = ()
 
-    def to_csv(self, path: _Path = None, *, table: str = "summary") -> str:
+    def to_csv(self, path: FilePath = None, *, table: str = "summary") -> str:
         """CSV with all digits. A name that a spreadsheet would calculate gets an apostrophe."""
-        return _written(self._table(table).csv(), path)
+        return written(self._table(table).csv(), path)
 
-    def to_markdown(self, path: _Path = None, *, table: str = "summary") -> str:
+    def to_markdown(self, path: FilePath = None, *, table: str = "summary") -> str:
         """A Markdown table."""
-        return _written(self._shown(table).markdown(), path)
+        return written(self._shown(table).markdown(), path)
 
-    def to_latex(self, path: _Path = None, *, table: str = "summary") -> str:
+    def to_latex(self, path: FilePath = None, *, table: str = "summary") -> str:
         """A LaTeX tabular."""
-        return _written(self._shown(table).latex(), path)
+        return written(self._shown(table).latex(), path)
 
     def to_dataframe(self, *, table: str = "summary") -> Any:
         """A pandas DataFrame."""
@@ -122,12 +119,3 @@ def _runs(row: Contender) -> list[tuple[Any, ...]]:
         (*names, run.seed, run.index, own, error, run.calls + run.reused_calls, str(run.status))
         for run, own, error in zip(row.runs, row.own_results, row.errors, strict=True)
     ]
-
-
-def _written(text: str, path: _Path) -> str:
-    if path is not None:
-        try:
-            Path(path).write_text(text, encoding="utf-8")
-        except (OSError, TypeError, ValueError) as error:
-            raise InputError(f"Cannot write {path!r:.200}: {error}.") from None
-    return text

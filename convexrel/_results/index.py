@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
+from convexrel._names import acting_loads, is_switch
 from convexrel._results.base import LISTED, Claim, Result, describe_point, listed
 
 LEADING = 5  # variables whose sensitivity is printed
@@ -57,6 +58,8 @@ class IndexResult(Result):
         optimizer_index: The index that the optimiser found by itself in the last step, before any
             polish or local search. NaN if none ran, or if it did not reach the limit state.
         design_point: The nearest point of the limit state, by name; empty if none is known.
+        acting_loads: The loads of a structure's pattern cases that act there. The point itself
+            has a 1 or a 0 for each load.
         design_points: The distinct local minima within the method's margin, nearest first.
         local_indices: The index of each of `design_points`.
         design_points_cut: Whether there were more design points than the method's cap.
@@ -79,6 +82,7 @@ class IndexResult(Result):
     optimizer: str | None = None
     optimizer_index: float = field(init=False, repr=False)
     design_point: dict[str, float] = field(default_factory=dict)
+    acting_loads: tuple[str, ...] = field(init=False, repr=False)
     design_points: tuple[dict[str, float], ...] = field(default=(), repr=False)
     local_indices: tuple[float, ...] = field(default=(), repr=False)
     design_points_cut: bool = field(default=False, repr=False)
@@ -92,6 +96,7 @@ class IndexResult(Result):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        object.__setattr__(self, "acting_loads", acting_loads(self.design_point))
         last = self.history[-1] if self.history else None
         object.__setattr__(self, "optimizer_index", getattr(last, "optimizer_index", math.nan))
 
@@ -112,6 +117,7 @@ class IndexResult(Result):
     def _shares(self, *, fixed: bool = False) -> dict[str, float]:
         """The shares of η or of β², largest first; or those of the variables in `Fixed` sets."""
         known = {n: each.share for n, each in self.sensitivities.items() if each.fixed == fixed}
+        known = {name: share for name, share in known.items() if not is_switch(name)}
         known = known if fixed else self.importance_factors or known
         finite = (item for item in known.items() if math.isfinite(item[1]))
         return dict(sorted(finite, key=lambda item: -item[1]))

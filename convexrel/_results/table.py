@@ -4,11 +4,16 @@ import csv
 import html
 import io
 import math
+import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
+from convexrel._errors import InputError
+
+FilePath = str | os.PathLike[str] | None
 TEXT = "s"
 _FORMULA_STARTS = ("=", "+", "-", "@")  # with these, a spreadsheet would calculate the cell
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
@@ -91,6 +96,16 @@ class Table:
         pads = [str.ljust if style == TEXT else str.rjust for style in self.formats.values()]
         columns = list(zip(pads, widths, strict=True))
         return [[pad(row[at], width) for at, (pad, width) in enumerate(columns)] for row in cells]
+
+
+def written(text: str, path: FilePath) -> str:
+    """The text, after it has been written to a path if one is given."""
+    if path is not None:
+        try:
+            Path(path).write_text(text, encoding="utf-8")
+        except (OSError, TypeError, ValueError) as error:
+            raise InputError(f"Cannot write {path!r:.200}: {error}.") from None
+    return text
 
 
 def is_missing(value: object) -> bool:

@@ -39,7 +39,7 @@ class Effort:
     numbers: int = MOST_NUMBERS
 
     def points(self, dimension: int, width: int) -> int:
-        """The random points of a first round, for a model with so many variables and outputs."""
+        """The random points of a first round, for a model with so many variables and numbers."""
         most = max(self.numbers // (dimension + width), 2)
         return min(self.samples + self.samples_per_variable * dimension, most)
 

@@ -3,7 +3,7 @@
 import contextlib
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,11 +26,13 @@ class Columns(NamedTuple):
 
     Attributes:
         values: Those of numbers or formulas, each with its dimension if that is to be checked.
+        exact: Further optional ones, in which case matters, as it does between Iy and iy.
     """
 
     required: Sequence[str]
     optional: Sequence[str]
     values: Mapping[str, units.Dimension | None]
+    exact: Collection[str] = ()
 
 
 class Record:
@@ -133,13 +135,13 @@ def _headings(grid: Grid, header: Row, columns: Columns) -> dict[str, int]:
     known = {heading_key(each): each for each in (*columns.required, *columns.optional)}
     headings = dict.fromkeys(columns.required, -1)
     for at, cell in enumerate(header.cells):
-        key = heading_key(cell)
-        if _REMARKS.fullmatch(key):
+        key, word = heading_key(cell), words.split_unit(str(cell))[0].strip()
+        if heading := known.get(key, word if word in columns.exact else ""):
+            if headings.get(heading, -1) >= 0:
+                raise InputError(f"{grid.source} has two columns {heading!r}.")
+            headings[heading] = at
+        elif _REMARKS.fullmatch(key):
             headings[f"note {at}"] = at
-        elif key in known:
-            if headings.get(known[key], -1) >= 0:
-                raise InputError(f"{grid.source} has two columns {known[key]!r}.")
-            headings[known[key]] = at
         elif cell != "":  # a misspelt limit must not vanish
             error = unknown_name("column", cell, [*known.values(), "note"])
             raise InputError(f"{grid.source}: {error}")

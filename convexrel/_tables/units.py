@@ -8,6 +8,7 @@ import numpy as np
 # The powers of force and of length
 Dimension = tuple[int, int]
 LENGTH, AREA, SECOND_MOMENT, FORCE, STRESS = (0, 1), (0, 2), (0, 4), (1, 0), (1, -2)
+LINE_LOAD, MOMENT = (1, -1), (1, 1)
 
 _INCH, _POUND, _GRAVITY = 0.0254, 4.4482216, 9.80665
 _SCALES: dict[Dimension, dict[str, float]] = {
@@ -34,6 +35,7 @@ _PLAIN = str.maketrans("²³⁴⁻", "234-")
 def scale_of(unit: str, dimension: Dimension) -> float | None:
     """Its size in SI units, if it is a known unit of that dimension."""
     text, scale, powers = unit.casefold().translate(_PLAIN).replace("**", "^"), 1.0, np.zeros(2)
+    text = re.sub(r"^(k?n|mn)(m|cm|mm)$", r"\1*\2", text)  # a moment, as in kNm
     factors = list(_FACTOR.finditer(text))
     if not factors or "".join(found[0] for found in factors) != text:
         return None

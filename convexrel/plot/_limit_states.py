@@ -9,11 +9,13 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._errors import InputError
+from convexrel._models.base import switches_of
 from convexrel._models.binding import G
 from convexrel._results.index import IndexResult
 from convexrel._results.surface import SurfacePass
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
+from convexrel._uncertainty.sets.switches import with_switches
 from convexrel.plot import _contours
 from convexrel.plot._design import Design, PointResult, fixed_names, growing, read_design
 from convexrel.plot._plane import Plane, area, lattice, window
@@ -43,9 +45,10 @@ def limit_state(
             the design point is drawn.
         variables: The two along the axes; by default those of greatest sensitivity. The others
             are held at the design point.
-        max_calls: The calls that may be spent on an opaque g. Formulas and a `Truss` are free.
+        max_calls: The calls that may be spent on an opaque g. Formulas and structures are free.
         ax: The Axes to draw on.
     """
+    inputs = with_switches(inputs, getattr(result, "design_point", None) or switches_of(g))
     design = read_design(result, inputs)
     plane = Plane.choose(inputs, variables, design.point, design.weights)
     view = window(plane.shadow(1), plane.shadow(design.size or 1))
@@ -83,6 +86,7 @@ def surfaces(
     The result must come from a scheme such as "bucher". The arguments are those of `limit_state`.
     """
     expect(result, IndexResult)
+    inputs = with_switches(inputs, getattr(result, "design_point", None) or switches_of(g))
     design = read_design(result, inputs)
     steps = [step for step in result.history if isinstance(step, SurfacePass)]
     if not steps:

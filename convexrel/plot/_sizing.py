@@ -6,13 +6,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from convexrel._design.inputs import Certain
 from convexrel._errors import InputError
+from convexrel._models.base import switches_of
 from convexrel._models.binding import G, bind
 from convexrel._results.design import DesignResult
 from convexrel._uncertainty.base import Uncertainty
+from convexrel._uncertainty.sets.switches import with_switches
+from convexrel.plot._structure_drawing import choose_case
+from convexrel.plot._structures import show_case
 from convexrel.plot._style import BLUE, GREY, RED, axes, expect, finish
-from convexrel.plot._truss_drawing import choose_case
-from convexrel.plot._trusses import show_case
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,12 +60,13 @@ def sized_truss(
     case: object = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The designed truss at its design point: widths show the areas, colours the utilisation.
+    """The designed truss or frame at its design point: widths show the areas, colours the utilisation.
 
     The arguments are as for `truss`.
     """
     expect(result, DesignResult)
     where, point = list(points_of(result, inputs).items())[-1]
+    point = dict.fromkeys(switches_of(g), 1.0) | point
     solved = choose_case(bind(g, tuple(point)), np.array(list(point.values())), case)
     return show_case(solved, where, result, magnify=0, ax=ax)
 
@@ -70,6 +74,8 @@ def sized_truss(
 def points_of(result: DesignResult, inputs: Uncertainty | None) -> dict[str, dict[str, float]]:
     """All that g gets at the nominal point, and at the design point if there is one."""
     expect(inputs, Uncertainty, type(None))
+    if result.reliability:
+        inputs = with_switches(inputs or Certain(), result.reliability.design_point)
     nominal = inputs._named(np.zeros(inputs.dimension)) if inputs else {}
     points = {"nominal point": result.design | nominal}
     if result.reliability and (worst := result.reliability.design_point):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from convexrel._models.binding import G
-    from convexrel._models.truss.model import Truss
+    from convexrel._models.structure.truss import Truss
     from convexrel._uncertainty.base import Uncertainty
 
 

@@ -4,7 +4,7 @@ import json
 from importlib import resources
 from typing import Any
 
-from convexrel._models.truss.model import Truss
+from convexrel._models.structure.truss import Truss
 from convexrel.published._problem import SizingProblem
 
 _SECOND_HAND = "The data and the printed weight were read in later papers, not in the source."

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from convexrel._models.truss.model import Truss, Value
+from convexrel._models.structure.model import Value
+from convexrel._models.structure.truss import Truss
 
 
 def ten_bar(

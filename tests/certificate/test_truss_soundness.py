@@ -82,7 +82,7 @@ def test_a_mechanism_is_not_taken_for_a_structure():
 def test_ranges_planes_and_slopes_hold_at_every_vertex(seed):
     rng, given = drawn(seed)
     model, region = bind(cr.Truss(**given), NAMES), Region(cr.Interval(NAMES, 1, 1))
-    names = [limit.name for limit in model.limits]
+    names = list(map(model.name_of, model.limits))
     clauses = Clauses(term_of(model, region.variables)).open_at(0)
     chosen = rng.choice(len(names), 12, replace=False)
     checks = {names[at]: clauses[at][0] for at in [0, 2, *chosen]}

@@ -11,7 +11,15 @@ from hypothesis import strategies as st
 from convexrel._expressions.vocabulary import FUNCTIONS
 from convexrel._models.binding import bind
 
+
+def reduction_factor(slenderness, imperfection):
+    phi = 0.5 * (1 + imperfection * (slenderness - 0.2) + slenderness**2)
+    return min(1 / (phi + math.sqrt(phi**2 - slenderness**2)), 1)
+
+
 PYTHON = {
+    "en1993_buckling": reduction_factor,
+    "aisc360_buckling": lambda t: 0.658 ** (t * t) if t <= 1.5 else 0.877 / t**2,
     **{name: getattr(math, name) for name in FUNCTIONS if hasattr(math, name)},
     **{name: getattr(np, name) for name in FUNCTIONS if name.startswith("arc")},
     **{"abs": abs, "min": min, "max": max, "minimum": min, "maximum": max},

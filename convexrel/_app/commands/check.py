@@ -11,6 +11,7 @@ from convexrel._analyses.setup import evaluator_for
 from convexrel._app.study.analysis import Analysis
 from convexrel._app.study.reader import read_study
 from convexrel._evaluation.options import Options
+from convexrel._models.base import switches_of
 from convexrel._results.base import describe_point
 
 
@@ -27,9 +28,10 @@ def command(arguments: Namespace, out: TextIO) -> bool:
     if study.design:
         brief = read_problem(g=study.g, inputs=study.inputs, **study.design)[1]
         nominal = brief.space.named(brief.start.x) | nominal
+    acting = dict.fromkeys(switches_of(study.g), 1.0)
     options = Options(store=analysis.options.get("store"))
-    with evaluator_for(study.g, tuple(nominal), options) as evaluator:
-        g = evaluator.nominal(np.array(list(nominal.values())))
+    with evaluator_for(study.g, tuple(nominal | acting), options) as evaluator:
+        g = evaluator.nominal(np.array(list((nominal | acting).values())))
     rows = {
         "study": f"{study.title}: valid",
         "analysis": analysis.kind,

@@ -8,12 +8,16 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from convexrel._analyses.index import with_required
+from convexrel._analyses.schedule import member_schedule
 from convexrel._app import console
 from convexrel._app.study.analysis import Analysis
 from convexrel._app.study.reader import Study, read_study
 from convexrel._app.study.requirement import judge
 from convexrel._errors import InputError
+from convexrel._models.function import Model
+from convexrel._models.structure.model import StructureModel
 from convexrel._results.index import IndexResult
+from convexrel._uncertainty.convex import ConvexSet
 
 
 def command(arguments: Namespace, out: TextIO) -> bool:
@@ -32,6 +36,8 @@ def run(
     """Run one analysis of a study, and hand over its result in the forms that were asked for."""
     analysis = Analysis.plan(study, settings)
     report = None if arguments.report is None else _writable_report(Path(arguments.report))
+    schedule = getattr(arguments, "schedule", None)
+    schedule = None if schedule is None else _writable_schedule(Path(schedule), study)
     result = analysis.run()
     if isinstance(result, IndexResult) and analysis.required is not None:
         result = with_required(result, study.g, study.inputs, analysis.required)
@@ -46,12 +52,24 @@ def run(
         console.tell(verdict)
     elif arguments.json and not passed:
         console.tell(f"not converged. {result.message}")
+    if schedule:
+        design = getattr(result, "design", None)
+        member_schedule(study.g, study.inputs, design=design, seed=result.seed).to_csv(schedule)
     if report:
         from convexrel._app.report import write_report
 
         g, inputs, title = study.g, study.inputs, study.title
         write_report(report, result, g=g, inputs=inputs, title=title, require=analysis.required)
     return passed
+
+
+def _writable_schedule(path: Path, study: Study) -> Path:
+    structure = study.g.function if isinstance(study.g, Model) else study.g
+    if not (isinstance(structure, StructureModel) and isinstance(study.inputs, ConvexSet | None)):
+        raise InputError("--schedule needs a truss or a frame, whose variables are all bounded.")
+    if path.exists() and not path.read_bytes().startswith(b"member,utilisation,"):
+        raise InputError(f"The schedule would replace {path}, which is no member schedule.")
+    return check_writable(path, "the schedule")
 
 
 def _writable_report(path: Path) -> Path:

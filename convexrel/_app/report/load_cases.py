@@ -1,4 +1,4 @@
-"""Each load case of a truss, at the nominal point and at the design point."""
+"""Each load case or combination of a structure, at the nominal point and at the design point."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,120 +8,158 @@ from typing import NamedTuple
 import numpy as np
 
 from convexrel._app.report.figures import Figure, figure_of
+from convexrel._app.report.structure import actions_in, text_of
 from convexrel._app.report.tables import Table, number
-from convexrel._app.report.truss_model import by_value, text_of
 from convexrel._arrays import Array
 from convexrel._models.base import LimitState
-from convexrel._models.truss.cases import Check, SolvedCase, solved_cases
-from convexrel.plot._trusses import show_case
+from convexrel._models.structure.cases import Check, SolvedCase, solved_cases
+from convexrel._models.structure.solution.peaks import extremes
+from convexrel.plot._diagrams import show_diagram
+from convexrel.plot._structures import show_case
 
 _DIGITS = 4  # of the greatest number in a column
-_FULLY_USED = 0.9995  # which is printed as 1.000
-# A load case at each point, by the point's name.
+_NEGLIGIBLE = 1e-9  # of the greatest force times the length: a moment that is only round-off
+FULLY_USED = 0.9995  # which is printed as 1.000
+# A loading at each point, by the point's name.
 _States = Mapping[str, SolvedCase]
 
 
-class LoadCase(NamedTuple):
+class Section(NamedTuple):
     """One section of the report."""
 
     title: str
     loads: list[Table]
-    figure: Figure
+    figures: list[Figure]
     responses: list[Table]
 
 
-def load_cases(model: LimitState, points: Mapping[str, Array]) -> Iterator[LoadCase]:
-    """Those of every truss in the model. The last of the points that it can solve is drawn."""
+def states_of(model: LimitState, points: Mapping[str, Array]) -> Iterator[_States]:
+    """Each loading of every structure in the model, at those points where it has a solution."""
     solved = [solved_cases(model, point) for point in points.values()]
     for cases in zip(*solved, strict=True):
-        states = {at: c for at, c in zip(points, cases, strict=True) if not c.statics.errors}
-        if not states:
+        if states := {at: c for at, c in zip(points, cases, strict=True) if not c.statics.errors}:
+            yield states
+
+
+def load_cases(model: LimitState, points: Mapping[str, Array]) -> Iterator[Section]:
+    """A section for each loading. The last of the points at which it has a solution is drawn."""
+    for states in states_of(model, points):
+        first, (where, last) = next(iter(states.values())), [*states.items()][-1]
+        structure = last.model.structure
+        if not (
+            last.checks
+            or last.statics.loads[last.loading].any()
+            or last.statics.forces[last.loading].any()
+        ):
             continue
-        where, last = [*states.items()][-1]
-        areas = cases[0].statics.values["area"][0]
-        caption = "The truss under load."
+        caption = f"The {structure.element.noun} under load."
         if last.of_bars:
             caption += " A bar's colour is its greatest utilisation, and its width shows its area."
         # Bars are easier to find in the shape as built, which deforms only if it has no colours.
-        magnify = 0 if last.of_bars else None
+        magnify, areas = 0 if last.of_bars else None, first.statics.values["area"][0]
         draw = partial(show_case, last, where, magnify=magnify, nominal_areas=areas)
-        figure = figure_of(draw, caption, 5.6)
-        title = f"Load case {last.name}" if last.name else "Loads and responses"
-        responses = [_bars(states), *_displacements(states), _reactions(states)]
-        yield LoadCase(title, [*_loads(states), *_other_actions(last)], figure, responses)
+        title = f"{structure.loading_noun.capitalize()} {last.name}"
+        yield Section(
+            title if last.name else "Loads and responses",
+            [] if "factors" in structure.given else [*_loads(states), *_other_actions(last)],
+            [figure_of(draw, caption, 5.6), *_diagrams(last, where)],
+            [_bars(states), *_displacements(states), _reactions(states)],
+        )
+
+
+def utilisation_text(utilisation: float) -> str:
+    """With three decimals."""
+    return "–" if math.isnan(utilisation) else f"{utilisation:.3f}".replace("inf", "∞")
+
+
+def _kinds(case: SolvedCase) -> list[str]:
+    """The forces that are shown: for a frame, those that are not zero throughout."""
+    members = case.statics.members
+    if members.is_uniform:
+        return ["force", "stress"]
+    sizes = {
+        kind: np.abs(case.along(kind)).max()
+        * (members.length.max() if "shear" in kind or kind == "force" else 1)
+        for kind in members.sections(case.statics.mesh.axes)
+        if kind.endswith(("force", "shear", "moment", "torque"))
+    }
+    return [kind for kind, size in sizes.items() if size >= _NEGLIGIBLE * max(sizes.values())]
+
+
+def _diagrams(case: SolvedCase, where: str) -> Iterator[Figure]:
+    for kind in () if case.statics.members.is_uniform else _kinds(case):
+        if kind.endswith(("force", "moment")):
+            caption = "The axial force, with tension positive."
+            if kind != "force":
+                caption = f"The bending {kind.replace('minor_moment', 'moment about the minor axis')}, on the side in tension."
+            yield figure_of(partial(show_diagram, case, kind, where), caption, 4.8)
 
 
 def _loads(states: _States) -> Iterator[Table]:
     first = next(iter(states.values()))
-    frame, given = first.truss.frame, first.given("loads")
+    mesh, given = first.model.mesh, first.model.structure.in_case("loads", first.loading)
     loaded = [at for at, quantity in enumerate(given) if quantity.value != 0]
-    forces = [case.statics.values["loads"][case.case].ravel()[loaded] for case in states.values()]
+    forces = [case.action("loads").ravel()[loaded] for case in states.values()]
     rows = [
-        [str(frame.nodes[node]), frame.axes[axis], text_of(given[at]), *values]
+        [str(mesh.nodes[node]), mesh.freedoms[freedom], text_of(given[at]), *values]
         for at, *values in zip(loaded, *_numbers(forces), strict=True)
-        for node, axis in [divmod(at, len(frame.axes))]
+        for node, freedom in [divmod(at, len(mesh.freedoms))]
     ]
     if rows:
         yield Table("Loads", ["node", "direction", "as given", *states], rows, text_columns=3)
 
 
 def _other_actions(case: SolvedCase) -> Iterator[Table]:
-    frame, rows = case.truss.frame, []
-    if any(quantity.value != 0 for quantity in case.given("gravity")):
-        gravity = ", ".join(map(text_of, case.given("gravity")))
-        rows.append(["self-weight", "all bars, half at each end", f"gravity ({gravity})"])
-    for key, label in (("temperature", "temperature rise"), ("lack_of_fit", "lack of fit")):
-        acting = [quantity for quantity in case.given(key) if quantity.value != 0]
-        rows += [[label, *row] for row in by_value(frame, acting)]
-    for at, quantity in enumerate(case.given("settlements")):
-        node, axis = divmod(at, len(frame.axes))
-        if quantity.value != 0:
-            place = f"node {frame.nodes[node]} in {frame.axes[axis]}"
-            rows.append(["settlement", place, text_of(quantity)])
-    if rows:
+    if rows := list(actions_in(case.model.structure, case.loading)):
         yield Table("Other actions", ["action", "on", "value"], rows, text_columns=2)
+
+
+def _largest(case: SolvedCase, kind: str) -> Array:
+    """The value of greatest size along each member."""
+    least, most = extremes(case.along(kind))
+    return np.where(most >= -least, most, least)
 
 
 def _bars(states: _States) -> Table:
     cases = list(states.values())
-    bars, checked = cases[0].truss.frame.bars, bool(cases[0].of_bars)
+    bars, is_truss = cases[0].model.mesh.bars, cases[0].statics.members.is_uniform
     checks = [[case.of_bars.get(bar) for bar in range(len(bars))] for case in cases]
-    kinds = {
-        "force": _numbers([case.statics.forces[case.case, 0] for case in cases]),
-        "stress": _numbers([case.statics.stresses[case.case, 0] for case in cases]),
-    }
+    shown = dict.fromkeys(kind for case in cases for kind in _kinds(case))
+    kinds = {k.replace("_", " "): _numbers([_largest(case, k) for case in cases]) for k in shown}
     words, note = {"bar": list(map(str, bars))}, "Tension is positive."
-    if checked:
-        words["check"] = [check.limit.kind if check else "–" for check in checks[-1]]
-        kinds["capacity"] = _numbers(
-            [np.array([check.capacity if check else np.nan for check in each]) for each in checks]
-        )
+    if not is_truss:
+        note = f"Each is the value of greatest size along the member. {note}"
+    if cases[0].of_bars:
+        words["check"] = [check.limit.label if check else "–" for check in checks[-1]]
+        capacities = [np.array(list(map(_limiting_stress, each))) for each in checks]
+        named = "The check is the bar's most utilised, and"
+        if is_truss and not np.isnan(capacities).all():
+            kinds["capacity"] = _numbers(capacities)
+            named = "The capacity is the limiting or Euler stress of the bar's most utilised check, which"
         kinds["utilisation"] = [list(map(_utilisation, each)) for each in checks]
-        note += (
-            " The capacity is the limiting or Euler stress of the bar's most utilised check, "
-            f"which is named for the {[*states][-1]}."
-        )
+        note += f" {named} is named for the {[*states][-1]}."
         if len(states) > 1:
             note += " That point is the worst for the governing check, and may not be for others."
     columns = [*words.values(), *(kind[at] for at in range(len(cases)) for kind in kinds.values())]
     headings, rows = [*words, *[*kinds] * len(cases)], list(zip(*columns, strict=True))
-    marked = _fully_used(checks[-1])
-    return Table("Forces and stresses", headings, rows, note, len(words), [*states], marked)
+    caption = "Forces and stresses" if is_truss else "Forces and moments"
+    return Table(caption, headings, rows, note, len(words), [*states], _fully_used(checks[-1]))
+
+
+def _limiting_stress(check: Check | None) -> float:
+    return check.capacity if check and check.limit.kind.unit == "stress" else math.nan
 
 
 def _displacements(states: _States) -> Iterator[Table]:
     """A row for each limited direction of a node, with the more utilised of its two senses."""
-    first = next(iter(states.values()))
-    frame = first.truss.frame
-    limited = sorted(response for response in first.of_responses if response < frame.fixed.size)
-    if not limited:
+    first, cases = next(iter(states.values())), states.values()
+    if not (limited := sorted(first.of_nodes)):
         return
-    cases = states.values()
-    moves = _numbers([case.statics.displacements[case.case].ravel()[limited] for case in cases])
-    nodes, axes = np.divmod(limited, len(frame.axes))
-    columns = [[str(frame.nodes[node]) for node in nodes], [frame.axes[axis] for axis in axes]]
+    mesh, (nodes, freedoms) = first.model.mesh, np.transpose(limited)
+    moves = _numbers([c.statics.displacements[c.loading, 0, nodes, freedoms] for c in cases])
+    columns = [[str(mesh.nodes[node]) for node in nodes], [mesh.freedoms[at] for at in freedoms]]
     for case, moved in zip(cases, moves, strict=True):
-        checks = [case.of_responses[response] for response in limited]
+        checks = [case.of_nodes[place] for place in limited]
         columns += [moved, list(map(_utilisation, checks))]
     headings = ["node", "direction", *["displacement", "utilisation"] * len(states)]
     rows = list(zip(*columns, strict=True))
@@ -129,15 +167,19 @@ def _displacements(states: _States) -> Iterator[Table]:
 
 
 def _reactions(states: _States) -> Table:
-    frame = next(iter(states.values())).truss.frame
-    supported = np.flatnonzero(frame.fixed.any(axis=1))
-    columns = []
+    mesh = next(iter(states.values())).model.mesh
+    supported, columns = np.flatnonzero(mesh.reacts.any(axis=1)), []
     for case in states.values():
-        reactions, loads = case.statics.reactions[case.case, 0], case.statics.loads[case.case, 0]
-        columns += list(np.vstack([reactions[supported], reactions.sum(0), loads.sum(0)]).T)
-    names = [*(str(frame.nodes[node]) for node in supported), "sum of reactions", "sum of loads"]
+        reactions, loads = (
+            each[case.loading, 0] for each in (case.statics.reactions, case.statics.loads)
+        )
+        sums = np.array([reactions.sum(0), loads.sum(0)])
+        sums[:, len(mesh.axes) :] = np.nan  # moments about different points do not add up
+        columns += list(np.vstack([reactions[supported], sums]).T)
+    names = [*(str(mesh.nodes[node]) for node in supported), "sum of reactions", "sum of loads"]
     rows = list(zip(names, *_numbers(columns), strict=True))
-    return Table("Reactions", ["node", *frame.axes * len(states)], rows, spans=[*states])
+    headings = [name.replace("r", "moment ") for name in mesh.freedoms]
+    return Table("Reactions", ["node", *headings * len(states)], rows, spans=[*states])
 
 
 def _numbers(columns: Sequence[Array]) -> list[list[str]]:
@@ -158,8 +200,8 @@ def _numbers(columns: Sequence[Array]) -> list[list[str]]:
 
 
 def _utilisation(check: Check | None) -> str:
-    return f"{check.utilisation:.3f}".replace("inf", "∞") if check else "–"
+    return utilisation_text(check.utilisation if check else math.nan)
 
 
 def _fully_used(checks: Sequence[Check | None]) -> list[int]:
-    return [row for row, check in enumerate(checks) if check and check.utilisation >= _FULLY_USED]
+    return [row for row, check in enumerate(checks) if check and check.utilisation >= FULLY_USED]

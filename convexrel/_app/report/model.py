@@ -8,8 +8,8 @@ from pathlib import Path
 from convexrel._models.binding import is_formula
 from convexrel._models.external.model import ExternalModel
 from convexrel._models.function import Model
+from convexrel._models.structure.model import StructureModel
 from convexrel._models.systems import Parallel, Series
-from convexrel._models.truss.model import Truss
 
 
 def describe_model(g: object) -> str:
@@ -33,8 +33,8 @@ def describe_model(g: object) -> str:
         parts = [f"{name}: {describe_model(part)}" for name, part in g._components.items()]
         listed = textwrap.indent("\n".join(parts), "    ")
         return f"a {type(g).__name__.lower()} system, which fails when {rule}\n{listed}"
-    if isinstance(g, Truss):
-        return "a linear elastic, pin-jointed truss, which fails at any of its limits"
+    if isinstance(g, StructureModel):
+        return f"{g._element.description}, which fails at any of its limits"
     if inspect.isroutine(g):
         return f"the Python function {g.__qualname__}"
     return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(g))

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 
 from convexrel._analyses.index import with_required
+from convexrel._analyses.schedule import with_design
+from convexrel._analyses.setup import with_patterns
 from convexrel._app.report import tables
 from convexrel._app.report.checks import check_table, governing_check
 from convexrel._app.report.design import design_figures, design_tables
@@ -19,16 +21,18 @@ from convexrel._app.report.figures import figures_of
 from convexrel._app.report.inputs import describe_inputs
 from convexrel._app.report.load_cases import load_cases
 from convexrel._app.report.model import describe_model
-from convexrel._app.report.truss_model import truss_tables
+from convexrel._app.report.modes import mode_sections, second_order_caution
+from convexrel._app.report.schedule import Schedule, schedules
+from convexrel._app.report.structure import structure_tables
 from convexrel._app.report.verdict import verdict_on
 from convexrel._arrays import Array
 from convexrel._design.inputs import Certain
 from convexrel._errors import InputError
-from convexrel._models.base import LimitState
+from convexrel._models.base import LimitState, switches_of
 from convexrel._models.binding import G, bind
 from convexrel._models.leaves import leaves
-from convexrel._models.truss.cases import trusses_in
-from convexrel._models.truss.limit_state import SolvedTruss
+from convexrel._models.structure.cases import structures_in
+from convexrel._models.structure.limit_state import BoundStructure
 from convexrel._results.base import Result
 from convexrel._results.bounds import BoundsResult
 from convexrel._results.comparison import Comparison
@@ -53,7 +57,8 @@ def write_report(
     """Write a result, converged or not, as one HTML file that needs no other and prints well.
 
     It gives the verdict and its evidence, the checks, the design points and sensitivities, the
-    model with each load case of a truss, and a record of the run. An opaque g is never called.
+    model, and a record of the run. A truss or a frame also gets its member schedule and each of
+    its load cases. An opaque g is never called.
 
     Args:
         path: The file, which is replaced if it exists.
@@ -72,6 +77,9 @@ def write_report(
     sizes = designed.design if isinstance(designed, DesignResult) else {}
     given = Certain() if inputs is None and sizes else inputs
     parts: tuple[Any, ...] = tuple(given) if isinstance(given, tuple | list) else (given,)
+    if isinstance(result, HybridResult) and len(parts) == 1 and switches_of(g):
+        parts += (Certain(),)
+    parts = tuple(with_patterns(part, g) for part in parts)
     # A design's report is that of its index, after its own tables and plots.
     found = (result.reliability or result) if isinstance(result, DesignResult) else result
     _check_inputs(found, parts)
@@ -79,7 +87,7 @@ def write_report(
     points = {at: np.append([*sizes.values()], x) for at, x in _points(found, parts).items()}
     model = bind(g, names)
     counted = any(leaf.failed_call_is_failure for leaf in leaves(model))
-    has_checks = not isinstance(model, SolvedTruss) or bool(model.limits)  # or only responses
+    has_checks = not isinstance(model, BoundStructure) or bool(model.limits)  # or only responses
     verdict = verdict_on(
         result, parts, require, failed_call_is_failure=counted, has_checks=has_checks
     )
@@ -91,16 +99,23 @@ def write_report(
     if isinstance(result, DesignResult):
         findings, figures = list(design_tables(result)), list(design_figures(result))
         least, governing = require or result.target * (1 - DEFAULT_TOL), result.governing or ""
+    members: list[Schedule] = []
+    if len(parts) == 1 and isinstance(parts[0], ConvexSet):
+        members = list(schedules(model, with_design(parts[0], sizes), result.seed))
+    cautions = (*verdict.cautions, *second_order_caution(model, _buckling_points(members, points)))
     template = importlib.resources.files(__package__).joinpath("report.html").read_text("utf-8")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     page = environment.from_string(template).render(
         title=title or "Reliability report",
-        verdict=verdict._replace(governing=governing or governing_check(result, model, names)),
+        verdict=verdict._replace(
+            governing=governing or governing_check(result, model, names), cautions=cautions
+        ),
+        schedules=members,
         model=describe_model(g),
-        trusses=_trusses(model),
-        load_cases=list(load_cases(model, points)),
+        structures=_structures(model),
+        sections=[*load_cases(model, points), *mode_sections(model, points)],
         inputs=[table for part in parts for table in describe_inputs(part)],
         findings=[
             *findings,
@@ -138,13 +153,27 @@ def _check_inputs(result: Result, parts: tuple[Uncertainty, ...]) -> None:
             raise InputError("The result has other variables than these inputs.")
 
 
-def _trusses(model: LimitState) -> list[tuple[str, list[tables.Table]]]:
-    """The tables of each truss. Trusses that differ only in their loads share them."""
-    sharing: dict[str, tuple[list[str], list[tables.Table]]] = {}
-    for path, truss in trusses_in(model):
-        described = list(truss_tables(truss))
-        sharing.setdefault(repr(described), ([], described))[0].append("/".join(path))
-    return [(", ".join(paths), described) for paths, described in sharing.values()]
+def _structures(model: LimitState) -> list[tuple[str, list[tables.Table]]]:
+    """The title and tables of each structure. Those that differ only in their loads share them."""
+    sharing: dict[str, tuple[str, list[str], list[tables.Table]]] = {}
+    for path, own in structures_in(model):
+        noun, described = own.structure.element.noun, list(structure_tables(own))
+        sharing.setdefault(repr(described), (noun, [], described))[1].append("/".join(path))
+    return [
+        (f"The {noun}" + f" of {', '.join(paths)}" * any(paths), described)
+        for noun, paths, described in sharing.values()
+    ]
+
+
+def _buckling_points(members: list[Schedule], points: dict[str, Array]) -> dict[str, Array]:
+    """Where the critical load factor is least within the bounds, or else the report's points."""
+    found = [each.result.others.get("buckling") for each in members]
+    worst = [np.array(list(each.point.values())) for each in found if each]
+    names = [
+        "worst point within the bounds",
+        *(f"worst point of structure {at + 2}" for at in range(len(worst))),
+    ]
+    return dict(zip(names, worst, strict=False)) or points
 
 
 def _points(result: Result, parts: tuple[Uncertainty, ...]) -> dict[str, Array]:

@@ -26,13 +26,15 @@ def build_variables(table: schema.Design) -> dict[str, Any]:
 
 
 def design_arguments(table: schema.Design, variables: dict[str, Any], g: G) -> dict[str, Any]:
-    """All the arguments that state the design problem. The cost of a truss is its weight."""
+    """All the arguments that state the design problem. The cost of a structure is its weight."""
     arguments = table.given() | {"design": variables}
     tables = arguments.pop("variables")
     arguments["start"] = {name: v.start for name, v in tables.items() if v.start is not None}
     if table.cost is None:
-        truss = g.function if isinstance(g, cr.Model) else g
-        if not isinstance(truss, cr.Truss):
-            raise InputError("design: The key 'cost' is missing. Only a truss has its own.")
-        arguments["cost"] = truss.weight
+        structure = g.function if isinstance(g, cr.Model) else g
+        if not isinstance(structure, cr.Truss | cr.Frame):
+            raise InputError(
+                "design: The key 'cost' is missing. Only a truss or a frame has its own."
+            )
+        arguments["cost"] = structure.weight
     return arguments

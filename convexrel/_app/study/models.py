@@ -1,6 +1,7 @@
 """The model of a study file."""
 
 import contextlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from convexrel._app.study.validation import at, refuse_others
 from convexrel._errors import InputError
 from convexrel._models.binding import G, bind
 from convexrel._models.signature import NamesOnly
+from convexrel._models.structure.model import StructureModel
 
 # Each kind of model, with the keys that may stand beside it.
 _KINDS = {
@@ -19,6 +21,7 @@ _KINDS = {
     "python": ["vectorized", "gradient", "failed_call_is_failure", "precision"],
     "external": [],
     "truss": [],
+    "frame": [],
     "series": [],
     "parallel": [],
 }
@@ -53,8 +56,8 @@ class ModelBuilder:
         if kind in ("series", "parallel"):
             g = self._system(key, kind, g)
         with at(key):
-            if kind == "truss":
-                g = self._truss(g)
+            if kind in ("truss", "frame"):
+                g = self._structure(cr.Truss if kind == "truss" else cr.Frame, g)
             elif kind == "external":
                 g = self._external(g)
             elif kind == "python":
@@ -73,12 +76,12 @@ class ModelBuilder:
         with at(key):
             return (cr.Series if kind == "series" else cr.Parallel)(*parts, **by_name)
 
-    def _truss(self, table: schema.Truss) -> G:
+    def _structure(self, build: Callable[..., StructureModel], table: schema.Truss) -> G:
         given = table.given()
         kinds = given.pop("responses", None)
         with contextlib.chdir(self.folder):  # its tables are read at once
-            truss = cr.Truss(**given)
-        return truss if kinds is None else truss.responses(*kinds)
+            structure = build(**given)
+        return structure if kinds is None else structure.responses(*kinds)
 
     def _external(self, table: schema.External) -> G:
         given = table.given()

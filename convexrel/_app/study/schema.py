@@ -67,7 +67,27 @@ class Truss(Table):
     compression_limit: Any = None
     second_moment: Any = None
     effective_length_factor: Any = None
+    combinations: dict[str, Any] | None = None
+    properties: dict[str, Any] | None = None
+    checks: dict[str, Any] | None = None
+    springs: dict[str, Any] | None = None
+    tension_only: list[Any] | None = None
+    masses: dict[str, Any] | None = None
+    frequency_limit: Any = None
+    buckling_limit: Any = None
+    modes: int | None = None
     responses: list[str] | None = None
+
+
+class Frame(Truss):
+    """The arguments of `Frame`."""
+
+    hinges: Any = None
+    bar_loads: Any = None
+    minor_second_moment: Any = None
+    torsion_constant: Any = None
+    shear_modulus: Any = None
+    orientation: Any = None
 
 
 class External(Table):
@@ -105,6 +125,7 @@ class Model(Table):
     name: str | None = None
     external: External | None = None
     truss: Truss | None = None
+    frame: Frame | None = None
     series: Components | None = None
     parallel: Components | None = None
 

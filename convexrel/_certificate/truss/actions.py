@@ -7,7 +7,7 @@ from convexrel._certificate.program import Term
 from convexrel._certificate.truss.geometry import Geometry, matrix
 from convexrel._certificate.truss.monomials import Monomial, Products
 from convexrel._certificate.truss.solution import Patterns
-from convexrel._models.truss.frame import Frame
+from convexrel._models.structure.mesh import Mesh
 
 Values = Mapping[str, Sequence[Monomial]]  # by property; of an action, only one load case's
 Parts = list[tuple[int, Monomial]]  # what adds to each row
@@ -17,21 +17,21 @@ _HALF = Monomial(ONE / 2)
 
 
 def read_actions(
-    frame: Frame, geometry: Geometry, values: Values, unit: Monomial, products: Products
+    mesh: Mesh, geometry: Geometry, values: Values, unit: Monomial, products: Products
 ) -> tuple[list[Term], Patterns]:
     """The terms of the actions and their patterns, with movements measured in `unit`."""
     free = [(bar, each / unit) for bar, each in _free_elongations(geometry, values)]
     moved = [(at, each / unit) for at, each in enumerate(values.get("settlements", ()))]
     columns = {products.unit(Monomial()): 0}
     sums: list[dict[tuple[int, int], Range]] = []
-    for parts in _loads(frame, geometry, values), free, moved:
+    for parts in _loads(mesh, geometry, values), free, moved:
         entries: dict[tuple[int, int], Range] = {}
         sums.append(entries)
         for row, part in parts:
             if not part.is_zero:
                 place = row, columns.setdefault(products.unit(part), len(columns))
                 entries[place] = entries.get(place, ZERO) + part.constant
-    heights = frame.fixed.size, len(frame.bars), frame.fixed.size
+    heights = mesh.fixed.size, len(mesh.bars), mesh.fixed.size
     loads, elongations, settlements = (
         matrix(entries, (rows, len(columns))) for entries, rows in zip(sums, heights, strict=True)
     )
@@ -41,12 +41,12 @@ def read_actions(
     )
 
 
-def _loads(frame: Frame, geometry: Geometry, values: Values) -> Parts:
+def _loads(mesh: Mesh, geometry: Geometry, values: Values) -> Parts:
     parts = list(enumerate(values["loads"]))
     for axis, gravity in enumerate(values.get("gravity", ())):
-        for bar, ends in () if gravity.is_zero else enumerate(frame.ends.tolist()):
+        for bar, ends in () if gravity.is_zero else enumerate(mesh.ends.tolist()):
             weight = gravity * values["density"][bar] * values["area"][bar] * geometry.lengths[bar]
-            parts += [(node * len(frame.axes) + axis, _HALF * weight) for node in ends]
+            parts += [(node * len(mesh.axes) + axis, _HALF * weight) for node in ends]
     return parts
 
 

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -16,30 +16,46 @@ from convexrel._certificate.truss.quantities import QuantityTerms
 from convexrel._certificate.truss.responses import LoadCase, Structure
 from convexrel._certificate.truss.solution import Bars
 from convexrel._errors import InputError
-from convexrel._models.truss.limit_state import TrussLimitState
-from convexrel._models.truss.limits import Limit
+from convexrel._models.structure import limits
+from convexrel._models.structure.limit_state import BoundStructure
+from convexrel._models.structure.limits import Limit
+from convexrel._models.structure.responses.bars import InBar
+from convexrel._models.structure.responses.nodes import AtNode
 
 _POSITIVE = ("area", "modulus", "effective_length_factor")
 _PROPERTIES = (*_POSITIVE, "density", "expansion", *ACTIONS)
-_KINDS = ("displacement", "tension", "compression", "buckling")
-_COVERED = {"coordinates", "normals", "limits", *_PROPERTIES, *_KINDS}
+_KINDS = (limits.DISPLACEMENT, limits.TENSION, limits.COMPRESSION, limits.EULER)
 _MOST_BARS = 1000  # the matrices are dense, and the clock is read only between sweeps
 _PI = Monomial(around(math.pi))
 
 
-def term_of_truss(truss: TrussLimitState, variables: Sequence[Term]) -> Term:
+def term_of_truss(truss: BoundStructure, variables: Sequence[Term]) -> Term:
     """A term with the sign of the least check. It has no value where the truss has no solution."""
-    for effect in sorted({*truss.given, *(limit.kind for limit in truss.limits)} - _COVERED):
-        raise InputError(f"certify cannot prove a truss with {effect}.")
-    if len(truss.frame.bars) > _MOST_BARS:
+    for effect in _uncovered(truss):
+        raise InputError(f"certify cannot prove {effect}. Use reliability_index.")
+    if len(truss.mesh.bars) > _MOST_BARS:
         raise InputError(
             f"certify takes a truss of up to {_MOST_BARS} bars, since it works with dense "
-            f"matrices, and this has {len(truss.frame.bars)}. Use reliability_index."
+            f"matrices, and this has {len(truss.mesh.bars)}. Use reliability_index."
         )
     quantities = QuantityTerms(truss, variables)
     checks = _Checks(truss, quantities)
     margins = [checks.margin(limit) for limit in truss.limits]
     return terms.extremum([*margins, *quantities.requirements()], greatest=False)
+
+
+def _uncovered(truss: BoundStructure) -> Iterator[str]:
+    structure = truss.structure
+    if not structure.element.is_uniform:
+        yield f"a {structure.element.noun}"
+    effects = {
+        "pattern loads": structure.switches,
+        "combinations": structure.has_combinations,
+        "springs": truss.mesh.sprung.any(),
+        "tension-only bars": truss.mesh.tension_only.any(),
+    }
+    yield from (f"a truss with {effect}" for effect, is_there in effects.items() if is_there)
+    yield from (f"the check {truss.name_of(x)!r}" for x in truss.limits if x.kind not in _KINDS)
 
 
 class _Checks:
@@ -48,15 +64,14 @@ class _Checks:
     The forces then do not depend on it, as in truth: a common modulus, say, widens no enclosure.
     """
 
-    def __init__(self, truss: TrussLimitState, quantities: QuantityTerms) -> None:
-        self._frame, self._quantities, self._products = truss.frame, quantities, Products()
+    def __init__(self, truss: BoundStructure, quantities: QuantityTerms) -> None:
+        self._mesh, self._quantities, self._products = truss.mesh, quantities, Products()
         self._geometry = geometry = Geometry(truss, quantities, self._products)
-        quantities.own["bar_length"] = [self._products.term(each) for each in geometry.lengths]
-        quantities.own["bar_area"] = [quantities.term(each) for each in truss.given["area"]]
+        quantities.lengths = [self._products.term(each) for each in geometry.lengths]
         self._values = values = {
-            key: quantities.read(truss.given[key], positive=key in _POSITIVE)
+            key: quantities.read(truss.structure.given[key], positive=key in _POSITIVE)
             for key in _PROPERTIES
-            if key in truss.given
+            if key in truss.structure.given
         }
         sections = zip(geometry.lengths, values["modulus"], values["area"], strict=True)
         flexibilities = [length / (modulus * area) for length, modulus, area in sections]
@@ -66,15 +81,15 @@ class _Checks:
 
     def margin(self, limit: Limit) -> Term:
         """Capacity less demand, as a movement or a force."""
-        (bound,) = self._quantities.read([limit.bound], positive=limit.kind == "buckling")
-        bar, values = limit.response - self._frame.fixed.size, self._values
-        if limit.kind == "buckling":
-            length = values["effective_length_factor"][bar] * self._geometry.lengths[bar]
-            bound = (_PI / length) ** 2 * values["modulus"][bar] * bound
-        elif limit.kind != "displacement":
-            bound = bound * values["area"][bar]
-        demand = self._response(limit.case, limit.response)
-        return terms.linear([(ONE, self._products.term(bound)), (-limit.sign * ONE, demand)])
+        (bound,) = self._quantities.read([limit.bound], positive=bool(limit.kind.reads))
+        response, given = limit.response, {"response": None, "bound": bound, "pi": _PI}
+        assert isinstance(response, AtNode | InBar)
+        if isinstance(response, InBar):
+            own = self._values | {"length": self._geometry.lengths}
+            given |= {key: own[key][response.bar] for key in limit.kind.reads if key in own}
+            bound = limit.kind.formula(given)[1] * own["area"][response.bar]
+        demand = self._response(response._replace(sign=1.0))
+        return terms.linear([(ONE, self._products.term(bound)), (-response.sign * ONE, demand)])
 
     def _bars(self, flexibilities: list[Monomial]) -> Structure:
         operands: dict[Term, int] = {}
@@ -92,20 +107,21 @@ class _Checks:
     def _read_case(self, case: int) -> tuple[LoadCase, Sequence[Monomial]]:
         """A load case, and its settlements."""
         values = dict(self._values)
-        cases = len(values["loads"]) // self._frame.fixed.size
+        cases = len(values["loads"]) // self._mesh.fixed.size
         for key in values.keys() & ACTIONS:
             count = len(values[key]) // cases
             values[key] = values[key][case * count : (case + 1) * count]
         actions, patterns = read_actions(
-            self._frame, self._geometry, values, self._unit, self._products
+            self._mesh, self._geometry, values, self._unit, self._products
         )
         return LoadCase(self._structure, actions, patterns), values.get("settlements", ())
 
-    def _read(self, case: int, number: int) -> Term:
+    def _read(self, response: AtNode | InBar) -> Term:
         """A node's movement along an axis, or a bar's tension."""
-        (loaded, settlements), size = self._case(case), self._frame.fixed.size
-        if number >= size:
-            return loaded.response(lambda solution: solution.force(number - size))
+        loaded, settlements = self._case(response.loading)
+        if isinstance(response, InBar):
+            return loaded.response(lambda solution: solution.force(response.bar))
+        number = response.node * len(self._mesh.freedoms) + response.freedom
         direction = self._geometry.freedoms[number : number + 1].transposed
         movement = loaded.response(lambda solution: solution.displacement(direction))
         movement = terms.product([self._products.term(self._unit), movement])

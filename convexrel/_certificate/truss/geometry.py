@@ -9,7 +9,7 @@ from convexrel._certificate.truss.midrad import MidRad
 from convexrel._certificate.truss.monomials import Monomial, Products
 from convexrel._certificate.truss.quantities import QuantityTerms
 from convexrel._errors import InputError
-from convexrel._models.truss.limit_state import TrussLimitState
+from convexrel._models.structure.limit_state import BoundStructure
 
 _INSTEAD = "Give it a number, or use reliability_index with method='global'."
 
@@ -32,9 +32,9 @@ class Geometry:
     """
 
     def __init__(
-        self, truss: TrussLimitState, quantities: QuantityTerms, products: Products
+        self, truss: BoundStructure, quantities: QuantityTerms, products: Products
     ) -> None:
-        frame, given = truss.frame, truss.given["coordinates"]
+        mesh, given = truss.mesh, truss.structure.given["coordinates"]
         coordinates = quantities.read(given)
         varying = [each for each in coordinates if each.powers and not each.is_zero]
         scale = products.common_factor(varying[:1] or [Monomial()])
@@ -47,35 +47,35 @@ class Geometry:
                     "certify needs them certain: a variable may only scale the whole truss, with "
                     f"every coordinate a number times that variable. {_INSTEAD}"
                 )
-        axes, numbers = len(frame.axes), [(each / scale).constant for each in coordinates]
+        axes, numbers = len(mesh.axes), [(each / scale).constant for each in coordinates]
         self.lengths, entries = [], {}
-        for bar, (start, end) in enumerate((axes * frame.ends).tolist()):
+        for bar, (start, end) in enumerate((axes * mesh.ends).tolist()):
             span = [numbers[end + axis] - numbers[start + axis] for axis in range(axes)]
             length = ival.sqrt(sum(map(ival.sqr, span), ZERO))
             self.lengths.append(Monomial(length) * scale)
             for axis, part in enumerate(span):
                 entries[bar, start + axis], entries[bar, end + axis] = -part / length, part / length
-        self.elongations = matrix(entries, (len(frame.bars), frame.fixed.size))
+        self.elongations = matrix(entries, (len(mesh.bars), mesh.fixed.size))
         self.freedoms = _freedoms(truss, quantities)
 
 
-def _freedoms(truss: TrussLimitState, quantities: QuantityTerms) -> MidRad:
-    frame, given = truss.frame, truss.given.get("normals", [])
-    axes, numbers = len(frame.axes), quantities.read(given)
+def _freedoms(truss: BoundStructure, quantities: QuantityTerms) -> MidRad:
+    mesh, given = truss.mesh, truss.structure.given.get("normals", [])
+    axes, numbers = len(mesh.axes), quantities.read(given)
     for quantity, number in zip(given, numbers, strict=True):
         if number.powers:
             raise InputError(
                 f"{quantity.label} is uncertain, and certify needs the slope of a roller to be "
                 f"certain. {_INSTEAD}"
             )
-    columns = [{at: ONE} for at in frame.free.tolist() if at // axes not in frame.inclined]
-    for roller, node in enumerate(frame.inclined.tolist()):
-        starts = axes * (roller * axes + np.arange(frame.fixed[node].sum()))
+    columns = [{at: ONE} for at in mesh.free.tolist() if at // axes not in mesh.inclined]
+    for roller, node in enumerate(mesh.inclined.tolist()):
+        starts = axes * (roller * axes + np.arange(mesh.fixed[node].sum()))
         normals = [[each.constant for each in numbers[at : at + axes]] for at in starts]
         for tangent in _tangents(normals):
             columns.append({node * axes + axis: entry for axis, entry in tangent.items()})
     entries = {(row, at): entry for at, each in enumerate(columns) for row, entry in each.items()}
-    return matrix(entries, (frame.fixed.size, len(columns)))
+    return matrix(entries, (mesh.fixed.size, len(columns)))
 
 
 def _tangents(normals: list[list[Range]]) -> list[dict[int, Range]]:

@@ -9,28 +9,29 @@ from convexrel._certificate.formulas import Formulas
 from convexrel._certificate.program import Term
 from convexrel._certificate.truss.monomials import Monomial
 from convexrel._certificate.truss.responses import Requirement
-from convexrel._models.truss.limit_state import TrussLimitState
-from convexrel._models.truss.properties import OWN
-from convexrel._models.truss.quantities import Quantity, read_formula
+from convexrel._models.structure.limit_state import BoundStructure
+from convexrel._models.structure.quantities import Quantity, read_formula
 
 
 class QuantityTerms:
     """Reads the quantities of a truss, and notes what they need for the truss to have a solution.
 
     Attributes:
-        own: The terms of the bars' lengths and areas by their names in a formula, once known.
+        lengths: The term of each bar's length, once it is known.
     """
 
-    def __init__(self, truss: TrussLimitState, variables: Sequence[Term]) -> None:
-        self.own: dict[str, list[Term]] = {}
+    def __init__(self, truss: BoundStructure, variables: Sequence[Term]) -> None:
+        self.lengths: list[Term] = []
+        self._structure = truss.structure
         self._named = dict(zip(truss.names, variables, strict=True))
         self._terms: dict[object, Term] = {}
         self._terms.update((f"-{name}", terms.negative(x)) for name, x in self._named.items())
         self._terms.update(self._named.items())
         self._is_positive: dict[Term, bool] = {}
         self._monomial = functools.cache(Monomial.of)
-        own = [name for name in OWN if name not in truss.names]
-        labels = {value: label for each in truss.given.values() for label, value, *_ in each}
+        own = [name for name in truss.structure.own_names if name not in truss.names]
+        every = [*truss.structure.given.values(), [limit.bound for limit in truss.limits]]
+        labels = {value: label for each in every for label, value, *_ in each}
         parsed = {
             text: read_formula(label, text, [*truss.names, *own])
             for text, label in labels.items()
@@ -52,13 +53,17 @@ class QuantityTerms:
         if value in self._of_bars:
             assert quantity.bar is not None
             used, formula = self._of_bars[value]
-            arguments = [self._named.get(name) or self.own[name][quantity.bar] for name in used]
+            arguments = [self._named.get(name) or self._own(name, quantity.bar) for name in used]
             if (key := (value, *arguments)) not in self._terms:
                 self._terms[key] = formula.terms(arguments)[0]
             return self._terms[key]
         if value not in self._terms:
             self._terms[value] = terms.number(typed(float(value)))
         return self._terms[value]
+
+    def _own(self, name: str, bar: int) -> Term:
+        key = self._structure.own_names[name]
+        return self.lengths[bar] if key == "length" else self.term(self._structure.given[key][bar])
 
     def read(self, quantities: Sequence[Quantity], *, positive: bool = False) -> list[Monomial]:
         """Quantities that must have a value, or a positive one."""

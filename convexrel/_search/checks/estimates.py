@@ -11,7 +11,7 @@ from convexrel._arrays import Array, Indices, Mask
 from convexrel._evaluation.evaluator import BudgetSpent
 from convexrel._search.multistart.line_scan import turns_along_fixed
 from convexrel._search.multistart.worst_cases import WorstCases, least_seen, worst_cases
-from convexrel._search.multistart.worst_points import WorstPoints, affordable, sample
+from convexrel._search.multistart.worst_points import WorstPoints, affordable, plane_error, sample
 from convexrel._search.problem import Problem
 from convexrel._search.problem.modes import Modes, Term
 from convexrel._search.settings import (
@@ -91,10 +91,9 @@ class Estimates:
         """Doubt each plane by how far it has been seen to be wrong."""
         self._below, above = self._worst.misfits()
         self._misfits = np.maximum(self._below, above)
-        # A random point shows only a part, down to 1/d, of the error at the worst one.
-        at_worst = np.minimum(self._problem.dimension * self._misfits, self._falls)
-        at_worst = at_worst if is_sampled else self._falls
-        errors = (SAFETY_FACTOR - 1) * at_worst + SAFETY_FACTOR * self._misfits
+        errors = plane_error(self._falls, self._misfits, self._problem.dimension)
+        if not is_sampled:
+            errors = (SAFETY_FACTOR - 1) * self._falls + SAFETY_FACTOR * self._misfits
         self._bounds = self._worst.centre.values - self._falls - errors
         self._may_fail = (self._bounds <= 0) & (self._signs > 0)
         self.in_doubt = self._may_fail & (self._lowest_calls().values > 0)

@@ -11,7 +11,8 @@ from convexrel._arrays import Array, Mask
 from convexrel._evaluation.evaluator import BudgetSpent
 from convexrel._results.base import LISTED
 from convexrel._search.checks.estimates import Estimates
-from convexrel._search.checks.one_check import solve_check
+from convexrel._search.checks.one_check import BEYOND_REACH, solve_check
+from convexrel._search.checks.together import solve_together
 from convexrel._search.multistart.worst_cases import least_seen
 from convexrel._search.problem import Problem
 from convexrel._search.problem.modes import Term, named_checks
@@ -53,8 +54,15 @@ def check_indices(
     is_tried, is_free = is_exact.copy(), problem.evaluator.model.cheap and effort.tests_checks
     with contextlib.suppress(BudgetSpent):
         while (due := _due(indices, is_unknown, required, solves_all, is_free) & ~is_tried).any():
-            for at in np.flatnonzero(due).tolist():
-                indices[at], is_exact[at] = solve_check(problem, terms[at], starts[at], far)
+            if is_free and problem.evaluator.model.has_gradient and due.sum() > 1:
+                rows = np.flatnonzero(due)
+                found = solve_together(problem, [terms[at] for at in rows], BEYOND_REACH * far)
+                rows = rows[~np.isnan(found)]
+                indices[rows], is_unknown[rows] = found[~np.isnan(found)], False
+                is_exact[rows] = is_tried[rows] = True
+            for at in np.flatnonzero(due & ~is_tried).tolist():
+                start = _nearest_failure(problem, terms[at], starts[at])
+                indices[at], is_exact[at] = solve_check(problem, terms[at], start, far)
                 is_tried[at], is_unknown[at] = True, False
     indices[is_unknown & ~is_exact] = np.nan
     estimated = frozenset(name for name, exact in zip(checks, is_exact, strict=True) if not exact)
@@ -78,6 +86,15 @@ def _estimated(
     indices = np.maximum(estimates.indices(), floor)
     is_unknown = estimates.is_untested | (estimates.in_doubt & (not is_searched))
     return indices, is_unknown & ~(indices <= reach * (1 + TIE))
+
+
+def _nearest_failure(problem: Problem, term: Term, otherwise: Array) -> Array:
+    """The nearest call at which a check fails, if it holds at the other point."""
+    points, columns = problem.trials()
+    sizes = np.where(term.value(columns) <= 0, problem.norm.sizes(points), np.inf)
+    return (
+        points[sizes.argmin()] if problem.norm.size(otherwise) < sizes.min() < np.inf else otherwise
+    )
 
 
 def _due(indices: Array, is_unknown: Mask, required: float, is_all: bool, is_free: bool) -> Mask:

@@ -54,7 +54,7 @@ class HiddenModes:
         """Call the model at one round of points."""
         problem, effort, size = self._problem, self.effort, self._target.size
         norm, trials = problem.norm, self._target.trials()
-        count = effort.points(norm.dimension, problem.layout.width)
+        count = effort.points(norm.dimension, problem.breadth)
         count = count // 2 + 1 if self._rounds else count
         inside = 0.5 * (effort.is_global or norm.dimension <= FEW_VARIABLES_INSIDE)
         crossed = count // 2 if self._rounds and norm.dimension > 3 else 0

@@ -16,7 +16,7 @@ from convexrel._search.problem.modes import Mode, Modes, Term, cut_sets
 from convexrel._search.problem.tangents import Plane
 from convexrel._search.settings import DEFAULT_TOL, NEGLIGIBLE, ROUND_OFF
 
-FREE_TOL = 1e-8  # of a bound, where calls are free
+FREE_TOL = 1e-8  # of a bound, where calls are free and no coarse tolerance was asked for
 NO_SPAN = 1e-100  # for a mode that has been 0 at every call
 FINER = 1e-3  # the tolerance inside the set, where no bound steadies the differences
 STEEPEST = 0.5  # a greater change over a length of √tol marks a pole
@@ -26,7 +26,8 @@ MOST_SCANNED = 3  # growing intervals; where g turns in more, lines through one 
 
 def tolerance_for(problem: Problem) -> float:
     """The error allowed in a least value, relative to how far the value moves."""
-    return min(problem.tol or DEFAULT_TOL, FREE_TOL if problem.evaluator.model.cheap else 1)
+    tol = problem.tol or DEFAULT_TOL
+    return min(tol, FREE_TOL) if problem.evaluator.model.cheap and tol <= DEFAULT_TOL else tol
 
 
 class LeastValue(Target):

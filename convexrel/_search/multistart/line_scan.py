@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from convexrel._arrays import Array, Indices, Mask
+from convexrel._names import is_switch
 from convexrel._search.problem import Problem
 from convexrel._search.problem.modes import Mode, Modes
 from convexrel._search.settings import SAFETY_FACTOR
@@ -23,8 +24,12 @@ GOLDEN = (5**0.5 - 1) / 2  # its multiples fall into step with no period
 
 
 def fixed_intervals(modes: Modes) -> Indices:
-    """The coordinates of the intervals that keep their size."""
-    return np.flatnonzero(~modes.problem.norm.grows & modes.problem.norm.is_interval)
+    """The coordinates of the intervals that keep their size. A switch has only its two ends."""
+    norm, inputs = modes.problem.norm, modes.problem.inputs
+    wanted = ~norm.grows & norm.is_interval
+    if wanted.any() and any(switches := list(map(is_switch, inputs.names))):
+        wanted &= inputs._pulled_back(np.zeros(norm.dimension), np.array([switches], float))[0] == 0
+    return np.flatnonzero(wanted)
 
 
 def turns_along_fixed(modes: Modes, size: float) -> Mask:

@@ -13,11 +13,11 @@ from convexrel._arrays import Array, Mask
 from convexrel._search.multistart.driver import MultiStart
 from convexrel._search.multistart.least_value import LeastValue, tolerance_for
 from convexrel._search.multistart.line_scan import turns_along_fixed
-from convexrel._search.multistart.worst_points import WorstPoints, sample
+from convexrel._search.multistart.worst_points import WorstPoints, least_of, sample
 from convexrel._search.problem import Problem
-from convexrel._search.problem.modes import Modes, Term
+from convexrel._search.problem.modes import Modes, Term, cut_sets
 from convexrel._search.problem.views import Section
-from convexrel._search.settings import MOST_WATCHED, ROUND_OFF, Effort
+from convexrel._search.settings import DEFAULT_TOL, MOST_WATCHED, ROUND_OFF, Effort
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +63,10 @@ def worst_cases(
     found = least_seen(problem, size, terms, sign)
     if not (size and problem.dimension):
         return replace(found, converged=~found.converged)
+    # Further digits are not sought for many outputs, even if calls are free.
+    tol = tolerance_for(problem) if len(terms) <= MOST_WATCHED else problem.tol or DEFAULT_TOL
     if len(terms) > 1:
-        found = _monotone(problem, size, effort, terms, sign)
+        found = _monotone(problem, size, effort, terms, sign, tol)
     others = np.flatnonzero(~found.converged)
     for start in range(0, len(others), MOST_WATCHED):
         rows = others[start : start + MOST_WATCHED]
@@ -72,6 +74,7 @@ def worst_cases(
         own = problem if len(others) <= MOST_WATCHED else problem.afresh()
         own.columns(np.unique(found.points[rows], axis=0))
         target = LeastValue.of(own, size, [terms[row] for row in rows], sign, ceiling)
+        target.tol = tol
         MultiStart(target, effort).run()
         found.values[rows], found.points[rows] = target.least()
         found.converged[rows] = [target.is_settled(*each) for each in enumerate(found.values[rows])]
@@ -112,14 +115,27 @@ def least_seen(
 
 
 def _monotone(
-    problem: Problem, size: float, effort: Effort, terms: Sequence[Term], sign: float
+    problem: Problem, size: float, effort: Effort, terms: Sequence[Term], sign: float, tol: float
 ) -> WorstCases:
     """The least values so far, converged for the terms that need no descent of their own."""
-    modes = Modes.each(problem, terms, sign)
+    cuts = [cut_sets(term, sign) for term in terms]
+    # A term that is the least of some columns is settled by those that may decide it.
+    columns = [
+        [c[0] for c in own] if _are_columns(own) else [t]
+        for t, own in zip(terms, cuts, strict=True)
+    ]
+    owners = np.repeat(np.arange(len(terms)), list(map(len, columns)))
+    modes = Modes.each(problem, [column for own in columns for column in own], sign)
     worst = WorstPoints(modes, size, min(size, 1.0))
-    sample(problem, size, effort.shared_points(problem.dimension, problem.layout.width))
+    sample(problem, size, effort.shared_points(problem.dimension, problem.breadth))
     is_plain = ~turns_along_fixed(modes, size).any(axis=1)
-    is_plain &= np.array([term.layout.width == 1 for term in terms])
-    is_settled = worst.settle(tolerance_for(problem)) & is_plain
-    seen = least_seen(problem, size, terms, sign).or_lower(worst.values, worst.points)
-    return replace(seen, converged=is_settled)
+    is_plain &= np.array([cut[0].layout.width == 1 for cut in modes.cuts])
+    is_settled = worst.settle(tol, owners) & is_plain
+    lowest = least_of(worst.values, owners)
+    seen = least_seen(problem, size, terms, sign)
+    seen = seen.or_lower(worst.values[lowest], worst.points[lowest])
+    return replace(seen, converged=np.bincount(owners, ~is_settled) == 0)
+
+
+def _are_columns(cuts: Sequence[Sequence[Term]]) -> bool:
+    return all(len(cut) == 1 and cut[0].layout.width == 1 for cut in cuts)

@@ -128,6 +128,11 @@ class Problem:
             errors = errors[[self.layout.deciding_column(columns[nearest])]]
         return float(errors[0]) / abs(self.g0)
 
+    @property
+    def breadth(self) -> int:
+        """How many numbers one call computes, which limits the random points that are afforded."""
+        return self.layout.width + self.evaluator.model.work
+
     def column_noise(self) -> Array:
         """The absolute error of each of the model's outputs."""
         return self.evaluator.column_noise()

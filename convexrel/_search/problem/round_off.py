@@ -45,6 +45,9 @@ class _Flattened(SameSet):
         self._bands = bands
         self.columns(whole.trials()[0])
 
+    def afresh(self) -> Problem:
+        return _Flattened(self._whole.afresh(), self._bands)
+
     def column_noise(self) -> Array:
         return self._whole.column_noise()
 

@@ -37,6 +37,9 @@ class _Branched(SameSet):
         self._branches = branches
         self.columns(whole.trials()[0])
 
+    def afresh(self) -> Problem:
+        return _Branched(self._whole.afresh(), self._branches)
+
     def column_noise(self) -> Array:
         return np.zeros(self.layout.width)
 
@@ -44,10 +47,12 @@ class _Branched(SameSet):
         self, u: Array, columns: Sequence[int], moves: Array | None = None
     ) -> Array:
         x = self.inputs._physical(u)
-        self.evaluator.gradient(x, [0])  # so that it is counted
+        self.evaluator.gradient(x, [])  # so that it is counted
         return self.inputs._pulled_back(u, self._branches.gradient(x, columns, self.layout))
 
     def _evaluate(self, points: Array, remember: bool, beside: bool) -> Array:
+        if len(points) == 1 and (row := self.row_of(points[0])) is not None:
+            return self._trials.table()[1][[row]]
         if not len(self._whole.columns(points, remember=remember, beside=beside)):
             return np.empty((0, self.layout.width))
         return self._branches.evaluate(self.inputs._physical(points)).values
@@ -87,6 +92,9 @@ class Section(Problem):
         self.shows_whole_model = whole.shows_whole_model and len(cases) == 1
         if len(cases) > 1:
             self.layout = Layout(parts=(replace(whole.layout, name=""),) * len(cases))
+
+    def afresh(self) -> Problem:
+        return Section(self._whole.afresh(), self._moving, self._cases)
 
     def in_whole(self, u: Array) -> Array:
         """Points of the whole problem, one for each case: (..., cases, d)."""

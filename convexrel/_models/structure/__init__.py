@@ -1,0 +1,1 @@
+"""Linear elastic trusses and frames as limit states."""

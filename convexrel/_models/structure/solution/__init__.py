@@ -1,0 +1,1 @@
+"""Statics, eigenvalues and their derivatives, for any kind of member."""

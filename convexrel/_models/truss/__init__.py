@@ -1,1 +1,0 @@
-"""A linear pin-jointed truss as a limit state."""

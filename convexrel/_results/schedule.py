@@ -1,0 +1,77 @@
+"""The member schedule: how fully each member is used, at worst."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from convexrel._names import acting_loads
+from convexrel._results.base import Record, Result
+from convexrel._results.table import TEXT, FilePath, Table, written
+
+_COLUMNS = {"member": TEXT, "utilisation": ".3f", "check": TEXT, "combination": TEXT}
+_COLUMNS |= {"nominal": ".3f"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Utilisation(Record):
+    """The worst of some checks, over the bounds and all the combinations.
+
+    Attributes:
+        utilisation: Demand over capacity, which fails at 1. It is NaN for a member with no check.
+        check: The check that gives it, such as "buckling".
+        combination: The combination or load case in which it does, if there are any.
+        nominal: The utilisation of that check at the nominal values, with every pattern load on.
+        point: The values of the variables that give it.
+        acting_loads: The loads of pattern cases that act there.
+    """
+
+    utilisation: float
+    check: str | None = None
+    combination: str | None = None
+    nominal: float
+    point: dict[str, float] = field(default_factory=dict, repr=False)
+    acting_loads: tuple[str, ...] = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "acting_loads", acting_loads(self.point))
+
+
+@dataclass(frozen=True, kw_only=True)
+class MemberSchedule(Result):
+    """The greatest utilisations that a search found. The true ones are never less.
+
+    Attributes:
+        scale: The factor by which the set was scaled about its centre.
+        members: A `Utilisation` for each member, by its name as text.
+        others: The same for what is no member: each limited displacement, "frequency",
+            "buckling" of the whole structure, and "mechanism".
+    """
+
+    _kind = "schedule"
+
+    scale: float
+    members: dict[str, Utilisation]
+    others: dict[str, Utilisation]
+
+    def to_csv(self, path: FilePath = None) -> str:
+        """The members and then the others as CSV, which is also written to a path if one is given.
+
+        A name that a spreadsheet would calculate gets an apostrophe.
+        """
+        return written(self._table().csv(), path)
+
+    def to_dataframe(self) -> Any:
+        """The same as a pandas DataFrame."""
+        return self._table().dataframe()
+
+    def __str__(self) -> str:
+        return f"{self._table().text()}\n\n{super().__str__()}"
+
+    def _repr_html_(self) -> str:
+        return self._table().html() + super()._repr_html_()
+
+    def _table(self) -> Table:
+        rows = [
+            [name, each.utilisation, each.check, each.combination, each.nominal]
+            for name, each in (*self.members.items(), *self.others.items())
+        ]
+        return Table(_COLUMNS, rows)

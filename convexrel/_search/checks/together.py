@@ -1,0 +1,123 @@
+"""The indices of many checks side by side, by sequential linearisation as in the HL-RF method.
+
+Each mode goes to the nearest root of its tangent plane and is linearised there again. Most checks
+of a structure settle so in a few steps. Those that do not are left to a search of their own.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from convexrel._arrays import Array, Indices, Mask
+from convexrel._search.multistart.line_scan import turns_along_fixed
+from convexrel._search.multistart.worst_points import WorstPoints, least_of, sample
+from convexrel._search.problem import Problem
+from convexrel._search.problem.modes import Modes, Term, cut_sets
+from convexrel._search.settings import CLEARLY_NEARER, DEFAULT_TOL, NEARLY_CRITICAL, SAFETY_FACTOR
+
+MOST_STEPS = 12
+LAST_STEP = 5.0  # times the tolerance: a step so short needs no call, since its error is far less
+SAMPLES = 24  # random points at each of three sizes, which show where the planes cannot be trusted
+
+
+def solve_together(problem: Problem, terms: Sequence[Term], horizon: float) -> Array:
+    """The positive index of each term; `inf` if it holds up to a horizon; NaN if it is left."""
+    cuts = [cut_sets(term, 1.0) for term in terms]
+    modes = Modes(problem, [cut for own in cuts for cut in own], 1.0)
+    owners = np.repeat(np.arange(len(terms)), list(map(len, cuts)))
+    planes = _Planes(modes, owners, horizon)
+    for _ in range(MOST_STEPS):
+        if not len(rows := np.flatnonzero(planes.are_open())):
+            break
+        planes.advance(rows)
+    indices = planes.leading_roots()
+    is_left = planes.are_open() | planes.is_lost
+    is_known = np.bincount(owners, is_left) == 0
+    if is_known.any():
+        sizes = np.minimum(indices, horizon)
+        for size in np.unique(np.quantile(sizes[is_known], [0, 0.5, 1], method="nearest")):
+            sample(problem, size, SAMPLES)
+        is_known &= np.bincount(owners, planes.are_contradicted(sizes[owners])) == 0
+    planes.call_beyond_roots(np.flatnonzero(~is_known[owners]))
+    return np.where(is_known, np.where(indices > horizon, np.inf, indices), np.nan)
+
+
+class _Planes(WorstPoints):
+    """Worst points in sets whose sizes move to the roots of the planes.
+
+    Attributes:
+        is_lost: The mode is of no kind that is solved here, such as one that fails at size 0.
+    """
+
+    def __init__(self, modes: Modes, owners: Indices, horizon: float) -> None:
+        super().__init__(modes, 1.0, 1.0)
+        self._owners, self._horizon, self._tol = owners, horizon, modes.problem.tol or DEFAULT_TOL
+        self._sizes, self._failed = np.zeros(len(modes)), np.full(len(modes), np.inf)
+        self._roots, self._errors = self._solve(np.arange(len(modes)))
+        self._least = self._roots / SAFETY_FACTOR  # the nearest that its true root is taken to be
+        self._is_settled = np.zeros(len(modes), dtype=bool)
+        is_plain = np.array([len(cut) == 1 and cut[0].layout.width == 1 for cut in modes.cuts])
+        turns = turns_along_fixed(modes, 1.0).any(axis=1)
+        self.is_lost = ~is_plain | turns | ~(self._roots > 0) | ~self.slopes.any(axis=1)
+
+    def leading_roots(self) -> Array:
+        """For each check, the least estimate among its modes."""
+        return self._roots[least_of(self._roots, self._owners)]
+
+    def are_open(self) -> Mask:
+        """The modes that may yet decide the index of their check."""
+        leads = np.minimum(self.leading_roots(), self._horizon)[self._owners]
+        is_given_up = np.bincount(self._owners, self.is_lost)[self._owners] > 0
+        is_untried = (self._sizes == 0) & (leads == self._horizon)
+        return np.asarray(((self._least <= leads) | is_untried) & ~self._is_settled & ~is_given_up)
+
+    def advance(self, rows: Indices) -> None:
+        """Move some modes to their worst points, in the set at which their check seems to fail."""
+        sizes = np.minimum(self.leading_roots(), self._horizon)[self._owners[rows]]
+        sizes = np.minimum(sizes, (self._sizes[rows] + self._failed[rows]) / 2)
+        points = self.extremes(rows, sizes)
+        values = self.modes.each_at(points, rows)
+        has_value = np.isfinite(values)
+        self._failed[rows[~has_value]] = sizes[~has_value]
+        rows, sizes, points, values = (each[has_value] for each in (rows, sizes, points, values))
+        before, errors = self.points[rows], values - self.values[rows] + self.falls(rows, points)
+        self.points[rows], self.values[rows], self._sizes[rows] = points, values, sizes
+        self._estimate(rows, np.abs(errors))
+        self._least[rows] *= 1 - NEARLY_CRITICAL  # since its slopes are those of another point
+        is_near = self.are_open()[rows]
+        self.linearise(rows := rows[is_near], before[is_near])
+        self._estimate(rows, np.zeros(len(rows)))
+        moves = np.maximum(np.abs(self._roots - self._sizes), self._errors)[rows]
+        self._is_settled[rows] = moves <= LAST_STEP * self._tol * self._sizes[rows]
+
+    def are_contradicted(self, sizes: Array) -> Mask:
+        """Whether a call within each mode's size is nearer to failure than to the mode's plane."""
+        points, columns = self._problem.trials()
+        at_zero = self.values - np.vecdot(self.slopes, self.points)
+        planes, values = at_zero + points @ self.slopes.T, self.modes.values_of(columns)
+        within = self._norm.sizes(points)[:, None] < (1 - 2 * LAST_STEP * self._tol) * sizes
+        is_decisive = self._roots <= sizes
+        return np.asarray((within & ~(values > is_decisive * planes / 2)).any(axis=0))
+
+    def call_beyond_roots(self, rows: Indices) -> None:
+        """Look for a failing point of some modes, from which a search of their own can start."""
+        rows = rows[self._roots[rows] <= self.leading_roots()[self._owners[rows]]]
+        rows = rows[(self._roots[rows] > 0) & (self._roots[rows] < self._horizon)]
+        self._problem.columns(self.extremes(rows, self._roots[rows] / CLEARLY_NEARER))
+
+    def _estimate(self, rows: Indices, doubts: Array) -> None:
+        """The roots of some planes, whose values may be out by so much."""
+        roots, errors = self._roots[rows], self._errors[rows] = self._solve(rows, doubts)
+        with np.errstate(invalid="ignore", over="ignore"):
+            beyond = np.maximum(roots - self._sizes[rows], 0.0) / SAFETY_FACTOR
+            self._least[rows] = np.nan_to_num(roots - beyond - SAFETY_FACTOR * errors, nan=np.inf)
+        self.is_lost[rows] |= ~(roots > 0)
+
+    def _solve(self, rows: Indices, doubts: Array | float = 0.0) -> tuple[Array, Array]:
+        """The size at which each plane fails, and how much of that is not yet tested by a call."""
+        sizes, slopes = self._sizes[rows], self.slopes[rows]
+        falls = self.falls(rows, self.extremes(rows, sizes))
+        rates = -np.vecdot(slopes, self._norm.extreme(-slopes) * self._norm.grows)
+        rates = np.maximum(rates, np.finfo(float).tiny)
+        with np.errstate(over="ignore"):
+            return sizes + (self.values[rows] - falls) / rates, (self.gaps(rows, sizes) + doubts) / rates
