@@ -45,3 +45,21 @@ def cantilever():
         return cr.Truss(nodes, bars, **description | changes)
 
     return build
+
+
+@pytest.fixture
+def beam():
+    """One level member of length 4 with E = 200, A = 3 and I = 0.5, fixed at its start."""
+
+    def build(**changes):
+        description = {
+            "nodes": {"a": (0, 0), "b": (4, 0)},
+            "bars": {"ab": ("a", "b")},
+            "area": 3,
+            "modulus": 200,
+            "second_moment": 0.5,
+            "supports": {"a": "fixed"},
+        }
+        return cr.Frame(**description | changes)
+
+    return build

@@ -6,8 +6,9 @@ from convexrel._models.binding import bind
 from convexrel._models.structure import properties
 
 
-def assert_matches_differences(truss, values):
+def assert_matches_differences(truss, values, *, branched=False):
     model, point = bind(truss, tuple(values)), np.array(list(values.values()), dtype=float)
+    model = model.branched() if branched else model
     steps = 1e-4 * np.eye(len(point))
     ahead, behind = model.evaluate(point + steps), model.evaluate(point - steps)
     expected = (ahead.values - behind.values).T / 2e-4
@@ -84,3 +85,76 @@ def test_every_action_support_and_check(part, dense_entries, monkeypatch):
     responses = truss.responses("displacement", "stress", "force", "reaction")
     model = {"responses": responses, "weight": truss.weight}.get(part, truss)
     assert_matches_differences(model, values)
+
+
+def space_frame(**changes):
+    """Every number of it is a variable somewhere."""
+    arguments = {
+        "nodes": {0: (0, 0, 0), 1: ("s", 0, "h"), 2: ("w", 1, "h"), 3: ("w", 0, 0), 4: (1, 3, 0)},
+        "bars": [(0, 1), (1, 2), (3, 2), (4, 1), (4, 2), (3, 4)],
+        "properties": {"b": "c + bar_length/9", "W": "b*bar_second_moment"},
+        "area": "A*b",
+        "modulus": ["E", 30, "E", 25, "E", 20],
+        "second_moment": {0: "I", 1: "I*b", 2: 0.3, 3: 0.2, 4: "I", 5: 0.4},
+        "minor_second_moment": "I/2",
+        "torsion_constant": "J",
+        "shear_modulus": "E/2.6",
+        "orientation": {1: (0, "t", 1), 3: ("n", 1, 2)},
+        "hinges": {1: "end", 3: "both", 4: "start"},
+        "supports": {0: "fixed", 3: "y z rx", 4: ("t", "n", 1)},
+        "springs": {3: {"x": "k", "rz": "2*k"}},
+        "density": "rho",
+        "expansion": "alpha",
+        "masses": {1: "m", 4: "2*m"},
+        "load_cases": {
+            "dead": {"gravity": (0, 0, "-g"), "settlements": {3: ("d", 0, "d", "d", 0, 0)}},
+            "live": {"bar_loads": {1: ("q/3", "q/2", "-q"), 3: (0, "q*b", 0)}, "pattern": True},
+            "wind": {2: ("P", 1, 0, 0, "P/2", 0), "temperature": {0: "T"}, "lack_of_fit": {2: "d"}},
+        },
+        "combinations": {"one": {"dead": 1.35, "live": "f"}, "two": {"dead": 1, "wind": "-f"}},
+        "checks": {
+            "stress": "abs(bar_stress)/9 + hypot(bar_moment, bar_minor_moment, 0.1)/W/E",
+            "rest": "max(bar_shear, bar_torque*P) + bar_deflection - bar_minor_drift*bar_force",
+        },
+        "tension_limit": "E/2",
+        "effective_length_factor": {0: "K", 2: 1},
+        "displacement_limits": {2: {"x": "h", "ry": "f"}},
+        "frequency_limit": "f/9",
+        "buckling_limit": "K",
+    }
+    values = {"s": 0.3, "h": 2, "w": 3, "c": 0.6, "A": 1.2, "E": 20, "I": 0.35, "J": 0.2, "t": 0.4}
+    values |= {"n": 0.5, "k": 3, "rho": 0.8, "alpha": 0.02, "m": 1.1, "g": 0.4, "d": 0.01, "q": 0.9}
+    values |= {"P": 1.5, "T": 3, "f": 1.4, "K": 0.8}
+    values |= {"live: load along bar 1 acts": 0.9, "live: load along bar 3 acts": 0.6}
+    return cr.Frame(**arguments | changes), values
+
+
+@pytest.mark.filterwarnings("ignore:No check has")
+@pytest.mark.parametrize("dense_entries", [0, 10**6], ids=["sparse", "dense"])
+@pytest.mark.parametrize("part", ["checks", "branches", "responses", "weight"])
+def test_every_number_of_a_space_frame(part, dense_entries, monkeypatch):
+    monkeypatch.setattr(properties, "_DENSE_ENTRIES", dense_entries)
+    frame, values = space_frame()
+    kinds = "reaction", "moment", "minor_shear", "deflection", "torque", "frequency", "buckling"
+    model = {"responses": frame.responses(*kinds, "utilisation"), "weight": frame.weight}
+    assert_matches_differences(model.get(part, frame), values, branched=part == "branches")
+
+
+@pytest.mark.filterwarnings("ignore:No limit checks")
+def test_tension_only_bars_and_the_modes_of_a_truss():
+    arguments = {
+        "nodes": {0: (0, 0), 1: ("w", 0), 2: (0, "h"), 3: ("w", "h"), 4: ("2*w", "h")},
+        "bars": [(0, 2), (1, 3), (2, 3), (0, 3), (1, 2), (3, 4), (1, 4), (0, 1)],
+        "area": ["A", 2, 1, "A", 1, "A", 3, 1],
+        "modulus": "E",
+        "second_moment": {0: "I", 6: "I"},
+        "supports": {0: "xy", 1: ("t", 1)},
+        "density": "rho",
+        "gravity": (0, -1),
+        "loads": {2: ("P", -3), 4: (0, "-P")},
+        "displacement_limits": {4: {"y": 1}},
+        "buckling_limit": 2,
+    }
+    values = {"w": 3, "h": 2, "A": 1.2, "E": 200, "I": 0.3, "t": 0.2, "rho": 0.1, "P": 1.5}
+    assert_matches_differences(cr.Truss(**arguments, tension_only=[3, 4, 5]), values)
+    assert_matches_differences(cr.Truss(**arguments, frequency_limit=1), values)

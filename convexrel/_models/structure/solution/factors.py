@@ -27,7 +27,7 @@ class Pattern:
         self.rows, self.columns = rows, columns
         self._structure = rows, np.searchsorted(columns, np.arange(size + 1))
         graph = scipy.sparse.csr_array(self.matrix(np.ones(len(rows))))
-        self._order = scipy.sparse.csgraph.reverse_cuthill_mckee(graph, symmetric_mode=True)
+        self._order = scipy.sparse.csgraph.reverse_cuthill_mckee(graph, True) if size else rows
         self._ranks = np.argsort(self._order)
         below = self._ranks[rows] - self._ranks[columns]
         self._width = width = int(below.max(initial=0))
@@ -36,6 +36,8 @@ class Pattern:
 
     def factorise(self, entries: Array) -> Solver:
         """A solver of (..., m, size) from the entries (m, filled)."""
+        if not self._size:  # every node is held
+            return lambda sides: sides
         return self._general(entries[0]) if self.storage == np.inf else self._banded(entries)
 
     def matrix(self, entries: Array) -> Any:

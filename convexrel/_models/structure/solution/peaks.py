@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from convexrel._arrays import Array, Indices
+from convexrel._arrays import Array, Indices, Mask
 
 _STEPS = 8
 _STATIONS = np.linspace(0, 1, _STEPS + 1)[:, None]
@@ -43,16 +43,29 @@ def greatest(function: Along, starts: Array, length: float) -> tuple[Array, Arra
         if is_parabola.all():
             break
         # A top is a station where the function bends downward, and no neighbour is higher.
-        is_top = is_concave[_NEAREST_INNER] & ~is_parabola
+        is_top = is_concave[_NEAREST_INNER]
         is_top[1:] &= slopes >= 0
         is_top[:-1] &= slopes < 0
-        best, own = np.nonzero(is_top)
+        is_wanted = is_top[1:-1]
+        is_wanted[[0, -1]] |= is_top[[0, -1]]
+        is_wanted |= _may_hide_a_top(values, bends, tops[rows])
+        best, own = np.nonzero(is_wanted & ~is_parabola)
         if not len(own):
             break
-        rows, starts = rows[own], starts[own] + length / _STEPS * _NEAREST_INNER[best]
+        rows, starts = rows[own], starts[own] + length / _STEPS * best
         length *= 2 / _STEPS
         values = function(rows, starts + length * _STATIONS)
     return tops, where
+
+
+def _may_hide_a_top(values: Array, bends: Array, tops: Array) -> Mask:
+    """A jump shows as a sharp bend, and the function may be highest just beside it."""
+    sharpness = np.abs(bends)
+    is_sharp = sharpness > 2 * sharpness.mean(axis=0)
+    is_sharp[1:] &= sharpness[1:] >= sharpness[:-1]
+    is_sharp[:-1] &= sharpness[:-1] > sharpness[1:]
+    highest = np.maximum(np.maximum(values[:-2], values[2:]), values[1:-1])
+    return np.asarray(is_sharp & (highest + sharpness > tops))
 
 
 def polynomial_at(coefficients: Array, places: Array) -> Array:
