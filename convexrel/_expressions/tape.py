@@ -221,7 +221,7 @@ def _apply(op: str, operands: list[Any]) -> Any:
 def _choice(operands: list[Any]) -> list[Any]:
     """The term that a "pick" takes is one digit of the number of the piece."""
     number, stride, *terms = operands
-    return [number // stride % len(terms), *terms]
+    return [np.int32(number) // int(stride) % len(terms), *terms]
 
 
 def _power(base: Any, exponent: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _LABELLED = 0.25  # of the greatest value: smaller ones would crowd the drawing
+_UNIFORM = 0.05  # a value that changes less along its member is written at the middle
 _ROUND_OFF = 1e-9
 
 
@@ -72,23 +74,24 @@ def show_diagram(case: SolvedCase, kind: str, where: str = "", *, ax: Axes | Non
     sketch.draw_lines(ax, lines + values[..., None] * unit, color=GREY, lw=0.6)
     sketch.draw_lines(ax, lines, color=INK, lw=1.1)
     least = largest * (_LABELLED if len(lines) <= NAMED_BARS else 1 - _ROUND_OFF)
-    taken = np.empty((0, 2))
+    taken, power = np.empty((0, 2)), 3 * math.floor(math.log10(largest or 1.0) / 3)
     labels = [
         (-v, sign, bar, at[bar])
         for sign, (own, at) in zip((1, -1), tops, strict=True)
         for bar, v in enumerate(own)
     ]
     for size, sign, bar, share in (each for each in sorted(labels) if 0 < -each[0] >= least):
-        share = share if polynomials[bar, 1:].any() else 0.5
+        if np.ptp(values[bar]) < _UNIFORM * -size:
+            share = 0.5
         place = (
             lines[bar, 0] + share * (lines[bar, -1] - lines[bar, 0]) - sign * size * unit[bar, 0]
         )
         if (np.abs(taken - place) > np.array([0.11, 0.04]) * sketch.span).any(axis=1).all():
-            taken, text = np.vstack([taken, place]), f"{-sign * size:.3g}".replace("-", "−")
+            taken, text = np.vstack([taken, place]), f"{-sign * size / 10**power:.3g}".replace("-", "−")
             box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.75}
             ax.text(place[0], place[1], text, ha="center", va="center", size=7, bbox=box, zorder=6)
     sketch.finish(ax, named=False)
-    return titled(ax, statics, [kind.replace("_", " "), case.name, where and f"at the {where}"])
+    return titled(ax, statics, [kind.replace("_", " ") + f" in units of 1e{power}" * bool(power), case.name, where and f"at the {where}"])
 
 
 def mode_shape(

@@ -34,8 +34,6 @@ def digest(model: BoundStructure) -> str:
         columns.append([getattr(column.response, "sign", 1.0) for column in model.columns])
     if structure.switch_of or mesh.hinged.any():
         columns.append([structure.switch_of, mesh.hinged.tolist(), mesh.tension_only.tolist()])
-    if model.work:
-        columns.append([structure.modes])
     return digest_of(mesh, given, columns, [part.name for part in model.layout.parts])
 
 

@@ -60,3 +60,14 @@ def add_to(array: Array, matrix: Any) -> None:
 def cofactors(factors: Array) -> Array:
     """The derivatives of products of three factors, (3, products), by each of them."""
     return np.asarray(np.roll(factors, 1, axis=0) * np.roll(factors, 2, axis=0))
+
+
+def each_times(matrices: Array, vectors: Array) -> Array:
+    """Each bar's matrix (m, bars, r, k) times its vectors (..., m, bars, k).
+
+    If all the points share the matrices, each multiplies all its vectors at once, which is quicker.
+    """
+    if matrices.ndim != 4 or len(matrices) > 1 or np.iscomplexobj(matrices):
+        return np.asarray(np.einsum("...rk,...k", matrices, vectors))
+    by_bar = vectors.reshape(-1, *vectors.shape[-2:]).swapaxes(0, 1) @ matrices[0].swapaxes(1, 2)
+    return np.asarray(by_bar.swapaxes(0, 1).reshape(*vectors.shape[:-1], -1))

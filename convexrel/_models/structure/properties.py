@@ -47,6 +47,7 @@ class Properties:
         varies: Which numbers depend on the variables.
         is_missing: Which are not known, since a bar lacks an optional property.
         keeps_shape: The geometry of the members is the same at every point.
+        eigenvalues: Those that have been found, by a digest of all on which they depend.
     """
 
     def __init__(self, structure: Structure, given: Given, names: Sequence[str]) -> None:
@@ -74,6 +75,7 @@ class Properties:
         self.varies = self._varying()
         shaping = [self.positions.get(key, []) for key in ("span", "orientation")]
         self.keeps_shape = not any(self.varies[each].any() for each in shaping)
+        self.eigenvalues: dict[bytes, Array] = {}
         self._rows: Array | None = None
         self._constant_jacobian: Any = None
 

@@ -4,6 +4,7 @@ import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -138,14 +139,15 @@ class Estimates:
         count = affordable(self._problem, self._worst.extremes(rows), MOST_WATCHED)
         searched, others = rows[:count], rows[count:]
         if count:
-            found = worst_cases(self._problem, self._size, AUTO, [self._terms[r] for r in searched])
+            search = partial(worst_cases, self._problem, self._size, AUTO, polish=False)
+            found = search([self._terms[row] for row in searched])
             is_open = ~found.converged & (found.values > 0)
             self.in_doubt[searched] = self.is_untested[searched] = is_open
             self._is_tested[searched] = True
             # A check that is only just safe may have a lower minimum, as under the opposite wind.
             is_close = (found.values > 0) & (found.values < self._misfits[searched] / 2)
             for row in searched[is_close][:MOST_WATCHED]:
-                worst_cases(self._problem, self._size, AUTO, [self._terms[row]], ceiling=0.0)
+                search([self._terms[row]], ceiling=0.0)
         self._measure_at_zero(np.flatnonzero(self._is_tested))
         # Any other that is clearly safe is estimated on the safe side.
         doubts = np.maximum(self._doubts, SAFETY_FACTOR * np.maximum(*self._worst.misfits()))

@@ -91,13 +91,13 @@ class _Planes(WorstPoints):
         self._is_settled[rows] = moves <= LAST_STEP * self._tol * self._sizes[rows]
 
     def are_contradicted(self, sizes: Array) -> Mask:
-        """Whether a call within each mode's size is nearer to failure than to the mode's plane."""
+        """Whether a call within each mode's size has failed, or is far nearer to that than thought."""
         points, columns = self._problem.trials()
         at_zero = self.values - np.vecdot(self.slopes, self.points)
         planes, values = at_zero + points @ self.slopes.T, self.modes.values_of(columns)
         within = self._norm.sizes(points)[:, None] < (1 - 2 * LAST_STEP * self._tol) * sizes
-        is_decisive = self._roots <= sizes
-        return np.asarray((within & ~(values > is_decisive * planes / 2)).any(axis=0))
+        least = (self._roots <= sizes) * np.minimum(planes, self.centre.values) / 2
+        return np.asarray((within & ~(values > least)).any(axis=0))
 
     def call_beyond_roots(self, rows: Indices) -> None:
         """Look for a failing point of some modes, from which a search of their own can start."""

@@ -49,22 +49,23 @@ def worst_cases(
     *,
     sign: float = 1.0,
     ceiling: float = math.inf,
+    polish: bool = True,
 ) -> WorstCases:
     """The least of sign · term for each term, or for g, in the units of g.
 
     Every call that the problem has seen serves as a start. A term that stays well above the
-    ceiling is only estimated.
+    ceiling is only estimated. If calls are free, a few terms get a ``polish`` to further digits.
     """
     terms = terms or [Term(problem.layout)]
     if not size and problem.norm.has_fixed:
         section = Section(problem, ~problem.norm.grows, np.zeros((1, problem.dimension)))
-        found = worst_cases(section, 1.0, effort, terms, sign=sign, ceiling=ceiling)
+        found = worst_cases(section, 1.0, effort, terms, sign=sign, ceiling=ceiling, polish=polish)
         return replace(found, points=section.in_whole(found.points)[:, 0])
     found = least_seen(problem, size, terms, sign)
     if not (size and problem.dimension):
         return replace(found, converged=~found.converged)
-    # Further digits are not sought for many outputs, even if calls are free.
-    tol = tolerance_for(problem) if len(terms) <= MOST_WATCHED else problem.tol or DEFAULT_TOL
+    polish &= len(terms) <= MOST_WATCHED
+    tol = tolerance_for(problem) if polish else problem.tol or DEFAULT_TOL
     if len(terms) > 1:
         found = _monotone(problem, size, effort, terms, sign, tol)
     others = np.flatnonzero(~found.converged)

@@ -95,11 +95,10 @@ def test_a_design_with_no_bounds_but_the_pattern():
     assert result.cost == approx(worst_moments(0, 20).max(), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_random_loads_in_their_worst_pattern():
     frame = continuous(checks={"bending": {"span1": "-bar_moment/200"}}, tension_limit=None)
     random = cr.Random({"g": cr.Normal(mean=8, std=1), "q": cr.Normal(mean=20, std=4)})
-    with pytest.raises(cr.InputError, match="use hybrid_reliability"):
-        cr.reliability_index(frame, random)
     dead = -1.35 * moments(np.ones(4))[1, -1]
     live = sum(max(-1.5 * moments(own)[1, -1], 0) for own in np.eye(4))
     with pytest.warns(UserWarning, match="No check has the bending of these bars: span0, span2"):
@@ -144,3 +143,10 @@ def test_a_system_and_a_named_model_keep_their_patterns():
     system = cr.Series(beam=cr.Model(continuous(), name="beam"), other="M - 100")
     result = cr.reliability_index(system, INPUTS, method="local")
     assert result.index == approx(min(own_indices(LENGTHS).values()), rel=5e-4)
+
+
+@pytest.mark.parametrize("analysis", [cr.reliability_index, cr.failure_probability])
+def test_random_variables_alone_are_not_given_one_pattern_in_silence(analysis):
+    random = cr.Random({name: cr.Normal(mean=9, std=1) for name in INPUTS.names})
+    with pytest.raises(cr.InputError, match="use hybrid_reliability"):
+        analysis(continuous(), random)

@@ -9,9 +9,10 @@ from convexrel._models.structure import properties
 def assert_matches_differences(truss, values, *, branched=False):
     model, point = bind(truss, tuple(values)), np.array(list(values.values()), dtype=float)
     model = model.branched() if branched else model
-    steps = 1e-4 * np.eye(len(point))
+    step = 1e-6 if branched else 1e-4  # so many branches always have some kink nearby
+    steps = step * np.eye(len(point))
     ahead, behind = model.evaluate(point + steps), model.evaluate(point - steps)
-    expected = (ahead.values - behind.values).T / 2e-4
+    expected = (ahead.values - behind.values).T / (2 * step)
     columns = np.random.default_rng(0).permutation(len(expected))
     for chosen in (columns, columns[:1]):
         found = model.gradient(point, chosen.tolist(), ahead.layout)

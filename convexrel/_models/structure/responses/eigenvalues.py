@@ -1,5 +1,7 @@
 """A natural frequency or an elastic critical load factor, or the inverse of one."""
 
+import hashlib
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,11 +10,13 @@ import numpy as np
 
 from convexrel._arrays import Array, Indices
 from convexrel._models.structure.properties import Properties
+from convexrel._models.structure.property_table import PROPERTIES
 from convexrel._models.structure.responses.base import Chosen, Reader
 from convexrel._models.structure.solution.derivatives import Derivatives
 from convexrel._models.structure.solution.eigenmodes import Eigenproblem
 from convexrel._models.structure.solution.statics import Statics
 
+_MOST_KEPT = 100_000
 # Each kind as a factor times a power of the eigenvalue μ. A limit takes the inverse, which stays
 # finite and smooth where nothing is in compression.
 _OF_EIGENVALUE = {
@@ -44,6 +48,10 @@ class _Reader(Reader):
     def __init__(self, responses: Sequence[OfMode], properties: Properties) -> None:
         self._is_buckling, self._ceiling = responses[0].loading is not None, responses[0].ceiling
         self._modes = np.array([(each.loading or 0, each.mode) for each in responses])
+        keys = "span", "orientation", "normals", "springs", *PROPERTIES
+        keys = (*keys, "masses") if not self._is_buckling else keys
+        own = [properties.positions[key].ravel() for key in keys if key in properties.positions]
+        self._positions = np.concatenate(own)
         self._factor, self._power = _OF_EIGENVALUE[responses[0].kind]
 
     def values(self, statics: Statics, chosen: Chosen) -> Array:
@@ -65,9 +73,26 @@ class _Reader(Reader):
     def _eigenvalues(self, statics: Statics, chosen: Chosen) -> Array:
         if not self._is_buckling:
             _require_masses(statics)
-        problem = Eigenproblem.of(statics, is_buckling=self._is_buckling)
-        rows, modes = range(len(statics.numbers)), self._modes[chosen].tolist()
-        return np.array([[problem.modes(at, row).values[m] for at, m in modes] for row in rows])
+        loadings, modes = self._modes[chosen].T
+        found = np.empty((len(statics.numbers), len(modes)))
+        for row, loading in itertools.product(range(len(found)), np.unique(loadings).tolist()):
+            own = loadings == loading
+            found[row, own] = self._of_problem(statics, loading, row)[modes[own]]
+        return found
+
+    def _of_problem(self, statics: Statics, loading: int, row: int) -> Array:
+        """Many points share a problem, such as those that differ only in a strength."""
+        given = statics.numbers[row, self._positions]
+        if self._is_buckling:
+            given = np.append(given, statics.along("force")[loading, row])
+        key = hashlib.blake2b(given.tobytes(), person=bytes([self._is_buckling])).digest()
+        known = statics.properties.eigenvalues
+        if (values := known.get(key)) is None:
+            problem = Eigenproblem.of(statics, is_buckling=self._is_buckling)
+            values = problem.modes(loading, row).values
+            if row not in statics.errors and len(known) < _MOST_KEPT:
+                known[key] = values
+        return values
 
 
 def value_of(statics: Statics, response: OfMode) -> float:

@@ -103,7 +103,7 @@ class _Whole(Reader):
         own = [statics.numbers[:, places].ravel() for places in formula.arguments[:, chosen]]
         where = slice(None), self._loadings[chosen], self._bars[chosen]
         sections = [statics.along(kind).swapaxes(0, 1)[where] for kind in formula.sections]
-        sections = [each.reshape(-1, each.shape[-1]) for each in sections]
+        sections = [np.asfortranarray(each.reshape(-1, each.shape[-1])) for each in sections]
         starts, pieces = np.tile(self._starts[chosen], count), np.tile(self._pieces[chosen], count)
 
         def along(rows: Indices | slice, places: Array) -> Array:

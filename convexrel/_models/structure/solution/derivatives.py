@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from convexrel._arrays import Array, Indices
 from convexrel._models.structure.elements.base import Element, dot
-from convexrel._models.structure.matrices import Entries, add_to
+from convexrel._models.structure.matrices import Entries, add_to, each_times
 from convexrel._models.structure.property_table import ACTIONS, PROPERTIES
 from convexrel._models.structure.solution.complex_step import slopes
 from convexrel._models.structure.solution.statics import Statics
@@ -114,10 +114,10 @@ class Derivatives:
 
         def respond(members: Element, given: Mapping[str, Array]) -> dict[str, Array]:
             rows, of_modes = members.rows, members.mode_stiffnesses()
-            strained = np.einsum("...ra,...a", rows, given["moves"]) - members.free_deformations()
+            strained = each_times(rows, given["moves"]) - members.free_deformations()
             forces = statics.shares[loading, 0, :, None] * of_modes * strained
             found = {kind: members.along(kind, forces, given["moves"]) for kind in along}
-            return found | {"ends": members.end_loads() - np.einsum("...ra,...r", rows, forces)}
+            return found | {"ends": members.end_loads() - each_times(rows.swapaxes(-1, -2), forces)}
 
         found, positions = self._of_members(loading, statics.displacements[loading, 0], respond)
         size = self._numbers + mesh.fixed.size

@@ -20,7 +20,7 @@ from convexrel._models.structure.elements.base import Element, Shape, dot
 from convexrel._models.structure.solution.derivatives import Derivatives
 from convexrel._models.structure.solution.statics import Statics
 
-_MOST_DENSE = 400  # unknowns; with more, the Lanczos method is quicker
+_MOST_DENSE = 330  # unknowns; with more, the Lanczos method is quicker
 _TOLERANCE = 1e-11
 _NO_MODE = 1e-12  # of the greatest μ in size: what rounding leaves of 0
 

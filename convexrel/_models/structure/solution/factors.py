@@ -9,6 +9,7 @@ import scipy
 from convexrel._arrays import Array, Indices
 
 _WIDEST_BAND = 100
+_MOST_FILL = 20  # numbers in a wider band for each filled entry, up to which it is still quickest
 Solver = Callable[[Array], Array]
 
 
@@ -38,7 +39,10 @@ class Pattern:
         """A solver of (..., m, size) from the entries (m, filled)."""
         if not self._size:  # every node is held
             return lambda sides: sides
-        return self._general(entries[0]) if self.storage == np.inf else self._banded(entries)
+        if self.storage < np.inf:
+            return self._banded(entries)
+        is_full = self._size * self._width <= _MOST_FILL * len(self.rows)
+        return (self._cholesky(entries[0]) if is_full else None) or self._general(entries[0])
 
     def matrix(self, entries: Array) -> Any:
         """One sparse matrix, from its entries."""
@@ -60,6 +64,20 @@ class Pattern:
             return np.asarray(solution.T.reshape(sides.shape).take(self._ranks, axis=-1))
 
         return solve
+
+    def _cholesky(self, entries: Array) -> Solver | None:
+        """For one wide band, as a building has. There is none if rounding leaves it indefinite."""
+        lapack, rows, columns = scipy.linalg.lapack, self._ranks[self.rows], self._ranks[self.columns]
+        band, lower = np.zeros((self._size, self._width + 1)), rows >= columns
+        band[columns[lower], (rows - columns)[lower]] = entries[lower]
+        factors, failed = lapack.dpbtrf(band.T, lower=True, overwrite_ab=True)
+
+        def solve(sides: Array) -> Array:
+            ordered = sides.take(self._order, axis=-1).reshape(-1, self._size).T
+            solution = lapack.dpbtrs(factors, ordered, lower=True, overwrite_b=True)[0]
+            return np.asarray(solution.T.reshape(sides.shape).take(self._ranks, axis=-1))
+
+        return None if failed else solve
 
     def _general(self, entries: Array) -> Solver:
         options = {"SymmetricMode": True, "DiagPivotThresh": 0.0}

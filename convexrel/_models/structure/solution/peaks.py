@@ -72,7 +72,8 @@ def polynomial_at(coefficients: Array, places: Array) -> Array:
     """Polynomials (rows, coefficients) at places (..., rows). A constant has the shape (rows,)."""
     values = coefficients[:, -1]
     for at in range(coefficients.shape[1] - 2, -1, -1):
-        values = values * places + coefficients[:, at]
+        values = values * places
+        values += coefficients[:, at]
     return values
 
 

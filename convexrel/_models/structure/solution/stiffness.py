@@ -3,6 +3,7 @@
 import numpy as np
 
 from convexrel._arrays import Array
+from convexrel._models.structure.matrices import each_times
 from convexrel._models.structure.mesh import Mesh
 
 # A spring at rounding level on every node lets a mechanism be solved too, which shows its mode.
@@ -83,11 +84,11 @@ class Stiffness:
 
     def deformations(self, movements: Array) -> Array:
         """Of each mode, (..., m, bars, modes), when the nodes move by (..., m, nodes, freedoms)."""
-        return np.asarray(np.einsum("...ra,...a", self.rows, self._mesh.at_ends(movements)))
+        return each_times(self.rows, self._mesh.at_ends(movements))
 
     def balanced(self, forces: Array) -> Array:
         """The loads on the nodes that the forces of the modes, (..., m, bars, modes), balance."""
-        return self._mesh.gather(np.einsum("...ra,...r", self.rows, forces))
+        return self._mesh.gather(each_times(self.rows.swapaxes(-1, -2), forces))
 
     def solve(self, loads: Array) -> Array:
         """The movements (..., m, nodes, freedoms) under such loads, with the supports at rest."""
