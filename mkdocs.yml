@@ -47,6 +47,8 @@ nav:
       - how-to/measurements.md
       - how-to/limit-states.md
       - how-to/truss.md
+      - how-to/frame.md
+      - how-to/checks.md
       - how-to/solvers.md
       - how-to/running.md
       - how-to/bounds.md
@@ -65,6 +67,7 @@ nav:
       - methods/certificate.md
       - methods/design.md
       - methods/probability.md
+      - methods/structures.md
       - methods/models.md
       - methods/published.md
       - methods/benchmarks.md

@@ -32,7 +32,12 @@ bridge = cr.Truss(
     supports={deck[0]: "xy", deck[-1]: "y"},
     properties={
         "b": {"bottom chord": 90, "top chord": 120, "posts": 55, "diagonals": 60},
-        "t": {"bottom chord": "5*wall", "top chord": "5*wall", "posts": "3.2*wall", "diagonals": "3.2*wall"},
+        "t": {
+            "bottom chord": "5*wall",
+            "top chord": "5*wall",
+            "posts": "3.2*wall",
+            "diagonals": "3.2*wall",
+        },
         "inertia": "(b^4 - (b - 2*t)^4)/12",
         "euler": "pi^2*bar_modulus*inertia/bar_length^2",
         "slenderness": "sqrt(bar_area*fy/euler)",
@@ -70,4 +75,6 @@ if __name__ == "__main__":
     print(f"diagonal U3L4: {diagonal.utilisation:.2f} in {diagonal.check}, under")
     print("\n".join(diagonal.acting_loads))
 
-    cr.write_report("footbridge.html", result, g=bridge, inputs=inputs, title="Footbridge", require=1)
+    cr.write_report(
+        "footbridge.html", result, g=bridge, inputs=inputs, title="Footbridge", require=1
+    )

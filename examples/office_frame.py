@@ -7,9 +7,19 @@ newtons, metres and kilograms, and the data are synthetic.
 import convexrel as cr
 
 LINES, FLOORS = "ABC", [1, 2, 3, 4]
-nodes = {f"{line}{floor}": (6 * at, 3.5 * floor) for at, line in enumerate(LINES) for floor in [0, *FLOORS]}
-columns = {f"{line}{floor - 1}{floor}": (f"{line}{floor - 1}", f"{line}{floor}") for line in LINES for floor in FLOORS}
-beams = {f"{a}{b}{floor}": (f"{a}{floor}", f"{b}{floor}") for a, b in ("AB", "BC") for floor in FLOORS}
+nodes = {
+    f"{line}{floor}": (6 * at, 3.5 * floor)
+    for at, line in enumerate(LINES)
+    for floor in [0, *FLOORS]
+}
+columns = {
+    f"{line}{floor - 1}{floor}": (f"{line}{floor - 1}", f"{line}{floor}")
+    for line in LINES
+    for floor in FLOORS
+}
+beams = {
+    f"{a}{b}{floor}": (f"{a}{floor}", f"{b}{floor}") for a, b in ("AB", "BC") for floor in FLOORS
+}
 
 STRENGTH = {
     "checks": {"stress": "(abs(bar_force)/bar_area + abs(bar_moment)/W)/fy"},
@@ -61,4 +71,6 @@ if __name__ == "__main__":
     print(f"there, the first frequency is {solved.frequencies[0]:.3f} Hz")
     print(f"and the critical load factor {solved.critical_load_factors[0]:.1f}")
 
-    cr.write_report("office_frame.html", result, g=frame, inputs=inputs, title="Office frame", require=1)
+    cr.write_report(
+        "office_frame.html", result, g=frame, inputs=inputs, title="Office frame", require=1
+    )

@@ -77,7 +77,7 @@ def _worst_of(model: BoundStructure, problem: Problem, span: slice, u: Array) ->
     name = None if loading is None else model.structure.loadings[loading]
     return Utilisation(
         utilisation=max(float(found[0]), 0.0),
-        check=limit.label,
+        check="displacement " * isinstance(limit.response, AtNode) + limit.label,
         combination=None if name is None else str(name),
         nominal=max(float(found[1]), 0.0),
         point=problem.inputs._named(u),

@@ -87,11 +87,22 @@ def show_diagram(case: SolvedCase, kind: str, where: str = "", *, ax: Axes | Non
             lines[bar, 0] + share * (lines[bar, -1] - lines[bar, 0]) - sign * size * unit[bar, 0]
         )
         if (np.abs(taken - place) > np.array([0.11, 0.04]) * sketch.span).any(axis=1).all():
-            taken, text = np.vstack([taken, place]), f"{-sign * size / 10**power:.3g}".replace("-", "−")
+            taken, text = (
+                np.vstack([taken, place]),
+                f"{-sign * size / 10**power:.3g}".replace("-", "−"),
+            )
             box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.75}
             ax.text(place[0], place[1], text, ha="center", va="center", size=7, bbox=box, zorder=6)
     sketch.finish(ax, named=False)
-    return titled(ax, statics, [kind.replace("_", " ") + f" in units of 1e{power}" * bool(power), case.name, where and f"at the {where}"])
+    return titled(
+        ax,
+        statics,
+        [
+            kind.replace("_", " ") + f" in units of 1e{power}" * bool(power),
+            case.name,
+            where and f"at the {where}",
+        ],
+    )
 
 
 def mode_shape(

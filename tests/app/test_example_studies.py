@@ -72,3 +72,38 @@ def test_girder_script(capsys):
         lambda s: 0.0713936 * (1 + s * 7.5 / 49) - 0.15 * (1 - s / 10) ** 2, 0, 9
     )
     assert (ellipses, intervals) == pytest.approx((2.603907, exact), abs=3e-4)
+
+
+def test_footbridge(cli, tmp_path):
+    """The top chord at midspan governs, with the crowd everywhere and the thinnest walls."""
+    ran = cli("run", EXAMPLES / "studies/footbridge.toml", "--json", "--schedule", "members.csv")
+
+    def tube(b, t):
+        return 4 * t * 0.94 * (b - t * 0.94), (b**4 - (b - 2 * t * 0.94) ** 4) / 12
+
+    (top, inertia), bottom = tube(120, 5), tube(90, 5)[0]
+    slenderness = np.sqrt(top * 355 / (np.pi**2 * 210e3 * inertia / 3000**2))
+    phi = (1 + 0.21 * (slenderness - 0.2) + slenderness**2) / 2
+    resistance = top * 355 / (phi + np.sqrt(phi**2 - slenderness**2))
+    # The moment at midspan of each bar's weight, by the distance of its middle from a support.
+    slope, middles = np.hypot(3000, 2000), np.array([1500, 4500, 7500, 10500])
+    volumes = 3000 * (bottom * middles.sum() + top * middles[1:].sum()) + slope * top * 1500
+    volumes += slope * tube(60, 3.2)[0] * middles[1:].sum() + 2000 * tube(55, 3.2)[0] * 24000
+    on_each_node = (resistance * 2000 / 1.35 - 7.85e-9 * 9810 * volumes) / 24000
+    assert ran.json["index"] == pytest.approx((on_each_node - 24e3) / 5100, rel=1e-4)
+    assert len(ran.json["acting_loads"]) == 7
+    assert "U3L4,0.62" in (tmp_path / "members.csv").read_text("utf-8")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("script", ["footbridge.py", "office_frame.py"])
+def test_a_script_and_its_study_agree(cli, script):
+    name = script.removesuffix(".py")
+    result = runpy.run_path(EXAMPLES / script, run_name="__main__")["result"]
+    ran = cli("run", EXAMPLES / f"studies/{name}.toml", "--json")
+    assert (ran.status, ran.json["index"]) == (0, pytest.approx(result.index, rel=1e-4))
+    assert "Member schedule" in Path(f"{name}.html").read_text("utf-8")
+
+
+def test_the_office_frame_is_valid(cli):
+    assert "(safe)" in cli("check", EXAMPLES / "studies/office_frame.toml").out

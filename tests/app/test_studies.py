@@ -219,3 +219,8 @@ def test_one_side_of_a_range(cli, study):
     text = '[model]\ng = "3 - x"\n[variables]\nx = { center = 0, radius = 1 }\n'
     ran = cli("run", study(text + '[analysis]\nkind = "bounds"\nside = "lower"\n'), "--json")
     assert (ran.json["lower"], ran.json["upper"]) == (2, None)
+
+
+def test_version_1_of_a_frame(cli):
+    ran = cli("run", ROOT / "tests/fixtures/study_v1_frame.toml", "--json")
+    assert ran.json["index"] == pytest.approx(20 / (2 * 4**2 / 8) - 3)

@@ -16,6 +16,16 @@ NORMAL = cr.Random({"R": cr.Normal(mean=100, std=6), "S": cr.Normal(mean=40, std
 G = "R - 2*S"  # 20 at the centre, less 10 for each unit of η or of β
 MIXED = cr.Random({"R": cr.Normal(mean=100, std=10)}), cr.Interval("S", 40, 2)
 CORNERS = {"R": [106, 94, 106, 94] * 3, "S": [38, 38, 42, 42] * 3}
+TIE = cr.Truss(
+    [(0, 0), (1, 0)],
+    [(0, 1)],
+    area=0.5,
+    modulus="R",
+    supports={0: "xy", 1: "y"},
+    load_cases={"live": {1: ("S", 0), "pattern": True}},
+    tension_limit="R",
+    displacement_limits={1: {"x": 2}},
+)
 
 ANALYSES = {
     "index": lambda: cr.reliability_index(G, BOX),
@@ -28,6 +38,7 @@ ANALYSES = {
     "probability_by_sorm": lambda: cr.failure_probability(G, NORMAL, method="sorm"),
     "bounds": lambda: cr.response_bounds(G, BOX),
     "bounds_at_scales": lambda: cr.response_bounds(G, BOX, scale=[1, 3]),
+    "schedule": lambda: cr.member_schedule(TIE, BOX),
     "hybrid": lambda: cr.hybrid_reliability(G, *MIXED),
     "design": lambda: cr.optimize_design("A", "A*R - 2*S", BOX, {"A": (0.5, 2)}, target=3),
     "comparison": lambda: cr.compare(G, BOX, methods=["auto"], seeds=1),

@@ -17,6 +17,7 @@ from convexrel._models.structure.properties import Properties, needed
 from convexrel._models.structure.reading.slips import warn_of_unchecked_forces
 from convexrel._models.structure.responses.eigenvalues import OfMode
 from convexrel._models.structure.responses.formulas import InFormula
+from convexrel._models.structure.responses.mechanism import refuse_mechanisms
 from convexrel._models.structure.solution.derivatives import Derivatives
 from convexrel._models.structure.solution.eigenmodes import inner_freedoms
 from convexrel._models.structure.solution.statics import Statics, keys_of_statics
@@ -51,6 +52,7 @@ class BoundStructure(LimitState):
         self.checks = Checks(columns, self.properties)
         self.layout = Layout.flat("min", map(self.name_of, columns))
         self.work = self._work()
+        self._checks_mechanisms = any(each.kind is kinds.MECHANISM for each in columns)
         self._solver, self._is_first_call = _Solver(self.properties), as_checks
 
     def name_of(self, limit: Limit) -> str:
@@ -83,7 +85,10 @@ class BoundStructure(LimitState):
 
     def solve(self, points: Array) -> Statics:
         """The solution at each point, in one batch."""
-        return self._solver.solve(points)
+        statics = self._solver.solve(points)
+        if not self._checks_mechanisms:
+            statics.kept(refuse_mechanisms, lambda: refuse_mechanisms(statics))
+        return statics
 
     def identity(self) -> str:
         word = self.structure.element.noun + ("" if self.limits else " responses")

@@ -127,6 +127,6 @@ class Truss(StructureModel):
 
         Raises:
             InputError: A variable is missing, or the truss is a mechanism.
-            FailedCall: An area or a modulus is not positive.
+            FailedCall: An area or a modulus is not positive, or slack bars leave a mechanism.
         """
         return TrussResponse._of(*self._solution(point, case))

@@ -120,4 +120,6 @@ class _Planes(WorstPoints):
         rates = -np.vecdot(slopes, self._norm.extreme(-slopes) * self._norm.grows)
         rates = np.maximum(rates, np.finfo(float).tiny)
         with np.errstate(over="ignore"):
-            return sizes + (self.values[rows] - falls) / rates, (self.gaps(rows, sizes) + doubts) / rates
+            return sizes + (self.values[rows] - falls) / rates, (
+                self.gaps(rows, sizes) + doubts
+            ) / rates

@@ -90,7 +90,11 @@ def scan(mode: Mode, u: Array, axis: int, size: float, level: float, tol: float)
 
 
 def _first_steps(problem: Problem) -> int:
-    return FIRST_FREE_STEPS if problem.evaluator.model.cheap and not problem.evaluator.model.work else FIRST_STEPS
+    return (
+        FIRST_FREE_STEPS
+        if problem.evaluator.model.cheap and not problem.evaluator.model.work
+        else FIRST_STEPS
+    )
 
 
 def _grid(problem: Problem, axis: int, size: float, steps: int) -> Array:

@@ -50,7 +50,9 @@ def test_named_steps_in_any_order_with_a_check_for_some_bars(bracket):
         "side": {"tie": 1, "strut": "b"},
     }
     checks = {"buckling": {"strut": "-bar_force/resistance"}, "yield": "abs(bar_stress)/fy"}
-    truss = bracket(area="side^2", second_moment={"strut": "side^4/12"}, properties=properties, checks=checks)
+    truss = bracket(
+        area="side^2", second_moment={"strut": "side^4/12"}, properties=properties, checks=checks
+    )
     fy = np.pi**2 * 200 * (16 / 12) / 25 / 4  # which makes the slenderness 1
     used = truss.solve({"b": 2, "fy": fy, "P": 3}).utilisations
     assert used["bar strut buckling"] == approx(5 / (0.5399 * 4 * fy), rel=1e-4)

@@ -62,7 +62,11 @@ def test_each_span_has_its_own_worst_pattern(seed):
     result = cr.reliability_index(continuous(), INPUTS, seed=seed)
     assert result.components == approx(own_indices(LENGTHS), rel=5e-4)
     loads = [f"live: load along bar span{at}" for at in (0, 2, 3)]
-    assert list(result.acting_loads) == json.loads(json.dumps(result.to_dict()))["acting_loads"] == loads
+    assert (
+        list(result.acting_loads)
+        == json.loads(json.dumps(result.to_dict()))["acting_loads"]
+        == loads
+    )
     assert f"acting pattern loads: {', '.join(loads)}" in str(result)
     assert max(continuous().solve(result.design_point).utilisations.values()) == approx(1)
 
@@ -108,14 +112,24 @@ def test_random_loads_in_their_worst_pattern():
 
 def test_a_pattern_load_acts_in_solve_unless_the_point_says_otherwise():
     point = {"g": 8, "q": 20}
-    for off, loads in ({}, [40.8] * 4), ({"live: load along bar span1 acts": 0}, [40.8, 10.8, 40.8, 40.8]):
+    for off, loads in (
+        ({}, [40.8] * 4),
+        ({"live: load along bar span1 acts": 0}, [40.8, 10.8, 40.8, 40.8]),
+    ):
         solved = continuous().solve(point | off)
         assert solved.along("moment", "span2", SHARES) == approx(moments(np.array(loads))[2])
 
 
 def test_a_load_of_every_case_is_no_part_of_a_pattern(bracket):
     cases = {"live": {"tip": (0, "P"), "pattern": True}}
-    truss = bracket(loads={"tip": (0, "-G")}, load_cases=cases, displacement_limits=None, area=1, tension_limit=80, compression_limit=50)
+    truss = bracket(
+        loads={"tip": (0, "-G")},
+        load_cases=cases,
+        displacement_limits=None,
+        area=1,
+        tension_limit=80,
+        compression_limit=50,
+    )
     result = cr.reliability_index(truss, cr.Interval(["G", "P"], [27, 3], [1, 1]))
     assert result.components["live: bar strut compression"] == approx(30 - 27, rel=1e-4)
     assert result.acting_loads == ()

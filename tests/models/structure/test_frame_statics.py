@@ -67,7 +67,9 @@ def test_temperature_lack_of_fit_and_settlement(beam):
 
 def test_springs_and_their_settlement(beam):
     springs = {"a": {"rz": 50}, "b": {"y": 2}}
-    frame = beam(supports={"a": "xy"}, springs=springs, loads={"b": (0, -1)}, settlements={"b": (0, -1)})
+    frame = beam(
+        supports={"a": "xy"}, springs=springs, loads={"b": (0, -1)}, settlements={"b": (0, -1)}
+    )
     of_beam = 1 / (L**3 / (3 * EI) + L**2 / 50)
     sag = -(1 + 2 * 1) / (of_beam + 2)
     assert frame.solve().displacements["b"][1] == approx(sag)

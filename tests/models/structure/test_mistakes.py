@@ -57,3 +57,82 @@ def test_mistake_is_named(bracket, change, message):
 def test_solve_names_a_missing_variable(bracket):
     with pytest.raises(cr.InputError, match=r"load on node tip in y.*'P'"):
         bracket().solve({"A": 1})
+
+
+CASES = {"dead": {"b": (0, -1)}}
+SECTION = {"minor_second_moment": 1, "torsion_constant": 1, "shear_modulus": 1}
+IN_SPACE = SECTION | {"nodes": {"a": (0, 0, 0), "b": (4, 0, 0)}}
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"second_moment": None}, "A frame needs second_moment"),
+        ({"nodes": IN_SPACE["nodes"]}, "A frame in space needs minor_second_moment"),
+        (SECTION, "minor_second_moment has no effect in a plane frame"),
+        (IN_SPACE | {"orientation": (2, 0, 0)}, "angle to the orientation of bar ab is 0"),
+        (IN_SPACE | {"supports": {"a": "pinned", "b": "yz"}}, "is free to turn about x"),
+        ({"supports": {"a": "xy"}}, "The frame is a mechanism"),
+        ({"supports": {"a": "clamped"}}, "such as 'xy', 'fixed', 'y rz' or 'y'"),
+        ({"hinges": {"ab": "middle"}}, "hinges of bar ab: Unknown end 'middle'"),
+        ({"hinges": {"ab": "end"}, "loads": {"b": (0, 0, 1)}}, "in rz must be 0: every bar there"),
+        ({"loads": {"b": (0, 0, 1, 1)}}, r"must be \(x, y, rz\)"),
+        ({"bar_loads": {"ab": -3}}, r"The load along bar ab must be \(x, y\)"),
+        ({"springs": {"a": {"y": 3}}}, "The spring of node a in y is at a support"),
+        ({"springs": {"b": 3}}, "needs a direction"),
+        ({"springs": {"b": {"y": "-P"}}}, "The spring of node b is -1"),
+        ({"tension_only": "ab"}, "must be a list of bars and groups"),
+        ({"frequency_limit": 1}, "needs masses or a density"),
+        ({"frequency_limit": 1, "masses": {"b": "-P"}}, "The mass of node b is -1"),
+        ({"frequency_limit": 1, "density": 1, "tension_only": ["ab"]}, "has no natural frequency"),
+        ({"modes": 0}, "modes must be"),
+        ({"properties": {"P": 1}}, "P is the name of both a variable and a property"),
+        ({"properties": {"W pl": 1}}, "needs a name that a formula can use"),
+        ({"properties": {"u": "v", "v": "u"}, "area": "u"}, "would depend on itself"),
+        ({"properties": {"u": {}, "v": "2*u"}, "checks": {"c": "v"}}, "not known for bar ab"),
+        ({"checks": {"c": "bar_momnt"}}, "did you mean 'bar_moment'"),
+        ({"checks": {"c": 1}}, "must be a formula"),
+        ({"area": "bar_force"}, "Unknown variable 'bar_force'"),
+        ({"combinations": {"u": {"dead": 1}}}, "no effect without load_cases"),
+        ({"load_cases": CASES, "combinations": {"u": {"daed": 1}}}, "did you mean 'dead'"),
+        ({"load_cases": CASES, "combinations": {"u": {"dead": 1}}, "loads": {}}, "needs a factor"),
+        (
+            {"load_cases": {"dead": {"checks": {}}}, "combinations": {"u": {"dead": 1}}},
+            "only the combinations are checked",
+        ),
+        (
+            {"load_cases": CASES, "combinations": {"u": {"dead": 1, "checks": {"c": "P"}}}},
+            "Combination u: The check 'bar ab c' is given twice",
+        ),
+        ({"load_cases": {"live": {"pattern": "no"}}}, "pattern is True or False"),
+    ],
+)
+def test_mistake_in_a_frame_is_named(beam, change, message):
+    with pytest.raises((cr.InputError, cr.FailedCall), match=message):
+        frame = beam(**{"checks": {"c": "bar_moment"}} | change)
+        cr.reliability_index(frame, cr.Interval("P", 1, 0.1))
+
+
+def test_a_load_case_in_no_combination_is_warned_of(beam):
+    with pytest.warns(UserWarning, match="The load case snow is in no combination"):
+        beam(load_cases=CASES | {"snow": {}}, combinations={"u": {"dead": 1}})
+
+
+def test_a_truss_takes_no_load_along_a_bar(bracket):
+    with pytest.raises(cr.InputError, match="would bend the bars of a truss"):
+        bracket(load_cases={"snow": {"bar_loads": {"tie": (0, -1)}}})
+
+
+@pytest.mark.filterwarnings("ignore:No limit checks")
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"checks": {"own": "bar_force"}}, "the check 'bar tie own'"),
+        ({"buckling_limit": 2}, "the check 'buckling mode 1'"),
+        ({"tension_only": ["tie"]}, "a truss with tension-only bars"),
+        ({"springs": {"tip": {"x": 1}}}, "a truss with springs"),
+    ],
+)
+def test_what_cannot_be_proved_is_refused_by_name(bracket, change, message):
+    with pytest.raises(cr.InputError, match=f"certify cannot prove {message}"):
+        cr.certify(bracket(**change), cr.Interval(["A", "P"], 1, 0.1))

@@ -71,7 +71,11 @@ def test_nothing_in_compression_cannot_buckle(beam):
 def test_a_member_in_space_bends_both_ways_twists_and_stretches(beam):
     section = {"minor_second_moment": 0.2, "torsion_constant": 0.1, "shear_modulus": 80}
     frame = beam(nodes={"a": (0, 0, 0), "b": (0, 2.4, 3.2)}, density=2, modes=5, **section)
-    bending = [wave**2 / L**2 * np.sqrt(rigidity / MASS) / (2 * np.pi) for wave in (1.8751041, 4.6940911) for rigidity in (100, 40)]
+    bending = [
+        wave**2 / L**2 * np.sqrt(rigidity / MASS) / (2 * np.pi)
+        for wave in (1.8751041, 4.6940911)
+        for rigidity in (100, 40)
+    ]
     rods = [n / (4 * L) * np.sqrt(ratio / 2) for n in (1, 3, 5) for ratio in (200, 80 * 0.1 / 0.7)]
     assert frame.solve().frequencies == approx(np.sort([*bending, *rods])[:5], rel=1e-5)
 

@@ -32,7 +32,10 @@ def arguments(dimension, seed):
         "supports": {0: "fixed", 3: "pinned", 5: "fixed"},
         "springs": {3: {"rz": 300}, 4: {"x": 40}},
         "masses": {1: 0.3},
-        "loads": {1: rng.normal(size=freedoms), 4: rng.normal(size=freedoms) - 9 * np.eye(freedoms)[1]},
+        "loads": {
+            1: rng.normal(size=freedoms),
+            4: rng.normal(size=freedoms) - 9 * np.eye(freedoms)[1],
+        },
         "bar_loads": dict(enumerate(rng.normal(size=(6, dimension)) - 2 * np.eye(dimension)[1])),
         "gravity": -9 * np.eye(dimension)[1],
         "settlements": {5: 0.01 * rng.normal(size=freedoms)},
@@ -52,23 +55,43 @@ def build(given, transformation="Linear", pieces=PIECES):
         ops.node(node, *place)
     for bar, (start, end) in enumerate(given["bars"]):
         tags = [start, *range(100 * bar + 101, 100 * bar + 100 + pieces), end]
-        for tag, place in list(zip(tags, np.linspace(nodes[start], nodes[end], pieces + 1), strict=True))[1:-1]:
+        for tag, place in list(
+            zip(tags, np.linspace(nodes[start], nodes[end], pieces + 1), strict=True)
+        )[1:-1]:
             ops.node(tag, *place)
         along = (nodes[end] - nodes[start]) / np.linalg.norm(nodes[end] - nodes[start])
         area, inertia = given["area"][bar], given["second_moment"][bar]
         if dimension == 2:
-            axes, section, releases = [[-along[1], along[0]], along], [area, E, inertia], ["-release"]
+            axes, section, releases = (
+                [[-along[1], along[0]], along],
+                [area, E, inertia],
+                ["-release"],
+            )
             ops.geomTransf(transformation, bar)
         else:
             normal = np.cross(along, given["orientation"][bar])
             normal /= np.linalg.norm(normal)
             axes, releases = [np.cross(normal, along), normal, along], ["-releasez", "-releasey"]
-            section = [area, E, G, given["torsion_constant"][bar], given["minor_second_moment"][bar], inertia]
+            section = [
+                area,
+                E,
+                G,
+                given["torsion_constant"][bar],
+                given["minor_second_moment"][bar],
+                inertia,
+            ]
             ops.geomTransf(transformation, bar, *normal)
         load = np.array(axes) @ (given["bar_loads"][bar] + DENSITY * area * given["gravity"])
         for piece in range(pieces):
-            code = (piece == 0 and HINGES.get(bar) in ("start", "both")) + 2 * (piece == pieces - 1 and HINGES.get(bar) in ("end", "both"))
-            options = ["-mass", DENSITY * area, "-cMass", *(x for each in releases for x in (each, int(code)))]
+            code = (piece == 0 and HINGES.get(bar) in ("start", "both")) + 2 * (
+                piece == pieces - 1 and HINGES.get(bar) in ("end", "both")
+            )
+            options = [
+                "-mass",
+                DENSITY * area,
+                "-cMass",
+                *(x for each in releases for x in (each, int(code))),
+            ]
             tag = 100 * bar + 100 + piece
             ops.element("elasticBeamColumn", tag, *tags[piece : piece + 2], *section, bar, *options)
             ops.eleLoad("-ele", tag, "-type", "-beamUniform", *load)
@@ -113,9 +136,18 @@ def test_displacements_reactions_forces_and_frequencies(dimension, seed):
         assert solved.reactions[node] == approx(ops.nodeReaction(node), abs=1e-6)
     signs = {"force": -1, "shear": 1, "moment": -1}
     if dimension == 3:
-        signs = {"force": -1, "shear": 1, "minor_shear": 1, "torque": -1, "minor_moment": 1, "moment": -1}
+        signs = {
+            "force": -1,
+            "shear": 1,
+            "minor_shear": 1,
+            "torque": -1,
+            "minor_moment": 1,
+            "moment": -1,
+        }
     for bar in range(6):
-        theirs = np.array([ops.eleResponse(100 * bar + 100 + at, "localForce") for at in range(PIECES)])
+        theirs = np.array(
+            [ops.eleResponse(100 * bar + 100 + at, "localForce") for at in range(PIECES)]
+        )
         for column, (kind, sign) in enumerate(signs.items()):
             ours = solved.along(kind, bar, np.arange(PIECES) / PIECES)
             assert ours == approx(sign * theirs[:, column], abs=1e-6), (bar, kind)
@@ -130,6 +162,8 @@ def test_critical_load_factors(dimension):
         build(given, "PDelta", pieces)
         elastic = apply(0.0)
         softening = (elastic - apply(1e-3)) / 1e-3
-        found.append(scipy.linalg.eigh(softening + softening.T, 2 * elastic, eigvals_only=True)[:-4:-1])
+        found.append(
+            scipy.linalg.eigh(softening + softening.T, 2 * elastic, eigvals_only=True)[:-4:-1]
+        )
     theirs = 3 / np.dot([1, -6, 8], found)
     assert cr.Frame(**given).solve().critical_load_factors == approx(theirs, rel=1e-3)

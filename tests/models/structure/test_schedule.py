@@ -22,7 +22,10 @@ PORTAL = cr.Frame(
     load_cases={"roof": {"bar_loads": {"=beam": (0, "-q")}}, "wind": {"b": ("H", 0)}},
     combinations={"east": {"roof": 1, "wind": 1}, "west": {"roof": 1.2, "wind": -0.8}},
     groups={"steel": ["left", "=beam", "right"]},
-    checks={"bending": {"steel": "abs(bar_moment)/40 + abs(bar_force)/300"}, "shear": {"=beam": "abs(bar_shear)/35"}},
+    checks={
+        "bending": {"steel": "abs(bar_moment)/40 + abs(bar_force)/300"},
+        "shear": {"=beam": "abs(bar_shear)/35"},
+    },
     displacement_limits={"b": {"x": 0.08}},
     buckling_limit=5,
 )
@@ -40,11 +43,15 @@ def schedule():
 
 def test_each_row_has_the_worst_of_its_checks(schedule):
     worst = {}
-    for corner, case in itertools.product(itertools.product(*zip(INPUTS.lower, INPUTS.upper, strict=True)), ["east", "west"]):
-        for name, used in PORTAL.solve(dict(zip(INPUTS.names, corner, strict=True)), case).utilisations.items():
+    for corner, case in itertools.product(
+        itertools.product(*zip(INPUTS.lower, INPUTS.upper, strict=True)), ["east", "west"]
+    ):
+        for name, used in PORTAL.solve(
+            dict(zip(INPUTS.names, corner, strict=True)), case
+        ).utilisations.items():
             kind, subject, check = name.removeprefix(f"{case}: ").split()
             subject = {"bar": subject, "node": "node b x", "buckling": kind}[kind]
-            check = "buckling" if kind == "buckling" else check
+            check = {"bar": check, "node": f"displacement {check}", "buckling": kind}[kind]
             worst[subject] = max(worst.get(subject, (0,)), (used, check, case))
     rows = schedule.members | schedule.others
     assert np.isnan(rows.pop("tie").utilisation)
@@ -59,7 +66,14 @@ def test_as_csv_and_as_text(schedule, tmp_path):
     text = schedule.to_csv(tmp_path / "members.csv")
     assert (tmp_path / "members.csv").read_text("utf-8") == text
     rows = list(csv.DictReader(io.StringIO(text)))
-    assert [row["member"] for row in rows] == ["left", "'=beam", "right", "tie", "node b x", "buckling"]
+    assert [row["member"] for row in rows] == [
+        "left",
+        "'=beam",
+        "right",
+        "tie",
+        "node b x",
+        "buckling",
+    ]
     assert float(rows[0]["utilisation"]) == schedule.members["left"].utilisation
     assert rows[3]["utilisation"] == ""
     assert f"{schedule.members['left'].utilisation:.3f}" in str(schedule).splitlines()[1]

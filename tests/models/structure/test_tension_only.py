@@ -59,7 +59,9 @@ def test_a_mechanism_is_a_failure_that_the_search_finds_among_many_variables():
     inputs = cr.Interval(lifts, 0, 1)
     result = cr.reliability_index(deck, inputs)
     assert (result.index, result.governing) == (approx(1.5), "mechanism")
-    assert deck.solve(dict.fromkeys(lifts, 2)).utilisations["mechanism"] == np.inf
+    assert deck.solve(result.design_point).forces["stay"] == approx(0, abs=1e-6)
+    with pytest.raises(cr.FailedCall, match="Bar stay goes slack, which leaves a mechanism"):
+        deck.solve(dict.fromkeys(lifts, 2))
     assert cr.member_schedule(deck, inputs).others["mechanism"].utilisation == 0
     assert cr.member_schedule(deck, inputs, scale=2).others["mechanism"].utilisation == np.inf
 

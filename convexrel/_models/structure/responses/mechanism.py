@@ -15,6 +15,7 @@ import scipy
 
 from convexrel._arrays import Array, Indices
 from convexrel._errors import FailedCall
+from convexrel._models.structure.description import in_loading
 from convexrel._models.structure.elements.base import Element, dot
 from convexrel._models.structure.properties import Properties
 from convexrel._models.structure.responses.base import Chosen, Reader
@@ -22,6 +23,7 @@ from convexrel._models.structure.solution.derivatives import Derivatives
 from convexrel._models.structure.solution.statics import Statics
 
 _UNBOUNDED = 3  # the status of `linprog`
+_CARRIED = 1e-6  # of the greatest force: more than a slack bar carries unless nothing else can
 
 
 class Slackness(NamedTuple):
@@ -76,6 +78,22 @@ class _Reader(Reader):
         if margin is None and self._keeps_shape and row not in statics.errors:
             self._cannot_collapse = True
         return margin
+
+
+def refuse_mechanisms(statics: Statics) -> None:
+    """Record an error wherever the loads move a mechanism, for a model with no check of that."""
+    if not statics.mesh.tension_only.any():
+        return
+    forces = statics.forces[..., 0]
+    pushed = np.where(statics.shares < 1, -forces, 0.0).max(axis=-1)
+    for loading, row in np.argwhere(pushed > _CARRIED * np.abs(forces).max(axis=-1)).tolist():
+        margin = None if row in statics.errors else _solve(statics, loading, row)
+        if margin and margin.tension < 0:
+            bar = statics.mesh.bars[
+                np.where(statics.shares < 1, forces, 0.0)[loading, row].argmin()
+            ]
+            text = f"Bar {bar} goes slack, which leaves a mechanism that the loads move."
+            statics.errors[row] = FailedCall(in_loading(statics.structure.loadings[loading], text))
 
 
 def _work(forces: Array, members: Element, given: Mapping[str, Array]) -> dict[str, Array]:

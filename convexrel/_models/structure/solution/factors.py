@@ -67,7 +67,11 @@ class Pattern:
 
     def _cholesky(self, entries: Array) -> Solver | None:
         """For one wide band, as a building has. There is none if rounding leaves it indefinite."""
-        lapack, rows, columns = scipy.linalg.lapack, self._ranks[self.rows], self._ranks[self.columns]
+        lapack, rows, columns = (
+            scipy.linalg.lapack,
+            self._ranks[self.rows],
+            self._ranks[self.columns],
+        )
         band, lower = np.zeros((self._size, self._width + 1)), rows >= columns
         band[columns[lower], (rows - columns)[lower]] = entries[lower]
         factors, failed = lapack.dpbtrf(band.T, lower=True, overwrite_ab=True)

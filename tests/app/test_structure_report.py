@@ -85,3 +85,71 @@ def test_failed_calls_beyond_the_index_bring_no_caution():
     assert verdict_on(result, (INPUTS,)).cautions == ()
     (caution,) = verdict_on(result, (INPUTS,), failed_call_is_failure=True).cautions
     assert "counted as failure" in caution
+
+
+def words_of(path):
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", path.read_text("utf-8"))).split())
+
+
+def post(**changes):
+    """A cantilever of height 4 and EI = 100, whose Euler load is 15.42."""
+    return cr.Frame(
+        {"foot": (0, 0), "<top>": (0, 4)},
+        {"post": ("foot", "<top>")},
+        area=2,
+        modulus=200,
+        second_moment=0.5,
+        supports={"foot": "fixed"},
+        masses={"<top>": 3},
+        load_cases={
+            "dead": {"<top>": (0, "-P/20")},
+            "wind": {"bar_loads": {"post": (0.5, 0)}, "pattern": True},
+        },
+        combinations={"storm": {"dead": 1, "wind": 1.5}},
+        checks={"bending": "abs(bar_moment)/10 - bar_force/8"},
+        **changes,
+    )
+
+
+@pytest.mark.parametrize(("limit", "least", "is_cautioned"), [(4, 7.71, True), (4, 14.0, False)])
+def test_a_frame_has_its_schedule_first_and_then_its_modes(limit, least, is_cautioned, tmp_path):
+    g, inputs = (
+        post(buckling_limit=limit, frequency_limit=0.1),
+        INPUTS if is_cautioned else cr.Interval("P", 20, 2),
+    )
+    cr.write_report(tmp_path / "r.html", cr.reliability_index(g, inputs), g=g, inputs=inputs)
+    head, rest = words_of(tmp_path / "r.html").split("Model and inputs")
+    assert (
+        f"critical load factor is {least} under storm at the worst point" in head
+    ) == is_cautioned
+    nominal, worst = (0.6 + load / 160 for load in (inputs.center[0], inputs.upper[0]))
+    shown = re.search(r"post bending storm (\S+) (\S+)", head).groups()
+    assert list(map(float, shown)) == pytest.approx([nominal, worst], abs=6e-4)
+    assert f"buckling storm {limit * inputs.center[0] / 20 / 15.421:.3f}" in head
+    assert "combination dead wind storm 1 1.5" in rest
+    assert "load along all bars (0.5, 0) A pattern" in rest
+    assert (
+        f"1 {np.sqrt(3 * 100 / 64 / 3) / (2 * np.pi):.4g}" in rest.split("Natural frequencies")[1]
+    )
+    assert "<top>" not in (tmp_path / "r.html").read_text("utf-8")
+
+
+def test_a_moment_is_drawn_on_the_side_in_tension(ax):
+    cr.plot.diagram(post(), {"P": 30}, ax=ax)
+    outline = ax.lines[0].get_xydata()[:-1]
+    assert outline[:, 0] / outline[0, 0] == pytest.approx((1 - outline[:, 1] / 4) ** 2)
+    assert outline[0, 0] < 0
+    assert [text.get_text() for text in ax.texts] == ["−6"]
+
+
+def test_a_mode_shape_is_the_true_curve(ax):
+    cr.plot.mode_shape(post(), {"P": 30}, "buckling", ax=ax)
+    x, y = ax.lines[1].get_xydata()[:-1].T
+    assert x / x[-1] == pytest.approx(1 - np.cos(np.pi * y / 8), abs=1e-6)
+    assert "critical load factor 10.28" in ax.get_title("left")
+
+
+def test_a_schedule_colours_the_members(ax):
+    g = bracket(loads=SNOW)
+    cr.plot.schedule(cr.member_schedule(g, INPUTS), INPUTS, g, ax=ax)
+    assert ax.collections[0].get_array().tolist() == pytest.approx([160 / 300, 200 / 225])

@@ -1,7 +1,7 @@
 """The index of an office frame by `Frame`, and by two other solvers as opaque functions.
 
 The plane frame has 3 bays and 12 storeys, and each of its 84 members a modulus of its own.
-`python benchmarks/frames.py` runs all the rows, each in a process of its own; the last is a space
+`python benchmarks/frame_solvers.py` runs all the rows, each in a process of its own; the last is a space
 frame of about 2,000 members. Name some of them to run only those.
 """
 
@@ -21,12 +21,19 @@ COLUMNS = {f"c{i}_{j}": (f"n{i}_{j - 1}", f"n{i}_{j}") for j in FLOORS for i in 
 BEAMS = {f"b{i}_{j}": (f"n{i}_{j}", f"n{i + 1}_{j}") for j in FLOORS for i in range(BAYS)}
 BARS = COLUMNS | BEAMS
 FLOOR = {bar: int(bar.split("_")[1]) for bar in BARS}
-DEPTH = np.array([0.3 + 0.022 * (STOREYS - FLOOR[bar]) if bar in COLUMNS else 0.402 for bar in BARS])
+DEPTH = np.array(
+    [0.3 + 0.022 * (STOREYS - FLOOR[bar]) if bar in COLUMNS else 0.402 for bar in BARS]
+)
 AREA, INERTIA, ELASTIC = 0.055 * DEPTH**2, 0.0095 * DEPTH**4, 0.019 * DEPTH**3
 COMBINATIONS = {"east": {"floors": 1, "wind": 1}, "west": {"floors": 1.2, "wind": -0.8}}
 INPUTS = cr.Mixed(
     cr.Interval([f"q{j}" for j in FLOORS], 30e3, 5e3),
-    cr.Ellipsoid([f"H{j}" for j in FLOORS], 2e4, 7e3, correlation=0.6 ** abs(np.subtract.outer(FLOORS, FLOORS))),
+    cr.Ellipsoid(
+        [f"H{j}" for j in FLOORS],
+        2e4,
+        7e3,
+        correlation=0.6 ** abs(np.subtract.outer(FLOORS, FLOORS)),
+    ),
     cr.Interval([f"E_{bar}" for bar in BARS], 210e9, 21e9),
     cr.Interval("fy", 355e6, 15e6),
 )
@@ -137,7 +144,12 @@ def space_frame(bays=6, storeys=15):
     """Ten combinations of dead load, live load and wind from eight sides, and 20 variables."""
     grid = [(i, j) for i in range(bays + 1) for j in range(bays + 1)]
     nodes = {(i, j, k): (6 * i, 5 * j, 3.5 * k) for k in range(storeys + 1) for i, j in grid}
-    pairs = [(a, tuple(np.subtract(a, step).tolist())) for a in nodes for step in np.eye(3, dtype=int) if a[2]]
+    pairs = [
+        (a, tuple(np.subtract(a, step).tolist()))
+        for a in nodes
+        for step in np.eye(3, dtype=int)
+        if a[2]
+    ]
     bars = dict(enumerate((b, a) for a, b in pairs if b in nodes))
     zone = {bar: 5 * (end[2] - 1) // storeys for bar, (_, end) in bars.items()}
     beams = [bar for bar, (start, end) in bars.items() if start[2] == end[2]]
@@ -145,7 +157,12 @@ def space_frame(bays=6, storeys=15):
     winds = {f"wind {at}": np.pi * at / 4 for at in range(8)}
     combinations = {"gravity": {"dead": 1.35, "live": 1.5}, "empty": {"dead": 1.35, "x": 1.5}}
     for name, angle in winds.items():
-        combinations[name] = {"dead": 1.35, "live": 1.05, "x": 1.5 * np.cos(angle), "y": 1.5 * np.sin(angle)}
+        combinations[name] = {
+            "dead": 1.35,
+            "live": 1.05,
+            "x": 1.5 * np.cos(angle),
+            "y": 1.5 * np.sin(angle),
+        }
     frame = cr.Frame(
         nodes,
         bars,
@@ -185,9 +202,14 @@ def measure(name):
     start = time.perf_counter()
     g, inputs = ROWS[name]()
     result = cr.reliability_index(g, inputs, progress=False)
-    seconds, memory = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    seconds, memory = (
+        time.perf_counter() - start,
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss,
+    )
     solved = len(result.components) - len(result.estimated_components)
-    print(f"| {name} | {result.index:.5f} | {solved} | {result.calls:,} | {seconds:.1f} s | {memory / 1024:.0f} MB |")
+    print(
+        f"| {name} | {result.index:.5f} | {solved} | {result.calls:,} | {seconds:.1f} s | {memory / 1024:.0f} MB |"
+    )
 
 
 if __name__ == "__main__":
