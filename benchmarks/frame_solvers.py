@@ -1,8 +1,8 @@
 """The index of an office frame by `Frame`, and by two other solvers as opaque functions.
 
 The plane frame has 3 bays and 12 storeys, and each of its 84 members a modulus of its own.
-`python benchmarks/frame_solvers.py` runs all the rows, each in a process of its own; the last is a space
-frame of about 2,000 members. Name some of them to run only those.
+Each row runs in a process of its own, and the last is a space frame of about 2,000 members. Name
+some rows to run only those.
 """
 
 import resource
@@ -202,14 +202,13 @@ def measure(name):
     start = time.perf_counter()
     g, inputs = ROWS[name]()
     result = cr.reliability_index(g, inputs, progress=False)
-    seconds, memory = (
-        time.perf_counter() - start,
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss,
-    )
+    seconds = time.perf_counter() - start
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     solved = len(result.components) - len(result.estimated_components)
-    print(
-        f"| {name} | {result.index:.5f} | {solved} | {result.calls:,} | {seconds:.1f} s | {memory / 1024:.0f} MB |"
+    cells = (
+        f"{result.index:.4f} | {solved} | {result.calls:,} | {seconds:.1f} s | {megabytes:.0f} MB"
     )
+    print(f"| {name} | {cells} |")
 
 
 if __name__ == "__main__":

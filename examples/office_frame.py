@@ -1,4 +1,4 @@
-"""A steel sway frame of two bays and four storeys, with stress, drift, frequency and buckling limits.
+"""A steel sway frame of four storeys, with stress, drift, frequency and buckling limits.
 
 The live load may stand on any of the beams, and the wind may come from either side. Units are
 newtons, metres and kilograms, and the data are synthetic.

@@ -52,7 +52,8 @@ class Node(NamedTuple):
     """One operation on earlier nodes.
 
     ``op`` is the name of a sympy class, "where" (condition, then, otherwise), "pick" (number of
-    the piece, stride, terms), "number" with its ``value``, or "variable", whose ``value`` is its column.
+    the piece, stride, terms), "number" with its ``value``, or "variable", whose ``value`` is its
+    column.
     """
 
     op: str

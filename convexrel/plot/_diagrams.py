@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from convexrel._arrays import Array
 from convexrel._errors import InputError, unknown_name, whole_number
 from convexrel._models.binding import G
 from convexrel._models.structure.cases import SolvedCase
 from convexrel._models.structure.reading.structure import require_vibration
 from convexrel._models.structure.responses.eigenvalues import OfMode, value_of
 from convexrel._models.structure.solution.eigenmodes import Eigenproblem
-from convexrel._models.structure.solution.peaks import greatest_of
+from convexrel._models.structure.solution.peaks import extremes, greatest_of
 from convexrel._models.structure.solution.statics import Statics
 from convexrel._results.schedule import MemberSchedule
 from convexrel._uncertainty.base import Uncertainty
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
 _LABELLED = 0.25  # of the greatest value: smaller ones would crowd the drawing
 _UNIFORM = 0.05  # a value that changes less along its member is written at the middle
+_LABEL_SIZE = np.array([0.08, 0.04])  # its width and height, as shares of the structure
 _ROUND_OFF = 1e-9
 
 
@@ -59,8 +61,7 @@ def show_diagram(case: SolvedCase, kind: str, where: str = "", *, ax: Axes | Non
     ax, polynomials = axes(ax), case.along(kind)
     from matplotlib.collections import PolyCollection
 
-    tops = [greatest_of(sign * polynomials) for sign in (1, -1)]
-    largest = max(float(values.max()) for values, _ in tops)
+    largest = float(np.abs(extremes(polynomials)).max())
     reach = min(1.5 * sketch.visible, 0.3 * float(np.median(statics.members.length)))
     scale = reach / (largest or 1.0) * (-1 if kind.endswith("moment") else 1)
     prefix, lines = "minor_" * kind.startswith("minor_"), sketch.between(sketch.nodes)
@@ -73,36 +74,28 @@ def show_diagram(case: SolvedCase, kind: str, where: str = "", *, ax: Axes | Non
             ax.add_collection(PolyCollection(list(outlines), **style))  # type: ignore[arg-type]
     sketch.draw_lines(ax, lines + values[..., None] * unit, color=GREY, lw=0.6)
     sketch.draw_lines(ax, lines, color=INK, lw=1.1)
-    least = largest * (_LABELLED if len(lines) <= NAMED_BARS else 1 - _ROUND_OFF)
-    taken, power = np.empty((0, 2)), 3 * math.floor(math.log10(largest or 1.0) / 3)
-    labels = [
-        (-v, sign, bar, at[bar])
-        for sign, (own, at) in zip((1, -1), tops, strict=True)
-        for bar, v in enumerate(own)
-    ]
-    for size, sign, bar, share in (each for each in sorted(labels) if 0 < -each[0] >= least):
-        if np.ptp(values[bar]) < _UNIFORM * -size:
-            share = 0.5
-        place = (
-            lines[bar, 0] + share * (lines[bar, -1] - lines[bar, 0]) - sign * size * unit[bar, 0]
-        )
-        if (np.abs(taken - place) > np.array([0.11, 0.04]) * sketch.span).any(axis=1).all():
-            taken, text = (
-                np.vstack([taken, place]),
-                f"{-sign * size / 10**power:.3g}".replace("-", "−"),
-            )
-            box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.75}
-            ax.text(place[0], place[1], text, ha="center", va="center", size=7, bbox=box, zorder=6)
+    power = 3 * math.floor(math.log10(largest or 1.0) / 3)
+    _write_peaks(ax, sketch, polynomials / 10**power, unit[:, 0] * 10**power)
     sketch.finish(ax, named=False)
-    return titled(
-        ax,
-        statics,
-        [
-            kind.replace("_", " ") + f" in units of 1e{power}" * bool(power),
-            case.name,
-            where and f"at the {where}",
-        ],
-    )
+    subject = kind.replace("_", " ") + f" in units of 1e{power}" * bool(power)
+    return titled(ax, statics, [subject, case.name, where and f"at the {where}"])
+
+
+def _write_peaks(ax: Axes, sketch: Sketch, polynomials: Array, unit: Array) -> None:
+    """The greatest values first, and each only where there is room. ``unit`` draws a value of 1."""
+    tops, shares = greatest_of(np.vstack([polynomials, -polynomials]))
+    least = tops.max() * (_LABELLED if len(unit) <= NAMED_BARS else 1 - _ROUND_OFF)
+    ranges, taken = np.ptp(extremes(polynomials), axis=0), np.empty((0, 2))
+    box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.75}
+    for at in np.argsort(-tops)[: np.count_nonzero((tops >= least) & (tops > 0))].tolist():
+        is_least, bar = divmod(at, len(unit))
+        start, end = sketch.nodes[sketch.mesh.ends[bar]]
+        share = 0.5 if ranges[bar] < _UNIFORM * tops[at] else shares[at]
+        value = -tops[at] if is_least else tops[at]
+        place = start + share * (end - start) + value * unit[bar]
+        if (np.abs(taken - place) > _LABEL_SIZE * sketch.span).any(axis=1).all():
+            taken, text = np.vstack([taken, place]), f"{value:.3g}".replace("-", "−")
+            ax.text(place[0], place[1], text, ha="center", va="center", size=7, bbox=box, zorder=6)
 
 
 def mode_shape(

@@ -60,9 +60,9 @@ def sized_truss(
     case: object = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The designed truss or frame at its design point: widths show the areas, colours the utilisation.
+    """The designed truss or frame at its design point.
 
-    The arguments are as for `truss`.
+    Widths show the areas, and colours the utilisation. The arguments are as for `truss`.
     """
     expect(result, DesignResult)
     where, point = list(points_of(result, inputs).items())[-1]

@@ -76,9 +76,9 @@ def draw_case(
     moves = sketch.between(at_nodes)
     for prefix in () if statics.members.is_uniform else statics.members.across():
         moves += sketch.sideways(case.along(f"{prefix}deflection"), prefix)
-    if magnify := sketch.factor(moves, magnify):
+    if factor := sketch.factor(moves, magnify):
         sketch.draw_lines(ax, lines, color=GREY, lw=0.5, ls="--", label="unloaded")
-    lines, nodes = lines + magnify * moves, sketch.nodes + magnify * at_nodes
+    lines, nodes = lines + factor * moves, sketch.nodes + factor * at_nodes
     if case.of_bars:
         used = np.full(len(lines), np.nan)
         used[list(case.of_bars)] = [check.utilisation for check in case.of_bars.values()]
@@ -91,7 +91,7 @@ def draw_case(
     draw_loads(ax, nodes, case.action("loads")[:, mesh.translations] @ sketch.view.T, arrow)
     if "bar_loads" in statics.values:
         draw_line_loads(ax, lines, case.action("bar_loads") @ sketch.view.T, arrow / 2)
-    return magnify
+    return factor
 
 
 def colour_by_utilisation(ax: Axes, sketch: Sketch, bars: Array, used: Array) -> None:

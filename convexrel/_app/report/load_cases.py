@@ -20,6 +20,11 @@ from convexrel.plot._structures import show_case
 _DIGITS = 4  # of the greatest number in a column
 _NEGLIGIBLE = 1e-9  # of the greatest force times the length: a moment that is only round-off
 FULLY_USED = 0.9995  # which is printed as 1.000
+_DIAGRAMS = {
+    "force": "The axial force, with tension positive.",
+    "moment": "The bending moment, on the side in tension.",
+    "minor_moment": "The bending moment about the minor axis, on the side in tension.",
+}
 # A loading at each point, by the point's name.
 _States = Mapping[str, SolvedCase]
 
@@ -88,10 +93,7 @@ def _kinds(case: SolvedCase) -> list[str]:
 
 def _diagrams(case: SolvedCase, where: str) -> Iterator[Figure]:
     for kind in () if case.statics.members.is_uniform else _kinds(case):
-        if kind.endswith(("force", "moment")):
-            caption = "The axial force, with tension positive."
-            if kind != "force":
-                caption = f"The bending {kind.replace('minor_moment', 'moment about the minor axis')}, on the side in tension."
+        if caption := _DIAGRAMS.get(kind):
             yield figure_of(partial(show_diagram, case, kind, where), caption, 4.8)
 
 
@@ -117,7 +119,7 @@ def _other_actions(case: SolvedCase) -> Iterator[Table]:
 def _largest(case: SolvedCase, kind: str) -> Array:
     """The value of greatest size along each member."""
     least, most = extremes(case.along(kind))
-    return np.where(most >= -least, most, least)
+    return np.asarray(np.where(most >= -least, most, least))
 
 
 def _bars(states: _States) -> Table:
@@ -135,7 +137,7 @@ def _bars(states: _States) -> Table:
         named = "The check is the bar's most utilised, and"
         if is_truss and not np.isnan(capacities).all():
             kinds["capacity"] = _numbers(capacities)
-            named = "The capacity is the limiting or Euler stress of the bar's most utilised check, which"
+            named = "The capacity is the limiting or Euler stress of the most utilised check, which"
         kinds["utilisation"] = [list(map(_utilisation, each)) for each in checks]
         note += f" {named} is named for the {[*states][-1]}."
         if len(states) > 1:

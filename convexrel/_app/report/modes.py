@@ -46,11 +46,11 @@ def second_order_caution(model: LimitState, points: Mapping[str, Array]) -> Iter
     ]
     factor, where, name = min(factors, default=(math.inf, "", ""))
     if factor < _FIRST_ORDER:
+        under = f" under {name}" if name else ""
         yield (
-            f"the elastic critical load factor is {factor:.3g}{f' under {name}' * bool(name)} at the "
-            f"{where}. Below {_FIRST_ORDER:g}, second-order effects matter, and this first-order "
-            "analysis leaves them out. Amplify the sway moments in the checks, or use a solver "
-            "that has them."
+            f"the elastic critical load factor is {factor:.3g}{under} at the {where}. Below "
+            f"{_FIRST_ORDER:g}, second-order effects matter, and this first-order analysis leaves "
+            "them out. Amplify the sway moments in the checks, or use a solver that has them."
         )
 
 

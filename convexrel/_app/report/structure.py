@@ -12,8 +12,8 @@ from convexrel._models.structure.limit_state import BoundStructure
 from convexrel._models.structure.limits import Limit
 from convexrel._models.structure.mesh import Mesh
 from convexrel._models.structure.property_table import PROPERTIES, USERS
-from convexrel._models.structure.quantities import Quantity
 from convexrel._models.structure.responses.formulas import InFormula
+from convexrel._models.structure.values.quantities import Quantity
 
 _HINGES = np.array([["", "end"], ["start", "both"]])
 
@@ -119,27 +119,20 @@ def _limits(model: BoundStructure) -> Iterator[list[str]]:
     """Those with the same bound in the same loadings share a row."""
     loadings, alike = defaultdict(list), defaultdict(list)
     for limit in model.limits:
+        title, bound = limit.kind.title, limit.bound
+        if isinstance(limit.response, InFormula):
+            title, bound = f"check {limit.label}, at most 1", limit.response.formula
         if limit.kind not in (kinds.EULER, kinds.MECHANISM):
-            is_formula = isinstance(response := limit.response, InFormula)
-            value = response.formula if isinstance(response, InFormula) else limit.bound
-            title = f"check {limit.label}, at most 1" if is_formula else limit.kind.title
-            loadings[title, text_of(value), _subject(limit)].append(response.loading)
+            loadings[title, text_of(bound), _subject(limit)].append(limit.response.loading)
     names = model.structure.loadings
     for (title, value, subject), own in loadings.items():
-        is_everywhere = None in own or len(set(own)) == len(names)
-        where = (
-            ""
-            if is_everywhere
-            else f" in {', '.join(str(names[at or 0]) for at in dict.fromkeys(own))}"
-        )
+        some = [str(names[at]) for at in dict.fromkeys(own) if at is not None]
+        where = f" in {', '.join(some)}" if 0 < len(some) < len(names) else ""
         alike[title + where, value].append(subject)
     for (title, value), subjects in alike.items():
-        is_bars = isinstance(subjects[0], int)
-        yield [
-            title,
-            _in_few_words(model.mesh, set(subjects)) if is_bars else ", ".join(map(str, subjects)),
-            value,
-        ]  # type: ignore[arg-type]
+        bars = {subject for subject in subjects if isinstance(subject, int)}
+        of = _in_few_words(model.mesh, bars) if bars else ", ".join(map(str, subjects))
+        yield [title, of, value]
 
 
 def _subject(limit: Limit) -> int | str:
@@ -151,11 +144,8 @@ def _subject(limit: Limit) -> int | str:
 def _case(structure: Structure, case: int) -> Iterator[Table]:
     loads = _at_nodes(structure.mesh, "load", structure.in_case("loads", case))
     if rows := [*loads, *actions_in(structure, case)]:
-        name, sizes = (
-            structure.cases[case],
-            {key: len(structure.in_case(key, 0)) for key, _ in structure.switch_of},
-        )
-        is_pattern = any(entry // sizes[key] == case for key, entry in structure.switch_of)
+        name, switched = structure.cases[case], structure.switch_of
+        is_pattern = any(at // len(structure.in_case(key, case)) == case for key, at in switched)
         note = "A pattern: the load on each node and bar acts or does not, whichever is worse."
         caption = "Loads in every case" if name is None else f"Load case {name}"
         yield Table(caption, ["action", "on", "value"], rows, note * is_pattern, 2)
@@ -167,8 +157,8 @@ def _at_nodes(mesh: Mesh, label: str, quantities: Sequence[Quantity]) -> Iterato
         node, freedom = divmod(at, len(mesh.freedoms))
         if quantity.value != 0:
             sharing[mesh.freedoms[freedom], text_of(quantity)].append(str(mesh.nodes[node]))
-    for (freedom, value), nodes in sharing.items():
-        yield [label, f"{_some('node', nodes)} in {freedom}", value]
+    for (direction, value), nodes in sharing.items():
+        yield [label, f"{_some('node', nodes)} in {direction}", value]
 
 
 def _vectors(mesh: Mesh, components: Sequence[Quantity]) -> Iterator[tuple[str, str]]:

@@ -10,7 +10,7 @@ from convexrel._certificate.program import Term
 from convexrel._certificate.truss.monomials import Monomial
 from convexrel._certificate.truss.responses import Requirement
 from convexrel._models.structure.limit_state import BoundStructure
-from convexrel._models.structure.quantities import Quantity, read_formula
+from convexrel._models.structure.values.quantities import Quantity, read_formula
 
 
 class QuantityTerms:

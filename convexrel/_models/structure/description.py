@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from convexrel._errors import InputError
 from convexrel._models.structure.mesh import Mesh
 from convexrel._models.structure.property_table import ACTIONS, PROPERTIES, USERS
-from convexrel._models.structure.quantities import Quantity
+from convexrel._models.structure.values.quantities import Quantity
 
 if TYPE_CHECKING:
     from convexrel._models.structure.elements.base import Element

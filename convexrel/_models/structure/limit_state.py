@@ -8,12 +8,11 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._models.base import LimitState, Outcome
-from convexrel._models.layout import Layout
+from convexrel._models.layout import Combine, Layout
 from convexrel._models.structure import limits as kinds
 from convexrel._models.structure.description import Structure, in_loading
 from convexrel._models.structure.identity import digest
 from convexrel._models.structure.limits import Checks, Limit, Measure
-from convexrel._models.structure.properties import Properties, needed
 from convexrel._models.structure.reading.slips import warn_of_unchecked_forces
 from convexrel._models.structure.responses.eigenvalues import OfMode
 from convexrel._models.structure.responses.formulas import InFormula
@@ -21,6 +20,7 @@ from convexrel._models.structure.responses.mechanism import refuse_mechanisms
 from convexrel._models.structure.solution.derivatives import Derivatives
 from convexrel._models.structure.solution.eigenmodes import inner_freedoms
 from convexrel._models.structure.solution.statics import Statics, keys_of_statics
+from convexrel._models.structure.values.properties import Properties, needed
 
 _NUMBERS_IN_A_BATCH = 300_000
 _MOST_BRANCHES = 20_000  # with more, they cost more time than the search's random points do
@@ -99,9 +99,12 @@ class BoundStructure(LimitState):
 
     @cached_property
     def _branched(self) -> "BoundStructure | None":
-        formulas = {c.response.formula.value: c.response for c in self.columns if _is_formula(c)}  # type: ignore[attr-defined]
+        responses = [
+            c.response if isinstance(c.response, InFormula) else None for c in self.columns
+        ]
+        formulas = {each.formula.value: each for each in responses if each}
         counts = {text: each.count_branches(self.properties) for text, each in formulas.items()}
-        widths = [counts[c.response.formula.value] if _is_formula(c) else 1 for c in self.columns]  # type: ignore[attr-defined]
+        widths = [counts[each.formula.value] if each else 1 for each in responses]
         if not len(widths) < sum(widths) <= _MOST_BRANCHES:
             return None
         return _Branches(self, widths)
@@ -134,21 +137,17 @@ class BoundStructure(LimitState):
         return outcome
 
 
-def _is_formula(column: Limit) -> bool:
-    return isinstance(column.response, InFormula)
-
-
 class _Branches(BoundStructure):
     """The same checks, with a column for each smooth branch of a formula."""
 
     def __init__(self, whole: BoundStructure, widths: list[int]) -> None:
         vars(self).update(vars(whole), _branched=None, _is_first_call=False)
         columns, parts = [], []
+        combine: Combine = "min" if whole.limits else "max"
         for column, part, width in zip(whole.columns, whole.layout.parts, widths, strict=True):
             if width > 1 and isinstance(response := column.response, InFormula):
                 own = [response._replace(branch=at) for at in range(width)]
                 columns += [column._replace(response=each) for each in own]
-                combine = "min" if whole.limits else "max"
                 parts.append(Layout(part.name, combine, (Layout(""),) * width))
             else:
                 columns.append(column)

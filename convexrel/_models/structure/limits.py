@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convexrel._arrays import Array, Indices
-from convexrel._models.structure.euler import euler_load
-from convexrel._models.structure.properties import Properties
+from convexrel._models.structure.elements.euler import euler_load
 from convexrel._models.structure.property_table import PROPERTIES
-from convexrel._models.structure.quantities import Quantity
 from convexrel._models.structure.responses.base import Response, Responses
 from convexrel._models.structure.solution.complex_step import slopes
 from convexrel._models.structure.solution.derivatives import Derivatives
 from convexrel._models.structure.solution.statics import Statics
+from convexrel._models.structure.values.properties import Properties
+from convexrel._models.structure.values.quantities import Quantity
 
 # From a limit's "response" and "bound" and its bar's properties, its demand and its capacity.
 # It must hold for complex numbers, and for the terms of a proof, which bring their own "pi".

@@ -9,12 +9,12 @@ from convexrel._models.base import LimitState, ModelSpecification
 from convexrel._models.structure.description import Structure
 from convexrel._models.structure.limit_state import BoundStructure
 from convexrel._models.structure.limits import RESPONSE, Limit
-from convexrel._models.structure.quantities import Quantity
 from convexrel._models.structure.reading.structure import require_vibration
 from convexrel._models.structure.responses.bars import InBar
 from convexrel._models.structure.responses.base import Response
 from convexrel._models.structure.responses.eigenvalues import OfMode
 from convexrel._models.structure.responses.nodes import AtNode
+from convexrel._models.structure.values.quantities import Quantity
 
 _ONE = Quantity("The unit", 1.0)
 _NO_MODE = 1e12  # stands for the frequency or the critical load factor of a mode that is not there
@@ -70,8 +70,8 @@ def _responses(structure: Structure, kind: str, loading: int) -> Iterator[tuple[
             yield name, AtNode(kind, loading, node, at)
     elif kind == "buckling":
         for mode in range(structure.modes):
-            response = OfMode("critical load factor", loading, mode, _NO_MODE)
-            yield f"critical load factor {mode + 1}", response
+            label = "critical load factor"
+            yield f"{label} {mode + 1}", OfMode(label, loading, mode, _NO_MODE)
     elif kind == "frequency" and not loading:
         require_vibration(structure)
         for mode in range(structure.modes):

@@ -10,9 +10,9 @@ from convexrel._models.base import LimitState, ModelSpecification, Outcome
 from convexrel._models.layout import Layout
 from convexrel._models.structure.description import Structure
 from convexrel._models.structure.identity import digest_of
-from convexrel._models.structure.matrices import cofactors
-from convexrel._models.structure.properties import Properties, needed
 from convexrel._models.structure.solved import read_point
+from convexrel._models.structure.values.matrices import cofactors
+from convexrel._models.structure.values.properties import Properties, needed
 
 
 class Weight(ModelSpecification):

@@ -79,7 +79,8 @@ class _Planes(WorstPoints):
         values = self.modes.each_at(points, rows)
         has_value = np.isfinite(values)
         self._failed[rows[~has_value]] = sizes[~has_value]
-        rows, sizes, points, values = (each[has_value] for each in (rows, sizes, points, values))
+        rows, sizes = rows[has_value], sizes[has_value]
+        points, values = points[has_value], values[has_value]
         before, errors = self.points[rows], values - self.values[rows] + self.falls(rows, points)
         self.points[rows], self.values[rows], self._sizes[rows] = points, values, sizes
         self._estimate(rows, np.abs(errors))
@@ -91,7 +92,7 @@ class _Planes(WorstPoints):
         self._is_settled[rows] = moves <= LAST_STEP * self._tol * self._sizes[rows]
 
     def are_contradicted(self, sizes: Array) -> Mask:
-        """Whether a call within each mode's size has failed, or is far nearer to that than thought."""
+        """Whether a call within each mode's size has failed, or lies far below its plane."""
         points, columns = self._problem.trials()
         at_zero = self.values - np.vecdot(self.slopes, self.points)
         planes, values = at_zero + points @ self.slopes.T, self.modes.values_of(columns)

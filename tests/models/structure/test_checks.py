@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pytest import approx
 
 import convexrel as cr
 from convexrel._models.binding import bind
@@ -30,7 +29,7 @@ def value_of(formula, **point):
 def test_the_curves_of_eurocode_3(slenderness, factors):
     alphas = 0.13, 0.21, 0.34, 0.49, 0.76
     found = [value_of("en1993_buckling(s, a)", s=slenderness, a=alpha) for alpha in alphas]
-    assert found == approx(factors, abs=5e-5)
+    assert found == pytest.approx(factors, abs=5e-5)
 
 
 # φc Fcr in ksi for Fy = 50 ksi, by Lc / r, from the table of the AISC Steel Construction Manual.
@@ -55,9 +54,9 @@ def test_named_steps_in_any_order_with_a_check_for_some_bars(bracket):
     )
     fy = np.pi**2 * 200 * (16 / 12) / 25 / 4  # which makes the slenderness 1
     used = truss.solve({"b": 2, "fy": fy, "P": 3}).utilisations
-    assert used["bar strut buckling"] == approx(5 / (0.5399 * 4 * fy), rel=1e-4)
-    assert used["bar strut buckling (Euler)"] == approx(5 / (4 * fy))
-    assert used["bar tie yield"] == approx(4 / fy)
+    assert used["bar strut buckling"] == pytest.approx(5 / (0.5399 * 4 * fy), rel=1e-4)
+    assert used["bar strut buckling (Euler)"] == pytest.approx(5 / (4 * fy))
+    assert used["bar tie yield"] == pytest.approx(4 / fy)
     assert "bar tie buckling" not in used
 
 
@@ -91,8 +90,8 @@ def test_a_check_is_taken_at_its_worst_point(formula, seed):
     moment = a + (b - a) * x / 4 + q * x * (4 - x) / 2
     expected = FORMULAS[formula](p * (4 - x), (b - a) / 4 + q * (2 - x), moment).max()
     model, values = bind(frame.responses("utilisation"), tuple(point)), np.array([[p, q, a, b]])
-    assert model.evaluate(values).values[0, 0] == approx(expected, abs=2e-4)
-    assert model.branched().evaluate(values).values.max() == approx(expected, abs=2e-4)
+    assert model.evaluate(values).values[0, 0] == pytest.approx(expected, abs=2e-4)
+    assert model.branched().evaluate(values).values.max() == pytest.approx(expected, abs=2e-4)
 
 
 def test_only_a_member_with_a_length_factor_is_checked_against_euler_about_its_weak_axis(beam):
@@ -100,10 +99,10 @@ def test_only_a_member_with_a_length_factor_is_checked_against_euler_about_its_w
     strut = section | {"nodes": {"a": (0, 0, 0), "b": (4, 0, 0)}, "loads": {"b": (-1, 0, 0)}}
     assert beam(**strut).solve().utilisations == {}
     used = beam(**strut, effective_length_factor=2).solve().utilisations
-    assert used == {"bar ab buckling": approx(64 / (np.pi**2 * 40))}
+    assert used == {"bar ab buckling": pytest.approx(64 / (np.pi**2 * 40))}
 
 
 def test_bending_that_no_check_has_is_warned_of(beam):
     frame = beam(loads={"b": ("P", 1)}, tension_limit=5)
     with pytest.warns(UserWarning, match="No check has the bending of these bars: ab. Use bar_mom"):
-        assert cr.reliability_index(frame, cr.Interval("P", 3, 2)).index == approx(6)
+        assert cr.reliability_index(frame, cr.Interval("P", 3, 2)).index == pytest.approx(6)

@@ -5,7 +5,6 @@ import json
 
 import numpy as np
 import pytest
-from pytest import approx
 
 import convexrel as cr
 
@@ -60,7 +59,7 @@ def own_indices(lengths):
 @pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
 def test_each_span_has_its_own_worst_pattern(seed):
     result = cr.reliability_index(continuous(), INPUTS, seed=seed)
-    assert result.components == approx(own_indices(LENGTHS), rel=5e-4)
+    assert result.components == pytest.approx(own_indices(LENGTHS), rel=5e-4)
     loads = [f"live: load along bar span{at}" for at in (0, 2, 3)]
     assert (
         list(result.acting_loads)
@@ -68,35 +67,37 @@ def test_each_span_has_its_own_worst_pattern(seed):
         == loads
     )
     assert f"acting pattern loads: {', '.join(loads)}" in str(result)
-    assert max(continuous().solve(result.design_point).utilisations.values()) == approx(1)
+    assert max(continuous().solve(result.design_point).utilisations.values()) == pytest.approx(1)
 
 
 @pytest.mark.slow
 def test_twelve_spans():
     lengths = np.random.default_rng(0).uniform(4, 7, 12)
     result = cr.reliability_index(continuous(lengths), INPUTS)
-    assert result.components == approx(own_indices(lengths), rel=5e-4)
+    assert result.components == pytest.approx(own_indices(lengths), rel=5e-4)
 
 
 def test_the_schedule_and_the_bounds_have_the_worst_pattern_too():
     expected = worst_moments(9, 24) / 315
     schedule = cr.member_schedule(continuous(), INPUTS)
-    assert [each.utilisation for each in schedule.members.values()] == approx(expected, rel=1e-6)
+    assert [each.utilisation for each in schedule.members.values()] == pytest.approx(
+        expected, rel=1e-6
+    )
     bounds = cr.response_bounds(continuous().responses("utilisation"), INPUTS, side="upper")
-    assert [each.upper for each in bounds.outputs.values()] == approx(expected, rel=1e-6)
+    assert [each.upper for each in bounds.outputs.values()] == pytest.approx(expected, rel=1e-6)
 
 
 def test_a_design_meets_the_worst_pattern():
     frame, inputs = continuous(), cr.Interval(["g", "q"], [8, 20], [1, 4])
     result = cr.optimize_design("M", frame, inputs, {"M": (100, 900)}, target=1.5)
-    assert result.cost == approx(worst_moments(9.5, 26).max(), rel=1e-3)
+    assert result.cost == pytest.approx(worst_moments(9.5, 26).max(), rel=1e-3)
 
 
 def test_a_design_with_no_bounds_but_the_pattern():
     cases = {"live": {"bar_loads": {"all": (0, -30)}, "pattern": True}}
     frame = continuous(load_cases=cases, combinations=None)
     result = cr.optimize_design("M", frame, None, {"M": (50, 900)})
-    assert result.cost == approx(worst_moments(0, 20).max(), rel=1e-3)
+    assert result.cost == pytest.approx(worst_moments(0, 20).max(), rel=1e-3)
 
 
 @pytest.mark.slow
@@ -107,7 +108,9 @@ def test_random_loads_in_their_worst_pattern():
     live = sum(max(-1.5 * moments(own)[1, -1], 0) for own in np.eye(4))
     with pytest.warns(UserWarning, match="No check has the bending of these bars: span0, span2"):
         result = cr.hybrid_reliability(frame, random)
-    assert result.beta_min == approx((200 - 8 * dead - 20 * live) / np.hypot(dead, 4 * live), 1e-3)
+    assert result.beta_min == pytest.approx(
+        (200 - 8 * dead - 20 * live) / np.hypot(dead, 4 * live), 1e-3
+    )
 
 
 def test_a_pattern_load_acts_in_solve_unless_the_point_says_otherwise():
@@ -117,7 +120,7 @@ def test_a_pattern_load_acts_in_solve_unless_the_point_says_otherwise():
         ({"live: load along bar span1 acts": 0}, [40.8, 10.8, 40.8, 40.8]),
     ):
         solved = continuous().solve(point | off)
-        assert solved.along("moment", "span2", SHARES) == approx(moments(np.array(loads))[2])
+        assert solved.along("moment", "span2", SHARES) == pytest.approx(moments(np.array(loads))[2])
 
 
 def test_a_load_of_every_case_is_no_part_of_a_pattern(bracket):
@@ -131,7 +134,7 @@ def test_a_load_of_every_case_is_no_part_of_a_pattern(bracket):
         compression_limit=50,
     )
     result = cr.reliability_index(truss, cr.Interval(["G", "P"], [27, 3], [1, 1]))
-    assert result.components["live: bar strut compression"] == approx(30 - 27, rel=1e-4)
+    assert result.components["live: bar strut compression"] == pytest.approx(30 - 27, rel=1e-4)
     assert result.acting_loads == ()
 
 
@@ -149,14 +152,16 @@ def test_each_combination_has_its_factors_and_its_limits(bracket):
     result = cr.reliability_index(truss, cr.Interval(["G", "W", "f"], [10, 4, 1.5], [1, 1, 0]))
     flexibility = ((4 / 3) ** 2 * 4 + (5 / 3) ** 2 * 5) / 200
     assert len(result.components) == 5
-    assert result.components["strength: bar strut compression"] == approx(10.5 / 2.85)
-    assert result.components["service: node tip -y"] == approx(2 / flexibility - 10, rel=1e-4)
+    assert result.components["strength: bar strut compression"] == pytest.approx(10.5 / 2.85)
+    assert result.components["service: node tip -y"] == pytest.approx(
+        2 / flexibility - 10, rel=1e-4
+    )
 
 
 def test_a_system_and_a_named_model_keep_their_patterns():
     system = cr.Series(beam=cr.Model(continuous(), name="beam"), other="M - 100")
     result = cr.reliability_index(system, INPUTS, method="local")
-    assert result.index == approx(min(own_indices(LENGTHS).values()), rel=5e-4)
+    assert result.index == pytest.approx(min(own_indices(LENGTHS).values()), rel=5e-4)
 
 
 @pytest.mark.parametrize("analysis", [cr.reliability_index, cr.failure_probability])

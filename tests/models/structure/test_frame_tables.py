@@ -1,12 +1,12 @@
 """A frame from tables is the frame from arguments."""
 
 import pytest
-from pytest import approx
 
 import convexrel as cr
 
 TABLES = {
-    "nodes": "Node;x [m];y [m];Support;spring_rz;mass\n1;0;0;Fixed;;\n2;0;4,5;;;m\n3;6;4,5;;;m\n4;6;0;xy;900;\n",
+    "nodes": "Node;x [m];y [m];Support;spring_rz;mass\n"
+    "1;0;0;Fixed;;\n2;0;4,5;;;m\n3;6;4,5;;;m\n4;6;0;xy;900;\n",
     "bars": "bar,start,end,group,hinge,second_moment,Iy,iy,tension only\n"
     "left,1,2,,,2,5,1,no\nbeam,2,3,roof,End,3,7,2,\nright,4,3,,,2,5,1,\nrod,1,3,,,,,,yes\n",
     "loads": "case,node,fx [kN],mz [kNm]\nwind,2,H,3\n",
@@ -41,7 +41,7 @@ def test_every_column(tmp_path):
         **COMMON,
     )
     point = {"H": 4, "q": 2}
-    assert from_tables(tmp_path).solve(point).utilisations == approx(
+    assert from_tables(tmp_path).solve(point).utilisations == pytest.approx(
         given.solve(point).utilisations
     )
 

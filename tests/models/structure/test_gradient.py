@@ -3,7 +3,7 @@ import pytest
 
 import convexrel as cr
 from convexrel._models.binding import bind
-from convexrel._models.structure import properties
+from convexrel._models.structure.values import properties
 
 
 def assert_matches_differences(truss, values, *, branched=False):

@@ -108,9 +108,9 @@ IN_SPACE = SECTION | {"nodes": {"a": (0, 0, 0), "b": (4, 0, 0)}}
     ],
 )
 def test_mistake_in_a_frame_is_named(beam, change, message):
+    arguments = {"checks": {"c": "bar_moment"}} | change
     with pytest.raises((cr.InputError, cr.FailedCall), match=message):
-        frame = beam(**{"checks": {"c": "bar_moment"}} | change)
-        cr.reliability_index(frame, cr.Interval("P", 1, 0.1))
+        cr.reliability_index(beam(**arguments), cr.Interval("P", 1, 0.1))
 
 
 def test_a_load_case_in_no_combination_is_warned_of(beam):

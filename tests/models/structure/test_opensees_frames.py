@@ -5,7 +5,6 @@ import os
 import numpy as np
 import pytest
 import scipy
-from pytest import approx
 
 import convexrel as cr
 
@@ -131,9 +130,9 @@ def test_displacements_reactions_forces_and_frequencies(dimension, seed):
     apply(1.0)
     ops.reactions()
     for node in range(6):
-        assert solved.displacements[node] == approx(ops.nodeDisp(node), abs=1e-8)
+        assert solved.displacements[node] == pytest.approx(ops.nodeDisp(node), abs=1e-8)
     for node in (0, 5):
-        assert solved.reactions[node] == approx(ops.nodeReaction(node), abs=1e-6)
+        assert solved.reactions[node] == pytest.approx(ops.nodeReaction(node), abs=1e-6)
     signs = {"force": -1, "shear": 1, "moment": -1}
     if dimension == 3:
         signs = {
@@ -150,8 +149,8 @@ def test_displacements_reactions_forces_and_frequencies(dimension, seed):
         )
         for column, (kind, sign) in enumerate(signs.items()):
             ours = solved.along(kind, bar, np.arange(PIECES) / PIECES)
-            assert ours == approx(sign * theirs[:, column], abs=1e-6), (bar, kind)
-    assert solved.frequencies == approx(np.sqrt(ops.eigen(3)) / (2 * np.pi), rel=1e-3)
+            assert ours == pytest.approx(sign * theirs[:, column], abs=1e-6), (bar, kind)
+    assert solved.frequencies == pytest.approx(np.sqrt(ops.eigen(3)) / (2 * np.pi), rel=1e-3)
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
@@ -166,4 +165,4 @@ def test_critical_load_factors(dimension):
             scipy.linalg.eigh(softening + softening.T, 2 * elastic, eigvals_only=True)[:-4:-1]
         )
     theirs = 3 / np.dot([1, -6, 8], found)
-    assert cr.Frame(**given).solve().critical_load_factors == approx(theirs, rel=1e-3)
+    assert cr.Frame(**given).solve().critical_load_factors == pytest.approx(theirs, rel=1e-3)

@@ -6,7 +6,6 @@ import itertools
 
 import numpy as np
 import pytest
-from pytest import approx
 
 import convexrel as cr
 
@@ -56,10 +55,14 @@ def test_each_row_has_the_worst_of_its_checks(schedule):
     rows = schedule.members | schedule.others
     assert np.isnan(rows.pop("tie").utilisation)
     found = {name: (row.utilisation, row.check, row.combination) for name, row in rows.items()}
-    assert found == {name: (approx(used, rel=1e-6), *rest) for name, (used, *rest) in worst.items()}
+    assert found == {
+        name: (pytest.approx(used, rel=1e-6), *rest) for name, (used, *rest) in worst.items()
+    }
     left = rows["left"]
     nominal = PORTAL.solve(dict(zip(INPUTS.names, INPUTS.center, strict=True)), left.combination)
-    assert left.nominal == approx(nominal.utilisations[f"{left.combination}: bar left bending"])
+    assert left.nominal == pytest.approx(
+        nominal.utilisations[f"{left.combination}: bar left bending"]
+    )
 
 
 def test_as_csv_and_as_text(schedule, tmp_path):
@@ -82,9 +85,9 @@ def test_as_csv_and_as_text(schedule, tmp_path):
 def test_a_design_and_no_set(bracket):
     truss = bracket(tension_limit=8, compression_limit=10)
     members = cr.member_schedule(truss, design={"A": 2, "P": 6}).members
-    assert [members[bar].utilisation for bar in ("tie", "strut")] == approx([0.5, 0.5])
+    assert [members[bar].utilisation for bar in ("tie", "strut")] == pytest.approx([0.5, 0.5])
     members = cr.member_schedule(truss, cr.Interval("P", 6, 3), design={"A": 2}, scale=2).members
-    assert members["strut"].utilisation == approx(1)
+    assert members["strut"].utilisation == pytest.approx(1)
 
 
 def test_a_failed_call_within_the_bounds_is_no_silent_schedule(bracket):

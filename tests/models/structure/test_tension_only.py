@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pytest import approx
 
 import convexrel as cr
 
@@ -31,14 +30,14 @@ def test_only_the_taut_brace_takes_the_wind(wind, rising, falling, as_frame):
         forces = {bar: most for bar, (_, most) in solved.extremes("force").items()}
     else:
         forces = cr.Truss(**BAY).solve({"H": wind}).forces
-    assert (forces["rising"], forces["falling"]) == approx((rising, falling), abs=1e-6)
+    assert (forces["rising"], forces["falling"]) == pytest.approx((rising, falling), abs=1e-6)
 
 
 def test_cross_bracing_fails_by_its_strength_on_either_side():
     limits = {"tension_limit": {"rising": 20, "falling": 10}, "compression_limit": 100}
     result = cr.reliability_index(cr.Truss(**BAY, **limits), cr.Interval("H", 2, 4))
-    assert (result.index, result.governing) == (approx(2.5, rel=1e-4), "bar falling tension")
-    assert result.components["bar rising tension"] == approx(3.5, rel=1e-4)
+    assert (result.index, result.governing) == (pytest.approx(2.5, rel=1e-4), "bar falling tension")
+    assert result.components["bar rising tension"] == pytest.approx(3.5, rel=1e-4)
     assert result.components["mechanism"] == np.inf
 
 
@@ -58,8 +57,8 @@ def test_a_mechanism_is_a_failure_that_the_search_finds_among_many_variables():
     )
     inputs = cr.Interval(lifts, 0, 1)
     result = cr.reliability_index(deck, inputs)
-    assert (result.index, result.governing) == (approx(1.5), "mechanism")
-    assert deck.solve(result.design_point).forces["stay"] == approx(0, abs=1e-6)
+    assert (result.index, result.governing) == (pytest.approx(1.5), "mechanism")
+    assert deck.solve(result.design_point).forces["stay"] == pytest.approx(0, abs=1e-6)
     with pytest.raises(cr.FailedCall, match="Bar stay goes slack, which leaves a mechanism"):
         deck.solve(dict.fromkeys(lifts, 2))
     assert cr.member_schedule(deck, inputs).others["mechanism"].utilisation == 0
@@ -89,4 +88,4 @@ def test_the_state_is_the_one_of_least_energy(seed):
         move = np.linalg.lstsq(matrix, load - (areas * taut * misfits) @ anchors)[0]
         stretch = np.maximum(-anchors @ move - misfits, 0)
         states.append((areas @ stretch**2 / 2 - load @ move, list(areas * stretch)))
-    assert list(hub.solve().forces.values()) == approx(min(states)[1], abs=1e-6)
+    assert list(hub.solve().forces.values()) == pytest.approx(min(states)[1], abs=1e-6)

@@ -7,7 +7,7 @@ import numpy as np
 from convexrel._arrays import Array
 from convexrel._models.structure.elements import polynomials
 from convexrel._models.structure.elements.base import Element, Shape, chord
-from convexrel._models.structure.euler import euler_load
+from convexrel._models.structure.elements.euler import euler_load
 
 
 class Bar(Element):
@@ -60,4 +60,6 @@ class Bar(Element):
         bow, energy = polynomials.bubbles(1, 1)
         stiffness = euler_load(values["modulus"], second_moment, effective) * energy / length
         of_ends = np.zeros((*length.shape, len(bow), 2 * len(self.mesh.freedoms)))
-        return Shape(of_ends, bow, stiffness[..., None], exists[:, None], 0 * length, None, True)
+        return Shape(
+            of_ends, bow, stiffness[..., None], exists[:, None], 0 * length, self.across()[""], True
+        )

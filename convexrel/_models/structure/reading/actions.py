@@ -8,7 +8,6 @@ import numpy as np
 from convexrel._errors import InputError
 from convexrel._models.structure.description import Given
 from convexrel._models.structure.mesh import Mesh
-from convexrel._models.structure.quantities import Quantity
 from convexrel._models.structure.reading.entries import (
     bars_of,
     by_name,
@@ -18,6 +17,7 @@ from convexrel._models.structure.reading.entries import (
     read_vector,
     within,
 )
+from convexrel._models.structure.values.quantities import Quantity
 
 # A case's arguments by keyword. A structure without load cases has one, whose name is None.
 Cases = dict[Any, dict[str, Any]]

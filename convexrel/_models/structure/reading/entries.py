@@ -11,7 +11,7 @@ import numpy as np
 
 from convexrel._errors import InputError, unknown_name
 from convexrel._models.structure.mesh import Mesh
-from convexrel._models.structure.quantities import Quantity
+from convexrel._models.structure.values.quantities import Quantity
 
 
 def for_every_bar(

@@ -10,7 +10,6 @@ from convexrel._errors import InputError, unknown_name
 from convexrel._models.structure.description import Given
 from convexrel._models.structure.elements.base import Element
 from convexrel._models.structure.mesh import AXES, Mesh
-from convexrel._models.structure.quantities import Quantity
 from convexrel._models.structure.reading.entries import (
     bars_of,
     by_name,
@@ -22,6 +21,7 @@ from convexrel._models.structure.reading.entries import (
     read_quantity,
     read_vector,
 )
+from convexrel._models.structure.values.quantities import Quantity
 
 _HINGES = {"start": (True, False), "end": (False, True), "both": (True, True), "none": (False,) * 2}
 

@@ -9,7 +9,6 @@ from convexrel._errors import InputError
 from convexrel._models.structure import limits as kinds
 from convexrel._models.structure.description import Structure
 from convexrel._models.structure.limits import Kind, Limit
-from convexrel._models.structure.quantities import Quantity
 from convexrel._models.structure.reading.actions import Cases
 from convexrel._models.structure.reading.entries import by_name, per_bar, read_quantity, within
 from convexrel._models.structure.responses.bars import InBar
@@ -17,6 +16,7 @@ from convexrel._models.structure.responses.eigenvalues import OfMode
 from convexrel._models.structure.responses.formulas import InFormula
 from convexrel._models.structure.responses.mechanism import Slackness
 from convexrel._models.structure.responses.nodes import AtNode
+from convexrel._models.structure.values.quantities import Quantity
 
 _ONE = Quantity("The limit", 1.0)
 

@@ -8,7 +8,6 @@ from convexrel._models.structure.description import Given, Structure
 from convexrel._models.structure.elements.base import Element
 from convexrel._models.structure.mesh import Mesh
 from convexrel._models.structure.property_table import ACTIONS
-from convexrel._models.structure.quantities import Quantity
 from convexrel._models.structure.reading.actions import Cases, read_actions, read_cases
 from convexrel._models.structure.reading.entries import (
     find,
@@ -17,6 +16,7 @@ from convexrel._models.structure.reading.entries import (
     read_quantity,
     within,
 )
+from convexrel._models.structure.values.quantities import Quantity
 from convexrel._names import switch_for
 
 _NONE, _WHOLE = Quantity("The factor", 0.0), Quantity("The factor", 1.0)
@@ -32,7 +32,8 @@ def read_loadings(
     """The structure with its actions, and the arguments among ``limits`` of each loading."""
     cases = loadings = read_cases(mesh, arguments["load_cases"], limits)
     common = {key: arguments[key] for key in ACTIONS if arguments.get(key) is not None}
-    has_combinations, factors = arguments["combinations"] is not None, []
+    has_combinations = arguments["combinations"] is not None
+    factors: list[Quantity] = []
     if has_combinations:
         _refuse_what_belongs_elsewhere(cases, common, limits)
         loadings, factors = _combinations(arguments["combinations"], cases, limits)

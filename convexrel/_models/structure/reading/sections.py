@@ -10,7 +10,6 @@ from convexrel._models.structure.description import Given
 from convexrel._models.structure.elements.base import Element
 from convexrel._models.structure.mesh import Mesh
 from convexrel._models.structure.property_table import PROPERTIES, USERS
-from convexrel._models.structure.quantities import Quantity
 from convexrel._models.structure.reading.entries import (
     bars_of,
     by_name,
@@ -20,6 +19,7 @@ from convexrel._models.structure.reading.entries import (
     read_quantity,
     read_vector,
 )
+from convexrel._models.structure.values.quantities import Quantity
 
 _OF_SPACE = "minor_second_moment", "torsion_constant", "shear_modulus", "orientation"
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._errors import warn
-from convexrel._models.structure.bar_formulas import words_of
 from convexrel._models.structure.description import Given, Structure
 from convexrel._models.structure.limits import Limit
 from convexrel._models.structure.mesh import Mesh
@@ -16,6 +15,7 @@ from convexrel._models.structure.responses.bars import InBar
 from convexrel._models.structure.responses.formulas import InFormula
 from convexrel._models.structure.solution.peaks import extremes
 from convexrel._models.structure.solution.statics import Statics
+from convexrel._models.structure.values.bar_formulas import words_of
 from convexrel._results.base import listed
 
 # Spaces, accents, punctuation and leading zeros, but no sign and no decimal mark

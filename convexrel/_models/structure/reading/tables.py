@@ -11,9 +11,9 @@ from convexrel._errors import InputError, warn
 from convexrel._models.structure.elements.base import Element
 from convexrel._models.structure.mesh import AXES
 from convexrel._models.structure.property_table import ACTIONS, PROPERTIES
-from convexrel._models.structure.quantities import Quantity
 from convexrel._models.structure.reading.entries import find, is_list, positions_of, read_named
 from convexrel._models.structure.reading.geometry import held_by
+from convexrel._models.structure.values.quantities import Quantity
 from convexrel._tables.records import Columns, Record, read_records
 from convexrel._tables.units import (
     FORCE,
@@ -177,7 +177,8 @@ def _loads(key: str, element: type[Element], arguments: dict[str, Any]) -> _Tabl
                     )
             if (cells := tuple(row.cells.values())) in seen:
                 warn(
-                    f"{row.place} repeats an earlier row, and both act. If that is meant, add a note."
+                    f"{row.place} repeats an earlier row, and both act. If that is meant, add a "
+                    "note."
                 )
             seen.add(cells)
             at, load = _place(row, place, positions), _vector(row, list(components))

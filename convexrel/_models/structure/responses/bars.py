@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from convexrel._arrays import Array, Indices
-from convexrel._models.structure.properties import Properties
 from convexrel._models.structure.responses.base import Chosen, Reader, fields
 from convexrel._models.structure.solution.derivatives import Derivatives
 from convexrel._models.structure.solution.peaks import greatest_of, polynomial_at, powers_of
 from convexrel._models.structure.solution.statics import Statics
+from convexrel._models.structure.values.properties import Properties
 
 
 class InBar(NamedTuple):

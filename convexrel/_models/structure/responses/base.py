@@ -8,9 +8,9 @@ from typing import Any, Protocol, Self
 import numpy as np
 
 from convexrel._arrays import Array, Indices
-from convexrel._models.structure.properties import Properties
 from convexrel._models.structure.solution.derivatives import Derivatives
 from convexrel._models.structure.solution.statics import Statics
+from convexrel._models.structure.values.properties import Properties
 
 Chosen = Indices | slice
 ALL = slice(None)
@@ -78,7 +78,7 @@ class Responses:
             reader.differentiate(derivatives, own, rows, weights[rows])
 
     def _parts(self, chosen: Indices | None) -> Iterator[tuple[Reader, Any, Indices]]:
-        """Each reader that is needed, with which of its responses, and their places in the answer."""
+        """Each reader that is needed, its chosen responses, and their places in the answer."""
         if chosen is None:
             yield from ((reader, ALL, own) for own, reader in self._readers)
             return

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from convexrel._arrays import Array, Indices
-from convexrel._models.structure.properties import Properties
 from convexrel._models.structure.property_table import PROPERTIES
 from convexrel._models.structure.responses.base import Chosen, Reader
 from convexrel._models.structure.solution.derivatives import Derivatives
 from convexrel._models.structure.solution.eigenmodes import Eigenproblem
 from convexrel._models.structure.solution.statics import Statics
+from convexrel._models.structure.values.properties import Properties
 
 _MOST_KEPT = 100_000
 # Each kind as a factor times a power of the eigenvalue μ. A limit takes the inverse, which stays

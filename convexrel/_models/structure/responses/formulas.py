@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from convexrel._arrays import Array, Indices
-from convexrel._models.structure.bar_formulas import BarFormula
-from convexrel._models.structure.properties import Properties
-from convexrel._models.structure.quantities import Quantity
 from convexrel._models.structure.responses.base import Chosen, Reader, fields
 from convexrel._models.structure.solution.derivatives import Derivatives
 from convexrel._models.structure.solution.peaks import greatest, polynomial_at, powers_of
 from convexrel._models.structure.solution.statics import Statics
+from convexrel._models.structure.values.bar_formulas import BarFormula
+from convexrel._models.structure.values.properties import Properties
+from convexrel._models.structure.values.quantities import Quantity
 
 if TYPE_CHECKING:
     from convexrel._expressions.tape import Tape

@@ -17,10 +17,10 @@ from convexrel._arrays import Array, Indices
 from convexrel._errors import FailedCall
 from convexrel._models.structure.description import in_loading
 from convexrel._models.structure.elements.base import Element, dot
-from convexrel._models.structure.properties import Properties
 from convexrel._models.structure.responses.base import Chosen, Reader
 from convexrel._models.structure.solution.derivatives import Derivatives
 from convexrel._models.structure.solution.statics import Statics
+from convexrel._models.structure.values.properties import Properties
 
 _UNBOUNDED = 3  # the status of `linprog`
 _CARRIED = 1e-6  # of the greatest force: more than a slack bar carries unless nothing else can
@@ -104,7 +104,8 @@ def _work(forces: Array, members: Element, given: Mapping[str, Array]) -> dict[s
 def _solve(statics: Statics, loading: int, row: int) -> _Margin | None:
     """The unknowns are t, and the forces of the modes, from which the tensions have t taken."""
     mesh, stiffness = statics.mesh, statics.stiffness
-    entries = statics.freedoms.turned(stiffness.rows).take(row, axis=0, mode="clip")
+    entries = statics.freedoms.turned(stiffness.rows)
+    entries = entries[min(row, len(entries) - 1)]  # the points may share their geometry
     modes = np.arange(entries[..., 0].size).reshape(*entries.shape[:2], 1)
     places = tuple(a.ravel() for a in np.broadcast_arrays(mesh.end_freedoms[:, None], modes))
     matrix = scipy.sparse.csr_array((entries.ravel(), places), (mesh.fixed.size, modes.size))

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from convexrel._arrays import Array, Indices
-from convexrel._models.structure.properties import Properties
 from convexrel._models.structure.responses.base import Chosen, Reader, fields
 from convexrel._models.structure.solution.derivatives import Derivatives
 from convexrel._models.structure.solution.statics import Statics
+from convexrel._models.structure.values.properties import Properties
 
 
 class AtNode(NamedTuple):

@@ -1,7 +1,7 @@
 """Derivatives by the complex-step method (Squire & Trapp, 1998), which are exact to rounding."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,7 +41,7 @@ def slopes(
     """
     arguments = list(_varying(varies))
     count = max(len(arguments), 1)
-    stepped = {key: each[None] for key, each in values.items()}
+    stepped: dict[str, Any] = {key: each[None] for key, each in values.items()}
     for key in {key for key, _ in arguments}:
         stepped[key] = np.zeros((count, *values[key].shape), complex)
         stepped[key] += values[key]

@@ -15,10 +15,10 @@ from numpy.typing import ArrayLike
 
 from convexrel._arrays import Array, Indices
 from convexrel._models.structure.elements.base import Element, dot
-from convexrel._models.structure.matrices import Entries, add_to, each_times
 from convexrel._models.structure.property_table import ACTIONS, PROPERTIES
 from convexrel._models.structure.solution.complex_step import slopes
 from convexrel._models.structure.solution.statics import Statics
+from convexrel._models.structure.values.matrices import Entries, add_to, each_times
 
 _SOLVES_AT_ONCE = 128
 _OF_BARS = (

@@ -7,7 +7,7 @@ that it can vibrate and buckle between its ends.
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -18,11 +18,8 @@ from convexrel._models.structure.description import Structure
 from convexrel._models.structure.elements import polynomials
 from convexrel._models.structure.elements.base import Element, Shape, dot
 from convexrel._models.structure.solution.derivatives import Derivatives
+from convexrel._models.structure.solution.eigensolvers import ROUND_OFF, Pencil
 from convexrel._models.structure.solution.statics import Statics
-
-_MOST_DENSE = 330  # unknowns; with more, the Lanczos method is quicker
-_TOLERANCE = 1e-11
-_NO_MODE = 1e-12  # of the greatest μ in size: what rounding leaves of 0
 
 
 def inner_freedoms(structure: Structure) -> int:
@@ -159,7 +156,8 @@ class Eigenproblem:
         pairs = [np.broadcast_arrays(each[:, :, None], each[:, None]) for each in self._places]
         rows, columns = (np.concatenate([pair[at].ravel() for pair in pairs]) for at in (0, 1))
         kept = np.flatnonzero((rows >= 0) & (columns >= 0))
-        return kept, rows[kept], columns[kept]
+        diagonal = np.arange(self._free)  # for the masses of the nodes
+        return kept, np.append(rows[kept], diagonal), np.append(columns[kept], diagonal)
 
     @cached_property
     def _series(self) -> list[Array]:
@@ -171,8 +169,8 @@ class Eigenproblem:
             found.append(np.concatenate([of_ends, inner], axis=-1))
         return found
 
-    def _entries(self, loading: int, row: int) -> tuple[Array, Array]:
-        """Those of G in the order of `_filled`, and what the nodes' masses add to its diagonal."""
+    def _entries(self, loading: int, row: int) -> Array:
+        """Those of G, in the order of `_filled`."""
         statics, mesh, blocks = self._statics, self._statics.mesh, []
         forces = statics.along("force")[loading]
         for shape, series in zip(self._shapes, self._series, strict=True):
@@ -182,66 +180,27 @@ class Eigenproblem:
         lumped = np.zeros(mesh.fixed.shape)
         if "masses" in statics.values and not self._is_buckling:
             lumped[:, mesh.translations] = statics.values["masses"][row, :, None]
-        diagonal = np.pad(lumped.ravel()[mesh.free], (0, self._size - self._free))
-        return np.concatenate(blocks)[self._filled[0]], diagonal
+        return np.append(np.concatenate(blocks)[self._filled[0]], lumped.ravel()[mesh.free])
 
     def _fill(self, found: Modes, loading: int, row: int) -> None:
         if self._is_buckling and not self._has_compression(loading, row):
             return
-        entries, diagonal = self._entries(loading, row)
-        of_nodes = self._statics.stiffnesses[loading].entries[row]
-        inner = np.concatenate([shape.stiffness[row][shape.exists] for shape in self._shapes])
-        solve = self._dense if self._size <= max(_MOST_DENSE, 10 * self._count) else self._sparse
-        values, vectors, scale = solve(entries, diagonal, of_nodes, inner)
-        count = np.count_nonzero(values > _NO_MODE * scale)
-        found.values[:count], found.vectors[:count] = values[::-1][:count], vectors.T[::-1][:count]
+        statics = self._statics
+        pencil = Pencil(
+            self._entries(loading, row),
+            *self._filled[1:],
+            statics.mesh.pattern[0],
+            statics.stiffnesses[loading].entries[row],
+            np.concatenate([shape.stiffness[row][shape.exists] for shape in self._shapes]),
+        )
+        values, vectors = pencil.greatest(self._count)
+        found.values[: len(values)], found.vectors[: len(values)] = values, vectors
 
     def _has_compression(self, loading: int, row: int) -> bool:
         statics = self._statics
         forces = statics.along("force")[loading, row]
         ends = np.array([forces[:, 0], forces.sum(axis=1)])[:, ~statics.mesh.tension_only]
-        return bool((ends < -_NO_MODE * np.abs(forces).max()).any())
-
-    def _dense(
-        self, entries: Array, diagonal: Array, of_nodes: Array, inner: Array
-    ) -> tuple[Array, Array, float]:
-        """With K = L Lᵀ, the eigenvalues are those of L⁻¹ G L⁻ᵀ. The inner part of K is diagonal."""
-        size, free, pattern = self._size, self._free, self._statics.mesh.pattern[0]
-        _, rows, columns = self._filled
-        matrix = np.bincount(rows * size + columns, entries, size**2).reshape(size, size)
-        matrix[np.diag_indices(size)] += diagonal
-        stiffness = np.zeros((free, free))
-        stiffness[pattern.rows, pattern.columns] = of_nodes
-        inverse, scales = np.linalg.inv(np.linalg.cholesky(stiffness)), inner**-0.5
-        for view in matrix, matrix.T:
-            view[:free] = inverse @ view[:free]
-            view[free:] *= scales[:, None]
-        wanted = max(size - self._count, 0), size - 1
-        values, vectors = scipy.linalg.eigh(matrix, subset_by_index=wanted)
-        vectors = np.vstack([inverse.T @ vectors[:free], scales[:, None] * vectors[free:]])
-        return values, vectors, float(np.abs(matrix).max())
-
-    def _sparse(
-        self, entries: Array, diagonal: Array, of_nodes: Array, inner: Array
-    ) -> tuple[Array, Array, float]:
-        sparse, free, pattern = scipy.sparse, self._free, self._statics.mesh.pattern[0]
-        matrix = sparse.csr_array((entries, self._filled[1:]), (self._size, self._size))
-        matrix = matrix + sparse.diags_array(diagonal)
-        parts = [pattern.matrix(of_nodes), sparse.diags_array(inner)]
-        stiffness, solve = sparse.block_diag(parts, format="csr"), pattern.factorise(of_nodes[None])
-        # The method's tolerance is relative, so the eigenvalues are moved away from 0.
-        shift = float(np.abs(matrix.diagonal() / stiffness.diagonal()).max())
-
-        def inverse(loads: Array) -> Array:
-            return np.append(solve(loads[None, :free]), loads[free:] / inner)
-
-        operator: Any = sparse.linalg.LinearOperator(matrix.shape, inverse, dtype=float)
-        start = np.cos(np.arange(1.0, self._size + 1) ** 2) / np.sqrt(stiffness.diagonal())
-        options = {"Minv": operator, "which": "LA", "v0": start, "tol": _TOLERANCE}
-        values, vectors = sparse.linalg.eigsh(
-            matrix + shift * stiffness, self._count, stiffness, ncv=20 + 2 * self._count, **options
-        )
-        return values - shift, vectors, shift / _NO_MODE * 10 * _TOLERANCE
+        return bool((ends < -ROUND_OFF * np.abs(forces).max()).any())
 
 
 def _series(shape: Shape, moves: Array, inner: Array) -> Array:

@@ -9,7 +9,7 @@ import scipy
 from convexrel._arrays import Array, Indices
 
 _WIDEST_BAND = 100
-_MOST_FILL = 20  # numbers in a wider band for each filled entry, up to which it is still quickest
+_MOST_FILL = 20  # numbers in a wide band for each filled entry, beyond which LU is quicker
 Solver = Callable[[Array], Array]
 
 

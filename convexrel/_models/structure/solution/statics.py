@@ -9,10 +9,10 @@ import numpy as np
 from convexrel._arrays import Array, Indices
 from convexrel._errors import FailedCall, InputError
 from convexrel._models.structure.description import Structure
-from convexrel._models.structure.properties import Properties
 from convexrel._models.structure.property_table import ACTIONS
 from convexrel._models.structure.solution.stiffness import LEAST_RIGIDITY, Freedoms, Stiffness
 from convexrel._models.structure.solution.tension_only import with_slack_bars
+from convexrel._models.structure.values.properties import Properties
 
 _LEAST_SINE = 1e-8  # between two normals of one roller
 _ON_BARS = {key for key, action in ACTIONS.items() if action.on != "node"}

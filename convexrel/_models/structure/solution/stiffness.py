@@ -3,8 +3,8 @@
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._models.structure.matrices import each_times
 from convexrel._models.structure.mesh import Mesh
+from convexrel._models.structure.values.matrices import each_times
 
 # A spring at rounding level on every node lets a mechanism be solved too, which shows its mode.
 _SPRING = 1e-15

@@ -7,7 +7,7 @@ import numpy as np
 
 from convexrel._arrays import Array, Indices, Mask
 from convexrel._errors import InputError
-from convexrel._models.structure.quantities import Quantity, read_formula
+from convexrel._models.structure.values.quantities import Quantity, read_formula
 
 
 def words_of(quantity: Quantity) -> set[str]:

@@ -11,12 +11,12 @@ import scipy
 
 from convexrel._arrays import Array, Indices, Mask
 from convexrel._errors import InputError
-from convexrel._models.structure.bar_formulas import BarFormula, words_of
 from convexrel._models.structure.description import Given, Structure
 from convexrel._models.structure.elements.base import Element
-from convexrel._models.structure.matrices import Entries, cofactors
 from convexrel._models.structure.property_table import ACTIONS, USERS
-from convexrel._models.structure.quantities import Quantities, Quantity
+from convexrel._models.structure.values.bar_formulas import BarFormula, words_of
+from convexrel._models.structure.values.matrices import Entries, cofactors
+from convexrel._models.structure.values.quantities import Quantities, Quantity
 
 Values = dict[str, Array]
 
@@ -73,7 +73,9 @@ class Properties:
         self._formulas = self._take_bar_formulas(flat, given_spans)
         self._quantities, self._given = Quantities(flat, names), len(flat)
         self.varies = self._varying()
-        shaping = [self.positions.get(key, []) for key in ("span", "orientation")]
+        shaping: list[Any] = [
+            self.positions[key] for key in ("span", "orientation") if key in self._spans
+        ]
         self.keeps_shape = not any(self.varies[each].any() for each in shaping)
         self.eigenvalues: dict[bytes, Array] = {}
         self._rows: Array | None = None
@@ -142,7 +144,7 @@ class Properties:
     def _place(self, name: str, bars: Indices) -> Indices:
         if name in self._variables:
             return np.full(len(bars), self._variables[name])
-        return self._spans[self._own[name]].start + bars
+        return bars + int(self._spans[self._own[name]].start)
 
     def _combine(self) -> tuple[Indices, Any]:
         """The positions of the three factors of each share, and the matrix that sums the shares."""

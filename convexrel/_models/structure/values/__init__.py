@@ -1,0 +1,1 @@
+"""The numbers of a structure, as functions of the variables."""
