@@ -154,8 +154,8 @@ def test_tension_only_bars_and_the_modes_of_a_truss():
         "gravity": (0, -1),
         "loads": {2: ("P", -3), 4: (0, "-P")},
         "displacement_limits": {4: {"y": 1}},
-        "buckling_limit": 2,
     }
     values = {"w": 3, "h": 2, "A": 1.2, "E": 200, "I": 0.3, "t": 0.2, "rho": 0.1, "P": 1.5}
-    assert_matches_differences(cr.Truss(**arguments, tension_only=[3, 4, 5]), values)
-    assert_matches_differences(cr.Truss(**arguments, frequency_limit=1), values)
+    stayed = cr.Truss(**arguments, tension_only=[3, 4, 5])
+    assert_matches_differences(stayed.responses("utilisation", "buckling"), values)
+    assert_matches_differences(cr.Truss(**arguments, frequency_limit=1, buckling_limit=2), values)

@@ -85,6 +85,7 @@ IN_SPACE = SECTION | {"nodes": {"a": (0, 0, 0), "b": (4, 0, 0)}}
         ({"frequency_limit": 1}, "needs masses or a density"),
         ({"frequency_limit": 1, "masses": {"b": "-P"}}, "The mass of node b is -1"),
         ({"frequency_limit": 1, "density": 1, "tension_only": ["ab"]}, "has no natural frequency"),
+        ({"buckling_limit": 1, "tension_only": ["ab"]}, "takes no buckling_limit"),
         ({"modes": 0}, "modes must be"),
         ({"properties": {"P": 1}}, "P is the name of both a variable and a property"),
         ({"properties": {"W pl": 1}}, "needs a name that a formula can use"),

@@ -6,7 +6,7 @@ from typing import Any
 from convexrel._errors import InputError, whole_number
 from convexrel._models.structure.description import Structure
 from convexrel._models.structure.elements.base import Element
-from convexrel._models.structure.limits import Limit
+from convexrel._models.structure.limits import BUCKLING, Limit
 from convexrel._models.structure.reading import slips
 from convexrel._models.structure.reading.geometry import read_mesh
 from convexrel._models.structure.reading.limits import OWN_LIMITS, read_limits
@@ -20,6 +20,10 @@ _NEEDS = {
     "temperature": "expansion",
     "effective_length_factor": "second_moment",
 }
+_INSTEAD = (
+    "Its stiffness jumps whenever a bar goes slack. Check that limit on a second model, in which "
+    "stays and one diagonal of each cross are ordinary bars, and join the two in a Series."
+)
 
 
 def read_structure(
@@ -39,6 +43,8 @@ def read_structure(
     if arguments["frequency_limit"] is not None:
         require_vibration(structure)
     limits = read_limits(structure, loadings, arguments)
+    if mesh.tension_only.any() and any(limit.kind is BUCKLING for limit in limits):
+        raise InputError(f"A structure with tension-only bars takes no buckling_limit. {_INSTEAD}")
     slips.warn_of_description(structure)
     return structure, limits
 
@@ -48,8 +54,4 @@ def require_vibration(structure: Structure) -> None:
     if not {"density", "masses"} & structure.given.keys():
         raise InputError("A natural frequency needs masses or a density.")
     if structure.mesh.tension_only.any():
-        raise InputError(
-            "A structure with tension-only bars has no natural frequency, since its stiffness "
-            "depends on how it moves. Check that on a second model, with the taut bars as ordinary "
-            "ones and the slack ones left out, and join the two in a Series."
-        )
+        raise InputError(f"A structure with tension-only bars has no natural frequency. {_INSTEAD}")
