@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _STATIONS = 25
+_LETTERS = 28  # half of those that fit across a drawing
 
 
 class Sketch:
@@ -86,7 +87,10 @@ class Sketch:
         elif self.statics.members.is_uniform and is_small:
             ax.plot(*nodes[held == 0].T, "o", ms=4, **joint)  # type: ignore[arg-type]
         if is_small and named:
-            name_members(ax, mesh.nodes, nodes, mesh.bars, lines[:, [0, -1]])
+            # A name must leave some of its bar to be seen.
+            room = np.median(np.linalg.norm(mesh.across(nodes), axis=1)) / self.span * _LETTERS
+            bars = mesh.bars if np.median([len(str(bar)) for bar in mesh.bars]) <= room else []
+            name_members(ax, mesh.nodes, nodes, bars, lines[:, [0, -1]])
         ax.set_aspect("equal")
         ax.update_datalim([nodes.min(axis=0) - 0.04 * self.span, nodes.max(0) + 0.04 * self.span])
         ax.margins(0.02)

@@ -68,7 +68,7 @@ def load_cases(model: LimitState, points: Mapping[str, Array]) -> Iterator[Secti
             title if last.name else "Loads and responses",
             [] if "factors" in structure.given else [*_loads(states), *_other_actions(last)],
             [figure_of(draw, caption, 5.6), *_diagrams(last, where)],
-            [_bars(states), *_displacements(states), _reactions(states)],
+            [*_bars(states).fitted(), *_displacements(states), *_reactions(states).fitted()],
         )
 
 

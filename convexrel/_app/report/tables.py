@@ -20,6 +20,7 @@ from convexrel._uncertainty.convex import ConvexSet
 from convexrel.plot._design import PointResult, design_points
 
 _LISTED_POINTS = 5
+_MOST_NUMBERS = 8  # columns that fit across a page
 
 
 class Table(NamedTuple):
@@ -35,6 +36,19 @@ class Table(NamedTuple):
     text_columns: int = 1
     spans: Sequence[str] = ()
     marked: Sequence[int] = ()
+
+    def fitted(self) -> list["Table"]:
+        """Itself, or a table for each of its spans if it is too wide for a page."""
+        words, count = self.text_columns, len(self.headings) - self.text_columns
+        if count <= _MOST_NUMBERS or not self.spans:
+            return [self]
+        tables, width = [], count // len(self.spans)
+        for at, span in enumerate(self.spans):
+            kept = [*range(words), *range(words + at * width, words + (at + 1) * width)]
+            headings, *rows = ([row[each] for each in kept] for row in (self.headings, *self.rows))
+            table = Table(f"{self.caption}, at the {span}", headings, rows, "", words)
+            tables.append(table)
+        return [*tables[:-1], tables[-1]._replace(note=self.note, marked=self.marked)]
 
 
 def number(value: float, digits: int = 6) -> str:

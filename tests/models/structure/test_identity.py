@@ -24,7 +24,11 @@ EVERYTHING = {
     "effective_length_factor": {"post": 2},
 }
 NAMES = "h", "A", "P"
-RELEASED = ['truss 8c83ff0f5f2e2f7fb01dff9125', 'truss responses 441baaf08dc74c7b', 'truss weight 9bf039282097f7311ca']
+RELEASED = [
+    "truss 8c83ff0f5f2e2f7fb01dff9125",
+    "truss responses 441baaf08dc74c7b",
+    "truss weight 9bf039282097f7311ca",
+]
 
 
 def identities(truss):
