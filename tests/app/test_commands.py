@@ -158,6 +158,7 @@ def test_list(cli):
     assert {"certify", "weighted-projection", "subset", "goa", "gumbel", "ten-bar"} <= set(words)
 
 
+@pytest.mark.thorough
 def test_reproduce_matches_every_true_index(cli):
     ran = cli("reproduce", "--json")
     assert ran.status == 0

@@ -21,6 +21,7 @@ def test_ten_bar(cli, name):
     assert ran.json["index"] == pytest.approx(1.389049, rel=1e-4)
 
 
+@pytest.mark.thorough
 def test_frame(cli):
     ran = cli("run", EXAMPLES / "studies/frame.toml", "--json")
     assert ran.status == 0
@@ -74,6 +75,7 @@ def test_girder_script(capsys):
     assert (ellipses, intervals) == pytest.approx((2.603907, exact), abs=3e-4)
 
 
+@pytest.mark.thorough
 def test_footbridge(cli, tmp_path):
     """The top chord at midspan governs, with the crowd everywhere and the thinnest walls."""
     ran = cli("run", EXAMPLES / "studies/footbridge.toml", "--json", "--schedule", "members.csv")

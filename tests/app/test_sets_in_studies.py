@@ -19,6 +19,7 @@ DISC = """
 """
 
 
+@pytest.mark.thorough
 def test_every_kind_in_one_study_and_its_report(cli, tmp_path):
     ran = cli("run", ROOT / "tests/fixtures/study_v1_sets.toml", "--json", "--report", "r.html")
     assert ran.json["index"] == pytest.approx(60 / 18.5)

@@ -112,6 +112,7 @@ def post(**changes):
 
 
 @pytest.mark.parametrize(("limit", "least", "is_cautioned"), [(4, 7.71, True), (4, 14.0, False)])
+@pytest.mark.thorough
 def test_a_frame_has_its_schedule_first_and_then_its_modes(limit, least, is_cautioned, tmp_path):
     g, inputs = (
         post(buckling_limit=limit, frequency_limit=0.1),

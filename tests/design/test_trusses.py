@@ -69,6 +69,7 @@ def test_report(sized, tmp_path):
         assert text in page
 
 
+@pytest.mark.thorough
 def test_a_study_file(tmp_path, capsys):
     (study := tmp_path / "study.toml").write_text(STUDY)
     assert main(["run", str(study), "--json"]) == 0

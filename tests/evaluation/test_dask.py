@@ -62,6 +62,7 @@ def failed_among(evaluator, g, count, executor):
     return loads[np.isnan(values)].tolist()
 
 
+@pytest.mark.thorough
 def test_only_the_call_that_crashed_is_blamed(client, evaluator):
     """With these settings Dask condemns the whole batch at the first death."""
     settings = {"scheduler.allowed-failures": 0, "scheduler.worker-saturation": "inf"}

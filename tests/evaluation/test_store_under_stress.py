@@ -52,6 +52,7 @@ def finish(process):
         pytest.param(20, "3", marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.thorough
 def test_killed_at_random_moments_it_repeats_only_the_calls_in_flight(
     python, wait_until, kills, workers
 ):

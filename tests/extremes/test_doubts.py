@@ -23,6 +23,7 @@ def bowl(x):
 
 @pytest.mark.parametrize("hidden", [False, True], ids=["formula", "opaque"])
 @pytest.mark.parametrize("formula", ["1/(a - 0.3137)**2 + b", "log(abs(a - 0.3137)) + b"])
+@pytest.mark.thorough
 def test_a_pole_is_no_bound(formula, hidden):
     with pytest.warns(cr.ConvergenceWarning, match="pole"):
         result = cr.response_bounds(opaque(formula, BOX.names) if hidden else formula, BOX)

@@ -46,6 +46,7 @@ def test_a_slack_cable_is_seen_when_it_is_pulled():
     assert result.upper == pytest.approx(1000)
 
 
+@pytest.mark.thorough
 def test_the_envelope_of_a_crowd():
     bridge = Footbridge(15)
     result = cr.response_bounds(bridge.truss().responses("force"), bridge.inputs)

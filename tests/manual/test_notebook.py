@@ -6,6 +6,7 @@ nbclient = pytest.importorskip("nbclient")
 nbformat = pytest.importorskip("nbformat")
 
 
+@pytest.mark.thorough
 def test_the_notebook_runs_and_draws(monkeypatch):
     monkeypatch.delenv("MPLBACKEND")  # so that the kernel draws inline
     notebook = nbformat.read(Path(__file__).parents[2] / "examples/sizing.ipynb", as_version=4)

@@ -62,6 +62,7 @@ def test_what_cannot_fail_has_a_probability_of_0_and_an_upper_bound(method, mode
     assert result.to_dict()["beta"] is None
 
 
+@pytest.mark.thorough
 def test_what_cannot_fail_has_no_finite_index(model):
     with pytest.warns(cr.ConvergenceWarning, match="No failure was found"):
         assert cr.reliability_index(model("R - S", APART), APART).index == math.inf

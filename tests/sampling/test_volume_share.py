@@ -44,6 +44,7 @@ def assert_right(case, method):
 
 @pytest.mark.parametrize("method", ["auto", "mc", "importance", "subset", "kriging"])
 @pytest.mark.parametrize("name", COMMON)
+@pytest.mark.thorough
 def test_every_sampler(name, method):
     assert_right(COMMON[name], method)
 
@@ -57,6 +58,7 @@ def test_every_sampler(name, method):
         *(pytest.param(name, "auto", marks=pytest.mark.slow) for name in RARE),
     ],
 )
+@pytest.mark.thorough
 def test_one_in_ten_million(name, method):
     assert_right(RARE[name], method)
 

@@ -94,6 +94,7 @@ def test_design(shape):
 @pytest.mark.parametrize(
     "shape", [s for s in ALL if getattr(s, "values", [s])[0] not in UNPROVABLE]
 )
+@pytest.mark.thorough
 def test_a_proof(shape):
     inputs, _, index, least = solved(shape)
     text, fixed = G.text(inputs.names), cr.Mixed(cr.Fixed(inputs), cr.Interval("z", 0, 1))

@@ -40,6 +40,7 @@ def test_passes_follow_the_reference_trace(name):
 
 
 @pytest.mark.parametrize("name", TRACES)
+@pytest.mark.thorough
 def test_naming_an_optimizer_selects_the_loop(name):
     result, problem = solve(name, optimizer="goa")
     assert (result.method, result.optimizer, result.claim) == ("bucher", "goa", "local")

@@ -46,6 +46,7 @@ def options_for(method):
 
 @pytest.mark.parametrize("method", [*SCHEMES, "direct"])
 @pytest.mark.parametrize("case", [*CONVEX, *RANDOM])
+@pytest.mark.thorough
 def test_awkward_input_gives_the_right_index(case, method):
     g, inputs, index = (CONVEX | RANDOM)[case]
     result = cr.reliability_index(g, inputs, **options_for(method))

@@ -43,6 +43,7 @@ def test_bad_input_is_named():
 
 
 @pytest.mark.parametrize("name", ["convex-1", "convex-2", "ten-bar", "girder"])
+@pytest.mark.thorough
 def test_direct_solves_the_papers_examples(name):
     problem = cr.published.get(name)
     result = cr.reliability_index(problem.g, problem.inputs, method="direct")

@@ -27,6 +27,7 @@ FAMILIES = {
 
 @pytest.mark.parametrize("offset", OFFSETS)
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.thorough
 def test_scheme_finds_the_true_index_by_itself(family, offset):
     kind, options, names = FAMILIES[family]
     for problem in map(cr.published.get, names):

@@ -153,6 +153,7 @@ def test_the_common_options_are_checked_although_a_subclass_forgets_to():
         cr.reliability_index(never, BOX, method=Forgetful(max_passes=0))
 
 
+@pytest.mark.thorough
 def test_schemes_of_an_installed_package(tmp_path, monkeypatch, capsys):
     pip = [sys.executable, "-m", "pip", "--disable-pip-version-check", "install", "--quiet"]
     source = Path(__file__).with_name("plugin_package")

@@ -82,6 +82,7 @@ def test_the_ellipse_and_the_box_of_li_wang_and_su():
     assert proof.lower <= 3 / math.hypot(1.1, 1.2) <= proof.upper
 
 
+@pytest.mark.thorough
 def test_a_member_may_be_mixed_or_an_intersection():
     cylinder = cr.Mixed(cr.Ellipsoid(["c", "a"], 0, 1), cr.Interval(["b", "k"], 0, [9, 0]))
     box = cr.Interval([*AB, "c", "k"], 0, [0.6, 1, 2, 0])

@@ -21,6 +21,7 @@ def example(name):
 
 
 @needs_ccx
+@pytest.mark.thorough
 def test_the_ten_bar_truss_through_calculix():
     model, inputs = example("calculix/ten_bar.py")
     truss = bind(cr.published.get("ten-bar").g, inputs.names)

@@ -92,6 +92,7 @@ def test_interval_with_a_margin():
     offset=st.sampled_from([0, 1, 1e8]),
     unit=st.sampled_from([1e-12, 1, 2.1e11]),
 )
+@pytest.mark.thorough
 def test_every_measurement_is_inside_and_some_touch(kind, seed, dimension, offset, unit):
     rng = np.random.default_rng(seed)
     points = unit * (offset + rng.standard_t(3, (150, dimension)) @ np.tri(dimension))
