@@ -1,9 +1,10 @@
 """The member schedule: how fully each member is used, at worst."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
-from convexrel._names import acting_loads
+from convexrel._names import acting_loads, is_switch
 from convexrel._results.base import Record, Result
 from convexrel._results.table import TEXT, FilePath, Table, written
 
@@ -68,6 +69,12 @@ class MemberSchedule(Result):
 
     def _repr_html_(self) -> str:
         return self._table().html() + super()._repr_html_()
+
+    def _besides(self, names: Collection[str]) -> dict[str, float]:
+        """The values of the variables that are not these, which are those of a design."""
+        points = (each.point for each in (*self.members.values(), *self.others.values()))
+        point = next(filter(None, points), {})
+        return {name: x for name, x in point.items() if name not in names and not is_switch(name)}
 
     def _table(self) -> Table:
         rows = [

@@ -161,9 +161,8 @@ def schedule(
     """
     expect(result, MemberSchedule)
     expect(inputs, Uncertainty, type(None))
-    points = (each.point for each in (*result.members.values(), *result.others.values()))
     nominal = inputs._named(np.zeros(inputs.dimension)) if inputs else {}
-    statics = case_at(g, next(filter(None, points), {}) | nominal, None).statics
+    statics = case_at(g, result._besides(nominal) | nominal, None).statics
     if list(result.members) != list(map(str, statics.mesh.bars)):
         raise InputError("The schedule has other members than this structure.")
     return show_schedule(result, statics, ax=ax)

@@ -154,3 +154,17 @@ def test_a_schedule_colours_the_members(ax):
     g = bracket(loads=SNOW)
     cr.plot.schedule(cr.member_schedule(g, INPUTS), INPUTS, g, ax=ax)
     assert ax.collections[0].get_array().tolist() == pytest.approx([160 / 300, 200 / 225])
+
+
+@pytest.mark.parametrize(
+    ("area", "headline"),
+    [
+        (1, "The greatest utilisation within the bounds is 0.889"),
+        (0.5, "Failure is possible: the greatest utilisation within the bounds is 1.778"),
+    ],
+)
+def test_the_report_of_a_schedule(area, headline, tmp_path):
+    g = bracket("A", loads=SNOW)
+    schedule = cr.member_schedule(g, INPUTS, design={"A": area})
+    cr.write_report(tmp_path / "r.html", schedule, g=g, inputs=INPUTS)
+    assert headline in words_of(tmp_path / "r.html")

@@ -39,6 +39,7 @@ from convexrel._results.comparison import Comparison
 from convexrel._results.design import DesignResult
 from convexrel._results.hybrid import HybridResult
 from convexrel._results.index import IndexResult
+from convexrel._results.schedule import MemberSchedule
 from convexrel._search.settings import DEFAULT_TOL
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
@@ -75,7 +76,11 @@ def write_report(
         raise InputError(f"result must be what an analysis returned, not {result!r:.200}.")
     designed = result.rows[0].runs[0] if isinstance(result, Comparison) else result
     sizes = designed.design if isinstance(designed, DesignResult) else {}
-    given = Certain() if inputs is None and sizes else inputs
+    if isinstance(result, MemberSchedule):
+        sizes = result._besides(getattr(inputs, "names", ()))
+    given = (
+        Certain() if inputs is None and (sizes or isinstance(result, MemberSchedule)) else inputs
+    )
     parts: tuple[Any, ...] = tuple(given) if isinstance(given, tuple | list) else (given,)
     if isinstance(result, HybridResult) and len(parts) == 1 and switches_of(g):
         parts += (Certain(),)
@@ -101,7 +106,7 @@ def write_report(
         least, governing = require or result.target * (1 - DEFAULT_TOL), result.governing or ""
     members: list[Schedule] = []
     if len(parts) == 1 and isinstance(parts[0], ConvexSet):
-        members = list(schedules(model, with_design(parts[0], sizes), result.seed))
+        members = list(schedules(model, with_design(parts[0], sizes), result))
     cautions = (*verdict.cautions, *second_order_caution(model, _buckling_points(members, points)))
     template = importlib.resources.files(__package__).joinpath("report.html").read_text("utf-8")
     environment = jinja2.Environment(

@@ -15,6 +15,7 @@ from convexrel._evaluation.options import Options
 from convexrel._models.base import LimitState
 from convexrel._models.structure.cases import structures_in
 from convexrel._models.structure.limit_state import BoundStructure
+from convexrel._results.base import Result
 from convexrel._results.schedule import MemberSchedule, Utilisation
 from convexrel._uncertainty.base import Uncertainty
 from convexrel.plot._diagrams import show_schedule
@@ -30,14 +31,19 @@ class Schedule(NamedTuple):
     tables: list[Table]
 
 
-def schedules(model: LimitState, inputs: Uncertainty, seed: int) -> Iterator[Schedule]:
+def schedules(model: LimitState, inputs: Uncertainty, reported: Result) -> Iterator[Schedule]:
     """One for each structure that has limits, and a solution at the nominal point."""
     nominal = inputs._physical(np.zeros((1, inputs.dimension)))
     for path, own in structures_in(model):
         if not own.limits or own.evaluate(nominal).errors:
             continue
-        result, figures = schedule_of_model(own, inputs, 1.0, Options(seed, progress=False)), []
-        noun = own.structure.loading_noun if any(own.structure.loadings) else ""
+        options, figures = Options(reported.seed, progress=False), []
+        result = (
+            reported
+            if isinstance(reported, MemberSchedule)
+            else schedule_of_model(own, inputs, 1.0, options)
+        )
+        noun = own.structure.loading_noun if own.structure.loadings != [None] else ""
         tables = list(_table("Members", "member", result.members, noun, result))
         if tables:
             caption = "A member's colour is its worst utilisation, and its width shows its area."
@@ -66,7 +72,7 @@ def _table(
     marked = [at for at, (_, each) in enumerate(ranked) if each.utilisation >= FULLY_USED]
     note = (
         "Utilisations, which fail at 1. Each worst value was searched for by itself, over the "
-        "bounds as given; the nominal value is that of the same check."
+        "bounds; the nominal value is that of the same check."
     )
     if any(math.isinf(each.utilisation) for _, each in ranked):
         note += " ∞: a mechanism forms."

@@ -7,6 +7,7 @@ import scipy
 
 from convexrel._app.report.design import on_design
 from convexrel._app.report.inputs import fitted_sets
+from convexrel._app.report.load_cases import utilisation_text
 from convexrel._app.report.ranges import on_bounds, on_hybrid, on_responses
 from convexrel._app.report.wording import CLAIMS, UNVERIFIED, Verdict
 from convexrel._app.study.requirement import judge
@@ -18,6 +19,7 @@ from convexrel._results.design import DesignResult
 from convexrel._results.hybrid import HybridResult
 from convexrel._results.index import IndexResult
 from convexrel._results.probability import ProbabilityResult
+from convexrel._results.schedule import MemberSchedule
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel.plot._style import symbol
@@ -47,6 +49,8 @@ def verdict_on(
             verdict = _probability(result)
         case BoundsResult():
             verdict = on_bounds(result) if has_checks else on_responses(result)
+        case MemberSchedule():
+            verdict = _schedule(result)
         case HybridResult():
             verdict = on_hybrid(result)
         case DesignResult():
@@ -186,6 +190,20 @@ def _probability(result: ProbabilityResult) -> Verdict:
     else:
         headline, meaning = "Not converged: there is no probability", "It gave no estimate."
     return Verdict("doubt", headline, meaning, claim if result.converged else UNVERIFIED)
+
+
+def _schedule(result: MemberSchedule) -> Verdict:
+    used = [each.utilisation for each in (*result.members.values(), *result.others.values())]
+    greatest = max(each for each in used if not math.isnan(each))
+    where = "the bounds" + f" scaled by {result.scale:g}" * (result.scale != 1)
+    headline = f"greatest utilisation within {where} is {utilisation_text(greatest)}"
+    meaning = "Each member is at its own worst point. A check fails at a utilisation of 1."
+    claim = "searched. Each value is taken at some point, so the true one is never less."
+    if greatest >= 1:
+        return Verdict("bad", f"Failure is possible: the {headline}", meaning, claim)
+    if not result.converged:
+        return Verdict("doubt", "Not converged: a utilisation may be greater", meaning, UNVERIFIED)
+    return Verdict("good", f"The {headline}", meaning, claim)
 
 
 def _comparison(result: Comparison) -> Verdict:

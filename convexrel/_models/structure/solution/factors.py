@@ -16,8 +16,8 @@ Solver = Callable[[Array], Array]
 class Pattern:
     """The filled entries of a symmetric matrix, which are given column by column.
 
-    Most structures are long and thin, so that renumbering leaves a narrow band. A whole batch is then
-    one band matrix, which LAPACK solves several times as fast as a general sparse solver would.
+    Most structures are long and thin, so that renumbering leaves a narrow band. A whole batch is
+    then one band matrix, which LAPACK solves several times as fast as a general sparse solver.
 
     Attributes:
         storage: About how many numbers the factors of one matrix take; `inf` if it is no band.
