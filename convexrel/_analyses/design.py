@@ -53,7 +53,7 @@ def optimize_design(
         target: The least η or β. Several give a `curve` of results, which share their work.
         start: Values of some design variables. The others begin in the middle of their ranges.
         constraints: A list or a dict of formulas or functions of the design variables, each of
-            which must be 0 or more.
+            which must be 0 or more. A formula may instead be an inequality, such as "b >= h".
         optimizer: A name or an optimiser, to take the design steps in place of the default. It
             calls g thousands of times, and nothing refines its answer.
         prove: Also `certify` the design's index. That needs a formula or a truss, and a convex

@@ -8,6 +8,7 @@ import numpy as np
 from convexrel._arrays import Array
 from convexrel._design.space import Space
 from convexrel._errors import InputError
+from convexrel._expressions.inequalities import sides_of
 from convexrel._models.base import LimitState, ModelSpecification
 from convexrel._models.binding import bind, is_formula
 from convexrel._models.function import Model
@@ -15,6 +16,11 @@ from convexrel._models.systems import Series
 from convexrel._uncertainty.base import Uncertainty
 
 _STEP = 1e-7
+_EQUATION = "For an equation, compute one of its variables from the others, in g and in the cost."
+
+
+class _Chain(tuple[str, ...]):
+    """The formulas of a constraint such as 1 <= h/b <= 4."""
 
 
 class Function:
@@ -23,7 +29,9 @@ class Function:
     def __init__(self, what: str, given: Any, space: Space, inputs: Uncertainty) -> None:
         self.what, self._space, self._nominal = what, space, np.empty(0)
         names = space.names
-        if isinstance(given, ModelSpecification) and not isinstance(given, Model):
+        if isinstance(given, _Chain):
+            given = Series(*given)
+        elif isinstance(given, ModelSpecification) and not isinstance(given, Model):
             # The weight of a truss may have tolerances in its areas, which stay nominal.
             names += inputs.names
             self._nominal = inputs._physical(np.zeros(inputs.dimension))
@@ -61,6 +69,14 @@ class Function:
         return values[0], np.nan_to_num((values[1:] - values[0]).T / steps)
 
 
+def _margins(constraint: Any) -> Any:
+    """An inequality as a formula that is met at 0 or more, and a chain as one for each sign."""
+    if not isinstance(constraint, str) or not (pairs := sides_of(constraint, _EQUATION)):
+        return constraint
+    margins = [f"({greater}) - ({lesser})" for lesser, greater in pairs]
+    return margins[0] if len(margins) == 1 else _Chain(margins)
+
+
 class Constraints:
     """All the constraints as one function. Each is met at 0 or more.
 
@@ -75,7 +91,10 @@ class Constraints:
             many = isinstance(given, Iterable) and not isinstance(given, str)
             listed = enumerate(given if many else [] if given is None else [given], 1)
             named = [(str(c) if is_formula(c) else f"constraint {at}", c) for at, c in listed]
-        self._parts = [Function(f"The constraint {n!r}", each, space, inputs) for n, each in named]
+        self._parts = [
+            Function(f"The constraint {name!r}", _margins(each), space, inputs)
+            for name, each in named
+        ]
         self._free = len(space.free)
         self.names: list[str] = []
         for (name, _), part in zip(named, self._parts, strict=True):

@@ -177,3 +177,20 @@ def test_a_proof():
     result = cr.optimize_design("A", "10*A - P", LOAD, AREA, target=1.5, prove=True)
     assert (result.converged, result.claim) == (True, "proved")
     assert 1.5 <= result.certificate.lower <= (10 * result.cost - 100) / 20
+
+
+@pytest.mark.parametrize(
+    ("constraint", "ratio"),
+    [("b >= h", 1), ("h ≤ 2*b", 2), ("1 <= h/b <= 3", 3), ("where(b < h, 2*b - h, 1)", 2)],
+)
+def test_a_constraint_may_be_an_inequality(constraint, ratio):
+    sizes, load = {"b": (10, 300), "h": (10, 300)}, cr.Interval("P", 0.9, 0.1)
+    result = cr.optimize_design(
+        "b*h", "b*h^3 - 1e8*P", load, sizes, target=1, constraints=constraint
+    )
+    assert result.cost == pytest.approx(1e4 / ratio**0.5, rel=1e-3)
+
+
+def test_an_equation_is_no_constraint():
+    with pytest.raises(cr.InputError, match=r"'b = 2' must be an inequality.*compute one of its"):
+        cr.optimize_design("b", "b - 1", None, {"b": (1, 3)}, constraints="b = 2")

@@ -1,7 +1,6 @@
 """Linear inequalities, from words to a matrix, and the checks that they bound a solid."""
 
 import itertools
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,12 +9,14 @@ import scipy
 
 from convexrel._arrays import Array
 from convexrel._errors import InputError
+from convexrel._expressions.inequalities import not_an_inequality, sides_of
 from convexrel._results.base import listed
 from convexrel._uncertainty.sets.irregular import LEAST_THICKNESS, flat_set
 from convexrel._uncertainty.shapes.faces import chebyshev_centre
 
-_SIGN = re.compile(r"`[^`]*`|(<=|>=|=<|=>|==|!=|[<>=≤≥])")
-_LESS, _GREATER = ("<=", "=<", "<", "≤"), (">=", "=>", ">", "≥")
+_FLAT = (
+    "An equation would make the polytope flat: compute one of its variables in the model instead."
+)
 _INFEASIBLE, _SCALINGS, _NEWTON_STEPS = 2, 20, 100
 
 
@@ -25,19 +26,10 @@ def read_inequalities(
     """A and b of A x <= b, and the text of each row. A chain such as 0 <= P <= 60 gives two."""
     rows, labels = [], []
     for text in constraints:
-        signs = [found for found in _SIGN.finditer(text) if found[1]]
-        if not signs or any(found[1] not in _LESS + _GREATER for found in signs):
-            raise InputError(
-                f"The constraint {text!r} must be an inequality with <= or >=. An equation would "
-                "make the polytope flat: compute one of its variables in the model instead."
-            )
-        ends = [0, *(at for found in signs for at in found.span()), len(text)]
-        sides = [
-            _affine(text[a:b], names, text) for a, b in zip(ends[::2], ends[1::2], strict=True)
-        ]
-        for found, (left, right) in zip(signs, itertools.pairwise(sides), strict=True):
-            rows.append(left - right if found[1] in _LESS else right - left)
-            labels.append(repr(text))
+        if not (pairs := sides_of(text, _FLAT)):
+            raise not_an_inequality(text, _FLAT)
+        rows += [_affine(less, names, text) - _affine(more, names, text) for less, more in pairs]
+        labels += [repr(text)] * len(pairs)
     table = np.reshape(rows, (-1, len(names) + 1))
     return table[:, :-1], 0.0 - table[:, -1], labels
 
