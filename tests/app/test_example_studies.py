@@ -101,8 +101,8 @@ def test_footbridge(cli, tmp_path):
 @pytest.mark.parametrize("script", ["footbridge.py", "office_frame.py"])
 def test_a_script_and_its_study_agree(cli, script):
     name = script.removesuffix(".py")
-    result = runpy.run_path(EXAMPLES / script, run_name="__main__")["result"]
     ran = cli("run", EXAMPLES / f"studies/{name}.toml", "--json")
+    result = runpy.run_path(EXAMPLES / script, run_name="__main__")["result"]
     assert (ran.status, ran.json["index"]) == (0, pytest.approx(result.index, rel=1e-4))
     assert "Member schedule" in Path(f"{name}.html").read_text("utf-8")
 
