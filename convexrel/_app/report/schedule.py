@@ -14,7 +14,6 @@ from convexrel._app.report.tables import Table
 from convexrel._evaluation.options import Options
 from convexrel._models.base import LimitState
 from convexrel._models.structure.cases import structures_in
-from convexrel._models.structure.limit_state import BoundStructure
 from convexrel._results.base import Result
 from convexrel._results.schedule import MemberSchedule, Utilisation
 from convexrel._uncertainty.base import Uncertainty
@@ -25,7 +24,6 @@ class Schedule(NamedTuple):
     """That of one structure."""
 
     title: str
-    model: BoundStructure
     result: MemberSchedule
     figures: list[Figure]
     tables: list[Table]
@@ -52,7 +50,7 @@ def schedules(model: LimitState, inputs: Uncertainty, reported: Result) -> Itera
             "Limits of nodes and of the whole structure", "limit", result.others, noun, result
         )
         title = "Member schedule" + f" of {'/'.join(path)}" * bool(path)
-        yield Schedule(title, own, result, figures, tables)
+        yield Schedule(title, result, figures, tables)
 
 
 def _table(

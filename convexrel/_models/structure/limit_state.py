@@ -19,13 +19,13 @@ from convexrel._models.structure.responses.formulas import InFormula
 from convexrel._models.structure.responses.mechanism import refuse_mechanisms
 from convexrel._models.structure.solution.derivatives import Derivatives
 from convexrel._models.structure.solution.eigenmodes import inner_freedoms
+from convexrel._models.structure.solution.peaks import STATIONS
 from convexrel._models.structure.solution.statics import Statics, keys_of_statics
 from convexrel._models.structure.values.properties import Properties, needed
 
 _NUMBERS_IN_A_BATCH = 300_000
 _MOST_BRANCHES = 20_000  # with more, they cost more time than the search's random points do
 _OF_A_PROGRAMME = 500  # numbers of an eigenproblem that take as long as one linear programme
-_STATIONS = 9  # at which a check along a member is first evaluated
 _OF_MODES = "masses", "second_moment", "effective_length_factor"
 
 
@@ -66,7 +66,7 @@ class BoundStructure(LimitState):
             warn_of_unchecked_forces(self.limits, self.solve(points[:1]))
         mesh, loadings = self.mesh, len(self.structure.loadings)
         numbers = mesh.pattern[0].storage + loadings * mesh.end_freedoms.size * 2 + self.work
-        numbers += _STATIONS * len(self.columns) * (not self.structure.element.is_uniform)
+        numbers += len(STATIONS) * len(self.columns) * (not self.structure.element.is_uniform)
         step = max(1, int(_NUMBERS_IN_A_BATCH / numbers))
         starts = range(0, len(points), step)
         return Outcome.join([self._evaluate_batch(points[at : at + step]) for at in starts])

@@ -65,7 +65,7 @@ class StructureModel(ModelSpecification):
 
     def _bind(self, names: tuple[str, ...]) -> BoundStructure:
         if not self._limits:
-            own = "second_moment" if self._element.is_uniform else "effective_length_factor"
+            own = self._element.euler_argument
             raise InputError(
                 f"The {self._element.noun} has no limit, so it cannot fail. Give checks, "
                 f"displacement_limits, tension_limit, compression_limit, {own}, frequency_limit or "

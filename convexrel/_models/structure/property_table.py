@@ -56,5 +56,6 @@ ACTIONS = {
     "settlements": Action("settlement of", "node", "freedoms"),
     "bar_loads": Action("load along", "bar", "axes"),
 }
+ON_BARS = tuple(key for key, action in ACTIONS.items() if action.on != "node")
 
 USERS = "properties."  # begins the key of each of the user's own properties

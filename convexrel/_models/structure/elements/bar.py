@@ -16,6 +16,7 @@ class Bar(Element):
     noun = "truss"
     description = "a linear elastic, pin-jointed truss"
     is_uniform = True
+    euler_argument = "second_moment"  # a truss is given I for buckling alone
 
     @staticmethod
     def freedoms(axes: str) -> tuple[str, ...]:

@@ -72,12 +72,14 @@ class Element(ABC):
         description: The same in full, for a report.
         reads: The properties that the statics may need.
         is_uniform: Each force is the same all along a member.
+        euler_argument: The argument that gives members an Euler check.
     """
 
     noun: ClassVar[str]
     description: ClassVar[str]
     reads: ClassVar[tuple[str, ...]] = ("area", "modulus", "density", "expansion")
     is_uniform: ClassVar[bool]
+    euler_argument: ClassVar[str]
 
     def __init__(self, mesh: Mesh, values: Mapping[str, Array], rows: Array | None = None) -> None:
         """The ``rows`` may be known from other members of the same geometry."""

@@ -22,6 +22,7 @@ class Beam(Element):
     description = "a first-order, linear elastic frame of Euler–Bernoulli members"
     reads = (*Element.reads, "second_moment", *_IN_SPACE, "orientation")
     is_uniform = False
+    euler_argument = "effective_length_factor"  # every member has I, so K must be stated
 
     @staticmethod
     def freedoms(axes: str) -> tuple[str, ...]:

@@ -96,7 +96,7 @@ def _euler(structure: Structure, arguments: Mapping[str, Any]) -> Iterator[Limit
     mesh = structure.mesh
     if "effective_length_factor" not in structure.given:
         return
-    key = "second_moment" if structure.element.is_uniform else "effective_length_factor"
+    key = structure.element.euler_argument
     for bar in per_bar(key, arguments[key], mesh):
         if not mesh.tension_only[bar]:
             bound, response = structure.given["second_moment"][bar], InBar("stress", 0, bar, -1.0)

@@ -29,7 +29,7 @@ def read_sections(element: type[Element], mesh: Mesh, arguments: Mapping[str, An
     given: Given = {}
     for key, kind in PROPERTIES.items():
         value = arguments.get(key)
-        if key == "effective_length_factor" and has_euler_checks(element, arguments):
+        if key == "effective_length_factor" and arguments[element.euler_argument] is not None:
             given[key] = for_some_bars(key, value, mesh, 1.0, positive=True)
         elif key in ("area", "modulus") or (value is not None and not kind.is_optional):
             given[key] = for_every_bar(key, value, mesh, positive=kind.is_positive)
@@ -48,12 +48,6 @@ def read_sections(element: type[Element], mesh: Mesh, arguments: Mapping[str, An
             for at, node in enumerate(mesh.nodes)
         ]
     return given | _users_properties(mesh, arguments["properties"])
-
-
-def has_euler_checks(element: type[Element], arguments: Mapping[str, Any]) -> bool:
-    """A truss is given I for that purpose alone. A frame's members need their K to be stated."""
-    key = "second_moment" if element.is_uniform else "effective_length_factor"
-    return arguments[key] is not None
 
 
 def _require_bending(mesh: Mesh, given: Given, arguments: Mapping[str, Any]) -> None:

@@ -15,16 +15,13 @@ from numpy.typing import ArrayLike
 
 from convexrel._arrays import Array, Indices
 from convexrel._models.structure.elements.base import Element, dot
-from convexrel._models.structure.property_table import ACTIONS, PROPERTIES
+from convexrel._models.structure.property_table import ACTIONS, ON_BARS, PROPERTIES
 from convexrel._models.structure.solution.complex_step import slopes
 from convexrel._models.structure.solution.statics import Statics
 from convexrel._models.structure.values.matrices import Entries, add_to, each_times
 
 _SOLVES_AT_ONCE = 128
-_OF_BARS = (
-    *("span", "length", "orientation", *PROPERTIES),
-    *(key for key, action in ACTIONS.items() if action.on != "node"),
-)
+_OF_BARS = "span", "length", "orientation", *PROPERTIES, *ON_BARS
 # What is computed of each member, from the members and any further arguments.
 OfMembers = Callable[[Element, Mapping[str, Array]], Mapping[str, Array]]
 

@@ -7,7 +7,7 @@ import numpy as np
 from convexrel._arrays import Array, Indices, Mask
 
 _STEPS = 8
-_STATIONS = np.linspace(0, 1, _STEPS + 1)[:, None]
+STATIONS = np.linspace(0, 1, _STEPS + 1)[:, None]
 _NEAREST_INNER = np.arange(-1, _STEPS).clip(0, _STEPS - 2)  # for each station, counted from 0
 _MOST_ZOOMS = 10  # each to a quarter, which finds a kink or a jump to 1e-6 of the length
 _ROUND_OFF = 1e-12
@@ -24,7 +24,7 @@ def greatest(function: Along, starts: Array, length: float) -> tuple[Array, Arra
     is a parabola there, as a bending moment is at once.
     """
     rows, tops, where = np.arange(len(starts)), np.full(len(starts), -np.inf), starts.copy()
-    values = function(slice(None), starts + length * _STATIONS)
+    values = function(slice(None), starts + length * STATIONS)
     sizes = np.abs(values).max(axis=0)
     for _ in range(_MOST_ZOOMS):
         slopes, scale = values[1:] - values[:-1], sizes[rows]
@@ -54,7 +54,7 @@ def greatest(function: Along, starts: Array, length: float) -> tuple[Array, Arra
             break
         rows, starts = rows[own], starts[own] + length / _STEPS * best
         length *= 2 / _STEPS
-        values = function(rows, starts + length * _STATIONS)
+        values = function(rows, starts + length * STATIONS)
     return tops, where
 
 

@@ -9,13 +9,12 @@ import numpy as np
 from convexrel._arrays import Array, Indices
 from convexrel._errors import FailedCall, InputError
 from convexrel._models.structure.description import Structure
-from convexrel._models.structure.property_table import ACTIONS
+from convexrel._models.structure.property_table import ACTIONS, ON_BARS
 from convexrel._models.structure.solution.stiffness import LEAST_RIGIDITY, Freedoms, Stiffness
 from convexrel._models.structure.solution.tension_only import with_slack_bars
 from convexrel._models.structure.values.properties import Properties
 
 _LEAST_SINE = 1e-8  # between two normals of one roller
-_ON_BARS = {key for key, action in ACTIONS.items() if action.on != "node"}
 
 
 def keys_of_statics(structure: Structure) -> list[str]:
@@ -108,7 +107,7 @@ class Statics:
         self.loads = values["loads"]
         # The deformations that stress the bars while the nodes are held, and then released.
         held = np.zeros((len(self.loads), *stiffness.of_modes.shape))
-        if not _ON_BARS.isdisjoint(values):
+        if any(key in values for key in ON_BARS):
             self.loads = self.loads + self.mesh.gather(self.members.end_loads())
             held -= self.members.free_deformations()
         if "settlements" in values:
