@@ -18,7 +18,7 @@ if _typing.TYPE_CHECKING:
     from convexrel._analyses.probability import failure_probability
     from convexrel._analyses.schedule import member_schedule
     from convexrel._app.report import write_report
-    from convexrel._design.choice import Choice
+    from convexrel._design.problem.choice import Choice
     from convexrel._errors import ConvergenceWarning, FailedCall, InputError
     from convexrel._evaluation.runs import read_store
     from convexrel._models.external.model import ExternalModel
@@ -122,7 +122,7 @@ _MODULES = {
     "_analyses.probability": ["failure_probability"],
     "_analyses.schedule": ["member_schedule"],
     "_app.report": ["write_report"],
-    "_design.choice": ["Choice"],
+    "_design.problem.choice": ["Choice"],
     "_errors": ["ConvergenceWarning", "FailedCall", "InputError"],
     "_evaluation.runs": ["read_store"],
     "_models.external.model": ["ExternalModel"],

@@ -6,11 +6,11 @@ from typing import Any
 
 from convexrel._analyses.index import choose_method
 from convexrel._analyses.setup import read_tolerance, require, with_patterns
-from convexrel._design.brief import Brief
 from convexrel._design.conclusion import Prover
 from convexrel._design.driver import Designer
 from convexrel._design.inputs import Certain
 from convexrel._design.named_optimizer import NamedOptimizer
+from convexrel._design.problem.brief import Brief
 from convexrel._errors import ConvergenceWarning, InputError, flag, positive_number
 from convexrel._evaluation.evaluator import Evaluator
 from convexrel._evaluation.options import Options, StorePath

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from convexrel._design.brief import Brief
 from convexrel._design.driver import Designer
 from convexrel._design.named_optimizer import NamedOptimizer
+from convexrel._design.problem.brief import Brief
 from convexrel._evaluation.evaluator import Evaluator
 from convexrel._evaluation.options import Options
 from convexrel._models.base import LimitState

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from convexrel._design import settings
-from convexrel._design.case import NoValue
-from convexrel._design.continuous import Candidate
+from convexrel._design.continuous.descent import Candidate
 from convexrel._design.inputs import without_constants
-from convexrel._design.space import Design
-from convexrel._design.work import Work
+from convexrel._design.problem.space import Design
+from convexrel._design.worst_cases.case import NoValue
+from convexrel._design.worst_cases.work import Work
 from convexrel._results.base import Claim, Status, listed
 from convexrel._results.certificate import Certificate
 from convexrel._results.design import DesignResult

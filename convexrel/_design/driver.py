@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from convexrel._design import settings
-from convexrel._design.brief import Brief
-from convexrel._design.case import NoValue
 from convexrel._design.conclusion import Prover, conclude, full_search, unchecked
-from convexrel._design.continuous import Candidate
+from convexrel._design.continuous.descent import Candidate
 from convexrel._design.inputs import without_constants
 from convexrel._design.named_optimizer import NamedOptimizer
+from convexrel._design.problem.brief import Brief
 from convexrel._design.starts import search
-from convexrel._design.work import Work
-from convexrel._design.worst_cases import WorstCases
+from convexrel._design.worst_cases.case import NoValue
+from convexrel._design.worst_cases.tracking import WorstCases
+from convexrel._design.worst_cases.work import Work
 from convexrel._evaluation.evaluator import BudgetSpent, Evaluator
 from convexrel._results.base import Status
 from convexrel._results.design import DesignResult

@@ -11,12 +11,12 @@ import numpy as np
 import optimizers
 from convexrel._arrays import Array
 from convexrel._design import settings
-from convexrel._design.approximation import Approximation
-from convexrel._design.continuous import Candidate
-from convexrel._design.discrete import assess
-from convexrel._design.space import Design
-from convexrel._design.work import Work
-from convexrel._design.worst_cases import WorstCases
+from convexrel._design.catalogues.search import assess
+from convexrel._design.continuous.descent import Candidate
+from convexrel._design.problem.space import Design
+from convexrel._design.worst_cases.approximation import Approximation
+from convexrel._design.worst_cases.tracking import WorstCases
+from convexrel._design.worst_cases.work import Work
 from convexrel._evaluation.evaluator import BudgetSpent
 
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._design import settings
-from convexrel._design.case import NoValue
-from convexrel._design.continuous import Candidate, descend
-from convexrel._design.discrete import choose
-from convexrel._design.space import Design
-from convexrel._design.work import Work
-from convexrel._design.worst_cases import WorstCases
+from convexrel._design.catalogues.search import choose
+from convexrel._design.continuous.descent import Candidate, descend
+from convexrel._design.problem.space import Design
+from convexrel._design.worst_cases.case import NoValue
+from convexrel._design.worst_cases.tracking import WorstCases
+from convexrel._design.worst_cases.work import Work
 
 
 def search(work: Work, start: Design, cases: WorstCases, *, is_first: bool) -> Candidate:

@@ -12,7 +12,7 @@ from convexrel._app.study.python_file import PythonFiles
 from convexrel._app.study.schema import FORMAT_VERSION, Settings, StudyFile
 from convexrel._app.study.syntax import read_toml
 from convexrel._app.study.validation import at
-from convexrel._design.space import Space
+from convexrel._design.problem.space import Space
 from convexrel._errors import InputError
 from convexrel._models.binding import G
 from convexrel._uncertainty.base import Uncertainty

@@ -7,13 +7,13 @@ not: a design that just fails is the best place from which to see those that jus
 import math
 
 from convexrel._design import settings
-from convexrel._design.approximation import approximate
-from convexrel._design.case import NoValue
-from convexrel._design.continuous import Candidate, descend, linearised
-from convexrel._design.selection import select
-from convexrel._design.space import Design
-from convexrel._design.work import Work
-from convexrel._design.worst_cases import WorstCases
+from convexrel._design.catalogues.selection import select
+from convexrel._design.continuous.descent import Candidate, descend, linearised
+from convexrel._design.problem.space import Design
+from convexrel._design.worst_cases.approximation import approximate
+from convexrel._design.worst_cases.case import NoValue
+from convexrel._design.worst_cases.tracking import WorstCases
+from convexrel._design.worst_cases.work import Work
 
 
 def choose(work: Work, start: Design, cases: WorstCases, *, by_index: bool = False) -> Candidate:

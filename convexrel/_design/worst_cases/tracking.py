@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 
 from convexrel._arrays import Array, Indices, Mask
 from convexrel._design import settings
-from convexrel._design.case import Case, NoValue, accuracy, extrapolate
-from convexrel._design.checks import Checks, Conditions
+from convexrel._design.worst_cases.case import Case, NoValue, accuracy, extrapolate
+from convexrel._design.worst_cases.checks import Checks, Conditions
 from convexrel._models.layout import SINGLE
 from convexrel._search.problem import Problem
 from convexrel._search.problem.modes import Mode, Term

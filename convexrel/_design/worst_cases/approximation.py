@@ -10,10 +10,10 @@ import numpy as np
 
 from convexrel._arrays import Array, Indices, Mask
 from convexrel._design import settings
-from convexrel._design.case import NoValue
-from convexrel._design.checks import Conditions
-from convexrel._design.space import Catalogue, Design, Space
-from convexrel._design.work import Work
+from convexrel._design.problem.space import Catalogue, Design, Space
+from convexrel._design.worst_cases.case import NoValue
+from convexrel._design.worst_cases.checks import Conditions
+from convexrel._design.worst_cases.work import Work
 from convexrel._search.settings import CLEARLY_NEARER
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from convexrel._arrays import Array, real_array
-from convexrel._design.choice import Choice
+from convexrel._design.problem.choice import Choice
 from convexrel._errors import InputError, unknown_name
 from convexrel._names import read_names
 

@@ -7,9 +7,9 @@ import numpy as np
 import scipy
 
 from convexrel._arrays import Array, Mask
-from convexrel._design.approximation import Approximation, reciprocal
-from convexrel._design.brief import Brief
-from convexrel._design.memory import Bundle
+from convexrel._design.continuous.memory import Bundle
+from convexrel._design.problem.brief import Brief
+from convexrel._design.worst_cases.approximation import Approximation, reciprocal
 from convexrel._slsqp import slsqp
 
 _BINDS = 1e-7

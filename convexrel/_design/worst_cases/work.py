@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._design.brief import Brief
-from convexrel._design.checks import Checks, Conditions
-from convexrel._design.space import Design
+from convexrel._design.problem.brief import Brief
+from convexrel._design.problem.space import Design
+from convexrel._design.worst_cases.checks import Checks, Conditions
 from convexrel._evaluation.evaluator import Evaluator
 from convexrel._results.design import DesignStep
 from convexrel._search.problem import Problem

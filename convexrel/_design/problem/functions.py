@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._design.space import Space
+from convexrel._design.problem.space import Space
 from convexrel._errors import InputError
 from convexrel._expressions.inequalities import sides_of
 from convexrel._models.base import LimitState, ModelSpecification

@@ -6,10 +6,10 @@ import numpy as np
 
 from convexrel._arrays import Array, Indices
 from convexrel._design import settings
-from convexrel._design.approximation import Approximation, reciprocal, with_each_entry
-from convexrel._design.brief import Brief
-from convexrel._design.knapsack import PRICE, good_choices
-from convexrel._design.space import Design
+from convexrel._design.catalogues.knapsack import PRICE, good_choices
+from convexrel._design.problem.brief import Brief
+from convexrel._design.problem.space import Design
+from convexrel._design.worst_cases.approximation import Approximation, reciprocal, with_each_entry
 
 _GRID = np.linspace(-1, 1, 31) ** 3  # of the move limit, for a continuous variable
 

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from convexrel._design import settings
-from convexrel._design.approximation import Approximation, approximate
-from convexrel._design.case import NoValue
-from convexrel._design.memory import Bundle, updated_curvature
-from convexrel._design.space import Design
-from convexrel._design.step import Step, Subproblem
-from convexrel._design.work import Work
-from convexrel._design.worst_cases import WorstCases
+from convexrel._design.continuous.memory import Bundle, updated_curvature
+from convexrel._design.continuous.step import Step, Subproblem
+from convexrel._design.problem.space import Design
+from convexrel._design.worst_cases.approximation import Approximation, approximate
+from convexrel._design.worst_cases.case import NoValue
+from convexrel._design.worst_cases.tracking import WorstCases
+from convexrel._design.worst_cases.work import Work
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ import numpy as np
 
 import optimizers
 from convexrel._arrays import Array
-from convexrel._design.functions import Constraints, Function
 from convexrel._design.inputs import with_constants
-from convexrel._design.space import Design, Space
+from convexrel._design.problem.functions import Constraints, Function
+from convexrel._design.problem.space import Design, Space
 from convexrel._errors import InputError
 from convexrel._slsqp import slsqp
 from convexrel._uncertainty.base import Uncertainty

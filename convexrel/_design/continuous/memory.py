@@ -6,8 +6,8 @@ import numpy as np
 
 from convexrel._arrays import Array, Indices, Mask
 from convexrel._design import settings
-from convexrel._design.approximation import Approximation, reciprocal
-from convexrel._design.space import Space
+from convexrel._design.problem.space import Space
+from convexrel._design.worst_cases.approximation import Approximation, reciprocal
 
 
 def updated_curvature(

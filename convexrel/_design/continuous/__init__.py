@@ -1,0 +1,1 @@
+"""Step 3, for sizes with bounds: a descent to the cheapest safe design."""
