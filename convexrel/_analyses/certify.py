@@ -7,9 +7,12 @@ from convexrel._certificate.requirements import require_sound_arithmetic
 from convexrel._certificate.searches import TimedEvaluator
 from convexrel._errors import positive_number
 from convexrel._evaluation.options import Options
+from convexrel._models.base import LimitState
 from convexrel._models.binding import G, bind
 from convexrel._results.certificate import Certificate
 from convexrel._uncertainty.convex import ConvexSet
+
+MAX_SECONDS = 60
 
 
 def certify(
@@ -17,7 +20,7 @@ def certify(
     convex_set: ConvexSet,
     *,
     tol: float = 1e-4,
-    max_seconds: float = 60,
+    max_seconds: float = MAX_SECONDS,
     seed: int = 0,
     progress: bool | None = None,
 ) -> Certificate:
@@ -48,9 +51,16 @@ def certify(
     tol, options = read_tolerance(tol), Options(seed=seed, progress=progress)
     convex_set = with_patterns(convex_set, formula)
     model = bind(formula, convex_set.names)
+    return prove_index(model, convex_set, tol, deadline - time.monotonic(), options)._announced()
+
+
+def prove_index(
+    model: LimitState, inputs: ConvexSet, tol: float, seconds: float, options: Options
+) -> Certificate:
+    """The certificate, with no warning."""
+    deadline = time.monotonic() + seconds
     require_sound_arithmetic()
     from convexrel._certificate.conclusion import certificate
 
-    with TimedEvaluator(model, convex_set.names, options) as evaluator:
-        result = certificate(evaluator, convex_set, tol, deadline)
-    return result._announced()
+    with TimedEvaluator(model, inputs.names, options) as evaluator:
+        return certificate(evaluator, inputs, tol, deadline)

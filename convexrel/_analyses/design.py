@@ -1,21 +1,23 @@
 """The cheapest design that reaches a target index."""
 
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+from convexrel._analyses.certify import MAX_SECONDS, prove_index
 from convexrel._analyses.index import choose_method
 from convexrel._analyses.setup import read_tolerance, require, with_patterns
-from convexrel._design.conclusion import Prover
 from convexrel._design.driver import Designer
 from convexrel._design.inputs import Certain
 from convexrel._design.named_optimizer import NamedOptimizer
 from convexrel._design.problem.brief import Brief
-from convexrel._errors import ConvergenceWarning, InputError, flag, positive_number
+from convexrel._design.problem.targets import Target, is_many, read_targets
+from convexrel._design.verification import Prover
+from convexrel._errors import InputError, flag
 from convexrel._evaluation.evaluator import Evaluator
 from convexrel._evaluation.options import Options, StorePath
 from convexrel._models.base import LimitState
-from convexrel._models.binding import G, bind
+from convexrel._models.binding import G
+from convexrel._models.part import Part
 from convexrel._results.certificate import Certificate
 from convexrel._results.design import DesignResult
 from convexrel._search.settings import DEFAULT_TOL
@@ -30,7 +32,7 @@ def optimize_design(
     inputs: Uncertainty | None,
     design: Mapping[str, Any],
     *,
-    target: float | Iterable[float] | None = None,
+    target: float | Iterable[float] | Mapping[str, float] | None = None,
     start: Mapping[str, Any] | None = None,
     constraints: Any = None,
     optimizer: str | Optimizer | None = None,
@@ -45,12 +47,14 @@ def optimize_design(
     """Find the design of least cost whose index reaches a target, in every check.
 
     Args:
-        cost: A formula or a function of the design variables, or a truss's `weight`.
+        cost: A formula or a function of the design variables, or a structure's `weight`.
         g: The limit state, as for `reliability_index`, of the design variables and the uncertain
             ones. A function of one array gets the design variables first.
         inputs: A convex set, a `Random`, or `None` if nothing is uncertain.
         design: For each design variable, `(lower, upper)` or a `Choice`.
-        target: The least η or β. Several give a `curve` of results, which share their work.
+        target: The least η or β. A list gives a `curve` of results, which share their work. A dict
+            such as `{"ultimate": 1.2, "service": 1}` gives each target to the checks in whose
+            names its key stands, and that of the key "*" to any others.
         start: Values of some design variables. The others begin in the middle of their ranges.
         constraints: A list or a dict of formulas or functions of the design variables, each of
             which must be 0 or more. A formula may instead be an inequality, such as "b >= h".
@@ -74,10 +78,10 @@ def optimize_design(
     model, brief, targets = read_problem(cost, g, inputs, design, target, start, constraints)
     named = None if optimizer is None else NamedOptimizer(read_optimizer(optimizer))
     tol, options = read_tolerance(tol), Options(seed, max_calls, executor, store, progress)
-    prover = _prover(g, brief, tol, options.seed) if flag("prove", prove) else None
+    prover = _prover(brief, tol, options.seed) if flag("prove", prove) else None
     with Evaluator(model, brief.names, options, *brief.ranges) as evaluator:
         designer = Designer(brief, evaluator, tol, named, prover)
-        result = designer.curve(targets) if _is_many(target) else designer.result(targets[0])
+        result = designer.curve(targets) if is_many(target) else designer.result(targets[0])
     return result._announced()
 
 
@@ -89,18 +93,15 @@ def read_problem(
     target: Any = None,
     start: object = None,
     constraints: object = None,
-) -> tuple[LimitState, Brief, list[float]]:
+) -> tuple[LimitState, Brief, list[Target]]:
     """The model, the design problem and its targets, checked."""
     if inputs is None:
         inputs, target = Certain(), 1.0 if target is None else target
     require("inputs", inputs, Uncertainty)
     inputs = with_patterns(inputs, g)
-    listed = list(target) if _is_many(target) else [target]
-    if target is None or not listed:
-        raise InputError("Give a target: the least index that the design must have.")
-    targets = [positive_number("target", each) for each in listed]
-    brief = Brief(cost, inputs, design, start, constraints)
-    return bind(g, brief.names), brief, targets
+    targets = read_targets(target)
+    brief = Brief(cost, g, inputs, design, start, constraints)
+    return brief.model, brief, targets
 
 
 def read_optimizer(optimizer: Any) -> Optimizer:
@@ -110,25 +111,19 @@ def read_optimizer(optimizer: Any) -> Optimizer:
     return chosen
 
 
-def _is_many(target: object) -> bool:
-    is_iterable = isinstance(target, Iterable) and not isinstance(target, str)
-    return is_iterable and getattr(target, "ndim", 1) > 0
-
-
-def _prover(g: G, brief: Brief, tol: float, seed: int) -> Prover:
-    """`certify`, once it is known to take this model."""
-    from convexrel._analyses.certify import certify
+def _prover(brief: Brief, tol: float, seed: int) -> Prover:
+    """The work of `certify`, once it is known to take this model."""
     from convexrel._certificate.region import Region
     from convexrel._certificate.translation import term_of
 
     at_start = brief.inputs_at(brief.start.x)
     if not (isinstance(at_start, ConvexSet) and at_start.dimension):
         raise InputError("prove=True needs a convex set of uncertain variables.")
-    term_of(bind(g, brief.names), Region(at_start).variables)
+    term_of(brief.model, Region(at_start).variables)
 
-    def prove(inputs: Any) -> Certificate:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ConvergenceWarning)  # the design's result will say so
-            return certify(g, inputs, tol=max(tol / 2, 1e-12), seed=seed, progress=False)
+    def prove(inputs: Any, checks: Collection[str] | None) -> Certificate:
+        model = brief.model if checks is None else Part(brief.model, checks)
+        options = Options(seed, progress=False)
+        return prove_index(model, inputs, max(tol / 2, 1e-12), MAX_SECONDS, options)
 
     return prove

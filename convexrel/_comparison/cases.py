@@ -8,6 +8,7 @@ from typing import Any, cast
 from convexrel._design.driver import Designer
 from convexrel._design.named_optimizer import NamedOptimizer
 from convexrel._design.problem.brief import Brief
+from convexrel._design.problem.targets import Target
 from convexrel._evaluation.evaluator import Evaluator
 from convexrel._evaluation.options import Options
 from convexrel._models.base import LimitState
@@ -65,7 +66,7 @@ class DesignCase(Case):
     """A design to a target, whose answer is its cost."""
 
     brief: Brief
-    target: float
+    target: Target
 
     def evaluator(self, options: Options) -> Evaluator:
         return Evaluator(self.model, self.brief.names, options, *self.brief.ranges)

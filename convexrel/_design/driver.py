@@ -1,22 +1,36 @@
 """From a brief to a checked design, for each target."""
 
+import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from convexrel._design import settings
-from convexrel._design.conclusion import Prover, conclude, full_search, unchecked
-from convexrel._design.continuous.descent import Candidate
-from convexrel._design.inputs import without_constants
+from convexrel._design.conclusion import conclude, unchecked
 from convexrel._design.named_optimizer import NamedOptimizer
 from convexrel._design.problem.brief import Brief
+from convexrel._design.problem.space import Design
+from convexrel._design.problem.targets import Requirement, Target, requirements
 from convexrel._design.starts import search
+from convexrel._design.verification import Prover, verify
 from convexrel._design.worst_cases.case import NoValue
+from convexrel._design.worst_cases.collapse import may_collapse
 from convexrel._design.worst_cases.tracking import WorstCases
 from convexrel._design.worst_cases.work import Work
 from convexrel._evaluation.evaluator import BudgetSpent, Evaluator
 from convexrel._results.base import Status
 from convexrel._results.design import DesignResult
+
+
+def first_call(brief: Brief, evaluator: Evaluator) -> tuple[Design, float]:
+    """The start, and g there. If the user's start collapses, the dearest design takes its place."""
+    start, nominal = brief.start, brief.inputs._physical(np.zeros(brief.inputs.dimension))
+    may_fail = may_collapse(evaluator.model) and evaluator.calls_left > 1
+    if math.isinf(g := evaluator.nominal(np.append(start.x, nominal), may_fail=may_fail)):
+        start = brief.admissible(brief.dearest()) or start
+        g = evaluator.nominal(np.append(start.x, nominal))
+    return start, g
 
 
 class Designer:
@@ -30,11 +44,12 @@ class Designer:
         optimizer: NamedOptimizer | None = None,
         prover: Prover | None = None,
     ) -> None:
+        self._start = first_call(brief, evaluator)[0]
         self._work, self._optimizer, self._prover = Work(brief, evaluator, tol), optimizer, prover
         self._name = optimizer.optimizer.name if optimizer else None
-        self._start, self._cases = brief.start, WorstCases(self._work.checks, 0.0, tol)
+        self._cases = WorstCases(self._work.checks, 0.0, tol)
 
-    def curve(self, targets: list[float]) -> DesignResult:
+    def curve(self, targets: list[Any]) -> DesignResult:
         """The result for the greatest target. It has converged only if those for all have."""
         curve = tuple(map(self.result, sorted(set(targets))))
         result = replace(curve[-1], curve=curve)
@@ -44,65 +59,77 @@ class Designer:
                 result = replace(result, status=each.status, message=message)
         return result
 
-    def result(self, target: float) -> DesignResult:
-        """The result for one target."""
+    def result(self, target: Target) -> DesignResult:
+        """The result for one target, or for one to each check."""
         work = self._work
-        work.history, work.best = [], None
+        required = requirements(target, work.plain_evaluator.layout)
+        work.history, work.cheapest, work.latest = [], None, self._start
         try:
-            result = self._checked(target)
+            return self._minding_collapse(required)
         except BudgetSpent:
+            status, design = Status.BUDGET_SPENT, work.cheapest or work.latest
             message = (
                 f"max_calls = {work.evaluator.options.max_calls} ended the search, and the design "
                 "is unchecked. Raise it; with a store, no call is repeated."
             )
-            result = unchecked(work, work.best or work.latest, target, Status.BUDGET_SPENT, message)
         except NoValue:
+            status, design = Status.FAILED_CALLS, work.latest
             message = (
                 "The model gave no value within the set at the target, so the design is unchecked. "
                 "Start from a stronger design, or make the model return a negative margin there."
             )
-            result = unchecked(work, work.latest, target, Status.FAILED_CALLS, message)
-        return replace(result, optimizer=self._name)
+        return replace(unchecked(work, design, required, status, message), optimizer=self._name)
 
-    def _checked(self, target: float) -> DesignResult:
+    def _minding_collapse(self, required: list[Requirement]) -> DesignResult:
+        """The margin to collapse takes many calls, so it is left out until it is in the way."""
+        try:
+            return self._checked(required)
+        except NoValue:
+            if not self._work.overlooks_collapse:
+                raise
+        self._work.check_collapse()
+        earlier, self._cases = self._cases, WorstCases(self._work.checks, 0.0, self._work.tol)
+        self._cases.cases = earlier.cases
+        return self._checked(required)
+
+    def _checked(self, required: list[Requirement]) -> DesignResult:
         """Search, check, and search again with any worst case that the check has found."""
-        work, optimizer = self._work, self._optimizer
+        work, greatest = self._work, max(each.target for each in required)
+        shares = {name: each.target / greatest for each in required for name in each.checks or ()}
+        names = (work.checks.names(check)[0] for check in range(len(work.checks)))
+        self._cases.shares = np.array([shares.get(name, 1.0) for name in names])
         for attempt in range(settings.MOST_VERIFICATIONS):
-            self._cases.size = target
-            if optimizer:
-                candidate = optimizer.search(work, self._start, self._cases)
+            self._cases.size = greatest
+            if self._optimizer:
+                candidate = self._optimizer.search(work, self._start, self._cases)
             else:
                 candidate = search(work, self._start, self._cases, is_first=not attempt)
             self._start, self._cases = candidate.design, candidate.cases.copy()
-            work.latest = candidate.design
-            found, proof = full_search(work, candidate.design), None
-            if work.evaluator.has_refused:  # even if only the look for hidden modes was cut
-                raise BudgetSpent
-            least = self._expected(candidate, target)
-            pairs = zip(found.design_points, found.local_indices, strict=True)
-            missed = [point for point, index in pairs if index < least]
-            if self._prover and not missed and not candidate.violation:
-                proof = self._prover(work.brief.inputs_at(candidate.design.x))
-                proof = without_constants(proof, work.brief.inputs)
-                missed = [proof.design_point] * (proof.upper < least)
-            if not missed or (found.index < 0 and candidate.violation):
+            work.latest, work.cheapest = candidate.design, None
+            if work.is_blocked and work.overlooks_collapse:
+                raise NoValue
+            checked = [
+                verify(work, candidate, each, each.target / greatest, self._prover)
+                for each in required
+            ]
+            is_hopeless = candidate.violation and any(each.found.index < 0 for each in checked)
+            if is_hopeless or not any(each.missed for each in checked):
                 break
-            for point in missed:
-                self._keep(point if found.index > 0 else None)
-        return conclude(work, candidate, target, found, proof, self._name)
+            for each in checked:
+                for point in each.missed:
+                    self._keep(point if each.found.index > 0 else None, each.requirement, greatest)
+        return conclude(work, candidate, checked, self._name)
 
-    def _expected(self, candidate: Candidate, target: float) -> float:
-        """The index below which a design point is one that the worst cases have missed."""
-        if candidate.violation:
-            return candidate.near.index(candidate.cases.size) * (1 - 2 * settings.ACTIVE)
-        return target * (1 - self._work.tol * (not len(self._work.space.free)))
-
-    def _keep(self, point: dict[str, float] | None) -> None:
+    def _keep(
+        self, point: dict[str, float] | None, requirement: Requirement, greatest: float
+    ) -> None:
         """Add a point of the limit state, or the nominal point, to the worst cases."""
-        work, inputs = self._work, self._work.brief.inputs
+        work, cases, inputs = self._work, self._cases, self._work.brief.inputs
         u = np.zeros(inputs.dimension)
         if point is not None:
             u = inputs._standard(np.array([point[name] for name in inputs.names]))
-        beyond = inputs._norm.project(u * (1 + settings.ACTIVE), self._cases.size)
-        values = work.checks.values(work.columns(self._start.x[None], beyond[None])[0])[0]
-        self._cases.keep(int(values.argmin()), beyond)
+        size = cases.size * requirement.target / greatest
+        beyond = inputs._norm.project(u * (1 + settings.ACTIVE), size)[None]
+        values = work.checks.values(work.columns(self._start.x[None], beyond)[0])
+        values[~cases.applies(inputs._norm, beyond)] = np.inf
+        cases.keep(int(values.argmin()), beyond[0])

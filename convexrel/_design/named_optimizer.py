@@ -11,10 +11,8 @@ import numpy as np
 import optimizers
 from convexrel._arrays import Array
 from convexrel._design import settings
-from convexrel._design.catalogues.search import assess
-from convexrel._design.continuous.descent import Candidate
 from convexrel._design.problem.space import Design
-from convexrel._design.worst_cases.approximation import Approximation
+from convexrel._design.worst_cases.candidate import Candidate, assess
 from convexrel._design.worst_cases.tracking import WorstCases
 from convexrel._design.worst_cases.work import Work
 from convexrel._evaluation.evaluator import BudgetSpent
@@ -35,7 +33,7 @@ class NamedOptimizer:
         )
         for _ in range(settings.MOST_OPTIMIZER_STEPS):
             points = current.near.conditions.points
-            objective = _Objective(work, current.near, points, cases.size)
+            objective = _Objective(work, current)
             # Half of what is left of a budget stays for later steps and the full search.
             most = min(work.evaluator.calls_left / (2 * len(points)), self.evaluations or math.inf)
             if most < 1:
@@ -53,7 +51,8 @@ class NamedOptimizer:
             current = assess(work, work.space.decoded(warm), current.cases)
             work.record(
                 current.design,
-                current.near.index(cases.size),
+                current.near.own_index,
+                is_safe=not current.violation,
                 optimizer_evaluations=result.nfev,
                 optimizer_history=tuple(objective.history),
             )
@@ -65,12 +64,15 @@ class NamedOptimizer:
 class _Objective:
     """The cost with a penalty on the greatest violation. It keeps the cheapest safe design."""
 
-    def __init__(self, work: Work, near: Approximation, points: Array, size: float) -> None:
-        self._work, self._points, self._seen = work, points, dict[bytes, float]()
+    def __init__(self, work: Work, current: Candidate) -> None:
+        near = current.near
+        self._work, self._points, self._seen = work, near.conditions.points, dict[bytes, float]()
+        self._applies = current.cases.applies(work.brief.inputs._norm, self._points)
         self._scales, self._margins = np.ones((2, len(work.checks)))
         self._scales[near.conditions.check] = near.scales
         # Entries of catalogues cannot creep up to a limit, and may lie exactly on it.
-        self._margins[near.conditions.check] = near.margins if len(work.space.free) else -1e-12
+        margins = near.margins if len(work.space.free) else -settings.ON_THE_LIMIT
+        self._margins[near.conditions.check] = margins
         self._unit = abs(work.brief.cost(near.design.x)) or 1.0
         self._count = 0
         self.best: Array | None = None
@@ -97,5 +99,6 @@ class _Objective:
             columns = self._work.columns(np.array([*fresh.values()]), self._points, remember=False)
             values = self._work.checks.values(columns.reshape(-1, columns.shape[-1]))
             shortfalls = (self._margins - values / self._scales).reshape(len(fresh), -1)
-            self._seen.update(zip(fresh, shortfalls.max(axis=1, initial=0.0).tolist(), strict=True))
+            greatest = shortfalls.max(axis=1, where=self._applies.ravel(), initial=0.0)
+            self._seen.update(zip(fresh, greatest.tolist(), strict=True))
         return [self._seen[x.tobytes()] for x in designs]

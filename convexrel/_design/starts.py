@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from convexrel._arrays import Array
 from convexrel._design import settings
 from convexrel._design.catalogues.search import choose
-from convexrel._design.continuous.descent import Candidate, descend
+from convexrel._design.catalogues.single_changes import after_single_changes
+from convexrel._design.continuous.descent import descend
 from convexrel._design.problem.space import Design
+from convexrel._design.worst_cases.candidate import Candidate
 from convexrel._design.worst_cases.case import NoValue
 from convexrel._design.worst_cases.tracking import WorstCases
 from convexrel._design.worst_cases.work import Work
@@ -18,8 +19,10 @@ from convexrel._design.worst_cases.work import Work
 def search(work: Work, start: Design, cases: WorstCases, *, is_first: bool) -> Candidate:
     """The cheapest safe design found, or else the one with the highest index."""
     best = _local(work, start, cases)
-    if is_first and work.space.dimension:
+    if (is_first or best.violation) and work.space.dimension:
         best = _with_other_starts(work, best, cases)
+    if work.space.catalogues:
+        best = after_single_changes(work, best)
     return _highest_index(work, best) if best.violation else best
 
 
@@ -31,9 +34,8 @@ def _local(work: Work, start: Design, cases: WorstCases, *, by_index: bool = Fal
 def _with_other_starts(work: Work, first: Candidate, cases: WorstCases) -> Candidate:
     """The best from several starts, whose history is then the one that is kept."""
     best, history, minima = first, work.history, [first]
-    for shares in _starts(work, minima):
-        start = work.brief.admissible(work.space.decoded(shares))
-        work.history, work.best = [], best.design
+    for start in map(work.brief.admissible, _starts(work, minima)):
+        work.history = []
         with contextlib.suppress(NoValue):
             found = _local(work, start, cases) if start else best
             apart = 10 * work.tol
@@ -41,19 +43,21 @@ def _with_other_starts(work: Work, first: Candidate, cases: WorstCases) -> Candi
                 minima.append(found)
             if found.beats(best, work.tol):
                 best, history = found, work.history
-    work.history, work.best = history, None
+    work.history = history
     return best
 
 
-def _starts(work: Work, minima: list[Candidate]) -> Iterator[Array]:
+def _starts(work: Work, minima: list[Candidate]) -> Iterator[Design]:
     """Further starts, for as long as the minima found by then give a reason."""
-    space, first = work.space, minima[0].design
-    # A member that has shrunk away draws no force, and so shows no gain in growing again.
-    shares = space.encoded(first)
+    space, first = work.space, minima[0]
+    shares = space.encoded(first.design)
     vanished = shares == space.encoded(space.decoded(np.zeros(space.dimension)))
-    if vanished.any() and not vanished.all() and not minima[0].violation:
-        yield np.where(vanished, 0.5, shares)
-    for count in range(1, settings.MOST_STARTS):
+    if first.violation:
+        yield work.brief.dearest()
+    elif vanished.any() and not vanished.all():
+        # A member that has shrunk away draws no force, and so shows no gain in growing again.
+        yield space.decoded(np.where(vanished, 0.5, shares))
+    for count in range(1 + bool(first.violation), settings.MOST_STARTS):
         if work.evaluator.model.cheap:
             # The rule of Boender & Rinnooy Kan (1987): under half a minimum is expected unseen.
             seen = len(minima)
@@ -62,7 +66,7 @@ def _starts(work: Work, minima: list[Candidate]) -> Iterator[Array]:
                 return
         elif count == settings.STARTS_FOR_SAFETY or not all(each.violation for each in minima):
             return
-        yield work.rng.random(space.dimension)
+        yield space.decoded(work.rng.random(space.dimension))
 
 
 def _highest_index(work: Work, candidate: Candidate) -> Candidate:
@@ -70,7 +74,7 @@ def _highest_index(work: Work, candidate: Candidate) -> Candidate:
     cases = candidate.cases.copy()
     for _ in range(settings.MOST_SHRINKINGS):
         candidate = _local(work, candidate.design, cases, by_index=True)
-        cases, index = candidate.cases.copy(), max(candidate.near.index(cases.size), 0.0)
+        cases, index = candidate.cases.copy(), max(candidate.near.index, 0.0)
         if not candidate.violation or cases.size <= index * (1 + settings.ACTIVE):
             break
         cases.size = index * (1 + settings.ACTIVE / 2)

@@ -75,11 +75,15 @@ class Evaluator:
         errors = self._noise.of_columns()
         return errors + self.correction.error if self.correction else errors
 
-    def nominal(self, point: Array) -> float:
-        """g at the first point of an analysis, where a failed call is an error."""
+    def nominal(self, point: Array, *, may_fail: bool = False) -> float:
+        """g at the first point of an analysis. A failed call is an error, unless it may fail."""
         self._charge(1)
         written = self.model.as_written(point[None])
         outcome = self._source.nominal(written[0])
+        if may_fail and not math.isfinite(outcome.layout.value(outcome.values[0])):
+            self._progress.calls += len(outcome.errors)
+            self._filled(outcome)
+            return -math.inf
         for error in outcome.errors.values():
             if isinstance(error, NotFinite):
                 raise InputError(f"{error} at the nominal point; it must be a finite number.")

@@ -1,7 +1,7 @@
 """The one interface through which the evaluator sees every kind of limit state."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -105,6 +105,7 @@ class LimitState(ABC):
         given_name: The user's name for the model, by which a store knows it.
         declared_noise: The absolute error of g, if the user has stated it.
         work: How many numbers a cheap call computes beside its columns, if that takes long.
+        names_used: The variables on which it may depend. A system leaves that to its members.
     """
 
     cheap = False
@@ -116,6 +117,7 @@ class LimitState(ABC):
     given_name: str | None = None
     declared_noise: float | None = None
     work = 0
+    names_used: Set[str] = frozenset()
 
     @abstractmethod
     def evaluate(self, points: Array) -> Outcome:

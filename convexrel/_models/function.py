@@ -98,7 +98,7 @@ class FunctionLimitState(LimitState):
         self.has_components = combine is not None
         self.failed_call_is_failure = model.failed_call_is_failure
         self.given_name, self.declared_noise = model.name, model.precision
-        self.names_used = self._function.names_used
+        self.names_used, self.takes_array = self._function.names_used, self._function.takes_array
 
     def evaluate(self, points: Array) -> Outcome:
         if self.vectorized and self._reader.is_ambiguous(len(points)):

@@ -2,8 +2,8 @@
 
 import functools
 import inspect
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, Self
 
 import numpy as np
 
@@ -13,6 +13,17 @@ from convexrel._errors import InputError, unknown_name
 
 class NamesOnly(tuple[str, ...]):
     """Names in no order that the user knows, which a function must therefore take by name."""
+
+
+class Offered(tuple[str, ...]):
+    """Names of which some are `optional`: it is no slip if the model leaves those out."""
+
+    optional: frozenset[str]
+
+    def __new__(cls, names: Iterable[str], optional: Iterable[str] = ()) -> Self:
+        offered = super().__new__(cls, names)
+        offered.optional = frozenset(optional)
+        return offered
 
 
 class Caller:
@@ -30,6 +41,7 @@ class Caller:
         if not columns and isinstance(names, NamesOnly):
             raise InputError(f"The function must take some of {', '.join(names)} by name.")
         self.names_used = {names[column] for column in columns} or set(names)
+        self.takes_array = not columns
         named = [each.name for each in parameters[:1] if each.name in names]
         self.namesake = named[0] if named and not columns and len(names) > 1 else None
 

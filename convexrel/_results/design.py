@@ -38,9 +38,14 @@ class DesignResult(Result):
         design: The numbers that g gets, by name.
         sections: The label of the section chosen from each table.
         cost: The cost of the design.
-        target: The index that was asked for; of several, the greatest.
+        target: The index that was asked for. Of a list it is the greatest. With a target for each
+            check, it is that of the check which decides `index`.
         index: The design's own, from an independent search. It is `inf` if nothing is uncertain
             and every check is met, and NaN if the budget ran out first.
+        targets: With a target for each check, those targets by their keys.
+        indices: For each of those keys, the least index of its checks.
+        locally_optimal: It has been shown that no single change of an entry, and no small step of
+            the continuous variables, is cheaper and safe. If not, the message says why.
         claim: How far to trust the index: "local", "global" (searched globally) or "proved".
         governing: The check that decides the index, if there are several.
         active_checks: The checks that hold the design where it is, the most critical first, with
@@ -62,6 +67,9 @@ class DesignResult(Result):
     cost: float
     target: float
     index: float = math.nan
+    targets: dict[str, float] = field(default_factory=dict)
+    indices: dict[str, float] = field(default_factory=dict)
+    locally_optimal: bool = False
     claim: Claim = Claim.LOCAL
     governing: str | None = None
     active: tuple[str, ...] = ()
@@ -81,6 +89,10 @@ class DesignResult(Result):
             ("sections", ", ".join(f"{name} = {label}" for name, label in self.sections.items())),
             ("cost", f"{self.cost:.6g}"),
             ("index", f"{self.index:.6g} ({CLAIM_IN_WORDS[self.claim]}), target {self.target:g}"),
+            *(
+                (f"index of {key}", f"{index:.6g}, target {self.targets[key]:g}")
+                for key, index in self.indices.items()
+            ),
             ("proved at least", rounded_down(proof.lower) if proof else ""),
             ("governing", self.governing or ""),
             ("active checks", listed(self.active_checks)),

@@ -1,1 +1,1 @@
-"""CSV files and workbooks, read as people save them: measurements, and records of a structure."""
+"""CSV files and workbooks, read as people save them: measurements, structures and catalogues."""

@@ -68,8 +68,7 @@ def read_table(
     encoding: str | None = None,
 ) -> Table:
     """The named columns of a table, or all those that hold measurements."""
-    if decimal not in (None, ".", ","):
-        raise InputError(f'decimal must be "." or ",", not {decimal!r}.')
+    check_decimal(decimal)
     wanted = wanted_headings(columns)
     if isinstance(data, str | os.PathLike):
         grid = read_file(Path(data), sheet, encoding)
@@ -91,7 +90,8 @@ def read_table(
                 f"The names {', '.join(positions)} were read as Western European text. "
                 "If they are garbled, give encoding=, such as 'cp1251'."
             )
-    values = _numbers(grid, layout, list(positions.values()), decimal, notes, named=bool(wanted))
+    hint = "" if wanted else f"{NAME_THEM} if this column is not one."
+    values = read_numbers(grid, layout, list(positions.values()), decimal, notes, hint)
     units = {
         name: unit
         for name, at in positions.items()
@@ -105,6 +105,12 @@ def read_table(
     ]
     rows = tuple(row.number for row in layout.body)
     return Table(grid.source, tuple(positions), values, rows, units, notes)
+
+
+def check_decimal(decimal: object) -> None:
+    """Refuse what is no decimal mark."""
+    if decimal not in (None, ".", ","):
+        raise InputError(f'decimal must be "." or ",", not {decimal!r}.')
 
 
 def read_file(
@@ -149,14 +155,13 @@ def _layout_in_memory(data: NamedColumns) -> Layout:
     return Layout(headings, [Row(number, list(cells)) for number, cells in lines])
 
 
-def _numbers(
+def read_numbers(
     grid: Grid,
     layout: Layout,
     positions: list[int],
     decimal: str | None,
     notes: list[str],
-    *,
-    named: bool,
+    hint: str,
 ) -> Array:
     """The columns as numbers, or an error that names the first cell that is not surely one."""
     columns = [[row.at(at) for row in layout.body] for at in positions]
@@ -170,8 +175,7 @@ def _numbers(
     values = np.array([[numerals.to_number(cell, mark or ".") for cell in c] for c in columns]).T
     for row, column in np.argwhere(~np.isfinite(values)):
         fault = _fault(columns[column][row], mark or ".")
-        hint = "" if named else f" {NAME_THEM} if this column is not one."
-        raise InputError(f"{grid.source}, {place(row, column)} {fault}.{hint}")
+        raise InputError(f"{grid.source}, {place(row, column)} {fault}. {hint}".rstrip())
     for column, cells in enumerate(columns if decimal is None else []):
         doubtful = numerals.doubtful_thousands(cells, mark or ".")
         if doubtful is None and mark is None and grid.separator not in (",", None):

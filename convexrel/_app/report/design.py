@@ -13,8 +13,11 @@ from convexrel._results.design import DesignResult
 def on_design(result: DesignResult, letter: str) -> Verdict:
     """Whether the design meets its target."""
     target, cost = f"{letter} ≥ {result.target:g}", f"Its cost is {result.cost:.6g}"
+    if result.targets:
+        target = ", ".join(f"{letter} ≥ {each:g} for {key}" for key, each in result.targets.items())
     if not result.converged:
         misses = result.index < result.target
+        misses |= any(index < result.targets[key] for key, index in result.indices.items())
         headline = f"The design {'misses' if misses else 'is not established for'} {target}"
         meaning = cost + (
             "." if math.isnan(result.index) else f", and {letter} = {result.index:.5g}."
@@ -40,6 +43,9 @@ def design_tables(result: DesignResult) -> Iterator[Table]:
     active += [[name, "constraint"] for name in result.active_constraints]
     if active:
         yield Table("Active checks and constraints", ["name", "kind"], active, text_columns=2)
+    if result.indices:
+        rows = [[k, number(result.targets[k]), number(i)] for k, i in result.indices.items()]
+        yield Table("The target of each kind of check", ["checks", "target", "index"], rows)
     if result.curve:
         rows = [
             [number(r.target), "met" if r.converged else "NOT MET", number(r.cost), number(r.index)]

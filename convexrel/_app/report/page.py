@@ -31,6 +31,7 @@ from convexrel._errors import InputError
 from convexrel._models.base import LimitState, switches_of
 from convexrel._models.binding import G, bind
 from convexrel._models.leaves import leaves
+from convexrel._models.signature import Offered
 from convexrel._models.structure.cases import structures_in
 from convexrel._models.structure.limit_state import BoundStructure
 from convexrel._results.base import Result
@@ -90,7 +91,7 @@ def write_report(
     _check_inputs(found, parts)
     names = (*sizes, *(name for part in parts for name in part.names))
     points = {at: np.append([*sizes.values()], x) for at, x in _points(found, parts).items()}
-    model = bind(g, names)
+    model = bind(g, Offered(names, optional=sizes))
     counted = any(leaf.failed_call_is_failure for leaf in leaves(model))
     has_checks = not isinstance(model, BoundStructure) or bool(model.limits)  # or only responses
     verdict = verdict_on(

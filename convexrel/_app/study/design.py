@@ -1,5 +1,6 @@
 """The design problem of a study file."""
 
+from pathlib import Path
 from typing import Any
 
 import convexrel as cr
@@ -9,19 +10,21 @@ from convexrel._errors import InputError
 from convexrel._models.binding import G
 
 
-def build_variables(table: schema.Design) -> dict[str, Any]:
+def build_variables(table: schema.Design, folder: Path) -> dict[str, Any]:
     """The design variables, as `optimize_design` takes them."""
     variables: dict[str, Any] = {}
     for name, variable in table.variables.items():
         given = variable.given()
         with at(f"design.variables.{name}"):
-            match sorted(given.keys() - {"start"}):
-                case ["lower", "upper"]:
-                    variables[name] = given["lower"], given["upper"]
-                case ["choice"]:
-                    variables[name] = cr.Choice(given["choice"])
-                case _:
-                    raise InputError("Give either lower and upper, or choice.")
+            given.pop("start", None)
+            if given.keys() == {"lower", "upper"}:
+                variables[name] = given["lower"], given["upper"]
+            elif "choice" in given and given.keys().isdisjoint({"lower", "upper"}):
+                choice = given.pop("choice")
+                choice = folder / choice if isinstance(choice, str) else choice
+                variables[name] = cr.Choice(choice, **given)
+            else:
+                raise InputError("Give either lower and upper, or choice.")
     return variables
 
 

@@ -12,7 +12,7 @@ from convexrel._app.study.python_file import PythonFiles
 from convexrel._app.study.schema import FORMAT_VERSION, Settings, StudyFile
 from convexrel._app.study.syntax import read_toml
 from convexrel._app.study.validation import at
-from convexrel._design.problem.space import Space
+from convexrel._design.problem.columns import offered_names
 from convexrel._errors import InputError
 from convexrel._models.binding import G
 from convexrel._uncertainty.base import Uncertainty
@@ -70,9 +70,8 @@ def read_study(path: Path) -> Study:
             parts = (parts[0].uniform(),)
         settings.setdefault("kind", "design" if file.design else "probability")
     received = tuple(name for part in parts for name in part.names)
-    variables = build_variables(file.design) if file.design else {}
-    with at("design.variables"):
-        sizes = Space(variables).names if file.design else ()
+    variables = build_variables(file.design, folder) if file.design else {}
+    sizes = tuple(offered_names(variables))
     g = ModelBuilder(folder, sizes + declared, sizes + received, files).build("model", file.model)
     design = design_arguments(file.design, variables, g) if file.design else None
     if file.analysis.store is not None:

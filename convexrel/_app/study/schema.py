@@ -20,6 +20,10 @@ VERBS = {
 }
 
 Output = Annotated[str | list[str], described('[file, pattern] or "file.py:function"')]
+Targets = Annotated[
+    float | list[float] | dict[str, float],
+    described("a number, a list of numbers, or a table with a number for each kind of check"),
+]
 
 
 class Variable(Table):
@@ -146,6 +150,12 @@ class DesignVariable(Table):
     lower: float | None = None
     upper: float | None = None
     choice: Any = None
+    columns: list[str] | dict[str, str] | None = None
+    label: str | list[str] | None = None
+    where: dict[str, Any] | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
     start: Any = None
 
 
@@ -154,7 +164,7 @@ class Design(Table):
 
     variables: dict[str, DesignVariable]
     cost: str | None = None
-    target: Numbers | None = None
+    target: Targets | None = None
     constraints: list[str] | None = None
 
 

@@ -29,8 +29,8 @@ _MOST_BARS = 1000  # the matrices are dense, and the clock is read only between 
 _PI = Monomial(around(math.pi))
 
 
-def term_of_truss(truss: BoundStructure, variables: Sequence[Term]) -> Term:
-    """A term with the sign of the least check. It has no value where the truss has no solution."""
+def term_of_truss(truss: BoundStructure, proved: list[Limit], variables: Sequence[Term]) -> Term:
+    """A term with the sign of the least of some checks, and no value where there is no solution."""
     for effect in _uncovered(truss):
         raise InputError(f"certify cannot prove {effect}. Use reliability_index.")
     if len(truss.mesh.bars) > _MOST_BARS:
@@ -40,7 +40,7 @@ def term_of_truss(truss: BoundStructure, variables: Sequence[Term]) -> Term:
         )
     quantities = QuantityTerms(truss, variables)
     checks = _Checks(truss, quantities)
-    margins = [checks.margin(limit) for limit in truss.limits]
+    margins = [checks.margin(limit) for limit in proved]
     return terms.extremum([*margins, *quantities.requirements()], greatest=False)
 
 

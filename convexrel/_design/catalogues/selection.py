@@ -1,98 +1,144 @@
-"""The design step among catalogues: the entries that promise most. It costs no call of g."""
+"""The design step among catalogues: which entries to try, and in what order."""
 
-from typing import NamedTuple
+import math
 
 import numpy as np
+import scipy
 
 from convexrel._arrays import Array, Indices
 from convexrel._design import settings
+from convexrel._design.catalogues.effects import Effects
 from convexrel._design.catalogues.knapsack import PRICE, good_choices
-from convexrel._design.problem.brief import Brief
 from convexrel._design.problem.space import Design
-from convexrel._design.worst_cases.approximation import Approximation, reciprocal, with_each_entry
+from convexrel._design.worst_cases.approximation import Approximation
+from convexrel._design.worst_cases.work import Work
 
-_GRID = np.linspace(-1, 1, 31) ** 3  # of the move limit, for a continuous variable
-
-
-class _Options(NamedTuple):
-    """Points that each differ from the design in one variable, and the entry that each is."""
-
-    points: Array
-    variable: Indices
-    entry: Indices
+_SURVEYED = 100  # choices, which show the conditions that any choice may violate
 
 
-def select(
-    brief: Brief,
-    near: Approximation,
-    weights: Array,
-    tried: dict[tuple[int, ...], Array],
-    ceiling: float,
-) -> Design | None:
-    """The cheapest untried choice of entries that promises to be safe, or else nearest to it.
+class Selection:
+    """Tries designs near one whose conditions have been measured, at the same worst cases.
 
-    It costs less than `ceiling`, and joins those `tried`. The effects of the variables are taken
-    to add up.
+    The next is always that of the greatest expected saving (Schonlau, Welch & Jones 1998). It is
+    called first where it is likeliest to fail, so most that fail cost one call.
+
+    Args:
+        ceiling: The cost to beat; infinite if no safe design is known.
+        tried: The entries of earlier trials, to which these are added.
     """
-    space, x = brief.space, near.design.x
-    points, variable, entry = _options(brief, near.design)
-    cost, slacks = brief.cost(x), brief.slacks(x[None])[0]
-    extra = brief.costs(points) - cost
-    unit = max(abs(cost), np.abs(extra).max()) or 1.0
-    on_checks = reciprocal(space.step(x, points)) @ near.slopes.T * weights
-    on_slacks, values = brief.slacks(points) - slacks, near.values * weights
-    effects = np.hstack([on_checks, settings.PENALTY * on_slacks])
-    choices = good_choices(
-        variable, extra / unit, effects, np.append(values, settings.PENALTY * slacks)
-    )
 
-    # A long step may well act in proportion to the sizes, and not to their reciprocals.
-    if_linear = np.expm1(space.step(x, points)) @ near.slopes.T * weights
-    violations, hoped = (
-        -(values + sum(changes[each] for each in choices.T)).min(axis=1).clip(max=0)
-        for changes in (on_checks, if_linear)
-    )
-    designs = (x + sum(points[each] - x for each in choices.T)).clip(space.lower, space.upper)
-    costs = brief.costs(designs)
-    may_pass = np.minimum(violations, hoped) < settings.WORTH_TRYING
-    allowed = (costs < ceiling) & (may_pass | (ceiling == np.inf))
-    others = np.array([near.after(space.step(x, each)) * weights for each in tried.values()])
-    for at in (costs / unit + PRICE * violations).argsort(kind="stable"):
-        entries = tuple(entry[choices[at, : len(space.catalogues)]].tolist())
-        if not allowed[at] or entries in tried:
-            continue
-        # One that is expected to fail just as another has failed would teach nothing.
-        expected = near.after(space.step(x, designs[at])) * weights
-        matter = expected < violations[at]
-        if (np.abs(others - expected)[:, matter] < violations[at] / 2).all(
-            axis=1
-        ).any() and violations[at]:
-            continue
-        tried[entries] = designs[at]
-        if design := brief.admissible(space.with_entries(designs[at], entries)):
-            return design
-    return None
+    def __init__(
+        self,
+        work: Work,
+        near: Approximation,
+        ceiling: float,
+        tried: set[tuple[int, ...]],
+        *,
+        by_index: bool,
+    ) -> None:
+        self._work, self._ceiling, self._tried = work, ceiling, tried
+        self._effects = effects = Effects(work.brief, near)
+        self._near, self._weights = effects.near, effects.near.weights(by_index)
+        cost = work.brief.cost(near.design.x)
+        self._unit = abs(cost) or float(np.abs(effects.options.costs).max()) or 1.0
+        self._safe: Design | None = None
+        self._failed: list[Indices] = []
 
+    def best(self) -> Design | None:
+        """The cheapest design that passes at these worst cases, or else one to repair."""
+        if len(self._work.space.free):  # only a descent can tell what some entries are worth
+            return self._most_promising(self._good_choices(0.0))
+        caution = 0.0
+        for _ in range(settings.MOST_BEAM_SEARCHES):
+            count, ceiling = len(self._tried), self._ceiling
+            self._try_some(choices := self._good_choices(caution))
+            if len(self._tried) == count:
+                break
+            if self._ceiling == ceiling:  # the cheapest choices are those whose errors flatter them
+                caution = max(2 * caution, 1.0)
+        return self._safe or self._nearly_safe(choices)
 
-def _options(brief: Brief, design: Design) -> _Options:
-    """The entries within the move limit, and a grid of each continuous variable."""
-    space, x, limit = brief.space, design.x, settings.FIRST_MOVE_LIMIT
-    blocks, entries = [], []
-    for catalogue, entry in zip(space.catalogues, design.entries, strict=True):
-        points = with_each_entry(x, catalogue)
-        distances = np.abs(space.step(x, points)).max(axis=1)
-        order, within = distances.argsort(kind="stable"), np.arange(len(points)) == entry
-        # All the nearest entries and ever fewer of the farther ones keep the programme small.
-        nearest = 4 * catalogue.values.shape[1]
-        within[order[: nearest + 1]] = True
-        far = order[nearest + 1 : (distances <= limit).sum()]
-        within[far[:: max(len(far) // (2 * nearest), 1) | 1]] = True
-        blocks.append(points[within])
-        entries.append(np.flatnonzero(within))
-    for axis, down, up in zip(np.eye(len(space.free)), *space.room(x), strict=True):
-        steps = np.unique((limit * _GRID).clip(down, up))
-        blocks.append(space.moved(x, steps[:, None] * axis))
-        entries.append(np.arange(len(steps)))
-    points, variable = np.vstack(blocks), np.repeat(np.arange(len(blocks)), list(map(len, blocks)))
-    has_cost = np.isfinite(brief.costs(points))
-    return _Options(points[has_cost], variable[has_cost], np.concatenate(entries)[has_cost])
+    def _good_choices(self, caution: float) -> Indices:
+        brief, options = self._work.brief, self._effects.options
+        slacks = brief.slacks(self._near.design.x[None])[0]
+        on_slacks = settings.PENALTY * (brief.slacks(options.points) - slacks)
+        self._work.linearisations += settings.WORK_OF_SELECTION
+        return good_choices(
+            options.variable,
+            options.costs / self._unit,
+            np.hstack([self._effects.lessened(caution) * self._weights, on_slacks]),
+            np.append(self._near.values * self._weights, settings.PENALTY * slacks),
+        )
+
+    def _costs(self, choices: Indices) -> Array:
+        """Infinite for a choice that breaks a constraint, unless continuous sizes may mend that."""
+        brief, points = self._work.brief, self._effects.points(choices)
+        is_admissible = (brief.shortfalls(points) == 0) | bool(len(brief.space.free))
+        return np.where(is_admissible, brief.costs(points), np.inf)
+
+    def _merits(self, choices: Indices, price: float) -> Array:
+        """The costs, with a price on the greatest violation that is expected."""
+        least = (self._effects.predicted(choices)[0] * self._weights).min(axis=1)
+        return np.asarray(self._costs(choices) - price * self._unit * least.clip(max=0))
+
+    def _doubtful_rows(self, choices: Indices) -> Indices:
+        means, deviations = self._effects.predicted(choices[:: len(choices) // _SURVEYED + 1])
+        rows = np.flatnonzero((means < 2 * deviations).any(axis=0))
+        return np.union1d(rows, [means.min(axis=0).argmin()])
+
+    def _expected_savings(self, choices: Indices, costs: Array, rows: Indices) -> Array:
+        means, deviations = self._effects.predicted(choices, rows)
+        chances = scipy.special.ndtr((means / deviations).min(axis=1))
+        ceiling = min(self._ceiling, costs[np.isfinite(costs)].max(initial=0) + self._unit)
+        return np.asarray(chances * (ceiling - costs).clip(min=0) / self._unit)
+
+    def _try_some(self, choices: Indices) -> None:
+        costs, rows = self._costs(choices), self._doubtful_rows(choices)
+        for _ in range(settings.MOST_TRIALS):
+            savings = self._expected_savings(choices, costs, rows)
+            order = np.argsort(-savings, kind="stable")
+            for at in order[savings[order] >= settings.LEAST_EXPECTED_SAVING]:
+                costs[at], cost, design = np.inf, costs[at], self._effects.design(choices[at])
+                if design.entries not in self._tried:
+                    break
+            else:
+                return
+            self._tried.add(design.entries)
+            if self._passes(choices[at], design):
+                self._safe, self._ceiling = design, cost
+            else:
+                self._failed.append(choices[at])
+
+    def _passes(self, choice: Indices, design: Design) -> bool:
+        (means,), (deviations,) = self._effects.predicted(choice[None])
+        points = self._near.conditions.point
+        for point in dict.fromkeys(points[(means / deviations).argsort(kind="stable")].tolist()):
+            rows = np.flatnonzero(points == point)
+            (values,) = self._near.only(rows).measured(self._work, design.x[None])
+            self._effects.observe(choice, rows, values)
+            self._work.is_blocked |= not np.isfinite(values).all()
+            if not (values >= -settings.ON_THE_LIMIT).all():
+                return False
+        return True
+
+    def _most_promising(self, choices: Indices) -> Design | None:
+        costs, rows = self._costs(choices), self._doubtful_rows(choices)
+        savings = self._expected_savings(choices, costs, rows)
+        is_worthwhile = (savings >= settings.LEAST_EXPECTED_SAVING) | (self._ceiling == math.inf)
+        order = np.lexsort((self._merits(choices, PRICE), -savings))
+        for design in map(self._effects.design, choices[order[is_worthwhile[order]]]):
+            if design.entries not in self._tried:
+                self._tried.add(design.entries)
+                if admissible := self._work.brief.admissible(design):
+                    return admissible
+        return None
+
+    def _nearly_safe(self, choices: Indices) -> Design | None:
+        """A design that has failed, but may still be the cheapest once it is repaired."""
+        is_safety_first = self._ceiling == math.inf
+        failed = np.array([*self._failed, *(choices if is_safety_first else ())])
+        if not len(failed):
+            return None
+        merits = self._merits(failed, PRICE if is_safety_first else settings.REPAIR_PRICE)
+        best = failed[merits.argmin()]
+        return self._effects.design(best) if merits.min() < self._ceiling else None

@@ -4,8 +4,7 @@ Worst cases and design steps alternate, as in SORA (Du & Chen 2004), but each de
 step only, so that no call is spent on converging to a worst case that is about to move.
 """
 
-from dataclasses import dataclass
-from typing import Any
+import math
 
 import numpy as np
 
@@ -13,48 +12,11 @@ from convexrel._design import settings
 from convexrel._design.continuous.memory import Bundle, updated_curvature
 from convexrel._design.continuous.step import Step, Subproblem
 from convexrel._design.problem.space import Design
-from convexrel._design.worst_cases.approximation import Approximation, approximate
+from convexrel._design.worst_cases.approximation import approximate
+from convexrel._design.worst_cases.candidate import Candidate, linearised
 from convexrel._design.worst_cases.case import NoValue
 from convexrel._design.worst_cases.tracking import WorstCases
 from convexrel._design.worst_cases.work import Work
-
-
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    """Where a search for the design ended. No full search has checked it yet.
-
-    Attributes:
-        is_optimal: The search met its stopping test, with or without a safe design.
-    """
-
-    near: Approximation
-    cases: WorstCases
-    cost: float
-    is_optimal: bool = True
-
-    @property
-    def design(self) -> Design:
-        """The design."""
-        return self.near.design
-
-    @property
-    def violation(self) -> float:
-        """The greatest, at the worst cases that are known; 0 if it is safe there."""
-        return max(-float(self.near.values.min()) - 1e-12, 0.0)
-
-    def beats(self, other: "Candidate | None", by: float = 0.0) -> bool:
-        """Whether it is nearer to safety, or safe and cheaper by more than this share."""
-        if other is None:
-            return True
-        if self.violation or other.violation:
-            return self.violation < other.violation * (1 - by)
-        return self.cost < other.cost - by * abs(other.cost)
-
-
-def linearised(work: Work, design: Design, cases: WorstCases, **how: Any) -> Approximation:
-    """The worst cases at a design, and the conditions' approximation there."""
-    conditions = cases.conditions(work.problem(design.x))
-    return approximate(work, design, conditions, cases.size, **how)
 
 
 def descend(work: Work, start: Design, cases: WorstCases, *, by_index: bool = False) -> Candidate:
@@ -62,44 +24,80 @@ def descend(work: Work, start: Design, cases: WorstCases, *, by_index: bool = Fa
 
     With `by_index`, violations are compared by what they take from the index.
     """
-    return _Descent(work, start, cases, by_index).run()
+    try:
+        return _Descent(work, start, cases, by_index).run()
+    finally:
+        work.space.reset_poles()
 
 
 class _Descent:
     def __init__(self, work: Work, start: Design, cases: WorstCases, by_index: bool) -> None:
         self.work, self.cases, self.by_index = work, cases.copy(), by_index
-        self.near, self.limit = linearised(work, start, self.cases), settings.FIRST_MOVE_LIMIT
-        self.curvature = np.zeros((len(work.space.free),) * 2)
-        self.bundle = Bundle(work.space)
-        work.record(start, self.near.index(cases.size))
+        self._begin(start)
+        self._record()
+        self.has_met_failed_calls = self.is_blocked = False
+        self.rescaled_at = math.inf  # the cost at which the poles last moved
+
+    def _begin(self, design: Design) -> None:
+        self.near, self.limit = linearised(self.work, design, self.cases), settings.FIRST_MOVE_LIMIT
+        self.curvature = np.zeros((len(self.work.space.free),) * 2)
+        self.bundle = Bundle(self.work.space)
+
+    def _record(self) -> None:
+        near = self.near
+        self.work.record(near.design, near.own_index, is_safe=bool(near.values.min() >= 0))
 
     def run(self) -> Candidate:
-        has_ended = any(self._iterate() for _ in range(settings.MOST_ITERATIONS))
-        is_optimal = has_ended and self.limit >= settings.LEAST_MOVE_LIMIT
+        has_ended = False
+        for _ in range(settings.MOST_ITERATIONS):
+            has_ended = self._iterate()
+            is_slow = has_ended or self.limit < settings.SHORT_MOVE_LIMIT
+            if is_slow and self._rescale():
+                has_ended = False
+            elif has_ended:
+                break
+        is_optimal = has_ended and self.limit >= settings.LEAST_MOVE_LIMIT and not self.is_blocked
+        self.work.is_blocked |= self.has_met_failed_calls and not is_optimal
         return Candidate(
             self.near, self.cases, self.work.brief.cost(self.near.design.x), is_optimal
         )
 
+    def _rescale(self) -> bool:
+        """Begin again with steps relative to the variables, if those are far below their ranges.
+
+        Once that has brought nothing, it is not done again: a variable may rightly be 0.
+        """
+        work, design = self.work, self.near.design
+        cost = work.brief.cost(design.x)
+        has_gained = abs(cost - self.rescaled_at) > work.tol * abs(cost)
+        if not (has_gained and work.space.bring_poles_near(design.x)):
+            return False
+        self._begin(design)
+        self.rescaled_at = cost
+        return True
+
     def _iterate(self) -> bool:
         """Take one step, or refuse it. Returns whether the descent has ended."""
-        near, weights = self.near, self.near.weights(self.cases.size, self.by_index)
+        near, weights = self.near, self.near.weights(self.by_index)
         subproblem = Subproblem(self.work.brief, near, weights, self.curvature, self.bundle)
         step = subproblem.solve(self.limit)
         is_safe = (near.values >= near.margins / 2).all()
         is_stuck = step.violation > (1 - 1e-3) * subproblem.violation(near.values) > 0
         negligible = settings.COST_TOL * self.work.tol + 2 * step.multipliers @ near.noise
+        length = float(np.abs(step.t).max())
         is_spent = (is_safe or is_stuck) and step.saving < negligible
         if is_spent or self.limit < settings.LEAST_MOVE_LIMIT:
             if near.conditions.settled[step.binding].all():
+                self.is_blocked = self.has_met_failed_calls and length > 0.99 * self.limit
                 return True
             self._move(near.design, subproblem, step)  # only the worst cases move
             return False
         try:
             if design := self._accepted(subproblem, step):
                 self._move(design, subproblem, step)
-                self.work.record(design, self.near.index(self.cases.size))
+                self._record()
         except NoValue:
-            self.limit = float(np.abs(step.t).max()) / 3
+            self.limit, self.has_met_failed_calls = length / 3, True
         return False
 
     def _accepted(self, subproblem: Subproblem, step: Step) -> Design | None:
@@ -116,7 +114,7 @@ class _Descent:
             # The second try is a second-order correction, which knows how the conditions erred.
             t = step.t if errors is None else subproblem.solve(self.limit, errors).t
             trial = near.design._replace(x=work.space.moved(x, t))
-            values = work.values(trial.x[None], near.conditions)[0] / near.scales
+            values = near.measured(work, trial.x[None])[0]
             if not np.isfinite(values).all():
                 raise NoValue
             saving = (cost - work.brief.cost(trial.x)) / subproblem.unit

@@ -7,9 +7,13 @@ import numpy as np
 import optimizers
 from convexrel._arrays import Array
 from convexrel._design.inputs import with_constants
-from convexrel._design.problem.functions import Constraints, Function
+from convexrel._design.problem.columns import with_used_columns
+from convexrel._design.problem.functions import Constraints, Function, read_constraints
 from convexrel._design.problem.space import Design, Space
 from convexrel._errors import InputError
+from convexrel._models.binding import G, bind
+from convexrel._models.leaves import leaves
+from convexrel._models.signature import Offered
 from convexrel._slsqp import slsqp
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.sets.interval import Interval
@@ -19,17 +23,20 @@ _SAMPLES = 16  # from which that is estimated
 
 
 class Brief:
-    """The cost, the inputs, the design variables, the constraints and the start.
+    """The cost, g, the inputs, the design variables, the constraints and the start.
 
     Attributes:
         names: All that g gets: the design's numbers, and then the uncertain variables.
+        model: g, bound to those.
         start: The user's, moved if need be to where the constraints are met.
     """
 
     def __init__(
-        self, cost: Any, inputs: Uncertainty, design: object, start: object, constraints: Any
+        self, cost: Any, g: G, inputs: Uncertainty, design: object, start: object, constraints: Any
     ) -> None:
-        self.inputs, self.space = inputs, Space(design)
+        constraints = read_constraints(constraints)
+        space = Space(with_used_columns(design, g, cost, constraints, inputs))
+        self.inputs, self.space = inputs, space
         for name in set(inputs.names) & {*self.space.names, *self.space.declared}:
             raise InputError(
                 f"{name!r} is both a design variable and an uncertain one. For a tolerance, "
@@ -46,6 +53,11 @@ class Brief:
         spread = np.median(np.abs(np.nan_to_num(samples)), axis=0)
         self._units = np.where(spread > 0, spread, 1.0)
         self.start = self.admissible(first) or self._any_admissible(first)
+        # A section's mass may be for the cost alone.
+        of_tables = [n for each in space.catalogues if each.labels for n in space.names[each.span]]
+        self.model = bind(g, Offered(self.names, optional=of_tables))
+        used = {name for leaf in leaves(self.model) for name in leaf.names_used}
+        self.is_used_by_g = np.array([name in used for name in space.names])
 
     @property
     def ranges(self) -> tuple[Uncertainty, ...]:
@@ -97,6 +109,16 @@ class Brief:
             )
             x = space.moved(x, found.x)
         return None if self.shortfalls(x[None]).any() else design._replace(x=x)
+
+    def dearest(self) -> Design:
+        """Each variable where it costs most, which is usually the strongest design."""
+        space, x = self.space, self.start.x
+        costs = (self.costs(each.with_each_entry(x)) for each in space.catalogues)
+        entries = tuple(int(np.where(each < np.inf, each, -np.inf).argmax()) for each in costs)
+        slopes, moved = self.linearised_cost(x)[1], x.copy()
+        ends = space.lower[space.free], x[space.free], space.upper[space.free]
+        moved[space.free] = np.choose(np.sign(slopes).astype(int) + 1, ends)
+        return space.with_entries(moved, entries)
 
     def inputs_at(self, x: Array) -> Uncertainty:
         """The inputs of g at a design."""

@@ -1,34 +1,69 @@
 """A catalogue of sizes or of sections."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from convexrel._arrays import Array, read_only, real_array
 from convexrel._errors import InputError
 
+if TYPE_CHECKING:
+    from convexrel._tables.catalogue import CatalogueFile
+
 
 class Choice:
     """A design variable that takes one entry of a catalogue. g is called at no other value.
 
     Args:
-        catalogue: A list of numbers, or a table of sections with their properties, such as
-            `{"IPE 200": {"A": 28.5, "W": 194}, ...}` or a DataFrame with a section in each row.
-            For a variable named `beam`, g and the cost then get `beam_A` and `beam_W`.
+        catalogue: A list of numbers, or a table of sections with their properties: the path of a
+            CSV or xlsx file, a DataFrame with a section in each row, or a dict such as
+            `{"IPE 200": {"A": 28.5, "W": 194}, ...}`. For a variable named `beam`, g and the
+            cost then get `beam_A` and `beam_W`. Of a file, they get only the columns that they use.
+        columns: The headings of the file's columns to offer, or a dict of such by new names.
+        label: The heading, or the headings, of the columns that name the file's sections.
+        where: The rows of the file to keep, as in `{"Type": "W"}` or `{"Type": ["W", "HP"]}`.
+        sheet: The sheet of a workbook that has several.
+        decimal: "." or ",", if the file's numbers do not show which it is.
+        encoding: That of a text file, if it is neither Unicode nor Western European.
 
     Raises:
-        InputError: The catalogue is empty, or holds something other than finite numbers.
+        InputError: The catalogue is empty, or holds something other than finite numbers. A bad
+            cell of a file is refused by `optimize_design`, if its column is used.
     """
 
-    def __init__(self, catalogue: Any) -> None:
+    def __init__(
+        self,
+        catalogue: Any,
+        *,
+        columns: str | Iterable[str] | Mapping[str, str] | None = None,
+        label: str | Sequence[str] | None = None,
+        where: Mapping[str, Any] | None = None,
+        sheet: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+    ) -> None:
         self._labels: tuple[str, ...] | None = None
         self._properties: tuple[str, ...] = ()
+        self._file: CatalogueFile | None = None
+        options: dict[str, Any] = {"columns": columns, "label": label, "where": where}
+        options |= {"sheet": sheet, "decimal": decimal, "encoding": encoding}
+        self._options = {key: value for key, value in options.items() if value is not None}
+        if isinstance(catalogue, str | os.PathLike):
+            from convexrel._tables import catalogue as tables
+
+            self._path, self._file = catalogue, tables.CatalogueFile(Path(catalogue), **options)
+            self._labels, self._properties = self._file.labels, tuple(self._file.positions)
+            return
+        for key in self._options:
+            raise InputError(f"{key}= goes only with the path of a file.")
         if getattr(catalogue, "ndim", None) == 2 and hasattr(catalogue, "to_dict"):
             if not catalogue.index.is_unique:
                 raise InputError("The rows of the catalogue need different names.")
             catalogue = catalogue.to_dict("index")
-        if isinstance(catalogue, str) or not isinstance(catalogue, Iterable):
+        if not isinstance(catalogue, Iterable):
             raise InputError(f"Choice takes a list of numbers or a table, not {catalogue!r:.200}.")
         if isinstance(catalogue, Mapping):
             self._labels = tuple(map(str, catalogue))
@@ -45,9 +80,12 @@ class Choice:
         self._values = read_only(values)
 
     def __len__(self) -> int:
-        return len(self._values)
+        return len(self._labels or self._values)
 
     def __repr__(self) -> str:
+        if self._file:
+            options = "".join(f", {key}={value!r}" for key, value in self._options.items())
+            return f"Choice({os.fspath(self._path)!r}{options})"
         if self._labels is None:
             return f"Choice({self._values[:, 0].tolist()})"
         rows = [dict(zip(self._properties, row, strict=True)) for row in self._values.tolist()]

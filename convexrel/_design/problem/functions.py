@@ -1,7 +1,7 @@
 """The cost and the constraints: functions of the design alone, which cost no call of g."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,26 +23,32 @@ class _Chain(tuple[str, ...]):
     """The formulas of a constraint such as 1 <= h/b <= 4."""
 
 
+def bound(
+    what: str, given: Any, names: tuple[str, ...], inputs: Uncertainty
+) -> tuple[LimitState, Array]:
+    """A cost or a constraint as a model, and any numbers that it gets after the design's."""
+    nominal = np.empty(0)
+    if isinstance(given, _Chain):
+        given = Series(*given)
+    elif isinstance(given, ModelSpecification) and not isinstance(given, Model):
+        # The weight of a truss may have tolerances in its areas, which stay nominal.
+        names, nominal = names + inputs.names, inputs._physical(np.zeros(inputs.dimension))
+    elif not (callable(given) or is_formula(given) or isinstance(given, Model)):
+        raise InputError(f"{what} must be a formula or a function, not {given!r:.200}.")
+    elif not is_formula(given):
+        given = Series(given)  # which may return several numbers
+    try:
+        return bind(given, names), nominal
+    except InputError as error:
+        raise InputError(f"{what} may use the design variables alone. {error}") from None
+
+
 class Function:
     """One or more numbers for each design, and their slopes per step t. NaN is no value."""
 
     def __init__(self, what: str, given: Any, space: Space, inputs: Uncertainty) -> None:
-        self.what, self._space, self._nominal = what, space, np.empty(0)
-        names = space.names
-        if isinstance(given, _Chain):
-            given = Series(*given)
-        elif isinstance(given, ModelSpecification) and not isinstance(given, Model):
-            # The weight of a truss may have tolerances in its areas, which stay nominal.
-            names += inputs.names
-            self._nominal = inputs._physical(np.zeros(inputs.dimension))
-        elif not (callable(given) or is_formula(given) or isinstance(given, Model)):
-            raise InputError(f"{what} must be a formula or a function, not {given!r:.200}.")
-        elif not is_formula(given):
-            given = Series(given)  # which may return several numbers
-        try:
-            self._model: LimitState = bind(given, names)
-        except InputError as error:
-            raise InputError(f"{what} may use the design variables alone. {error}") from None
+        self.what, self._space = what, space
+        self._model, self._nominal = bound(what, given, space.names, inputs)
 
     def check(self, x: Array) -> int:
         """The count of its numbers. It must have them at the start."""
@@ -77,6 +83,25 @@ def _margins(constraint: Any) -> Any:
     return margins[0] if len(margins) == 1 else _Chain(margins)
 
 
+class Constraint(NamedTuple):
+    """Its name in a result, its name in an error, and what is met at 0 or more."""
+
+    name: str
+    subject: str
+    margins: Any
+
+
+def read_constraints(given: Any) -> list[Constraint]:
+    """From one, a list or a dict."""
+    if isinstance(given, Mapping):
+        named = [(str(name), each) for name, each in given.items()]
+    else:
+        many = isinstance(given, Iterable) and not isinstance(given, str)
+        listed = enumerate(given if many else [] if given is None else [given], 1)
+        named = [(str(c) if is_formula(c) else f"constraint {at}", c) for at, c in listed]
+    return [Constraint(name, f"The constraint {name!r}", _margins(each)) for name, each in named]
+
+
 class Constraints:
     """All the constraints as one function. Each is met at 0 or more.
 
@@ -84,20 +109,13 @@ class Constraints:
         names: A formula's text, a dict's key, or "constraint 2", for each number.
     """
 
-    def __init__(self, given: Any, space: Space, inputs: Uncertainty, start: Array) -> None:
-        if isinstance(given, Mapping):
-            named = [(str(name), each) for name, each in given.items()]
-        else:
-            many = isinstance(given, Iterable) and not isinstance(given, str)
-            listed = enumerate(given if many else [] if given is None else [given], 1)
-            named = [(str(c) if is_formula(c) else f"constraint {at}", c) for at, c in listed]
-        self._parts = [
-            Function(f"The constraint {name!r}", _margins(each), space, inputs)
-            for name, each in named
-        ]
+    def __init__(
+        self, given: list[Constraint], space: Space, inputs: Uncertainty, start: Array
+    ) -> None:
+        self._parts = [Function(each.subject, each.margins, space, inputs) for each in given]
         self._free = len(space.free)
         self.names: list[str] = []
-        for (name, _), part in zip(named, self._parts, strict=True):
+        for (name, *_), part in zip(given, self._parts, strict=True):
             count = part.check(start)
             self.names += [name] if count == 1 else [f"{name}[{at}]" for at in range(count)]
 

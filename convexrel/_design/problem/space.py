@@ -11,6 +11,7 @@ from convexrel._errors import InputError, unknown_name
 from convexrel._names import read_names
 
 _LEAST_GAP = 1e-3  # between a lower bound and the pole, relative to the range
+_FAR = 4.0  # a pole at more than so many times a variable's size makes its steps too coarse
 
 
 class Design(NamedTuple):
@@ -27,6 +28,12 @@ class Catalogue(NamedTuple):
     labels: tuple[str, ...] | None
     values: Array
     span: slice
+
+    def with_each_entry(self, x: Array) -> Array:
+        """The point x with each entry in turn."""
+        points = np.tile(x, (len(self.values), 1))
+        points[:, self.span] = self.values
+        return points
 
 
 class Space:
@@ -69,7 +76,21 @@ class Space:
         for each in self.catalogues:  # a least entry far below the next marks an absent member
             above = np.where(each.values > each.values.min(axis=0), each.values, np.inf).min(axis=0)
             gap[each.span] = np.maximum(gap[each.span], above - self.lower[each.span])
-        self.pole = self.lower - np.where(width > 0, gap, np.abs(self.lower) + 1)
+        self._usual_pole = self.lower - np.where(width > 0, gap, np.abs(self.lower) + 1)
+        self.reset_poles()
+
+    def reset_poles(self) -> None:
+        """Put the poles where the bounds suggest, so that a step may cross any range."""
+        self.pole = self._usual_pole
+
+    def bring_poles_near(self, x: Array) -> bool:
+        """Move those that are much farther from x than 0 is. Returns whether there were any."""
+        distances = x - self.pole
+        wanted = np.maximum(np.abs(x) * (1 + (self.lower < 0)), _LEAST_GAP * distances)
+        is_far = (_FAR * wanted < distances) & (self.lower < x) & (x < self.upper)
+        is_far &= np.isin(np.arange(len(x)), self.free)
+        self.pole = np.where(is_far, x - wanted, self.pole)
+        return bool(is_far.any())
 
     def step(self, origin: Array, x: Array) -> Array:
         """The step t from one point to another, or to each row."""
@@ -77,7 +98,8 @@ class Space:
 
     def room(self, x: Array) -> tuple[Array, Array]:
         """The steps of the free variables that reach their lower and their upper bounds."""
-        return self.step(x, self.lower)[self.free], self.step(x, self.upper)[self.free]
+        lowest = np.maximum(self.lower, self.pole + 1e-9 * (x - self.pole))  # no step passes a pole
+        return self.step(x, lowest)[self.free], self.step(x, self.upper)[self.free]
 
     def moved(self, x: Array, t: Array) -> Array:
         """The point, or the points, after steps t of the free variables."""

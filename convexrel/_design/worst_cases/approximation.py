@@ -7,10 +7,11 @@ for others (Schmit & Farshi 1974).
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from convexrel._arrays import Array, Indices, Mask
 from convexrel._design import settings
-from convexrel._design.problem.space import Catalogue, Design, Space
+from convexrel._design.problem.space import Catalogue, Design
 from convexrel._design.worst_cases.case import NoValue
 from convexrel._design.worst_cases.checks import Conditions
 from convexrel._design.worst_cases.work import Work
@@ -27,6 +28,7 @@ class Approximation:
     """The conditions at a design. Each is divided by its scale.
 
     Attributes:
+        size: That of the set for the checks with the greatest target.
         scales: About how much each changes when all the sizes double. So a violation of 0.01 takes
             1% more material to remove, whatever the units of the check.
         slopes: (conditions, numbers of the design), per step t.
@@ -37,6 +39,7 @@ class Approximation:
 
     design: Design
     conditions: Conditions
+    size: float
     scales: Array
     values: Array
     slopes: Array
@@ -45,21 +48,39 @@ class Approximation:
     noise: Array
 
     def after(self, t: Array) -> Array:
-        """The conditions after a step t of all the numbers."""
-        return np.asarray(self.values + self.slopes @ reciprocal(t))
+        """The conditions after a step t of all the numbers, or after each row."""
+        return np.asarray(self.values + reciprocal(t) @ self.slopes.T)
 
-    def index(self, size: float) -> float:
-        """The index, extrapolated from the set of this size."""
-        grows = self.rates > 0
-        if (self.values[~grows] < 0).any():
-            return -np.inf
-        return float((size + self.values[grows] / self.rates[grows]).min(initial=np.inf))
+    def measured(self, work: Work, designs: Array) -> Array:
+        """The conditions at other designs, from calls of g."""
+        return work.values(designs, self.conditions) / self.scales
 
-    def weights(self, size: float, by_index: bool) -> Array:
+    def only(self, rows: Indices) -> "Approximation":
+        """That of some conditions."""
+        arrays = self.scales, self.values, self.slopes, self.margins, self.rates, self.noise
+        own = (each[rows] for each in arrays)
+        return Approximation(self.design, self.conditions.only(rows), self.size, *own)
+
+    @property
+    def index(self) -> float:
+        """The greatest target that could be met, with the others in proportion, extrapolated."""
+        return float(self._indices().min())
+
+    @property
+    def own_index(self) -> float:
+        """The least index of any check, extrapolated."""
+        return float((self._indices() * self.conditions.share).min())
+
+    def _indices(self) -> Array:
+        indices, grows = np.where(self.values < 0, -np.inf, np.inf), self.rates > 0
+        indices[grows] = self.size + self.values[grows] / self.rates[grows]
+        return indices
+
+    def weights(self, by_index: bool) -> Array:
         """For violations: equal, or such that they count by what they take from the index."""
         if not (by_index and self.rates.any()):
             return np.ones(len(self.values))
-        return 1 / ((size or 1.0) * self.rates + 1e-3)
+        return 1 / ((self.size or 1.0) * self.rates + 1e-3)
 
     def critical(self, variables: int, values: Array) -> Mask:
         """The lowest of the conditions that are near 0: no more can bind so many variables."""
@@ -93,8 +114,8 @@ def approximate(
                 max(step, _step(conditions, values, noise, size)) + 20 * resolution[space.free],
             )
         slopes[:, space.free] = supplied
-    for catalogue, entry in zip(space.catalogues, design.entries, strict=True) if entries else ():
-        slopes[:, catalogue.span] = _secants(work, x, conditions, catalogue, entry)
+    for catalogue in space.catalogues if entries else ():
+        slopes[:, catalogue.span] = _secants(work, x, conditions, catalogue)
     scales = np.abs(slopes).sum(axis=1)
     # A check on which the design has next to no effect is measured by its own size.
     scales = np.maximum(scales, 1e-3 * (np.abs(values) + size * conditions.rate))
@@ -102,10 +123,11 @@ def approximate(
     errors = work.tol * size * conditions.rate + 2 * noise + np.abs(slopes) @ resolution
     # A worst case inside the set has no rate, and its own error would make the index jump.
     sizes = work.brief.inputs._norm.sizes(conditions.points)[conditions.point]
-    errors += work.tol * scales * ((sizes > 0) & (sizes < CLEARLY_NEARER * size))
+    errors += work.tol * scales * ((sizes > 0) & (sizes < CLEARLY_NEARER * size * conditions.share))
     return Approximation(
         design,
         conditions,
+        size,
         scales,
         values=values / scales,
         slopes=slopes / scales[:, None],
@@ -113,25 +135,6 @@ def approximate(
         rates=conditions.rate / scales,
         noise=(noise + np.abs(slopes) @ resolution / 2) / scales,
     )
-
-
-def neighbours(space: Space, x: Array, catalogue: Catalogue, entry: int) -> Indices:
-    """The entries nearest to one: two for each property."""
-    distances = np.linalg.norm(steps_to_entries(space, x, catalogue), axis=1)
-    order = distances.argsort(kind="stable")
-    return np.asarray(order[order != entry][: 2 * catalogue.values.shape[1]])
-
-
-def with_each_entry(x: Array, catalogue: Catalogue) -> Array:
-    """The point with each entry of one catalogue in turn."""
-    points = np.tile(x, (len(catalogue.values), 1))
-    points[:, catalogue.span] = catalogue.values
-    return points
-
-
-def steps_to_entries(space: Space, x: Array, catalogue: Catalogue) -> Array:
-    """The step t of its properties to each entry."""
-    return space.step(x, with_each_entry(x, catalogue))[:, catalogue.span]
 
 
 def _step(conditions: Conditions, values: Array, noise: Array, size: float) -> float:
@@ -157,14 +160,29 @@ def _differences(work: Work, x: Array, conditions: Conditions, lengths: Array) -
     return slopes.T
 
 
-def _secants(
-    work: Work, x: Array, conditions: Conditions, catalogue: Catalogue, entry: int
-) -> Array:
-    """Slopes fitted to the neighbouring entries, since g may know no values between them."""
-    near = neighbours(work.space, x, catalogue, entry)
-    values = work.values(np.vstack([x, with_each_entry(x, catalogue)[near]]), conditions)
-    known = np.isfinite(values[1:]).all(axis=1)
-    steps = reciprocal(steps_to_entries(work.space, x, catalogue)[near][known])
-    lengths = np.linalg.norm(steps, axis=1, keepdims=True) + 1e-12  # so the nearest count as much
-    changes = (values[1:][known] - values[0]) / lengths
-    return np.asarray(np.linalg.lstsq(steps / lengths, changes, rcond=1e-3)[0].T)
+def _secants(work: Work, x: Array, conditions: Conditions, catalogue: Catalogue) -> Array:
+    """Slopes fitted to other entries, since g may know no values between them.
+
+    One entry is called for each property that g uses: that which shows most of a direction not
+    yet seen, relative to the square of its distance, with which the error of a secant grows.
+    """
+    points, base = catalogue.with_each_entry(x), work.values(x[None], conditions)[0]
+    t = (work.space.step(x, points) * work.brief.is_used_by_g)[:, catalogue.span]
+    steps, lengths = reciprocal(t), np.linalg.norm(t, axis=1) + 1e-12
+    changes, is_open = np.zeros((len(t), len(base))), np.full(len(t), True)
+    for _ in range(settings.SECANT_TRIES):
+        chosen = _independent(steps * is_open[:, None], lengths)
+        changes[chosen] = work.values(points[chosen], conditions) - base
+        is_open[chosen] = np.isfinite(changes[chosen]).all(axis=1)
+        if is_open[chosen].all():
+            break
+    chosen = chosen[is_open[chosen]]
+    return np.asarray(np.linalg.lstsq(steps[chosen], changes[chosen])[0].T)
+
+
+def _independent(steps: Array, lengths: Array) -> Indices:
+    """The rows that a pivoted QR factorisation takes, while they show more than their errors."""
+    errors = lengths * (lengths + settings.LEAST_SECANT_ERROR)
+    r, order = scipy.linalg.qr((steps / errors[:, None]).T, mode="r", pivoting=True)
+    shown = np.abs(r.diagonal())
+    return np.asarray(order[: np.count_nonzero(shown > settings.LEAST_SHOWN * min(shown[0], 1))])

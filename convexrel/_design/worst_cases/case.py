@@ -87,6 +87,6 @@ def extrapolate(mode: Mode, u: Array, size: float) -> tuple[Array, Array]:
     return falls.clip(min=0), -np.vecdot(slopes, steepest * norm.grows)
 
 
-def accuracy(tol: float, size: float, rate: Array | float) -> Array:
+def accuracy(tol: float, size: Array | float, rate: Array | float) -> Array:
     """The fall of a check that is too small to matter to the index."""
     return np.asarray(settings.WORST_CASE_TOL * tol * size * rate)

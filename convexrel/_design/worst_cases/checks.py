@@ -61,7 +61,8 @@ class Conditions:
         check: Which check it is.
         weights: A sparse matrix that gives the conditions from the columns at all the points.
         fall: By how much the check is expected to be lower at its worst case than at the point.
-        rate: How fast it falls as the set grows.
+        rate: How fast it falls as the greatest target grows, and its own in proportion.
+        share: Its own target over the greatest.
         settled: Whether the point is known to be a worst case, or needs no search.
     """
 
@@ -71,9 +72,27 @@ class Conditions:
     weights: Any
     fall: Array
     rate: Array
+    share: Array
     settled: Mask
 
     def values(self, columns: Array) -> Array:
         """The conditions (..., r), from the model's columns (..., p, width) at the points."""
         flat = columns.reshape(*columns.shape[:-2], self.weights.shape[1])
         return np.asarray((self.weights @ flat.T).T - self.fall)
+
+    def only(self, rows: Indices) -> "Conditions":
+        """Some of them, with just the points at which those stand."""
+        kept, point = np.unique(self.point[rows], return_inverse=True)
+        width = self.weights.shape[1] // len(self.points)
+        weights = self.weights[rows][:, (width * kept[:, None] + np.arange(width)).ravel()]
+        fall, rate, share = self.fall[rows], self.rate[rows], self.share[rows]
+        return Conditions(
+            self.points[kept],
+            point,
+            self.check[rows],
+            weights,
+            fall,
+            rate,
+            share,
+            self.settled[rows],
+        )

@@ -13,19 +13,23 @@ from convexrel._design.worst_cases.checks import Checks, Conditions
 from convexrel._models.layout import SINGLE
 from convexrel._search.problem import Problem
 from convexrel._search.problem.modes import Mode, Term
+from convexrel._uncertainty.norm import Norm
+
+_ROUND_OFF = 1e-6  # by which the local solver may end outside the set
 
 
 class WorstCases:
     """Only the checks that bind the design are searched. The others are extrapolated.
 
     Attributes:
-        size: The size of the set: the target, unless that is out of reach.
+        size: The size of the set: the greatest target, unless that is out of reach.
+        shares: The share of that size in which each check must hold.
     """
 
     def __init__(self, checks: Checks, size: float, tol: float) -> None:
         self.checks, self.size, self.tol = checks, size, tol
         self.cases: list[Case] = []
-        self._rates = np.zeros(len(checks))
+        self.shares, self._rates = np.ones(len(checks)), np.zeros(len(checks))
 
     def copy(self) -> "WorstCases":
         """One that goes its own way from here."""
@@ -34,6 +38,11 @@ class WorstCases:
     def keep(self, check: int, u: Array) -> None:
         """Add a worst case that a full search has found."""
         self.cases = [*self.cases, Case(check, u, is_kept=True)]
+
+    def applies(self, norm: Norm, points: Array) -> Mask:
+        """Whether each point of the greatest set lies in that of each check, (points, checks)."""
+        is_inside = norm.sizes(points)[:, None] <= self.size * self.shares * (1 + _ROUND_OFF)
+        return np.asarray(is_inside | (self.shares == 1))
 
     def follow(self, conditions: Conditions, binding: Mask) -> None:
         """Search the checks that bind from now on, and drop those that have long been idle."""
@@ -49,13 +58,14 @@ class WorstCases:
 
     def conditions(self, problem: Problem) -> Conditions:
         """Bring the cases up to date at a design. Each check gets at least one condition."""
-        self.cases = [replace(c, u=problem.norm.project(c.u, self.size)) for c in self.cases]
+        norm, sizes = problem.norm, self.size * self.shares
+        self.cases = [replace(c, u=norm.project(c.u, sizes[c.check])) for c in self.cases]
         points = self._points(problem)[0]
-        values = self.checks.values(problem.columns(points))
-        units = np.abs(values).max(axis=0) + self.size * self._rates
+        values = self._values(problem, points)
+        units = np.abs(values).max(axis=0, where=values < np.inf, initial=0) + sizes * self._rates
         units[units == 0] = 1.0
         expected = self._extrapolated(problem, points, units)
-        units = np.maximum(units, self.size * self._rates)
+        units = np.maximum(units, sizes * self._rates)
         self.cases = [
             case
             for check in dict.fromkeys(case.check for case in self.cases)
@@ -68,43 +78,53 @@ class WorstCases:
         ]
         points, point = self._points(problem)
         columns = problem.columns(points)
-        values, deciding = self.checks.values(columns), self.checks.deciding(columns)
+        values, deciding = self._values(problem, points), self.checks.deciding(columns)
         check = np.array([case.check for case in self.cases], dtype=np.intp)
         others = np.setdiff1d(np.arange(len(self.checks)), check)
         homes, rates = values[:, others].argmin(axis=0), self._rates[others]
         fall = np.maximum(values[homes, others] - expected[others], 0)
         point, check = np.append(point, homes), np.append(check, others)
-        settled = [case.is_settled or case.is_past for case in self.cases]
+        settled = np.array([case.is_settled or case.is_past for case in self.cases])
         return Conditions(
             points=points,
             point=point,
             check=check,
             weights=self._weights(point, deciding[point, check], *columns.shape),
             fall=np.append(np.zeros(len(self.cases)), fall),
-            rate=np.append([case.rate for case in self.cases], rates),
-            settled=np.append(settled, fall <= accuracy(self.tol, self.size, rates)) > 0,
+            rate=np.append([case.rate for case in self.cases], rates) * self.shares[check],
+            share=self.shares[check],
+            settled=np.append(settled, fall <= accuracy(self.tol, sizes[others], rates)) > 0,
         )
 
     def _points(self, problem: Problem) -> tuple[Array, Indices]:
         """The distinct points, and the place of each case among them."""
         places: dict[bytes, int] = {}
         point = [places.setdefault((case.u + 0.0).tobytes(), len(places)) for case in self.cases]
-        points = np.array([np.frombuffer(key) for key in places] or [np.zeros(problem.dimension)])
+        points = np.reshape(
+            [np.frombuffer(key) for key in places], (len(places), problem.dimension)
+        )
+        if not self.applies(problem.norm, points).any(axis=0).all():
+            points = np.vstack([points, np.zeros(problem.dimension)])
         if not np.isfinite(self.checks.values(problem.columns(points))).all():
             raise NoValue
         return points, np.array(point, dtype=np.intp)
 
+    def _values(self, problem: Problem, points: Array) -> Array:
+        """Each check at each point; infinite beyond its own set."""
+        values = self.checks.values(problem.columns(points))
+        return np.where(self.applies(problem.norm, points), values, np.inf)
+
     def _extrapolated(self, problem: Problem, points: Array, units: Array) -> Array:
         """The least of each check, by its linearisation at the point where it is lowest."""
-        columns = problem.columns(points)
-        values, deciding = self.checks.values(columns), self.checks.deciding(columns)
+        values = self._values(problem, points)
+        deciding = self.checks.deciding(problem.columns(points))
         homes, least, rates = values.argmin(axis=0), values.min(axis=0), np.zeros(len(units))
-        for home in np.unique(homes) if problem.dimension else ():
-            own = np.flatnonzero(homes == home)
+        pairs = sorted(set(zip(homes.tolist(), self.shares.tolist(), strict=True)))
+        for home, share in pairs if problem.dimension else ():
+            own = np.flatnonzero((homes == home) & (self.shares == share))
             terms = [Term(SINGLE, column) for column in deciding[home, own].tolist()]
-            falls, rates[own] = extrapolate(
-                Mode(problem, terms, units[own]), points[home], self.size
-            )
+            mode = Mode(problem, terms, units[own])
+            falls, rates[own] = extrapolate(mode, points[home], self.size * share)
             least[own] -= falls * units[own]
         self._rates = rates * units
         return np.asarray(least)
@@ -114,17 +134,18 @@ class WorstCases:
 
         The check is least at `lowest` so far, and from there is `expected` to fall to a value.
         """
+        size = self.size * self.shares[check]
         cases = [case for case in self.cases if case.check == check]
         starts = [case for case in cases if not case.is_past]
         least = min((mode.value(case.u) for case in starts), default=np.inf)
-        negligible = accuracy(self.tol, self.size, self._rates[check] / mode.units[0])
+        negligible = accuracy(self.tol, size, self._rates[check] / mode.units[0])
         if mode.value(lowest) < least - negligible:
             starts.append(Case(check, lowest, min(case.idle for case in cases)))
         is_known = len(mode.terms) == 1 and mode.value(lowest) - expected <= negligible
         moved = [
             replace(case, is_settled=True, rate=self._rates[check])
             if is_known and np.array_equal(case.u, lowest)
-            else case.lowered(mode, self.size)
+            else case.lowered(mode, size)
             for case in starts
         ]
         moved.sort(key=lambda case: mode.value(case.u))
@@ -132,7 +153,7 @@ class WorstCases:
         distinct: list[Case] = []
         for case in moved + past:
             for at, other in enumerate(distinct):
-                if case.is_beside(other, mode.norm, self.size):
+                if case.is_beside(other, mode.norm, size):
                     idle, is_kept = min(case.idle, other.idle), case.is_kept or other.is_kept
                     distinct[at] = replace(other, idle=idle, is_kept=is_kept)
                     break

@@ -8,34 +8,49 @@ from convexrel._arrays import Array
 from convexrel._design.problem.brief import Brief
 from convexrel._design.problem.space import Design
 from convexrel._design.worst_cases.checks import Checks, Conditions
+from convexrel._design.worst_cases.collapse import WithCollapse, may_collapse
 from convexrel._evaluation.evaluator import Evaluator
 from convexrel._results.design import DesignStep
 from convexrel._search.problem import Problem
 
 
 class Work:
-    """A brief under way. Making it calls g at the start, which shows what checks there are.
+    """A brief under way. The evaluator has had its first call, which shows what checks there are.
 
     Attributes:
+        evaluator: That of the design steps, which may have a check for collapse.
+        plain_evaluator: That of the model's own checks.
+        is_blocked: A design that promised to be safe and cheaper gave no value.
         history: The designs so far.
-        latest: The last of them, which is all there is to show if the budget runs out.
+        latest: The last of them.
+        cheapest: That of those which were safe at the worst cases known by then.
         linearisations: How many have been made, as a measure of time that does not vary.
     """
 
     def __init__(self, brief: Brief, evaluator: Evaluator, tol: float) -> None:
         self.brief, self.space, self.evaluator, self.tol = brief, brief.space, evaluator, tol
         self._nominal = brief.inputs._physical(np.zeros(brief.inputs.dimension))
-        evaluator.nominal(np.append(brief.start.x, self._nominal))
-        self.checks = Checks(evaluator.layout)
+        self.checks, self.plain_evaluator = Checks(evaluator.layout), evaluator
         self.rng = np.random.default_rng(evaluator.options.seed)
         self.history: list[DesignStep] = []
         self.latest = brief.start
-        self.best: Design | None = None
-        self.linearisations = 0
+        self.cheapest: Design | None = None
+        self.linearisations, self.is_blocked = 0, False
+        self.may_collapse = may_collapse(evaluator.model)
 
-    def problem(self, x: Array, g0: float = 1.0) -> Problem:
+    @property
+    def overlooks_collapse(self) -> bool:
+        """Whether failed calls are failures, and no check measures how near they are."""
+        return self.may_collapse and self.evaluator is self.plain_evaluator
+
+    def check_collapse(self) -> None:
+        """Add that check to the others."""
+        self.evaluator = WithCollapse(self.plain_evaluator, self.brief, self.tol)
+        self.checks, self.is_blocked = Checks(self.evaluator.layout), False
+
+    def problem(self, x: Array) -> Problem:
         """The search's problem at a design. A search for worst cases has no use for g0."""
-        return Problem(self.evaluator, self.brief.inputs_at(x), g0, self.tol)
+        return Problem(self.evaluator, self.brief.inputs_at(x), 1.0, self.tol)
 
     def columns(self, designs: Array, points: Array, *, remember: bool = True) -> Array:
         """All that the model returns, (designs, points, width), as one batch."""
@@ -66,9 +81,11 @@ class Work:
         least = self.evaluator.model.resolution(np.append(x, self._nominal))[: len(x)]
         return np.asarray(least / (x - self.space.pole))
 
-    def record(self, design: Design, index: float, **by_optimizer: Any) -> None:
+    def record(self, design: Design, index: float, *, is_safe: bool, **by_optimizer: Any) -> None:
         """Add a design to the history, with an estimate of its index."""
         cost, named = self.brief.cost(design.x), self.space.named(design.x)
+        if is_safe and (self.cheapest is None or cost < self.brief.cost(self.cheapest.x)):
+            self.cheapest = design
         calls, self.latest = self.evaluator.consulted, design
         self.history.append(
             DesignStep(calls=calls, cost=cost, index=index, design=named, **by_optimizer)

@@ -13,11 +13,9 @@ from convexrel._models.external import elementwise
 from convexrel._models.external.outputs import PatternReader, Reading
 from convexrel._models.external.program import Program
 from convexrel._models.external.rounding import InputRounding
-from convexrel._models.formula.limit_state import FormulaLimitState
-from convexrel._models.function import FunctionLimitState
 from convexrel._models.identity import fingerprint
 from convexrel._models.leaves import leaves
-from convexrel._models.signature import NamesOnly
+from convexrel._models.signature import NamesOnly, Offered
 from convexrel._models.systems import Series
 
 
@@ -34,7 +32,7 @@ class ExternalLimitState(LimitState):
             g = Series(**{str(name): component for name, component in g.items()})
         known = NamesOnly((*program.readers, *names))
         self._g = bind(g, known)
-        self._check_use(names, {name for leaf in leaves(self._g) for name in _used(leaf, known)})
+        self._check_use(names, {name for leaf in leaves(self._g) for name in leaf.names_used})
         self.has_components = self._g.has_components or any(
             isinstance(each, PatternReader) and each.pattern.groups > 1
             for each in program.readers.values()
@@ -63,7 +61,9 @@ class ExternalLimitState(LimitState):
 
     def _check_use(self, names: tuple[str, ...], used_by_g: set[str]) -> None:
         in_deck = {names[column] for field in self._program.fields for column in field.columns}
-        if unused := [name for name in names if name not in in_deck and name not in used_by_g]:
+        self.names_used = in_deck | used_by_g
+        allowed = self.names_used | (names.optional if isinstance(names, Offered) else set())
+        if unused := [name for name in names if name not in allowed]:
             raise InputError(
                 f"No template has a placeholder for {', '.join(unused)}, nor does g use it. "
                 f"Write {{{{{unused[0]}}}}} where its value belongs, or leave the variable out."
@@ -98,9 +98,3 @@ class ExternalLimitState(LimitState):
                 with np.errstate(invalid="ignore"):  # a member whose calls fail is -inf in both
                     effect = np.fmax(effect, np.abs(outcome.values - at.values))
         return np.where(np.isfinite(effect), effect, 0.0)
-
-
-def _used(model: LimitState, names: tuple[str, ...]) -> set[str]:
-    if isinstance(model, FormulaLimitState):
-        return {symbol.name for symbol in model.expression.free_symbols}
-    return model.names_used if isinstance(model, FunctionLimitState) else set(names)

@@ -24,6 +24,7 @@ class FormulaLimitState(LimitState):
     def __init__(self, expression: sympy.Expr, names: tuple[str, ...]) -> None:
         self.expression, self.names = expression, names
         self.tape = Tape([expression], names)
+        self.names_used = {symbol.name for symbol in expression.free_symbols}
 
     @classmethod
     def read(cls, formula: object, names: tuple[str, ...]) -> "FormulaLimitState":

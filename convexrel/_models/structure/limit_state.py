@@ -21,7 +21,7 @@ from convexrel._models.structure.solution.derivatives import Derivatives
 from convexrel._models.structure.solution.eigenmodes import inner_freedoms
 from convexrel._models.structure.solution.peaks import STATIONS
 from convexrel._models.structure.solution.statics import Statics, keys_of_statics
-from convexrel._models.structure.values.properties import Properties, needed
+from convexrel._models.structure.values.properties import Properties, names_in, needed
 
 _NUMBERS_IN_A_BATCH = 300_000
 _MOST_BRANCHES = 20_000  # with more, they cost more time than the search's random points do
@@ -118,6 +118,7 @@ class BoundStructure(LimitState):
         formulas = [c.response.formula for c in columns if isinstance(c.response, InFormula)]
         bounds = [each.bound for each in columns]
         given = needed(self.structure, keys, [*formulas, *bounds]) | {"limits": bounds}
+        self.names_used = names_in([formulas, *given.values()], self.names)
         return Properties(self.structure, given, self.names)
 
     def _work(self) -> int:

@@ -12,7 +12,7 @@ from convexrel._models.structure.description import Structure
 from convexrel._models.structure.identity import digest_of
 from convexrel._models.structure.solved import read_point
 from convexrel._models.structure.values.matrices import cofactors
-from convexrel._models.structure.values.properties import Properties, needed
+from convexrel._models.structure.values.properties import Properties, names_in, needed
 
 
 class Weight(ModelSpecification):
@@ -46,6 +46,7 @@ class _BoundWeight(LimitState):
         self._structure = structure
         self._given = needed(structure, ("coordinates", "area", "density"))
         self._properties = Properties(structure, self._given, names)
+        self.names_used = names_in(self._given.values(), names)
         positions = self._properties.positions
         self._factors = np.array([positions[key][0] for key in ("density", "area", "length")])
 

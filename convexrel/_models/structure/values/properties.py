@@ -35,6 +35,13 @@ def needed(structure: Structure, keys: Collection[str], others: Iterable[Quantit
     return {key: each for key, each in structure.given.items() if key in found}
 
 
+def names_in(quantities: Iterable[Iterable[Quantity]], names: Collection[str]) -> set[str]:
+    """The variables that some lists of quantities may use."""
+    texts = {each.value: each for own in quantities for each in own if isinstance(each.value, str)}
+    words = {word for text, each in texts.items() for word in (text.lstrip("-"), *words_of(each))}
+    return words.intersection(names)
+
+
 class Properties:
     """Some properties of a structure, bound to the variables.
 
