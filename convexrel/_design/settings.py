@@ -43,6 +43,7 @@ SINGLE_CHANGE_CALLS = 500  # the least that may go to single changes; a long sea
 STARTS_FOR_SAFETY = 3  # where calls cost, before a target is taken to be out of reach
 MOST_STARTS = 30  # where they are free; enough for a minimum that one start in five reaches
 WORK_OF_STARTS = 600  # linearisations, after which no further start begins
+WORK_FOR_SAFETY = 3000  # the same, while no safe design is known
 WORK_OF_SELECTION = 20  # linearisations that take as long as one beam search
 MOST_SHRINKINGS = 6  # of a target that is out of reach; each is a Newton step on the index
 MOST_OPTIMIZER_STEPS = 15  # each adds the worst cases of the last design

@@ -58,24 +58,30 @@ def _starts(work: Work, minima: list[Candidate]) -> Iterator[Design]:
         # A member that has shrunk away draws no force, and so shows no gain in growing again.
         yield space.decoded(np.where(vanished, 0.5, shares))
     for count in range(1 + bool(first.violation), settings.MOST_STARTS):
+        is_any_safe = not all(each.violation for each in minima)
         if work.evaluator.model.cheap:
             # The rule of Boender & Rinnooy Kan (1987): under half a minimum is expected unseen.
             seen = len(minima)
             is_enough = count > seen + 2 and seen * (count - 1) / (count - seen - 2) < seen + 0.5
-            if is_enough or work.linearisations > settings.WORK_OF_STARTS:
+            most = settings.WORK_OF_STARTS if is_any_safe else settings.WORK_FOR_SAFETY
+            if is_enough or work.linearisations > most:
                 return
-        elif count == settings.STARTS_FOR_SAFETY or not all(each.violation for each in minima):
+        elif count == settings.STARTS_FOR_SAFETY or is_any_safe:
             return
         yield space.decoded(work.rng.random(space.dimension))
 
 
 def _highest_index(work: Work, candidate: Candidate) -> Candidate:
     """The least violation of a set that is shrunk, step by step, to just beyond what can be had."""
-    cases = candidate.cases.copy()
+    cases, reached = candidate.cases.copy(), 0.0
     for _ in range(settings.MOST_SHRINKINGS):
-        candidate = _local(work, candidate.design, cases, by_index=True)
-        cases, index = candidate.cases.copy(), max(candidate.near.index, 0.0)
-        if not candidate.violation or cases.size <= index * (1 + settings.ACTIVE):
+        found = _local(work, candidate.design, cases, by_index=True)
+        cases = found.cases.copy()
+        if not found.violation and cases.size < candidate.cases.size:  # it was shrunk too far
+            reached, cases.size = cases.size, (cases.size + candidate.cases.size) / 2
+            continue
+        candidate, index = found, max(found.near.index, reached)
+        if not found.violation or cases.size <= index * (1 + settings.ACTIVE):
             break
         cases.size = index * (1 + settings.ACTIVE / 2)
     return candidate

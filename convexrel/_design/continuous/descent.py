@@ -52,7 +52,7 @@ class _Descent:
         for _ in range(settings.MOST_ITERATIONS):
             has_ended = self._iterate()
             is_slow = has_ended or self.limit < settings.SHORT_MOVE_LIMIT
-            if is_slow and self._rescale():
+            if (is_slow or self.work.space.is_near_a_pole(self.near.design.x)) and self._rescale():
                 has_ended = False
             elif has_ended:
                 break
@@ -70,7 +70,7 @@ class _Descent:
         work, design = self.work, self.near.design
         cost = work.brief.cost(design.x)
         has_gained = abs(cost - self.rescaled_at) > work.tol * abs(cost)
-        if not (has_gained and work.space.bring_poles_near(design.x)):
+        if not (has_gained and work.space.move_poles(design.x)):
             return False
         self._begin(design)
         self.rescaled_at = cost

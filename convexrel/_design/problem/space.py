@@ -83,14 +83,24 @@ class Space:
         """Put the poles where the bounds suggest, so that a step may cross any range."""
         self.pole = self._usual_pole
 
-    def bring_poles_near(self, x: Array) -> bool:
-        """Move those that are much farther from x than 0 is. Returns whether there were any."""
-        distances = x - self.pole
-        wanted = np.maximum(np.abs(x) * (1 + (self.lower < 0)), _LEAST_GAP * distances)
+    def move_poles(self, x: Array) -> bool:
+        """Put each as far from x as x is large, if it is much farther or nearer than that.
+
+        Returns whether any has moved.
+        """
+        distances, wanted = x - self.pole, self._wanted_distances(x)
         is_far = (_FAR * wanted < distances) & (self.lower < x) & (x < self.upper)
-        is_far &= np.isin(np.arange(len(x)), self.free)
-        self.pole = np.where(is_far, x - wanted, self.pole)
-        return bool(is_far.any())
+        moves = np.isin(np.arange(len(x)), self.free) & (is_far | (_FAR * distances < wanted))
+        self.pole = np.where(moves, x - wanted, self.pole)
+        return bool(moves.any())
+
+    def is_near_a_pole(self, x: Array) -> bool:
+        """Whether a pole that was moved into a variable's range has come to bar its way."""
+        return bool((_FAR * (x - self.pole) < self._wanted_distances(x)).any())
+
+    def _wanted_distances(self, x: Array) -> Array:
+        sizes = np.abs(x) * (1 + (self.lower < 0))  # which lets a step change the sign
+        return np.asarray(np.clip(sizes, _LEAST_GAP * (x - self.pole), x - self._usual_pole))
 
     def step(self, origin: Array, x: Array) -> Array:
         """The step t from one point to another, or to each row."""

@@ -80,7 +80,8 @@ class Approximation:
         """For violations: equal, or such that they count by what they take from the index."""
         if not (by_index and self.rates.any()):
             return np.ones(len(self.values))
-        return 1 / ((self.size or 1.0) * self.rates + 1e-3)
+        falls = (self.size or 1.0) * self.rates
+        return np.asarray(1 / (falls + 1e-3 * min(falls.max(), 1.0)))
 
     def critical(self, variables: int, values: Array) -> Mask:
         """The lowest of the conditions that are near 0: no more can bind so many variables."""
