@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from convexrel._design import settings
 from convexrel._design.problem.space import Design
 from convexrel._design.worst_cases.approximation import Approximation, approximate
@@ -65,8 +67,12 @@ def assess(work: Work, design: Design, cases: WorstCases) -> Candidate:
     for _ in range(settings.MOST_ASSESSMENTS):
         near = linearised(work, design, cases, entries=True)
         critical = near.critical(work.space.dimension, near.values)
-        seen_to_fail = (near.values + near.conditions.fall / near.scales < -near.margins).any()
-        if near.conditions.settled[critical].all() or (seen_to_fail and cases.cases):
+        falls = near.conditions.fall / near.scales
+        seen_to_fail = (near.values + falls < -near.margins).any()
+        # A check with room to spare, and to fall twice as far as expected, needs no search yet.
+        is_clear = near.conditions.settled | (near.values > np.maximum(falls, settings.CRITICAL))
+        is_decided = seen_to_fail or is_clear[critical].all()
+        if near.conditions.settled[critical].all() or (is_decided and cases.cases):
             break
         cases.follow(near.conditions, critical)
     else:
