@@ -65,7 +65,7 @@ def conclude(
         optimizer=optimizer,
     )
     parts = {each.requirement.key: _judged(result, candidate, each, work.tol) for each in checked}
-    result = _joined(parts)
+    result = _joined(parts, candidate)
     if not result.converged:
         return result
     if not work.brief.inputs.dimension:
@@ -112,6 +112,11 @@ def _judged(
 
 def _shortfall(result: DesignResult, candidate: Candidate) -> str:
     missed = f"The target {result.target:g} was not reached: the index is {result.index:.6g}."
+    if result.indices:
+        pairs = (f"{k!r} has {i:.6g} for {result.targets[k]:g}" for k, i in result.indices.items())
+        missed = (
+            f"The targets were not reached, and were all lowered in proportion: {', '.join(pairs)}."
+        )
     if np.isinf(result.index):
         missed = "No design was found that meets every check."
     if result.optimizer:
@@ -126,7 +131,7 @@ def _shortfall(result: DesignResult, candidate: Candidate) -> str:
     return f"{limited}. Try another start."
 
 
-def _joined(parts: dict[str | None, DesignResult]) -> DesignResult:
+def _joined(parts: dict[str | None, DesignResult], candidate: Candidate) -> DesignResult:
     """The results for the checks of each target, as that of the whole model."""
     if None in parts:
         return parts[None]
@@ -144,8 +149,11 @@ def _joined(parts: dict[str | None, DesignResult]) -> DesignResult:
     unmet = {key: each for key, each in parts.items() if not each.converged}
     if not unmet:
         return replace(whole, message="A full search finds each target met.")
-    key, worst = min(unmet.items(), key=lambda item: item[1].index / item[1].target)
-    return replace(whole, status=worst.status, message=f"For {key!r}: {worst.message}")
+    key, first = next(iter(unmet.items()))
+    message = (
+        _shortfall(whole, candidate) if candidate.violation else f"For {key!r}: {first.message}"
+    )
+    return replace(whole, status=first.status, message=message)
 
 
 def _with_all_checks(least: DesignResult, results: list[DesignResult]) -> IndexResult | None:

@@ -157,7 +157,7 @@ def _naming_columns(rows: list[Row]) -> list[int]:
         for positions in choices:
             if len(set(_joined(rows, positions)) - {""}) >= share * len(rows):
                 return positions
-    return together[0]
+    return []
 
 
 def _joined(rows: list[Row], positions: list[int]) -> list[str]:
@@ -169,5 +169,5 @@ def _joined(rows: list[Row], positions: list[int]) -> list[str]:
             f"x {text}" if at != positions[0] and numerals.is_number(text) else text
             for at, text in above.items()
         ]
-        labels.append(" ".join(filter(None, parts)))
+        labels.append(" ".join(filter(None, parts)) if positions else f"row {row.number}")
     return labels

@@ -194,3 +194,26 @@ def test_a_constraint_may_be_an_inequality(constraint, ratio):
 def test_an_equation_is_no_constraint():
     with pytest.raises(cr.InputError, match=r"'b = 2' must be an inequality.*compute one of its"):
         cr.optimize_design("b", "b - 1", None, {"b": (1, 3)}, constraints="b = 2")
+
+
+@pytest.mark.parametrize("bounds", [(1e-6, 1e6), (1e-12, 1e12), (0, 1e9), (1e-9, 50)])
+@pytest.mark.parametrize("unit", [1, 1e-4])
+def test_generous_bounds(bounds, unit):
+    def g(a, b, P):
+        return 1 - P / 100 * unit * (1 / a + 9 / b)
+
+    load = cr.Interval("P", 100, 20)
+    result = cr.optimize_design("a + 4*b", g, load, dict.fromkeys("ab", bounds), target=1)
+    assert result.cost == pytest.approx(49 * 1.2 * unit, rel=2e-4)
+    assert (result.converged, result.active_bounds) == (True, {})
+
+
+@pytest.mark.thorough
+def test_a_curved_valley_among_wide_bounds_of_either_sign():
+    """The robust example of the PyROS manual, whose printed optimum is 9661.6."""
+    y1 = "((x*z - 2)/q2)"
+    y2 = f"(({y1}^2 - 15)/2)"
+    g = cr.Series(f"x*{y1} - 150*(q1 + 1)^2", f"600 - x - {y2}^2", f"T - (x^2 - {y1}*z + {y2})")
+    sizes = {"x": (-100, 100), "z": (-100, 100), "T": (0, 2e4)}
+    result = cr.optimize_design("T", g, cr.Interval(["q1", "q2"], 1, 0.1), sizes, target=1)
+    assert result.cost == pytest.approx(9661.6, rel=2e-4)
