@@ -54,6 +54,8 @@ nav:
       - how-to/bounds.md
       - how-to/proof.md
       - how-to/design.md
+      - how-to/catalogues.md
+      - how-to/recipes.md
       - how-to/probability.md
       - how-to/optimizers.md
       - how-to/comparing.md

@@ -32,29 +32,30 @@ STIFFNESS = {
     }
 }
 
-frame = cr.Frame(
-    nodes,
-    columns | beams,
-    groups={"columns": list(columns), "beams": list(beams)},
-    supports=dict.fromkeys(["A0", "B0", "C0"], "fixed"),
-    area={"columns": 118.4e-4, "beams": 84.5e-4},  # HEB 260 and IPE 400
-    second_moment={"columns": 14920e-8, "beams": 23130e-8},
-    properties={"W": {"columns": 1148e-6, "beams": 1156e-6}},
-    modulus="E",
-    density=7850,
-    masses={node: "m" for node, (_, height) in nodes.items() if height},
-    load_cases={
+arguments = {
+    "nodes": nodes,
+    "bars": columns | beams,
+    "groups": {"columns": list(columns), "beams": list(beams)},
+    "supports": dict.fromkeys(["A0", "B0", "C0"], "fixed"),
+    "area": {"columns": 118.4e-4, "beams": 84.5e-4},  # HEB 260 and IPE 400
+    "second_moment": {"columns": 14920e-8, "beams": 23130e-8},
+    "properties": {"W": {"columns": 1148e-6, "beams": 1156e-6}},
+    "modulus": "E",
+    "density": 7850,
+    "masses": {node: "m" for node, (_, height) in nodes.items() if height},
+    "load_cases": {
         "dead": {"gravity": (0, -9.81), "bar_loads": {"beams": (0, "-g")}},
         "live": {"bar_loads": {"beams": (0, "-q")}, "pattern": True},
         "wind": {"A1": ("W1", 0), "A2": ("W2", 0), "A3": ("W3", 0), "A4": ("W4", 0)},
     },
-    combinations={
+    "combinations": {
         "live leads": {"dead": 1.35, "live": 1.5, "wind": 0.9, **STRENGTH},
         "wind leads": {"dead": 1.35, "live": 1.05, "wind": -1.5, **STRENGTH},
         "service": {"dead": 1, "live": 0.7, "wind": 1, **STIFFNESS},
     },
-    frequency_limit=1,
-)
+    "frequency_limit": 1,
+}
+frame = cr.Frame(**arguments)
 
 GUSTS = [[0.6 ** abs(i - j) for j in FLOORS] for i in FLOORS]  # the correlation between floors
 inputs = cr.Mixed(

@@ -86,7 +86,7 @@ def _judged(
     result: DesignResult, candidate: Candidate, checked: Verification, tol: float
 ) -> DesignResult:
     """The result for the checks of one target. So far, converged means only that it is met."""
-    requirement, found, proof, _ = checked
+    requirement, found, proof, no_value_at, _ = checked
     least = requirement.target * (1 - tol)
     is_proved = proof is not None and proof.lower >= least
     result = replace(
@@ -99,6 +99,11 @@ def _judged(
         certificate=proof,
     )
     is_sure = found.status in (Status.CONVERGED, Status.NO_FAILURE_FOUND)
+    met = "A full search finds the target met."
+    if found.status is Status.FAILED_CALLS and no_value_at > requirement.target:
+        # Even if that is collapse, it is beyond the target.
+        is_sure, result = True, replace(result, index=float(np.fmin(result.index, no_value_at)))
+        met += f" The model gave no value at size {no_value_at:.6g}, which is taken as failure."
     if not is_sure and not is_proved and not candidate.violation:
         message = f"The search that checks the design is in doubt. {found.message}"
         return replace(result, status=found.status, message=message)
@@ -107,7 +112,7 @@ def _judged(
     if proof and not is_proved:
         message = f"The search finds the target met, but the proof falls short. {proof.message}"
         return replace(result, message=message)
-    return replace(result, status=Status.CONVERGED, message="A full search finds the target met.")
+    return replace(result, status=Status.CONVERGED, message=met)
 
 
 def _shortfall(result: DesignResult, candidate: Candidate) -> str:
@@ -182,11 +187,14 @@ def _with_optimality(result: DesignResult, candidate: Candidate, work: Work) -> 
     is_shown = changes is None or not (changes.untried or changes.without_value)
     if changes is not None:
         notes.append(_on_single_changes(changes))
-    if not result.active_checks and work.space.dimension:
+    is_far_above = candidate.near.index > settings.FAR_ABOVE * candidate.near.size
+    if is_far_above and not result.active_checks and work.space.dimension:
         if not is_shown:
-            notes.append("No check is near its target either, so the design may be far too dear.")
+            notes.append("The design is also well above its target, so it may be far too dear.")
             return replace(result, status=Status.NOT_CONVERGED, message=" ".join(notes))
-        notes.append(f"No check is near its target, since {_what_decides(result, changes)}.")
+        notes.append(
+            f"The design is well above its target, since {_what_decides(result, changes)}."
+        )
     return replace(result, message=" ".join(notes), locally_optimal=is_shown)
 
 

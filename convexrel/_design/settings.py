@@ -49,4 +49,5 @@ MOST_SHRINKINGS = 6  # of a target that is out of reach; each is a Newton step o
 MOST_OPTIMIZER_STEPS = 15  # each adds the worst cases of the last design
 PENALTY = 10.0  # the relative cost of a violation that doubling the sizes would remove
 MOST_VERIFICATIONS = 10  # each adds a worst case that was missed, and one or two is usual
+FAR_ABOVE = 1.25  # times the target: an index for which the result must give a reason
 ACTIVE = 0.01  # a check is active within this share of the target

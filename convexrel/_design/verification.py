@@ -27,12 +27,14 @@ class Verification(NamedTuple):
     """What was found for the checks of one target.
 
     Attributes:
+        no_value_at: The least size at which the model gave no value.
         missed: The design points that are nearer than the worst cases had foreseen.
     """
 
     requirement: Requirement
     found: IndexResult
     proof: Certificate | None
+    no_value_at: float
     missed: list[dict[str, float]]
 
 
@@ -49,8 +51,8 @@ def verify(
     g0 = float(evaluator.values(inputs._physical(np.zeros((1, inputs.dimension))))[0])
     if not np.isfinite(g0):
         raise NoValue
-    found = index_result(Problem(evaluator, inputs, g0, work.tol), Auto())
-    found, proof = without_constants(found, work.brief.inputs), None
+    problem = Problem(evaluator, inputs, g0, work.tol)
+    found, proof = without_constants(index_result(problem, Auto()), work.brief.inputs), None
     if evaluator.has_refused:  # even if only the look for hidden modes was cut
         raise BudgetSpent
     expected = requirement.target * (1 - work.tol * (not len(work.space.free)))
@@ -61,4 +63,4 @@ def verify(
     if prover and not missed and not candidate.violation:
         proof = without_constants(prover(inputs, requirement.checks), work.brief.inputs)
         missed = [proof.design_point] * (proof.upper < expected)
-    return Verification(requirement, found, proof, missed)
+    return Verification(requirement, found, proof, problem.failed_call.size, missed)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from convexrel._arrays import Array
-from convexrel._errors import InputError, warn
+from convexrel._errors import InputError, unknown_name, warn
 from convexrel._names import read_names
 from convexrel._tables import numerals
 from convexrel._tables.columns import Columns, named_columns, wanted_headings
@@ -17,7 +17,7 @@ from convexrel._tables.grid import Cell, Row
 from convexrel._tables.headings import headed_entries
 from convexrel._tables.layout import numeric_columns
 from convexrel._tables.reader import check_decimal, read_file, read_numbers
-from convexrel._tables.words import has_factor
+from convexrel._tables.words import has_factor, is_missing, split_unit
 
 _MOST_IN_LABEL = 4  # columns, such as a family, a depth, a width and a thickness
 _NEARLY_DISTINCT = 0.9  # a column with so few repeats is meant to name the rows
@@ -91,6 +91,10 @@ class CatalogueFile:
         known = dict(zip(map(_identifier, headings), headings, strict=True))
         spelled = {k: h if h in headings else known.get(h, h) for k, h in wanted.items()}
         found = named_columns(self._layout, spelled, self._grid.source)
+        for name, at in found.items():  # Iy and iy are different properties
+            if _identifier(split_unit(spelled[name])[0]) != _identifier(headings[at]):
+                error = unknown_name("column", spelled[name], filter(None, headings))
+                raise InputError(f"{self._grid.source}: {error}")
         return {_identifier(name): at for name, at in found.items()}
 
     def _keep_rows(self, where: Mapping[str, Any]) -> None:
@@ -155,7 +159,8 @@ def _naming_columns(rows: list[Row]) -> list[int]:
     together = [filled[:count] for count in range(1, _MOST_IN_LABEL + 1)]
     for choices, share in (alone, 1.0), (alone, _NEARLY_DISTINCT), (together, 1.0):
         for positions in choices:
-            if len(set(_joined(rows, positions)) - {""}) >= share * len(rows):
+            names = {text for text in _joined(rows, positions) if not is_missing(text)}
+            if len(names) >= share * len(rows):
                 return positions
     return []
 

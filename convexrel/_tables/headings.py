@@ -8,7 +8,7 @@ from convexrel._errors import InputError
 from convexrel._tables.grid import UNSAVED, Cell, Grid, Row
 from convexrel._tables.layout import Layout, numeric_columns
 from convexrel._tables.numerals import is_number
-from convexrel._tables.words import as_unit, is_missing, is_quantity, split_unit
+from convexrel._tables.words import as_unit, is_missing, is_quantity, names_a_statistic, split_unit
 
 _MEASURE = r"(?:[cdm]m|m(?![ ]*$)|in|ft|kg|lbs?|plf|k?N)(?![A-Za-z])"
 # As makers print them: in.4, mm4 x10^4, kg/m, m2/t
@@ -129,4 +129,8 @@ def _entries(rows: list[Row]) -> list[Row]:
         if any(is_missing(cell) and cell != "" for cell in kept[-1].cells):
             break
         kept.pop()
-    return kept
+    return [row for row in kept if not _is_total(row.at(0))]
+
+
+def _is_total(cell: Cell) -> bool:
+    return names_a_statistic(str(cell)) and str(cell).rstrip(":").isalpha()

@@ -33,6 +33,7 @@ HE 140 A;24,7;133;8,5;31,4;1033;155,4;–
 Designation;;Dimensions;;;strong axis y-y;;
 ;G;h;t;A;Iy;Wel,y;Class
 HE 160 A;30,4;152;9,0;38,8;1673;220,1;N/A
+Total;89,7;625;32,9;114,2;4892,3;630,5;
 
 * Minimum order: 40 t, or by agreement;;;;;;;
 """
@@ -160,6 +161,7 @@ def test_a_deck_need_not_use_the_column_of_the_cost(file):
     [
         ({}, "s_Wely - P", "did you mean 's_Wel_y'"),
         ({"columns": ["G", "Wpl"]}, "s_G - P", "Unknown column 'Wpl'"),
+        ({"columns": ["G", "iy"]}, "s_G - P", "Unknown column 'iy'; did you mean 'Iy'"),
         ({"where": {"Class": 3}}, "s_G - P", "no row with Class = '3'"),
         ({"where": "IPE"}, "s_G - P", "where must be like"),
         ({"label": "Class"}, "s_G - P", "row 9 has the name '1' of row 8"),

@@ -87,10 +87,10 @@ def sized(g, sizes, **options):
     [
         (
             cr.Choice([1, 2, 50]),
-            "all 2 were seen to fail. No check is near its target, since the s",
+            "all 2 were seen to fail. The design is well above its target, since the s",
         ),
         (cr.Choice([50, 60]), "No other entry .* the bounds or the constraints decide"),
-        ((50, 60), "No check is near its target, since the bounds"),
+        ((50, 60), "The design is well above its target, since the bounds"),
     ],
 )
 def test_a_design_far_above_its_target_says_why(sizes, reason):

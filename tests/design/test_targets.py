@@ -1,5 +1,7 @@
 """A target for each check."""
 
+import math
+
 import numpy as np
 import pytest
 
@@ -100,3 +102,12 @@ def test_keys_are_whole_words_and_the_greatest_target_wins():
 def test_bad_targets(g, target, cause):
     with pytest.raises(cr.InputError, match=cause):
         design(g, target=target)
+
+
+def test_checks_with_much_room_may_end_where_the_model_has_no_value():
+    def g(a, b, P):
+        return {"strength": 10 * a - P, "sag": 500 * b - math.sqrt(200 - P)}
+
+    result = design(g)
+    assert result.design == pytest.approx({"a": 14, "b": 1}, rel=1e-4)
+    assert result.indices["sag"] >= 4.99
