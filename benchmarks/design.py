@@ -1,4 +1,4 @@
-"""Time and calls to size the classical trusses with each load ±10%, and a frame from a catalogue."""
+"""Time and calls to size two trusses with each load ±10%, and a frame from a catalogue."""
 
 import itertools
 import runpy

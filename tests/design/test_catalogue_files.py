@@ -176,7 +176,7 @@ def test_bad_options(file, options, g, cause):
 def test_options_need_a_file_and_a_file_needs_a_use(file):
     with pytest.raises(cr.InputError, match="sheet= goes only with the path"):
         cr.Choice([1, 2], sheet="a")
-    with pytest.raises(cr.InputError, match="Nothing uses the catalogue of 's'. It offers s_Des"):
+    with pytest.raises(cr.InputError, match=r"Nothing uses the catalogue of 's'\. It offers s_Des"):
         cr.optimize_design(
             "h", "h - P", LOAD, {"s": cr.Choice(file(EUROPEAN)), "h": (1, 2)}, target=1
         )
