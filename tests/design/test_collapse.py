@@ -1,6 +1,7 @@
 """Designs that are governed by a collapse which the model shows only by giving no value."""
 
 import math
+import sys
 
 import pytest
 
@@ -77,3 +78,18 @@ def test_failed_calls_that_are_not_declared_are_no_optimum():
 def test_a_model_that_collapses_at_every_design_raises_its_own_error():
     with pytest.raises(cr.FailedCall, match="diverged"):
         cr.optimize_design("A", collapsing(lambda *x: False, None), INPUTS, {"A": (1, 2)}, target=1)
+
+
+@pytest.mark.slow
+def test_a_program_whose_deck_rounds_the_sizes(tmp_path):
+    deck = "A, P, f = {{A:.3f}}, {{P:.4f}}, {{f:.4f}}\nassert P/A <= 0.7\nprint(f'm {f - P/A:.5f}')"
+    (tmp_path / "deck.py").write_text(deck)
+    model = cr.ExternalModel(
+        templates={"run.py": tmp_path / "deck.py"},
+        command=[sys.executable, "-S", "run.py"],
+        outputs={"m": ("solver.log", r"^m (\S+)")},
+        g="m",
+        failed_call_is_failure=True,
+    )
+    result = cr.optimize_design("A", model, INPUTS, {"A": (0.1, 10)}, target=1, start={"A": 1})
+    assert 12 / 7 <= result.cost <= 12 / 7 + 0.005

@@ -32,17 +32,20 @@ class WithCollapse(View):
     def __init__(self, whole: Evaluator, brief: Brief, tol: float) -> None:
         super().__init__(whole)
         self._brief, self._precision = brief, tol / 10
+        self._rounding = 0.0  # of the factor, by the digits of a deck
         self._stronger = np.sign(brief.linearised_cost(brief.start.x)[1])
         self.model, layout = copy.copy(whole.model), whole.layout
-        self.model.has_gradient = False
+        self.model.has_gradient, self.correction = False, None  # so its slopes are differences
         own = layout.parts if layout.combine == "min" and layout.checks else (layout,)
         self.layout = Layout(parts=(*own, Layout("collapse")))
 
     def column_noise(self) -> Array:
-        return np.append(self._whole.column_noise(), self._precision / 2)
+        return np.append(self._whole.column_noise(), (self._precision + self._rounding) / 2)
 
     def columns(self, points: Array, *, remember: bool = True) -> Array:
         columns = self._whole.columns(points, remember=remember).copy()
+        if len(points):
+            self._rounding = self._last_digit(points[0])
         has_collapsed = self._whole.layout.value(columns) == -np.inf
         # The model stands at the lower end of each bracket, and collapses at the upper.
         lower, upper = np.where(has_collapsed, -np.inf, 0.0), np.where(has_collapsed, 0.0, np.inf)
@@ -57,6 +60,13 @@ class WithCollapse(View):
             lower[rows[stands]], upper[rows[~stands]] = steps[stands], steps[~stands]
             columns[rows[stands & has_collapsed[rows]]] = there[stands & has_collapsed[rows]]
         return np.column_stack([columns, lower])
+
+    def _last_digit(self, point: Array) -> float:
+        """The greatest of any variable, as a step of the logarithm."""
+        space, (_, lower, upper) = self._brief.space, self._brief.inputs._ranges()
+        lengths = np.append(point[: len(space.names)] - space.pole, (upper - lower) / 2)
+        moves = np.r_[space.free, len(space.names) + np.flatnonzero(upper > lower)]
+        return float((self.model.resolution(point)[moves] / lengths[moves]).max(initial=0.0))
 
     def _weakened(self, points: Array, steps: Array) -> Array:
         space, inputs = self._brief.space, self._brief.inputs
