@@ -3,8 +3,8 @@
 import time
 
 from convexrel._analyses.setup import read_tolerance, require, with_patterns
-from convexrel._certificate.requirements import require_sound_arithmetic
-from convexrel._certificate.searches import TimedEvaluator
+from convexrel._certificate.arithmetic.machine import require_sound_arithmetic
+from convexrel._certificate.branch_and_bound.searches import TimedEvaluator
 from convexrel._errors import positive_number
 from convexrel._evaluation.options import Options
 from convexrel._models.base import LimitState

@@ -113,8 +113,8 @@ def read_optimizer(optimizer: Any) -> Optimizer:
 
 def _prover(brief: Brief, tol: float, seed: int) -> Prover:
     """The work of `certify`, once it is known to take this model."""
-    from convexrel._certificate.region import Region
-    from convexrel._certificate.translation import term_of
+    from convexrel._certificate.branch_and_bound.region import Region
+    from convexrel._certificate.enclosures.model import term_of
 
     at_start = brief.inputs_at(brief.start.x)
     if not (isinstance(at_start, ConvexSet) and at_start.dimension):

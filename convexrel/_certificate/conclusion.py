@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._certificate import terms
-from convexrel._certificate.fixed import WorstCase
-from convexrel._certificate.program import Program, Term
-from convexrel._certificate.prover import FARTHEST, NEAREST, Bracket, Prover
-from convexrel._certificate.region import Region
-from convexrel._certificate.scenarios import distance_to_safety
-from convexrel._certificate.searches import share_of_time
-from convexrel._certificate.translation import term_of
-from convexrel._certificate.zero import around_zero
+from convexrel._certificate.arithmetic import terms
+from convexrel._certificate.arithmetic.program import Program, Term
+from convexrel._certificate.branch_and_bound.fixed_sets import WorstCase
+from convexrel._certificate.branch_and_bound.index_near_zero import around_zero
+from convexrel._certificate.branch_and_bound.outer_approximation import distance_to_safety
+from convexrel._certificate.branch_and_bound.prover import FARTHEST, NEAREST, Bracket, Prover
+from convexrel._certificate.branch_and_bound.region import Region
+from convexrel._certificate.branch_and_bound.searches import share_of_time
+from convexrel._certificate.enclosures.model import term_of
 from convexrel._evaluation.evaluator import Evaluator
 from convexrel._results.base import Claim, Status, describe_point
 from convexrel._results.certificate import Certificate, rounded_down

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from reference_cases import convex_cases
 
 import convexrel as cr
-from convexrel._certificate import prover
+from convexrel._certificate.branch_and_bound import prover
 from convexrel._models.binding import bind
 
 X = cr.Interval("x", 0, 1)

@@ -9,12 +9,12 @@ from exact_formulas import PATTERNS, exact, fill, formulas, mp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from convexrel._certificate.affine import Boxes
-from convexrel._certificate.arithmetic import column_sums, ival, matrix_product, typed
-from convexrel._certificate.curves import BENDING
-from convexrel._certificate.logarithms import in_logarithms
-from convexrel._certificate.program import Program, Term
-from convexrel._certificate.translation import term_of
+from convexrel._certificate.arithmetic.affine import Boxes
+from convexrel._certificate.arithmetic.functions import BENDING
+from convexrel._certificate.arithmetic.program import Program, Term
+from convexrel._certificate.arithmetic.ranges import column_sums, ival, matrix_product, typed
+from convexrel._certificate.branch_and_bound.logarithms import in_logarithms
+from convexrel._certificate.enclosures.model import term_of
 from convexrel._expressions.tape import UNARY
 from convexrel._models.binding import bind
 

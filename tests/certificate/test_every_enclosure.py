@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from set_zoo import SHAPES, UNPROVABLE, specimen
 
 import convexrel as cr
-from convexrel._certificate.affine import Form
-from convexrel._certificate.cuts import cut_by_form, cut_to_set
-from convexrel._certificate.region import Region
+from convexrel._certificate.arithmetic.affine import Form
+from convexrel._certificate.branch_and_bound.narrowing import cut_by_form, cut_to_set
+from convexrel._certificate.branch_and_bound.region import Region
 
 pytestmark = [
     pytest.mark.usefixtures("quiet"),

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from convexrel._certificate import intervals
-from convexrel._certificate.curves import BENDING
+from convexrel._certificate.arithmetic import fallback as intervals
+from convexrel._certificate.arithmetic.functions import BENDING
 
 crival = pytest.importorskip("ival")
 

@@ -9,14 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import convexrel as cr
-from convexrel._certificate import proof
-from convexrel._certificate.affine import Boxes
-from convexrel._certificate.clauses import Clauses
-from convexrel._certificate.cuts import cut_by_form, cut_to_set
-from convexrel._certificate.program import Program
-from convexrel._certificate.quadratic import is_positive_quadratic
-from convexrel._certificate.region import Region
-from convexrel._certificate.translation import term_of
+from convexrel._certificate.arithmetic.affine import Boxes
+from convexrel._certificate.arithmetic.program import Program
+from convexrel._certificate.branch_and_bound import proof
+from convexrel._certificate.branch_and_bound.clauses import Clauses
+from convexrel._certificate.branch_and_bound.narrowing import cut_by_form, cut_to_set
+from convexrel._certificate.branch_and_bound.quadratic import is_positive_quadratic
+from convexrel._certificate.branch_and_bound.region import Region
+from convexrel._certificate.enclosures.model import term_of
 from convexrel._models.binding import bind
 
 pytestmark = pytest.mark.usefixtures("quiet")

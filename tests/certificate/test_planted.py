@@ -10,10 +10,10 @@ from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 import convexrel as cr
-from convexrel._certificate.clauses import Clauses
-from convexrel._certificate.proof import Proof
-from convexrel._certificate.region import Region
-from convexrel._certificate.translation import term_of
+from convexrel._certificate.branch_and_bound.clauses import Clauses
+from convexrel._certificate.branch_and_bound.proof import Proof
+from convexrel._certificate.branch_and_bound.region import Region
+from convexrel._certificate.enclosures.model import term_of
 from convexrel._models.binding import bind
 
 pytestmark = pytest.mark.usefixtures("quiet")

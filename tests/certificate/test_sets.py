@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import convexrel as cr
-from convexrel._certificate import prover
+from convexrel._certificate.branch_and_bound import prover
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.factor import Factor
 from convexrel._uncertainty.shapes.base import Shape

@@ -9,14 +9,14 @@ import pytest
 from exact_trusses import margins, random_truss
 
 import convexrel as cr
-from convexrel._certificate.affine import Boxes
-from convexrel._certificate.clauses import Clauses
-from convexrel._certificate.program import Program
-from convexrel._certificate.proof import Proof
-from convexrel._certificate.region import Region
-from convexrel._certificate.translation import term_of
-from convexrel._certificate.truss.midrad import MidRad
-from convexrel._certificate.truss.reference import Reference
+from convexrel._certificate.arithmetic.affine import Boxes
+from convexrel._certificate.arithmetic.midrad import MidRad
+from convexrel._certificate.arithmetic.program import Program
+from convexrel._certificate.branch_and_bound.clauses import Clauses
+from convexrel._certificate.branch_and_bound.proof import Proof
+from convexrel._certificate.branch_and_bound.region import Region
+from convexrel._certificate.enclosures.model import term_of
+from convexrel._certificate.enclosures.structure.reference import Reference
 from convexrel._models.binding import bind
 
 pytestmark = pytest.mark.usefixtures("quiet")

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import convexrel as cr
-from convexrel._certificate import prover
+from convexrel._certificate.branch_and_bound import prover
 
 ROOT = Path(__file__).parents[2]
 BENCHMARK = runpy.run_path(ROOT / "benchmarks" / "truss_certificate.py")

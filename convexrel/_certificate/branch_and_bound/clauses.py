@@ -1,0 +1,113 @@
+"""Failure as a choice of clauses, each of which is a few terms that are all <= 0 together."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from convexrel._arrays import Array
+from convexrel._certificate.arithmetic import terms
+from convexrel._certificate.arithmetic.affine import Form
+from convexrel._certificate.arithmetic.kinks import Extremum
+from convexrel._certificate.arithmetic.operations import Linear
+from convexrel._certificate.arithmetic.program import Term
+from convexrel._certificate.arithmetic.ranges import excludes_zero
+from convexrel._certificate.branch_and_bound.region import Region
+from convexrel._slsqp import slsqp
+
+_MOST_COMBINATIONS = 32
+_MOST_BLENDED = 40  # the forms that are most positive; the work grows with the cube of this
+_DEEPEST = 200
+
+Clause = tuple[Term, ...]
+
+
+class Clauses:
+    """The clauses of a term, and what is proved of them. What holds at a size holds below it."""
+
+    def __init__(self, term: Term) -> None:
+        self._cleared = dict.fromkeys(_clauses_of(term), -1.0)
+
+    def __len__(self) -> int:
+        return len(self._cleared)
+
+    def open_at(self, size: float) -> list[Clause]:
+        """Those that a point of the scaled set may still meet."""
+        return [clause for clause, cleared in self._cleared.items() if cleared < size]
+
+    def clear(self, clause: Clause, size: float) -> None:
+        """Note the proof that no point of the scaled set meets a clause."""
+        self._cleared[clause] = max(self._cleared[clause], size)
+
+
+def _clauses_of(term: Term, depth: int = 0) -> list[Clause]:
+    """Clauses of which one holds, or has a term with no value, wherever term <= 0 or has none.
+
+    Taking the minima and maxima apart leaves smooth terms, on which the bounds converge quickly.
+    """
+    term = _extremum_outside(term)
+    if not isinstance(term.operation, Extremum) or depth > _DEEPEST:
+        return [(term,)]
+    first, second = (_clauses_of(operand, depth + 1) for operand in term.operands)
+    if not term.operation.greatest:
+        return first + second
+    if len(first) * len(second) > _MOST_COMBINATIONS:
+        return [(term,)]
+    return [a + b for a, b in itertools.product(first, second)]
+
+
+def _extremum_outside(term: Term) -> Term:
+    """Turn c − max(a, b) into min(c − a, c − b), and so on, if the sum has one such operand."""
+    if not isinstance(term.operation, Linear):
+        return term
+    parts = list(zip(term.operation.factors, term.operands, strict=True))
+    inner = [(factor, _extremum_outside(operand)) for factor, operand in parts]
+    kinked = [at for at, (_, each) in enumerate(inner) if isinstance(each.operation, Extremum)]
+    if len(kinked) != 1 or not excludes_zero(inner[kinked[0]][0]):
+        return term
+    (factor, extremum), constant = inner.pop(kinked[0]), term.operation.constant
+    del parts[kinked[0]]
+    assert isinstance(extremum.operation, Extremum)
+    sides = [terms.linear([*parts, (factor, side)], constant) for side in extremum.operands]
+    return terms.extremum(sides, greatest=extremum.operation.greatest == (factor.lo > 0))
+
+
+def blend(region: Region, size: float, forms: Sequence[Form], midpoint: Array) -> list[float]:
+    """Weights, none negative, whose sum of the forms best proves that they are not all <= 0.
+
+    They are the Lagrange multipliers of the planes on the box that seems nearest to failing.
+    """
+    box = np.max([form.center for form in forms], axis=0).argmin()
+    slopes = np.array([form.slopes[:, box] for form in forms])
+    low, high = (end[:, 0] for end in region.bounds(size))
+    constants = np.array([form.center[box] for form in forms])
+    constants += slopes @ ((low + high) / 2 - midpoint[:, box])
+    halves = (high - low) / 2
+    for ball in region.balls:
+        slopes[:, ball.rows] = slopes[:, ball.rows] @ ball.factor
+        halves[ball.rows] = ball.size_at(size)
+    slopes *= halves
+    scales = region.outer.block_lengths(slopes).sum(axis=1) + np.abs(constants)
+    slopes, constants = slopes / scales[:, None], constants / scales
+    if not np.isfinite(slopes + constants[:, None]).all():
+        return [1.0] * len(forms)
+    kept = np.sort(np.argsort(-constants)[:_MOST_BLENDED])
+    slopes, constants = slopes[kept], constants[kept]
+
+    def shortfall(shares: Array) -> tuple[float, Array]:
+        direction = shares @ slopes
+        lengths = np.sqrt(region.outer.block_sums(direction**2) + 1e-14)
+        gradient = slopes @ (direction / lengths[region.outer.block_of]) - constants
+        return float(lengths.sum() - shares @ constants), gradient
+
+    found = slsqp(
+        shortfall,
+        np.full(len(kept), 1 / len(kept)),
+        jac=True,
+        bounds=[(0, 1)] * len(kept),
+        constraints={"type": "eq", "fun": lambda shares: shares.sum() - 1, "jac": np.ones_like},
+        options={"ftol": 1e-12, "maxiter": 60},
+    )
+    weights = np.zeros(len(forms))
+    weights[kept] = found.x / scales[kept]
+    return [float(weight) if 0 < weight < np.inf else 0.0 for weight in weights]

@@ -1,0 +1,140 @@
+"""Take the `Fixed` sets at their worst: the index is that of G, the least g over them.
+
+G > 0 at a point needs a proof over those sets. G < 0 needs only one point of them, a scenario.
+"""
+
+import math
+import time
+
+import numpy as np
+
+from convexrel._arrays import Array, Mask
+from convexrel._certificate.arithmetic import terms
+from convexrel._certificate.arithmetic.program import Program, Term
+from convexrel._certificate.branch_and_bound.clauses import Clauses
+from convexrel._certificate.branch_and_bound.proof import Proof
+from convexrel._certificate.branch_and_bound.region import Region
+from convexrel._certificate.branch_and_bound.witnesses import Obstacle
+from convexrel._certificate.enclosures.model import term_of
+from convexrel._search.multistart.worst_cases import worst_fixed_point
+from convexrel._search.problem import Nearest, Problem
+from convexrel._search.settings import ONE_CHECK
+from convexrel._uncertainty.convex import ConvexSet
+from convexrel._uncertainty.sets.mixed import Fixed, Mixed
+
+_CLOUD = 1024
+
+
+class Part:
+    """The `Fixed` sets alone, or the others alone.
+
+    Attributes:
+        rows: Which of all the coordinates are its own.
+        columns: Which of all the variables are.
+    """
+
+    def __init__(self, problem: Problem, whole: Region, *, fixed: bool) -> None:
+        self._model, self._whole = problem.evaluator.model, whole
+        assert isinstance(problem.inputs, ConvexSet)
+        leaves = Mixed(problem.inputs).sets
+        self.inputs = Mixed(*(leaf for leaf in leaves if isinstance(leaf, Fixed) == fixed))
+        self.region = Region(self.inputs)
+        self.rows: Mask = whole.grows != fixed
+        self.columns: Mask = np.isin(problem.inputs.names, self.inputs.names)
+
+    def joined(self, own: Array, others: Array) -> Array:
+        """Whole points, from its own u in each row and the rest of one whole point."""
+        points = np.tile(others, (len(own), 1))
+        points[:, self.rows] = own
+        return points
+
+    def g(self, u: Array) -> Term:
+        """The term of g, with the other variables held at the exact point near a whole u."""
+        point, size = self._whole.exact_points(u[None])
+        if not size[0] < np.inf:  # it is not sure to lie in the set
+            return terms.NO_VALUE
+        ranges, _ = Program(self._whole.variables).ranges(point)
+        own = iter(self.region.variables)
+        variables = [
+            next(own) if is_own else terms.number(ranges[variable][0])
+            for variable, is_own in zip(self._whole.variables, self.columns, strict=True)
+        ]
+        return term_of(self._model, variables)
+
+
+class WorstCase:
+    """Proves G positive at points, and gathers the scenarios that refute that.
+
+    Attributes:
+        scenarios: Whole points u at which g seemed to fail, each the worst that was found for its
+            growing coordinates.
+        obstacle: A point at which g had no value.
+        safe: The nearest point at which G was proved positive, at the worst of those sets.
+        boxes: The boxes examined.
+        timed_out: The clock cut some proof short.
+    """
+
+    def __init__(self, problem: Problem, region: Region) -> None:
+        self.scenarios: list[Array] = []
+        self.safe, self.obstacle, self.boxes = Nearest(), Obstacle(), 0
+        self.timed_out = False
+        self._problem, self._region = problem, region
+        self._part = Part(problem, region, fixed=True)
+
+    def prove_safe(self, u: Array, deadline: float) -> bool:
+        """Whether G is proved positive at the growing coordinates of u."""
+        part, u = self._part, self._region.admissible(u[None])[0]
+        worst = self._descend(self._at_scenarios(u))
+        if self._is_refuted_by(worst):
+            return False
+        proof = Proof(part.region, Clauses(part.g(u)), 1.0)
+        while not proof.ended and time.monotonic() < deadline:
+            leads = proof.step()
+            self.boxes += leads.examined
+            points = part.region.standard(np.hstack([leads.suspects, leads.dead_ends]))
+            points = self._region.admissible(part.joined(points, u))
+            if leads.dead_ends.size or not (self._values(points) > 0).all():
+                self._is_refuted_by(self._descend(points))
+                return False
+        self.timed_out |= not proof.ended
+        if proof.complete:
+            self.safe.update(worst[None], self._region.exact_points(u[None])[1])
+        return proof.complete
+
+    def prove_safe_near(self, u: Array, size: float, deadline: float) -> bool:
+        """Try the point of this size near u that does best in the scenarios."""
+        norm, grows, own = self._region.norm, self._region.grows, self._region.norm.size(u)
+        offsets = 2 * (size - own) * norm.scatter(_CLOUD, self._problem.rng)
+        outward = self._region.ray(u, np.array([size / own if own else 1.0]))
+        points = norm.project(np.vstack([outward, outward + grows * offsets]), size)
+        margins = [self._values(np.where(grows, points, each)) for each in self.scenarios or [u]]
+        least = np.nan_to_num(np.min(margins, axis=0), nan=-np.inf)
+        return bool(least.max() > 0) and self.prove_safe(points[least.argmax()], deadline)
+
+    def _at_scenarios(self, u: Array) -> Array:
+        return self._part.joined(np.array([u, *self.scenarios])[:, self._part.rows], u)
+
+    def _is_refuted_by(self, point: Array) -> bool:
+        points = self._region.ray(point, np.array([0.0, 1.0]))
+        values = self._values(points)
+        if np.isnan(values).any():
+            u = points[np.isnan(values).argmax()]
+            self.obstacle = Obstacle(self._region.norm.size(u), u, without_value=True)
+        elif values[1] <= 0:
+            self.scenarios.append(point)
+        return not values[1] > 0
+
+    def _values(self, points: Array) -> Array:
+        x = self._problem.inputs._physical(points)
+        return self._problem.evaluator.values(x, remember=False)
+
+    def _descend(self, points: Array) -> Array:
+        """The worst point of the `Fixed` sets, from the best start; or one that has no value."""
+        values = self._values(points)
+        u: Array = points[values.argmin()]
+        if np.isnan(values).any():
+            return u
+        problem = Problem(self._problem.evaluator, self._problem.inputs, 1.0)
+        worst = worst_fixed_point(problem, u, ONE_CHECK, math.inf)
+        worst = worst if problem.failed_call.u is None else problem.failed_call.u
+        return np.asarray(self._region.admissible(worst[None])[0])

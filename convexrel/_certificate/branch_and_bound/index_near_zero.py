@@ -1,0 +1,81 @@
+"""With the sign in doubt at size 0, η lies between a point that is safe and one that fails."""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+
+from convexrel._arrays import Array
+from convexrel._certificate.arithmetic import terms
+from convexrel._certificate.arithmetic.program import Term
+from convexrel._certificate.branch_and_bound.fixed_sets import WorstCase
+from convexrel._certificate.branch_and_bound.prover import NEAREST
+from convexrel._certificate.branch_and_bound.region import Region
+from convexrel._certificate.branch_and_bound.searches import search_globally, share_of_time
+from convexrel._certificate.branch_and_bound.witnesses import Witnesses
+from convexrel._results.base import Claim, Status, describe_point
+from convexrel._search.problem import Problem
+
+_DIRECTIONS = 16
+_SCALES = np.geomspace(1e-18, 1, 61)
+
+
+def around_zero(
+    problem: Problem, region: Region, g: Term, worst: WorstCase | None, tol: float, deadline: float
+) -> dict[str, Any]:
+    """The fields of the certificate. `tol` is absolute."""
+    start = worst.scenarios[0] if worst and worst.scenarios else np.zeros(region.dimension)
+    failing = _look_around(problem, Witnesses(problem, region, g, 1.0, deadline), start, deadline)
+    if worst is None:
+        safe = Witnesses(problem, region, terms.negative(g), -1.0, deadline)
+        lower = 0.0 - _look_around(problem, safe, start, deadline).failure.size
+    else:
+        if failing.failure.size > tol:
+            for u in search_globally(problem, share_of_time(deadline, 0.5))[0]:
+                failing.surround(u, tol)
+        worst.prove_safe_near(start, tol / 2, deadline)
+        lower = 0.0 - worst.safe.size
+    upper = failing.failure.size
+    closed = upper - lower <= tol
+    status, message = _verdict(problem, worst, closed=closed)
+    return {
+        "lower": lower,
+        "upper": upper,
+        "index": 0.0 if closed else math.nan,
+        "claim": Claim.PROVED if closed else Claim.LOCAL,
+        "design_point": problem.inputs._named(start),
+        "boxes": 0,
+        "status": status,
+        "message": message,
+    }
+
+
+def _look_around(problem: Problem, side: Witnesses, start: Array, deadline: float) -> Witnesses:
+    side.verify(start[None])
+    grows = problem.norm.grows
+    for direction in problem.rng.normal(size=(_DIRECTIONS * grows.any(), problem.dimension)):
+        for way in direction, -direction:
+            if side.failure.size <= NEAREST or time.monotonic() > deadline:
+                return side
+            side.verify(start + _SCALES[:, None] * grows * problem.norm.extreme(way))
+    return side
+
+
+def _verdict(problem: Problem, worst: WorstCase | None, *, closed: bool) -> tuple[Status, str]:
+    place = "at the worst point of the Fixed sets" if worst else "at the nominal point"
+    if closed:
+        return Status.CONVERGED, f"g is 0 {place}, as far as rounding can tell."
+    if worst and worst.obstacle.u is not None:
+        return Status.FAILED_CALLS, (
+            "g has no value at a point of the Fixed sets "
+            f"({describe_point(problem.inputs._named(worst.obstacle.u))}). Narrow them, or guard g."
+        )
+    if worst and worst.timed_out:
+        return Status.BUDGET_SPENT, (
+            f"Time ran out before the sign of g {place} was proved: raise max_seconds."
+        )
+    return Status.NOT_CONVERGED, (
+        f"Rounding hides the sign of g {place}, or whether it has a value there, and no points "
+        "close to it were verified on both sides of the limit state."
+    )

@@ -1,0 +1,161 @@
+"""Close in on the distance to the limit state, with proofs from below and witnesses from above."""
+
+import math
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from convexrel._certificate.arithmetic.program import Program, Term
+from convexrel._certificate.arithmetic.ranges import ival
+from convexrel._certificate.branch_and_bound.clauses import Clauses
+from convexrel._certificate.branch_and_bound.proof import Leads, Proof
+from convexrel._certificate.branch_and_bound.region import Region
+from convexrel._certificate.branch_and_bound.searches import (
+    search_globally,
+    search_locally,
+    share_of_time,
+)
+from convexrel._certificate.branch_and_bound.witnesses import Obstacle, Witnesses
+from convexrel._search.problem import Nearest, Problem
+
+FARTHEST = 1e12  # with no failure in sight, the proof stops here
+NEAREST = 1e-13  # and nearer than this, a distance counts as 0
+_SEARCH_SHARE = 0.3  # of the time
+_INTERIM_SHARE = 0.15  # of the work of the main proof
+_STEP_IN_BOXES = 1000  # what a step costs however few its boxes
+
+
+class Bracket(NamedTuple):
+    """What is known of the least size at which h is <= 0.
+
+    Attributes:
+        proved: h has a positive value throughout the set scaled by this.
+        witness: The nearest point at which h is verified to be <= 0.
+        obstacle: The nearest point in doubt.
+        timed_out: More time might have brought them closer.
+        boxes: The boxes examined.
+        searched: The size of the nearest witness that the global search led to; None if the
+            clock cut that search short.
+    """
+
+    proved: float
+    witness: Nearest
+    obstacle: Obstacle
+    timed_out: bool
+    boxes: int
+    searched: float | None
+
+
+class Prover:
+    """Bracket the least size at which h = sign · g is <= 0.
+
+    h must be known to be positive at size 0. Most steps go to the proof at the size that would
+    close the bracket. The others go to easier proofs at smaller sizes, so that there is something
+    to show if time runs out.
+    """
+
+    def __init__(
+        self, problem: Problem, region: Region, h: Term, sign: float, tol: float, deadline: float
+    ) -> None:
+        self.witnesses = Witnesses(problem, region, h, sign, deadline)
+        self.proved, self.boxes = 0.0, 0
+        self._searched: float | None = None
+        self._problem, self._region, self._h, self._sign = problem, region, h, sign
+        self._tol, self._deadline = tol, deadline
+        self._clauses = Clauses(h)
+        self._clearance = tol / 4  # how far to stay from an obstacle
+        self._stride, self._patience = 1.0, 8 + len(self._clauses)
+        self._main: Proof | None = None
+        self._interim: Proof | None = None
+        self._credit = -_STEP_IN_BOXES / 2  # the work that the interim proofs may still do
+
+    @property
+    def goal(self) -> float:
+        """The size at which a proof would end the work."""
+        failure, obstacle = self.witnesses.failure.size, self.witnesses.obstacle.size
+        goal = min(failure / (1 + 0.99 * self._tol), FARTHEST)
+        if obstacle < failure / (1 + self._tol / 2):
+            goal = min(goal, obstacle / (1 + self._clearance))
+        return goal if goal > NEAREST else 0.0
+
+    @property
+    def bracket(self) -> Bracket:
+        """All that is known by now."""
+        failure, obstacle = self.witnesses.failure, self.witnesses.obstacle
+        timed_out = self.proved < self.goal
+        return Bracket(self.proved, failure, obstacle, timed_out, self.boxes, self._searched)
+
+    def prove(self) -> None:
+        """Work until the goal is proved or the time is up."""
+        while self.proved < (goal := self.goal) and time.monotonic() < self._deadline:
+            if self._credit <= 0 and (main := self._main_proof(goal)):
+                self._credit += _INTERIM_SHARE * self._advance(main)
+            else:
+                work = self._advance(self._next_interim(goal))
+                self._credit = self._credit - work if self._main else 0.0
+
+    def search(self) -> None:
+        """Look for the nearest failure, unless it is plain that there is none."""
+        values, defined = Program([self._h]).enclose(ival.Interval(*self._region.bounds(math.inf)))
+        if not self._region.grows.any() or (defined[0] and values.lo[0] > 0):
+            self.proved = math.inf
+            return
+        points, is_complete = search_globally(
+            self._problem, share_of_time(self._deadline, _SEARCH_SHARE)
+        )
+        for u in points:
+            self.witnesses.surround(u, self._tol)
+        self._searched = self.witnesses.failure.size if is_complete else None
+
+    def _main_proof(self, goal: float) -> Proof | None:
+        """The proof at the goal or, with none in sight, the first interim one that was too hard."""
+        if goal < FARTHEST and (self._main is None or self._main.size != goal):
+            self._main = Proof(self._region, self._clauses, goal)
+        elif self._main and self._main.size <= self.proved:
+            self._main = None
+        return self._main
+
+    def _next_interim(self, goal: float) -> Proof:
+        interim = self._interim
+        if interim and interim.complete:
+            self._stride *= 4
+        elif interim and self.proved < interim.size <= goal:
+            if interim.steps < self._patience:
+                return interim
+            self._main = self._main or interim
+            self._stride, self._patience = self._stride / 3, math.ceil(1.3 * self._patience)
+        if goal < FARTHEST:
+            self._stride = min(self._stride, (goal - self.proved) / 2)
+        self._interim = Proof(self._region, self._clauses, min(self.proved + self._stride, goal))
+        return self._interim
+
+    def _advance(self, proof: Proof) -> int:
+        """Take a step, and tell its work. That is counted, not timed, so that runs repeat."""
+        leads = proof.step()
+        self.boxes += leads.examined
+        if proof.complete:
+            self.proved = max(self.proved, proof.size)
+            self._problem.evaluator.show("proved", self._sign * self.proved)
+        else:
+            self._follow(leads, proof.size)
+        return leads.examined + _STEP_IN_BOXES
+
+    def _follow(self, leads: Leads, size: float) -> None:
+        witnesses, region = self.witnesses, self._region
+        failure, obstacle = witnesses.failure.size, witnesses.obstacle.size
+        witnesses.screen(region.norm.project(region.standard(leads.suspects), size))
+        if leads.dead_ends.size:
+            points = region.standard(leads.dead_ends)
+            sizes = np.minimum(region.norm.sizes(points), size)
+            if sizes.min() * (1 + 2 * self._clearance) > obstacle:
+                self._clearance *= 2  # the doubt reaches farther than was allowed for
+            witnesses.block(points, sizes, leads.without_value)
+        if witnesses.obstacle.size < min(obstacle, witnesses.failure.size / (1 + self._tol / 2)):
+            assert witnesses.obstacle.u is not None
+            witnesses.surround(witnesses.obstacle.u, self._tol)
+        if witnesses.failure.size < failure:
+            assert witnesses.failure.u is not None
+            until = share_of_time(self._deadline, _SEARCH_SHARE)
+            for u in search_locally(self._problem, witnesses.failure.u, until):
+                witnesses.surround(u, self._tol)

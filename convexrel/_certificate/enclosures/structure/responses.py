@@ -1,0 +1,127 @@
+"""A truss's forces and displacements as operations, which share their linear algebra."""
+
+import functools
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from convexrel._arrays import Array, Mask
+from convexrel._certificate.arithmetic.affine import Boxes, Form, Weights
+from convexrel._certificate.arithmetic.operations import Operation, Ranges
+from convexrel._certificate.arithmetic.program import Term
+from convexrel._certificate.arithmetic.ranges import ONE, ZERO, Range, finite, ival
+from convexrel._certificate.enclosures.structure.solution import (
+    Bars,
+    Enclosure,
+    Flexibilities,
+    Patterns,
+    Solution,
+)
+
+T = TypeVar("T")
+
+_MATRICES = 8  # of the bars by the bars, that a box holds at once
+
+
+class Latest(Generic[T]):
+    """A function of operands that keeps its last result, since a sweep asks for it many times."""
+
+    def __init__(self, compute: Callable[[Ranges], T]) -> None:
+        self._compute = compute
+        self._last: tuple[Ranges, T] | None = None
+
+    def __call__(self, operands: Ranges) -> T:
+        if self._last is None or not all(map(operator.is_, operands, self._last[0])):
+            self._last = tuple(operands), self._compute(operands)
+        return self._last[1]
+
+
+class Structure:
+    """Some bars under any number of load cases.
+
+    Attributes:
+        operands: The terms of their flexibilities.
+    """
+
+    def __init__(self, bars: Bars, operands: Sequence[Term]) -> None:
+        self.operands, self.workspace = tuple(operands), _MATRICES * len(bars.operands) ** 2
+        self.flexibilities = Latest(lambda ranges: Flexibilities(bars, _stacked(ranges)))
+
+
+class LoadCase:
+    """A structure under some actions. It alone keeps enclosures, so that old ones are freed."""
+
+    def __init__(self, structure: Structure, actions: Sequence[Term], patterns: Patterns) -> None:
+        self._structure, self._patterns = structure, patterns
+        self._operands = (*structure.operands, *actions)
+        self._latest = Latest(self._solve)
+
+    def response(self, pick: Callable[[Solution], Enclosure]) -> Term:
+        """The term of one force or displacement."""
+        enclose = functools.partial(self._enclose, pick)
+        return Term(Response(enclose, self._structure.workspace), self._operands)
+
+    def _enclose(self, pick: Callable[[Solution], Enclosure], operands: Ranges) -> Enclosure:
+        solution, enclosures = self._latest(operands)
+        if pick not in enclosures:
+            enclosures[pick] = pick(solution)
+        return enclosures[pick]
+
+    def _solve(self, operands: Ranges) -> tuple[Solution, dict[object, Enclosure]]:
+        count = len(self._structure.operands)
+        flexibilities = self._structure.flexibilities(operands[:count])
+        return Solution(flexibilities, self._patterns, _stacked(operands[count:])), {}
+
+
+class Response(Operation):
+    """A force or a displacement, as a function of the flexibilities and then the actions."""
+
+    def __init__(self, enclose: Callable[[Ranges], Enclosure], workspace: int) -> None:
+        self._enclosure, self.workspace = enclose, workspace
+
+    def range(self, operands: Ranges) -> Range:
+        return self._enclosure(operands).values[:, 0, 0].range
+
+    def partials(self, operands: Ranges) -> Ranges:
+        slopes = self._enclosure(operands).slopes[:, :, 0].transposed.range
+        return [slopes[row] for row in range(len(operands))]
+
+    def in_domain(self, operands: Ranges) -> Mask:
+        return np.asarray(self._enclosure(operands).has_value)
+
+    def relax(self, boxes: Boxes, forms: Sequence[Form]) -> tuple[Form, Weights]:
+        enclosure = self._enclosure([form.range for form in forms])
+        weights = list(enclosure.weights[:, :, 0].T)
+        return boxes.combine(weights, forms, enclosure.intercept[:, 0, 0].range), weights
+
+    def error_shares(self, operands: Ranges) -> Array:
+        enclosure = self._enclosure(operands)
+        return finite(enclosure.slopes.rad * enclosure.operands.rad)[:, :, 0].T
+
+
+@dataclass(frozen=True)
+class Requirement(Operation):
+    """1 where the operand has a value, or a positive one. Elsewhere it has none itself."""
+
+    positive: bool
+
+    def range(self, operands: Ranges) -> Range:
+        return ONE
+
+    def partials(self, operands: Ranges) -> Ranges:
+        return [ZERO]
+
+    def in_domain(self, operands: Ranges) -> Mask:
+        return np.asarray((operands[0].lo > 0) | (not self.positive))
+
+    def relax(self, boxes: Boxes, forms: Sequence[Form]) -> tuple[Form, Weights]:
+        return boxes.combine([], [], ONE), [0.0]
+
+
+def _stacked(operands: Ranges) -> Range:
+    """(boxes, operands, 1)."""
+    low, high = np.array([each.lo for each in operands]), np.array([each.hi for each in operands])
+    return ival.Interval(low.T[:, :, None], high.T[:, :, None])
