@@ -42,6 +42,52 @@ def tower(storeys, strength=1.0, areas=cr.Interval):
     return truss, inputs
 
 
+def girder_layout(bays):
+    """Square bays with both diagonals. Even nodes are at the bottom."""
+    nodes = [(3 * (at // 2), 3 * (at % 2)) for at in range(2 * bays + 2)]
+    pairs = (0, 2), (1, 3), (0, 3), (1, 2), (2, 3)
+    return nodes, [(0, 1), *((2 * bay + a, 2 * bay + b) for bay in range(bays) for a, b in pairs)]
+
+
+def many_load_cases(bays=40, cases=100):
+    """A load that stands at many places, in kN and m. The chords and the webs have their areas."""
+    nodes, bars = girder_layout(bays)
+    load_cases = {}
+    for case, place in enumerate(np.linspace(1, bays - 1.01, cases)):
+        bay, share = divmod(round(float(place), 2), 1)
+        shares = {2 * int(bay): 1 - share, 2 * int(bay) + 2: share}
+        load_cases[f"at {case}"] = {n: ("0.1*H", f"-{s:.2f}*P") for n, s in shares.items()}
+    truss = cr.Truss(
+        nodes,
+        bars,
+        area=["chord" if nodes[a][1] == nodes[b][1] else "web" for a, b in bars],
+        modulus=210e6,
+        supports={0: "xy", 2 * bays: "y"},
+        load_cases=load_cases,
+        tension_limit=235e3,
+        compression_limit=200e3,
+    )
+    names = ["chord", "web", "P", "H"]
+    return truss, cr.Interval(names, [8e-3, 1e-3, 100, 100], [4e-4, 5e-5, 20, 50])
+
+
+def wide_ranges(bays=5):
+    """Pinned at both ends. Every area and the load are ±20%."""
+    nodes, bars = girder_layout(bays)
+    names = [f"A{bar}" for bar in range(len(bars) - 1)]
+    truss = cr.Truss(
+        nodes,
+        bars,
+        area=[1, *names],
+        modulus=1e4,
+        supports={0: "xy", 2 * bays: "xy"},
+        loads={node: (0, "-P") for node in range(2, 2 * bays, 2)},
+        tension_limit=6.5,
+        compression_limit=6.5,
+    )
+    return truss, cr.Interval([*names, "P"], 1, 0.2)
+
+
 def published(name):
     problem = cr.published.get(name)
     return problem.g, problem.inputs
@@ -61,6 +107,8 @@ CASES = {
     "72 bars, areas in an ellipsoid": lambda: tower(4, areas=cr.Ellipsoid),
     "72 bars, limits six times": lambda: tower(4, strength=6),
     "72 bars, too weak, areas fixed": lambda: tower(4, strength=0.65, areas=fixed),
+    "201 bars, 100 load cases": many_load_cases,
+    "26 bars, wide ranges": wide_ranges,
 }
 
 if __name__ == "__main__":

@@ -1,11 +1,11 @@
-"""A proof of the index of a formula or a truss."""
+"""A proof of the index of a formula or a structure."""
 
 import time
+from typing import Any
 
 from convexrel._analyses.setup import read_tolerance, require, with_patterns
 from convexrel._certificate.arithmetic.machine import require_sound_arithmetic
-from convexrel._certificate.branch_and_bound.searches import TimedEvaluator
-from convexrel._errors import positive_number
+from convexrel._errors import InputError, positive_number
 from convexrel._evaluation.options import Options
 from convexrel._models.base import LimitState
 from convexrel._models.binding import G, bind
@@ -16,9 +16,12 @@ MAX_SECONDS = 60
 
 
 def certify(
-    formula: G,
-    convex_set: ConvexSet,
+    formula: G | None = None,
+    convex_set: ConvexSet | None = None,
     *,
+    g: G | None = None,
+    inputs: ConvexSet | None = None,
+    at_least: float | None = None,
     tol: float = 1e-4,
     max_seconds: float = MAX_SECONDS,
     seed: int = 0,
@@ -28,9 +31,13 @@ def certify(
 
     Args:
         formula: The limit state, whose failure is g <= 0: text, a sympy expression, a `Truss`,
-            or a `Series` or `Parallel` of those.
+            a `Frame`, or a `Series` or `Parallel` of those.
         convex_set: Any but a `Field`, a `CustomSet`, or a `Polytope` of vertices in more than six
             variables.
+        g: Another name for `formula`.
+        inputs: Another name for `convex_set`.
+        at_least: Stop as soon as η is proved to be at least this, or to be less. The result's
+            `meets` says which.
         tol: The width at which the bracket counts as closed, relative to the index.
         max_seconds: When to stop with a bracket that is wider, but still true.
         seed: The seed of the search for a failing point. It gives the same result again, unless
@@ -39,28 +46,41 @@ def certify(
             in a notebook.
 
     Raises:
-        InputError: An argument cannot be used, g is neither a formula nor a truss, or the
-            truss's shape is uncertain.
+        InputError: An argument cannot be used, or the model has something that no proof covers.
         RuntimeError: The process flushes subnormal numbers to zero, which would spoil the proof.
 
     Warns:
-        ConvergenceWarning: The bracket did not close; the message says why.
+        ConvergenceWarning: The bracket did not close, or does not decide `at_least`; the message
+            says why.
     """
     deadline = time.monotonic() + positive_number("max_seconds", max_seconds)
-    require("convex_set", convex_set, ConvexSet)
+    g, inputs = _either(formula=formula, g=g), _either(convex_set=convex_set, inputs=inputs)
+    require("convex_set", inputs, ConvexSet)
     tol, options = read_tolerance(tol), Options(seed=seed, progress=progress)
-    convex_set = with_patterns(convex_set, formula)
-    model = bind(formula, convex_set.names)
-    return prove_index(model, convex_set, tol, deadline - time.monotonic(), options)._announced()
+    at_least = None if at_least is None else positive_number("at_least", at_least)
+    inputs = with_patterns(inputs, g)
+    return prove_index(bind(g, inputs.names), inputs, tol, deadline, at_least, options)._announced()
 
 
 def prove_index(
-    model: LimitState, inputs: ConvexSet, tol: float, seconds: float, options: Options
+    model: LimitState,
+    inputs: ConvexSet,
+    tol: float,
+    deadline: float,
+    at_least: float | None,
+    options: Options,
 ) -> Certificate:
     """The certificate, with no warning."""
-    deadline = time.monotonic() + seconds
     require_sound_arithmetic()
+    from convexrel._certificate.branch_and_bound.prover import Aim
     from convexrel._certificate.conclusion import certificate
 
-    with TimedEvaluator(model, inputs.names, options) as evaluator:
-        return certificate(evaluator, inputs, tol, deadline)
+    return certificate(model, inputs, Aim(tol, deadline, at_least), options)
+
+
+def _either(**given: Any) -> Any:
+    """The one value of an argument that has two names."""
+    values = [value for value in given.values() if value is not None]
+    if len(values) != 1:
+        raise InputError("Give one of {} and {}, which mean the same.".format(*given))
+    return values[0]

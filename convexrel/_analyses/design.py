@@ -1,5 +1,6 @@
 """The cheapest design that reaches a target index."""
 
+import time
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
@@ -60,8 +61,8 @@ def optimize_design(
             which must be 0 or more. A formula may instead be an inequality, such as "b >= h".
         optimizer: A name or an optimiser, to take the design steps in place of the default. It
             calls g thousands of times, and nothing refines its answer.
-        prove: Also `certify` the design's index. That needs a formula or a truss, and a convex
-            set. The proof counts its own calls.
+        prove: Also `certify` that the design meets its target. That needs a formula or a
+            structure, and a convex set. The proof counts its own calls.
         tol: The error allowed, relative to the index.
         seed: As for `reliability_index`.
         max_calls: As for `reliability_index`. It includes the search that checks the design.
@@ -113,17 +114,16 @@ def read_optimizer(optimizer: Any) -> Optimizer:
 
 def _prover(brief: Brief, tol: float, seed: int) -> Prover:
     """The work of `certify`, once it is known to take this model."""
-    from convexrel._certificate.branch_and_bound.region import Region
-    from convexrel._certificate.enclosures.model import term_of
+    from convexrel._certificate.conclusion import require_provable
 
     at_start = brief.inputs_at(brief.start.x)
     if not (isinstance(at_start, ConvexSet) and at_start.dimension):
         raise InputError("prove=True needs a convex set of uncertain variables.")
-    term_of(brief.model, Region(at_start).variables)
+    require_provable(brief.model, at_start)
 
-    def prove(inputs: Any, checks: Collection[str] | None) -> Certificate:
+    def prove(inputs: Any, checks: Collection[str] | None, at_least: float) -> Certificate:
         model = brief.model if checks is None else Part(brief.model, checks)
-        options = Options(seed, progress=False)
-        return prove_index(model, inputs, max(tol / 2, 1e-12), MAX_SECONDS, options)
+        options, deadline = Options(seed, progress=False), time.monotonic() + MAX_SECONDS
+        return prove_index(model, inputs, max(tol / 2, 1e-12), deadline, at_least, options)
 
     return prove

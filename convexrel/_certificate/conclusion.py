@@ -1,55 +1,100 @@
 """From a problem to its certificate, with the words for what was and was not proved."""
 
+import contextlib
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._certificate.arithmetic import terms
-from convexrel._certificate.arithmetic.program import Program, Term
+from convexrel._certificate.arithmetic import clock, terms
 from convexrel._certificate.branch_and_bound.fixed_sets import WorstCase
 from convexrel._certificate.branch_and_bound.index_near_zero import around_zero
+from convexrel._certificate.branch_and_bound.margin import Margin
 from convexrel._certificate.branch_and_bound.outer_approximation import distance_to_safety
-from convexrel._certificate.branch_and_bound.prover import FARTHEST, NEAREST, Bracket, Prover
+from convexrel._certificate.branch_and_bound.proof import Proof
+from convexrel._certificate.branch_and_bound.prover import FARTHEST, NEAREST, Aim, Bracket, Prover
 from convexrel._certificate.branch_and_bound.region import Region
-from convexrel._certificate.branch_and_bound.searches import share_of_time
-from convexrel._certificate.enclosures.model import term_of
-from convexrel._evaluation.evaluator import Evaluator
+from convexrel._certificate.branch_and_bound.searches import TimedEvaluator
+from convexrel._certificate.enclosures.model import ModelTerms
+from convexrel._certificate.enclosures.places import with_places
+from convexrel._evaluation.options import Options
+from convexrel._models.base import LimitState
 from convexrel._results.base import Claim, Status, describe_point
-from convexrel._results.certificate import Certificate, rounded_down
+from convexrel._results.certificate import Certificate, rounded_down, rounded_up
 from convexrel._search.problem import Problem
 from convexrel._uncertainty.convex import ConvexSet
 
 _SHARE_AT_SIZE_0 = 0.6  # of the time
+_AT_THEIR_WORST = " with the Fixed sets at their worst"
+_UNKNOWN: dict[str, Any] = {
+    "lower": -math.inf,
+    "upper": math.inf,
+    "index": math.nan,
+    "claim": Claim.LOCAL,
+    "status": Status.BUDGET_SPENT,
+    "message": "Time ran out before the sign of the index was proved: raise max_seconds.",
+}
 
 
-def certificate(
-    evaluator: Evaluator, inputs: ConvexSet, tol: float, deadline: float
-) -> Certificate:
-    """Bracket the index of a formula, a truss or a system of those on a convex set."""
+def require_provable(model: LimitState, inputs: ConvexSet) -> None:
+    """Refuse by name whatever a proof cannot cover."""
+    model, inputs = with_places(model, inputs)
     with np.errstate(all="ignore"):
+        ModelTerms(model, Region(inputs).variables).parts()
+
+
+def certificate(model: LimitState, inputs: ConvexSet, aim: Aim, options: Options) -> Certificate:
+    """Bracket the index of a formula, a structure or a system of those on a convex set."""
+    own, fields = inputs, dict(_UNKNOWN)
+    model, inputs = with_places(model, inputs)
+    with np.errstate(all="ignore"), TimedEvaluator(model, inputs.names, options) as evaluator:
         region = Region(inputs)
-        g = term_of(evaluator.model, region.variables)
+        enclosed = ModelTerms(model, region.variables)
         problem = Problem.start(evaluator, inputs)
-        worst = WorstCase(problem, region) if region.norm.has_fixed else None
-        sign = _sign_at_size_0(region, g, worst, share_of_time(deadline, _SHARE_AT_SIZE_0))
-        if not sign:
-            fields = around_zero(problem, region, g, worst, tol, deadline)
+        with clock.limited(aim.deadline), contextlib.suppress(clock.OutOfTime):
+            _bracket(problem, region, Margin.of(problem, enclosed), aim, fields)
+        result = Certificate(**fields, **evaluator.tally())
+    point = {name: x for name, x in result.design_point.items() if name in own.names}
+    message = result.message if own._norm.has_fixed else result.message.replace(_AT_THEIR_WORST, "")
+    result = replace(result, design_point=point, message=message)
+    return result if aim.at_least is None else _judged(result, aim.at_least)
+
+
+def _bracket(problem: Problem, region: Region, g: Margin, aim: Aim, fields: dict[str, Any]) -> None:
+    """Put into the fields all that is proved, as soon as it is."""
+    worst = WorstCase(problem, region) if region.norm.has_fixed else None
+    until = clock.share_of_time(aim.deadline, _SHARE_AT_SIZE_0)
+    sign = _sign_at_size_0(problem, region, g, worst, until)
+    if sign > 0:
+        prover = Prover(problem, region, g, sign, aim)
+        prover.search()
+        prover.prove()
+        fields |= _away_from_zero(problem, prover.bracket, sign, aim.tol)
+    elif sign < 0:
+        fields |= {
+            "upper": 0.0,
+            "message": "The index is negative. Time ran out: raise max_seconds.",
+        }
+        if aim.at_least is not None:
+            return
+        if worst and region.grows.any():
+            bracket = distance_to_safety(problem, region, worst, aim.tol, aim.deadline)
         else:
-            if sign < 0 and worst and region.grows.any():
-                bracket = distance_to_safety(problem, region, worst, tol, deadline)
-            else:
-                prover = Prover(problem, region, _signed(g, sign), sign, tol, deadline)
-                prover.search()
-                prover.prove()
-                bracket = prover.bracket
-            fields = _away_from_zero(problem, bracket, sign, tol)
+            prover = Prover(problem, region, Margin(terms.negative(g.whole.outputs[0])), sign, aim)
+            prover.search()
+            prover.prove()
+            bracket = prover.bracket
+        fields |= _away_from_zero(problem, bracket, sign, aim.tol)
+    else:
+        fields |= around_zero(problem, region, g, worst, aim.tol, aim.deadline)
     fields["boxes"] += worst.boxes if worst else 0
-    return Certificate(**fields, **evaluator.tally())
 
 
-def _sign_at_size_0(region: Region, g: Term, worst: WorstCase | None, deadline: float) -> float:
+def _sign_at_size_0(
+    problem: Problem, region: Region, g: Margin, worst: WorstCase | None, deadline: float
+) -> float:
     """The proved sign of the least g over the set scaled by 0; or 0, if there is none."""
     u = np.zeros(region.dimension)
     if worst:
@@ -57,14 +102,29 @@ def _sign_at_size_0(region: Region, g: Term, worst: WorstCase | None, deadline: 
             return 1.0
         u = worst.scenarios[0] if worst.scenarios else u
     point, size = region.exact_points(u[None])
-    value, defined = Program([g]).enclose(point)
+    value, defined = g.near(u[None]).enclose(point)
     if not defined[0] or size[0] > 0:
         return 0.0
-    return -1.0 if value.hi[0] < 0 else 1.0 if value.lo[0] > 0 and not worst else 0.0
+    if value.lo[0] > 0 and not worst:
+        return float(not g.has_checks or Proof(region, g.clauses, 0.0).run(math.inf))
+    return -1.0 if value.hi[0] < 0 else 0.0
 
 
-def _signed(g: Term, sign: float) -> Term:
-    return g if sign > 0 else terms.negative(g)
+def _judged(result: Certificate, at_least: float) -> Certificate:
+    """The result, which has converged if it answers the question."""
+    result = replace(result, at_least=at_least)
+    if result.lower >= at_least:
+        message = f"The index is proved to be at least {at_least:.7g}."
+        return replace(result, meets=True, status=Status.CONVERGED, message=message)
+    if result.upper < at_least:
+        message = (
+            f"The index is proved to be below {at_least:.7g}: it is at most "
+            f"{rounded_up(result.upper)}."
+        )
+        return replace(result, meets=False, status=Status.CONVERGED, message=message)
+    message = f"An index of at least {at_least:.7g} is neither proved nor refuted. {result.message}"
+    status = Status.NOT_CONVERGED if result.converged else result.status
+    return replace(result, status=status, message=message)
 
 
 def _away_from_zero(problem: Problem, bracket: Bracket, sign: float, tol: float) -> dict[str, Any]:
@@ -95,7 +155,7 @@ def _verdict(problem: Problem, bracket: Bracket, sign: float, tol: float) -> tup
     near, far, obstacle = bracket.proved, bracket.witness.size, bracket.obstacle
     state, sought = ("is safe", "failure") if sign > 0 else ("fails", "safe point")
     if problem.norm.has_fixed:
-        state += " with the Fixed sets at their worst"
+        state += _AT_THEIR_WORST
     if near == math.inf:
         return Status.CONVERGED, f"Every point {state}, however far the set is scaled."
     proved = f"Every point of the set scaled by {rounded_down(near)} {state}."

@@ -20,7 +20,7 @@ from convexrel._search.methods import Auto
 from convexrel._search.problem import Problem
 from convexrel._uncertainty.base import Uncertainty
 
-Prover = Callable[[Uncertainty, Collection[str] | None], Certificate]
+Prover = Callable[[Uncertainty, Collection[str] | None, float], Certificate]
 
 
 class Verification(NamedTuple):
@@ -61,6 +61,9 @@ def verify(
     pairs = zip(found.design_points, found.local_indices, strict=True)
     missed = [point for point, index in pairs if index < expected]
     if prover and not missed and not candidate.violation:
-        proof = without_constants(prover(inputs, requirement.checks), work.brief.inputs)
+        # An entry of a catalogue may lie exactly on the limit state, where no proof can reach.
+        target = requirement.target
+        at_least = target if found.index > target * (1 + work.tol / 2) else target * (1 - work.tol)
+        proof = without_constants(prover(inputs, requirement.checks, at_least), work.brief.inputs)
         missed = [proof.design_point] * (proof.upper < expected)
     return Verification(requirement, found, proof, problem.failed_call.size, missed)

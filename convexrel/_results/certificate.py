@@ -6,6 +6,8 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from convexrel._results.base import Claim, Result, describe_point
 from convexrel._results.index import CLAIM_IN_WORDS
 
+_ANSWERS = {True: "proved", False: "refuted", None: "undecided"}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Certificate(Result):
@@ -25,8 +27,10 @@ class Certificate(Result):
             search behind `index` went: "global" or "local".
         design_point: The nearest point that was verified to be on or past the limit state, by
             name; empty if there is none.
-        governing: For a truss or a system, the check that decides g at the design point.
+        governing: For a structure or a system, the check that decides g at the design point.
         boxes: The boxes over which g was enclosed. `calls` counts its values at points.
+        at_least: The index that was to be proved or refuted, if one was given.
+        meets: True if η >= `at_least` is proved, False if that is refuted, and otherwise `None`.
     """
 
     _kind = "certificate"
@@ -38,11 +42,14 @@ class Certificate(Result):
     design_point: dict[str, float] = field(default_factory=dict)
     governing: str | None = None
     boxes: int = 0
+    at_least: float | None = None
+    meets: bool | None = None
 
     def _answer_rows(self) -> list[tuple[str, str]]:
         rows = [
             ("index", f"{self.index:.6g} ({CLAIM_IN_WORDS[self.claim]})"),
             ("proved bracket", f"[{rounded_down(self.lower)}, {rounded_up(self.upper)}]"),
+            (f"at least {self.at_least or 0:.7g}", _ANSWERS[self.meets] * bool(self.at_least)),
             ("design point", describe_point(self.design_point)),
             ("governing", self.governing or ""),
             ("boxes", str(self.boxes)),

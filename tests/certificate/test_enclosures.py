@@ -14,7 +14,7 @@ from convexrel._certificate.arithmetic.functions import BENDING
 from convexrel._certificate.arithmetic.program import Program, Term
 from convexrel._certificate.arithmetic.ranges import column_sums, ival, matrix_product, typed
 from convexrel._certificate.branch_and_bound.logarithms import in_logarithms
-from convexrel._certificate.enclosures.model import term_of
+from convexrel._certificate.enclosures.model import ModelTerms
 from convexrel._expressions.tape import UNARY
 from convexrel._models.binding import bind
 
@@ -24,7 +24,7 @@ pytestmark = pytest.mark.usefixtures("quiet")
 
 
 def term_for(formula):
-    return term_of(bind(formula, ("x", "y")), [Term(None, row=0), Term(None, row=1)])
+    return ModelTerms(bind(formula, ("x", "y")), [Term(None, row=0), Term(None, row=1)]).term()
 
 
 def random_boxes(rng, count):

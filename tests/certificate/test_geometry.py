@@ -16,7 +16,7 @@ from convexrel._certificate.branch_and_bound.clauses import Clauses
 from convexrel._certificate.branch_and_bound.narrowing import cut_by_form, cut_to_set
 from convexrel._certificate.branch_and_bound.quadratic import is_positive_quadratic
 from convexrel._certificate.branch_and_bound.region import Region
-from convexrel._certificate.enclosures.model import term_of
+from convexrel._certificate.enclosures.model import ModelTerms
 from convexrel._models.binding import bind
 
 pytestmark = pytest.mark.usefixtures("quiet")
@@ -39,7 +39,7 @@ def mixed_set(rng):
 
 def prepared(formula, inputs):
     region = Region(inputs)
-    return region, term_of(bind(formula, inputs.names), region.variables)
+    return region, ModelTerms(bind(formula, inputs.names), region.variables).term()
 
 
 @given(seeds)

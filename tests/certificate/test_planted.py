@@ -13,7 +13,7 @@ import convexrel as cr
 from convexrel._certificate.branch_and_bound.clauses import Clauses
 from convexrel._certificate.branch_and_bound.proof import Proof
 from convexrel._certificate.branch_and_bound.region import Region
-from convexrel._certificate.enclosures.model import term_of
+from convexrel._certificate.enclosures.model import ModelTerms
 from convexrel._models.binding import bind
 
 pytestmark = pytest.mark.usefixtures("quiet")
@@ -53,7 +53,7 @@ def lowest_point(tape, inputs, rng):
 
 def is_proved(formula, inputs):
     region = Region(inputs)
-    term = term_of(bind(formula, inputs.names), region.variables)
+    term = ModelTerms(bind(formula, inputs.names), region.variables).term()
     proof = Proof(region, Clauses(term), 1 + 1e-12)
     while not proof.ended and proof.steps <= STEPS:
         proof.step()

@@ -15,7 +15,7 @@ from convexrel._certificate.arithmetic.program import Program
 from convexrel._certificate.branch_and_bound.clauses import Clauses
 from convexrel._certificate.branch_and_bound.proof import Proof
 from convexrel._certificate.branch_and_bound.region import Region
-from convexrel._certificate.enclosures.model import term_of
+from convexrel._certificate.enclosures.model import ModelTerms
 from convexrel._certificate.enclosures.structure.reference import Reference
 from convexrel._models.binding import bind
 
@@ -83,7 +83,7 @@ def test_ranges_planes_and_slopes_hold_at_every_vertex(seed):
     rng, given = drawn(seed)
     model, region = bind(cr.Truss(**given), NAMES), Region(cr.Interval(NAMES, 1, 1))
     names = list(map(model.name_of, model.limits))
-    clauses = Clauses(term_of(model, region.variables)).open_at(0)
+    clauses = Clauses(ModelTerms(model, region.variables).term()).open_at(0)
     chosen = rng.choice(len(names), 12, replace=False)
     checks = {names[at]: clauses[at][0] for at in [0, 2, *chosen]}
     center, reach = rng.uniform(-0.2, 0.2, (3, 1)), rng.random((3, 1)) * [1e-15, 1e-3, 0.3]
@@ -126,7 +126,7 @@ def test_a_failure_planted_at_the_worst_vertex_stops_the_proof(seed):
         limit = {bar: f"0 + {float(greatest) + excess!r}"}
         truss = cr.Truss(**given | dict.fromkeys(unused) | {"tension_limit": limit})
         region = Region(inputs)
-        proof = Proof(region, Clauses(term_of(bind(truss, NAMES), region.variables)), 1.0)
+        proof = Proof(region, Clauses(ModelTerms(bind(truss, NAMES), region.variables).term()), 1.0)
         while not proof.ended and proof.steps < 8:
             proof.step()
         assert proof.complete == (excess > 0)

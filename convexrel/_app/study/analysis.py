@@ -69,6 +69,8 @@ class Analysis:
             required = options.pop("require", None)
             if required is not None:
                 check_requirement(required)
+                if kind == "certify" and required > 0:
+                    options["at_least"] = required
             if "workers" in options:
                 options["executor"] = whole_number("workers", options.pop("workers"))
         for key, build in (("method", _method), ("optimizer", _optimizer)):

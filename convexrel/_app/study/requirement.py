@@ -7,7 +7,7 @@ from typing import Any
 import scipy
 
 from convexrel._errors import InputError
-from convexrel._results.certificate import Certificate, rounded_down
+from convexrel._results.certificate import Certificate, rounded_down, rounded_up
 
 
 def check_requirement(required: object) -> None:
@@ -22,6 +22,9 @@ def judge(result: Any, required: float) -> tuple[bool, str]:
     name, index = _assured_index(result)
     if not result.converged:
         return False, f"requirement NOT met: the analysis did not converge. {result.message}"
+    if isinstance(result, Certificate) and result.upper < required:
+        most = rounded_up(result.upper)
+        return False, f"requirement NOT met: the index is at most {most}, below {required:.7g}."
     if not math.isfinite(index):
         return False, f"requirement NOT met: {name} is {index}, which shows nothing."
     shown = rounded_down(index) if isinstance(result, Certificate) else f"{index:.7g}"

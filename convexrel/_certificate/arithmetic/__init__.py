@@ -1,1 +1,1 @@
-"""Enclosures that hold in spite of rounding: ranges, affine forms, and graphs of operations on them."""
+"""Enclosures that hold in spite of rounding: ranges, affine forms, and graphs of operations."""

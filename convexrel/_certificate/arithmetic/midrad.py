@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from convexrel._arrays import Array, Indices
+from convexrel._certificate.arithmetic import clock
 from convexrel._certificate.arithmetic.ranges import EPSILON, Range, ival, middle, radius
 
 _UNDERFLOW = 1e-140  # covers any; its square is a normal number, on which products stay fast
@@ -88,6 +89,7 @@ class MidRad:
         return MidRad(self.mid * other.mid, up(error))
 
     def __matmul__(self, other: "MidRad") -> "MidRad":
+        clock.check()
         count = self.mid.shape[-1]  # the bound holds in any order of summation
         error = np.abs(self.mid) @ other._error(count) + self.rad @ other.mag
         return MidRad(self.mid @ other.mid, up(error, count))

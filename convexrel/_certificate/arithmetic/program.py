@@ -1,12 +1,13 @@
 """A graph of operations, swept forward for enclosures and backward for slopes and blame."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from convexrel._arrays import Array, Mask
+from convexrel._certificate.arithmetic import clock
 from convexrel._certificate.arithmetic.affine import Boxes, Form, Weights, narrowed
 from convexrel._certificate.arithmetic.kinks import Where
 from convexrel._certificate.arithmetic.operations import Operation
@@ -59,7 +60,7 @@ class Program:
         ranges: dict[Term, Range] = {}
         defined: dict[Term, Mask] = {}
         count = coordinates.shape[1]
-        for term in self.terms:
+        for term in _timed(self.terms):
             if term.operation is None:
                 ranges[term] = coordinates[term.row]
             else:
@@ -71,7 +72,7 @@ class Program:
     def relax(self, boxes: Boxes) -> Relaxation:
         """The affine form of every term."""
         sweep = Relaxation({}, {}, {}, {}, {})
-        for term in self.terms:
+        for term in _timed(self.terms):
             if term.operation is None:
                 form = boxes.coordinate(term.row)
             else:
@@ -91,7 +92,7 @@ class Program:
         """An enclosure of an output's slopes over each box in which it has a value throughout."""
         low, high = np.zeros(shape), np.zeros(shape)
         adjoints = {output: ONE}
-        for term in reversed(self.terms):
+        for term in _timed(reversed(self.terms)):
             if (adjoint := adjoints.pop(term, None)) is None:
                 continue
             if term.operation is None:
@@ -112,7 +113,7 @@ class Program:
         adjoints = dict(zip(self.outputs, importance, strict=True))
         faults: dict[Term, Array] = {}
         any_doubt = in_doubt.any()
-        for term in reversed(self.terms):
+        for term in _timed(reversed(self.terms)):
             adjoint, fault = adjoints.pop(term), faults.pop(term, 0.0)
             if term.operation is None:
                 blame[term.row] = fault
@@ -142,6 +143,12 @@ class Program:
                 adjoints[each] = adjoints.get(each, 0.0) + adjoint * weight
                 faults[each] = faults.get(each, 0.0) + np.fmax(per_share * share, 0)
         return blame
+
+
+def _timed(terms: Iterable[Term]) -> Iterator[Term]:
+    for term in terms:
+        clock.check()
+        yield term
 
 
 def _defined(term: Term, ranges: dict[Term, Range], defined: dict[Term, Mask], count: int) -> Mask:

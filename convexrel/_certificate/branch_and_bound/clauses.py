@@ -6,13 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._certificate.arithmetic import terms
+from convexrel._certificate.arithmetic import clock, terms
 from convexrel._certificate.arithmetic.affine import Form
 from convexrel._certificate.arithmetic.kinks import Extremum
 from convexrel._certificate.arithmetic.operations import Linear
 from convexrel._certificate.arithmetic.program import Term
-from convexrel._certificate.arithmetic.ranges import excludes_zero
+from convexrel._certificate.arithmetic.ranges import excludes_zero, ival
 from convexrel._certificate.branch_and_bound.region import Region
+from convexrel._certificate.enclosures.model import Checks
+from convexrel._certificate.enclosures.structure.checks import signed
 from convexrel._slsqp import slsqp
 
 _MOST_COMBINATIONS = 32
@@ -23,13 +25,37 @@ Clause = tuple[Term, ...]
 
 
 class Clauses:
-    """The clauses of a term, and what is proved of them. What holds at a size holds below it."""
+    """The clauses of a model, and what is proved of them. What holds at a size holds below it.
 
-    def __init__(self, term: Term) -> None:
-        self._cleared = dict.fromkeys(_clauses_of(term), -1.0)
+    The checks of a structure become clauses only if their ranges, all together, do not clear them.
+    """
+
+    def __init__(self, *parts: Term | Checks) -> None:
+        own = (clause for part in parts if isinstance(part, Term) for clause in _clauses_of(part))
+        self._cleared = dict.fromkeys(own, -1.0)
+        checks = (part for part in parts if isinstance(part, Checks))
+        self._together = [(each, np.full(len(each.positions), -1.0)) for each in checks]
 
     def __len__(self) -> int:
         return len(self._cleared)
+
+    def clear_together(self, region: Region, size: float) -> int:
+        """Clear what checks can be, and make clauses of the others. Returns how many there were."""
+        box, count = ival.Interval(*region.bounds(size)), 0
+        for (structure, positions), cleared in self._together:
+            if len(rows := np.flatnonzero(cleared < size)):
+                holds = (structure.ranges(signed, box, positions[rows])[0] > 0).all(axis=1)
+                cleared[rows[holds]], count = size, count + len(rows)
+                for row in rows[~holds].tolist():
+                    clock.check()
+                    margin = structure.margin(int(positions[row]))
+                    self._cleared |= dict.fromkeys(_clauses_of(margin), float(cleared[row]))
+                    cleared[row] = np.inf
+        return count
+
+    def has_checks_open_at(self, size: float) -> bool:
+        """Whether `clear_together` has anything to do."""
+        return any((cleared < size).any() for _, cleared in self._together)
 
     def open_at(self, size: float) -> list[Clause]:
         """Those that a point of the scaled set may still meet."""

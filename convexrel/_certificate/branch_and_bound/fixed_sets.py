@@ -12,10 +12,11 @@ from convexrel._arrays import Array, Mask
 from convexrel._certificate.arithmetic import terms
 from convexrel._certificate.arithmetic.program import Program, Term
 from convexrel._certificate.branch_and_bound.clauses import Clauses
+from convexrel._certificate.branch_and_bound.margin import at_worst_places
 from convexrel._certificate.branch_and_bound.proof import Proof
 from convexrel._certificate.branch_and_bound.region import Region
 from convexrel._certificate.branch_and_bound.witnesses import Obstacle
-from convexrel._certificate.enclosures.model import term_of
+from convexrel._certificate.enclosures.model import Checks, ModelTerms
 from convexrel._search.multistart.worst_cases import worst_fixed_point
 from convexrel._search.problem import Nearest, Problem
 from convexrel._search.settings import ONE_CHECK
@@ -25,7 +26,7 @@ from convexrel._uncertainty.sets.mixed import Fixed, Mixed
 _CLOUD = 1024
 
 
-class Part:
+class SomeSets:
     """The `Fixed` sets alone, or the others alone.
 
     Attributes:
@@ -48,18 +49,18 @@ class Part:
         points[:, self.rows] = own
         return points
 
-    def g(self, u: Array) -> Term:
-        """The term of g, with the other variables held at the exact point near a whole u."""
+    def g(self, u: Array) -> list[Term | Checks]:
+        """The parts of g, with the other variables held at the exact point near a whole u."""
         point, size = self._whole.exact_points(u[None])
         if not size[0] < np.inf:  # it is not sure to lie in the set
-            return terms.NO_VALUE
+            return [terms.NO_VALUE]
         ranges, _ = Program(self._whole.variables).ranges(point)
         own = iter(self.region.variables)
         variables = [
             next(own) if is_own else terms.number(ranges[variable][0])
             for variable, is_own in zip(self._whole.variables, self.columns, strict=True)
         ]
-        return term_of(self._model, variables)
+        return ModelTerms(self._model, variables).parts()
 
 
 class WorstCase:
@@ -79,7 +80,7 @@ class WorstCase:
         self.safe, self.obstacle, self.boxes = Nearest(), Obstacle(), 0
         self.timed_out = False
         self._problem, self._region = problem, region
-        self._part = Part(problem, region, fixed=True)
+        self._part = SomeSets(problem, region, fixed=True)
 
     def prove_safe(self, u: Array, deadline: float) -> bool:
         """Whether G is proved positive at the growing coordinates of u."""
@@ -87,12 +88,15 @@ class WorstCase:
         worst = self._descend(self._at_scenarios(u))
         if self._is_refuted_by(worst):
             return False
-        proof = Proof(part.region, Clauses(part.g(u)), 1.0)
+        proof = Proof(part.region, Clauses(*part.g(u)), 1.0)
         while not proof.ended and time.monotonic() < deadline:
             leads = proof.step()
             self.boxes += leads.examined
             points = part.region.standard(np.hstack([leads.suspects, leads.dead_ends]))
             points = self._region.admissible(part.joined(points, u))
+            if leads.failing.size and (self._values(points) > 0).all():  # floats miss it
+                self.scenarios.append(part.joined(part.region.standard(leads.failing), u)[0])
+                return False
             if leads.dead_ends.size or not (self._values(points) > 0).all():
                 self._is_refuted_by(self._descend(points))
                 return False
@@ -137,4 +141,4 @@ class WorstCase:
         problem = Problem(self._problem.evaluator, self._problem.inputs, 1.0)
         worst = worst_fixed_point(problem, u, ONE_CHECK, math.inf)
         worst = worst if problem.failed_call.u is None else problem.failed_call.u
-        return np.asarray(self._region.admissible(worst[None])[0])
+        return np.asarray(at_worst_places(self._problem, self._region.admissible(worst[None]))[0])

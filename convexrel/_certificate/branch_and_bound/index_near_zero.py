@@ -8,11 +8,12 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._certificate.arithmetic import terms
-from convexrel._certificate.arithmetic.program import Term
+from convexrel._certificate.arithmetic.clock import share_of_time
 from convexrel._certificate.branch_and_bound.fixed_sets import WorstCase
+from convexrel._certificate.branch_and_bound.margin import Margin
 from convexrel._certificate.branch_and_bound.prover import NEAREST
 from convexrel._certificate.branch_and_bound.region import Region
-from convexrel._certificate.branch_and_bound.searches import search_globally, share_of_time
+from convexrel._certificate.branch_and_bound.searches import search_globally
 from convexrel._certificate.branch_and_bound.witnesses import Witnesses
 from convexrel._results.base import Claim, Status, describe_point
 from convexrel._search.problem import Problem
@@ -22,13 +23,20 @@ _SCALES = np.geomspace(1e-18, 1, 61)
 
 
 def around_zero(
-    problem: Problem, region: Region, g: Term, worst: WorstCase | None, tol: float, deadline: float
+    problem: Problem,
+    region: Region,
+    g: Margin,
+    worst: WorstCase | None,
+    tol: float,
+    deadline: float,
 ) -> dict[str, Any]:
     """The fields of the certificate. `tol` is absolute."""
     start = worst.scenarios[0] if worst and worst.scenarios else np.zeros(region.dimension)
     failing = _look_around(problem, Witnesses(problem, region, g, 1.0, deadline), start, deadline)
     if worst is None:
-        safe = Witnesses(problem, region, terms.negative(g), -1.0, deadline)
+        safe = Witnesses(
+            problem, region, Margin(terms.negative(g.whole.outputs[0])), -1.0, deadline
+        )
         lower = 0.0 - _look_around(problem, safe, start, deadline).failure.size
     else:
         if failing.failure.size > tol:

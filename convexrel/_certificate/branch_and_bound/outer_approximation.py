@@ -12,11 +12,14 @@ import numpy as np
 
 from convexrel._arrays import Array, Mask
 from convexrel._certificate.arithmetic import terms
+from convexrel._certificate.arithmetic.clock import share_of_time
 from convexrel._certificate.arithmetic.program import Term
-from convexrel._certificate.branch_and_bound.fixed_sets import Part, WorstCase
-from convexrel._certificate.branch_and_bound.prover import Bracket, Prover
+from convexrel._certificate.branch_and_bound.fixed_sets import SomeSets, WorstCase
+from convexrel._certificate.branch_and_bound.margin import Margin
+from convexrel._certificate.branch_and_bound.prover import Aim, Bracket, Prover
 from convexrel._certificate.branch_and_bound.region import Region
-from convexrel._certificate.branch_and_bound.searches import TimedEvaluator, share_of_time
+from convexrel._certificate.branch_and_bound.searches import TimedEvaluator
+from convexrel._certificate.enclosures.model import least
 from convexrel._evaluation.evaluator import Evaluator
 from convexrel._models.base import LimitState, Outcome
 from convexrel._models.layout import Layout
@@ -54,7 +57,7 @@ def distance_to_safety(
     problem: Problem, region: Region, worst: WorstCase, tol: float, deadline: float
 ) -> Bracket:
     """Bracket the least size at which G >= 0. The first scenario is verified to fail at size 0."""
-    part, evaluator = Part(problem, region, fixed=False), problem.evaluator
+    part, evaluator = SomeSets(problem, region, fixed=False), problem.evaluator
     last_round = share_of_time(deadline, 0.5)
     options = replace(evaluator.options, progress=False)
     margins: list[Term] = []
@@ -62,14 +65,14 @@ def distance_to_safety(
     proved, boxes = 0.0, 0
     while True:
         for u in worst.scenarios[len(margins) :]:
-            margins.append(part.g(u))
+            margins.append(least(part.g(u)))
             x = problem.inputs._physical(u)
             members[str(len(members))] = _Scenario(evaluator, x, part.columns)
-        h = terms.negative(terms.extremum(margins, greatest=False))
+        h = Margin(terms.negative(terms.extremum(margins, greatest=False)))
         model = SystemLimitState("min", dict(members))
         with TimedEvaluator(model, part.inputs.names, options) as own:
             prover = Prover(
-                Problem.start(own, part.inputs), part.region, h, -1.0, tol / 2, deadline
+                Problem.start(own, part.inputs), part.region, h, -1.0, Aim(tol / 2, deadline)
             )
             prover.search()
             is_refuted = _refute(prover, part, worst, tol, last_round, deadline)
@@ -97,7 +100,7 @@ def distance_to_safety(
 
 
 def _refute(
-    prover: Prover, part: Part, worst: WorstCase, tol: float, last_round: float, deadline: float
+    prover: Prover, part: SomeSets, worst: WorstCase, tol: float, last_round: float, deadline: float
 ) -> bool:
     """Prove a point beside the prover's safe, or say that a new scenario calls for a new round."""
     nearest, step = prover.witnesses.failure, tol / 3

@@ -1,5 +1,6 @@
 """Branch and bound: the proof that no point of the set, at one size, meets any clause."""
 
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ _FREE_BATCH = 128  # fewer boxes than this take no less time
 _NUMBERS_IN_A_SWEEP = 4_000_000
 _NUMBERS_IN_THE_STACK = 8_000_000
 _CLAUSES_IN_A_SCREEN = 512
+_CHECKS_AS_A_BOX = 100  # so many, cleared together, are the work of one
 _THIN = 2.0**-8
 _FINEST = 2.0**-48  # the least width, relative to the size, that is worth halving
 _FINEST_IN_DOUBT = 2.0**-32  # the same for a box that seems to hold a pole
@@ -33,12 +35,16 @@ class Leads(NamedTuple):
         suspects: Points that may fail.
         dead_ends: The nearest points of boxes that can be neither cleared nor divided.
         without_value: Which of those boxes may hold a point at which g has no value.
+        failing: The midpoints of boxes that meet a clause throughout.
+        clause: That clause.
     """
 
     examined: int
     suspects: Array
     dead_ends: Array
     without_value: Mask
+    failing: Array
+    clause: Clause
 
 
 class Proof:
@@ -56,6 +62,7 @@ class Proof:
         self._region, self._clauses = region, clauses
         self._extent = region.norm.limits(size)[:, None]
         self._blocked = self._at_a_pole = False
+        self._has_checks = clauses.has_checks_open_at(size)
         self._unscreened = clauses.open_at(size)
         self._waiting: list[tuple[Clause, Clause]] = []  # each with the terms of it that matter
         self._stack: list[tuple[Program, Array, Array]] = []
@@ -63,7 +70,7 @@ class Proof:
     @property
     def ended(self) -> bool:
         """Whether no step is left."""
-        return not (self._unscreened or self._waiting)
+        return not (self._has_checks or self._unscreened or self._waiting)
 
     @property
     def complete(self) -> bool:
@@ -73,6 +80,10 @@ class Proof:
     def step(self) -> Leads:
         """Examine one batch."""
         self.steps += 1
+        if self._has_checks:
+            count = self._clauses.clear_together(self._region, self.size)
+            self._has_checks, self._unscreened = False, self._clauses.open_at(self.size)
+            return self._no_leads(count // _CHECKS_AS_A_BOX + 1)
         if self._unscreened or self.ended:
             return self._screen()
         clause, essential = self._waiting[-1]
@@ -94,12 +105,24 @@ class Proof:
         for clause in set(batch) - remaining.keys():
             self._clauses.clear(clause, self.size)
         self._waiting += remaining.items()
-        return Leads(len(batch), suspects, suspects[:, :0], np.zeros(0, dtype=bool))
+        return self._no_leads(len(batch))._replace(suspects=suspects)
+
+    def _no_leads(self, examined: int) -> Leads:
+        none = np.empty((self._region.dimension, 0))
+        return Leads(examined, none, none, np.zeros(0, dtype=bool), none, ())
+
+    def run(self, deadline: float) -> bool:
+        """Whether it is complete by then. It follows no leads, and so stops at the first."""
+        while not (self.ended or self._blocked) and (not self.steps or time.monotonic() < deadline):
+            if self.step().failing.size:
+                return False
+        return self.complete
 
     def _examine(self, clause: Program, low: Array, high: Array, *, is_whole_set: bool) -> Leads:
         boxes = Boxes(low, high)
         sweep = clause.relax(boxes)
         defined = np.logical_and.reduce([sweep.defined[term] for term in clause.outputs])
+        fails = defined & np.logical_and.reduce([sweep.ranges[t].hi <= 0 for t in clause.outputs])
         least, most, lowest = self._narrow(clause, sweep, boxes)
         # What may have no value can be neither cleared nor narrowed.
         least, most = np.where(defined, least, low), np.where(defined, most, high)
@@ -121,7 +144,10 @@ class Proof:
         self._push(clause, least[:, kept], most[:, kept], scores[:, kept], shrinkage)
         suspects = np.hstack([lowest[:, remaining], boxes.midpoint[:, remaining]])
         dead_ends = self._region.nearest(low[:, stuck], high[:, stuck])
-        return Leads(len(stuck), suspects, dead_ends, ~defined[stuck])
+        failing = boxes.midpoint[:, fails & remaining]
+        return Leads(
+            len(stuck), suspects, dead_ends, ~defined[stuck], failing, self._waiting[-1][0]
+        )
 
     def _narrow(
         self, clause: Program, sweep: Relaxation, boxes: Boxes

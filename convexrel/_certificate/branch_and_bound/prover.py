@@ -1,20 +1,20 @@
 """Close in on the distance to the limit state, with proofs from below and witnesses from above."""
 
+import contextlib
 import math
 import time
 from typing import NamedTuple
 
 import numpy as np
 
-from convexrel._certificate.arithmetic.program import Program, Term
+from convexrel._certificate.arithmetic.clock import OutOfTime, share_of_time
 from convexrel._certificate.arithmetic.ranges import ival
-from convexrel._certificate.branch_and_bound.clauses import Clauses
+from convexrel._certificate.branch_and_bound.margin import Margin
 from convexrel._certificate.branch_and_bound.proof import Leads, Proof
 from convexrel._certificate.branch_and_bound.region import Region
 from convexrel._certificate.branch_and_bound.searches import (
     search_globally,
     search_locally,
-    share_of_time,
 )
 from convexrel._certificate.branch_and_bound.witnesses import Obstacle, Witnesses
 from convexrel._search.problem import Nearest, Problem
@@ -24,6 +24,14 @@ NEAREST = 1e-13  # and nearer than this, a distance counts as 0
 _SEARCH_SHARE = 0.3  # of the time
 _INTERIM_SHARE = 0.15  # of the work of the main proof
 _STEP_IN_BOXES = 1000  # what a step costs however few its boxes
+
+
+class Aim(NamedTuple):
+    """When to stop: at a relative width, at a time, or once a size is proved or refuted."""
+
+    tol: float
+    deadline: float
+    at_least: float | None = None
 
 
 class Bracket(NamedTuple):
@@ -55,16 +63,14 @@ class Prover:
     to show if time runs out.
     """
 
-    def __init__(
-        self, problem: Problem, region: Region, h: Term, sign: float, tol: float, deadline: float
-    ) -> None:
-        self.witnesses = Witnesses(problem, region, h, sign, deadline)
+    def __init__(self, problem: Problem, region: Region, h: Margin, sign: float, aim: Aim) -> None:
+        self.witnesses = Witnesses(problem, region, h, sign, aim.deadline)
         self.proved, self.boxes = 0.0, 0
         self._searched: float | None = None
         self._problem, self._region, self._h, self._sign = problem, region, h, sign
-        self._tol, self._deadline = tol, deadline
-        self._clauses = Clauses(h)
-        self._clearance = tol / 4  # how far to stay from an obstacle
+        self._tol, self._deadline, self._at_least = aim
+        self._clauses = h.clauses
+        self._clearance = aim.tol / 4  # how far to stay from an obstacle
         self._stride, self._patience = 1.0, 8 + len(self._clauses)
         self._main: Proof | None = None
         self._interim: Proof | None = None
@@ -75,6 +81,8 @@ class Prover:
         """The size at which a proof would end the work."""
         failure, obstacle = self.witnesses.failure.size, self.witnesses.obstacle.size
         goal = min(failure / (1 + 0.99 * self._tol), FARTHEST)
+        if self._at_least is not None:
+            goal = min(self._at_least, FARTHEST) if failure >= self._at_least else 0.0
         if obstacle < failure / (1 + self._tol / 2):
             goal = min(goal, obstacle / (1 + self._clearance))
         return goal if goal > NEAREST else 0.0
@@ -88,25 +96,31 @@ class Prover:
 
     def prove(self) -> None:
         """Work until the goal is proved or the time is up."""
-        while self.proved < (goal := self.goal) and time.monotonic() < self._deadline:
-            if self._credit <= 0 and (main := self._main_proof(goal)):
-                self._credit += _INTERIM_SHARE * self._advance(main)
-            else:
-                work = self._advance(self._next_interim(goal))
-                self._credit = self._credit - work if self._main else 0.0
+        with contextlib.suppress(OutOfTime):
+            while self.proved < (goal := self.goal) and time.monotonic() < self._deadline:
+                if self._credit <= 0 and (main := self._main_proof(goal)):
+                    self._credit += _INTERIM_SHARE * self._advance(main)
+                else:
+                    work = self._advance(self._next_interim(goal))
+                    self._credit = self._credit - work if self._main else 0.0
 
     def search(self) -> None:
         """Look for the nearest failure, unless it is plain that there is none."""
-        values, defined = Program([self._h]).enclose(ival.Interval(*self._region.bounds(math.inf)))
-        if not self._region.grows.any() or (defined[0] and values.lo[0] > 0):
-            self.proved = math.inf
-            return
-        points, is_complete = search_globally(
-            self._problem, share_of_time(self._deadline, _SEARCH_SHARE)
-        )
-        for u in points:
-            self.witnesses.surround(u, self._tol)
-        self._searched = self.witnesses.failure.size if is_complete else None
+        with contextlib.suppress(OutOfTime):
+            if self._never_fails():
+                self.proved = math.inf
+                return
+            until = share_of_time(self._deadline, _SEARCH_SHARE)
+            points, is_complete = search_globally(self._problem, until)
+            for u in points:
+                self.witnesses.surround(u, self._tol)
+            self._searched = self.witnesses.failure.size if is_complete else None
+
+    def _never_fails(self) -> bool:
+        if self._h.has_checks or not self._region.grows.any():
+            return not self._region.grows.any()
+        values, defined = self._h.whole.enclose(ival.Interval(*self._region.bounds(math.inf)))
+        return bool(defined[0] and values.lo[0] > 0)
 
     def _main_proof(self, goal: float) -> Proof | None:
         """The proof at the goal or, with none in sight, the first interim one that was too hard."""
@@ -145,6 +159,10 @@ class Prover:
         witnesses, region = self.witnesses, self._region
         failure, obstacle = witnesses.failure.size, witnesses.obstacle.size
         witnesses.screen(region.norm.project(region.standard(leads.suspects), size))
+        if leads.failing.size and witnesses.failure.size > size:
+            witnesses.confirm(
+                region.norm.project(region.standard(leads.failing), size), leads.clause
+            )
         if leads.dead_ends.size:
             points = region.standard(leads.dead_ends)
             sizes = np.minimum(region.norm.sizes(points), size)

@@ -42,12 +42,6 @@ class TimedEvaluator(Evaluator):
             raise BudgetSpent
 
 
-def share_of_time(deadline: float, share: float) -> float:
-    """The moment at which a share of the remaining time has passed."""
-    now = time.monotonic()
-    return now + share * (deadline - now)
-
-
 def search_globally(problem: Problem, deadline: float) -> tuple[list[Array], bool]:
     """The u that are worth verifying, and whether the search ran to its end."""
     assert isinstance(problem.evaluator, TimedEvaluator)

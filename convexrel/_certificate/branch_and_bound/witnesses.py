@@ -8,10 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from convexrel._arrays import Array, Mask
+from convexrel._certificate.arithmetic import terms
 from convexrel._certificate.arithmetic.affine import Boxes
-from convexrel._certificate.arithmetic.program import Program, Term
+from convexrel._certificate.arithmetic.program import Program
 from convexrel._certificate.arithmetic.ranges import finite
-from convexrel._certificate.branch_and_bound.clauses import Clauses
+from convexrel._certificate.branch_and_bound.clauses import Clause, Clauses
+from convexrel._certificate.branch_and_bound.margin import Margin, at_worst_places
 from convexrel._certificate.branch_and_bound.region import Region
 from convexrel._search.problem import Nearest, Problem
 
@@ -42,11 +44,11 @@ class Witnesses:
     """
 
     def __init__(
-        self, problem: Problem, region: Region, h: Term, sign: float, deadline: float
+        self, problem: Problem, region: Region, h: Margin, sign: float, deadline: float
     ) -> None:
         self.failure, self.obstacle = Nearest(), Obstacle()
         self._problem, self._region, self._sign = problem, region, sign
-        self._h, self._deadline = Program([h]), deadline
+        self._h, self._deadline = h, deadline
 
     def screen(self, points: Array) -> None:
         """Follow up the nearest of these u at which g seems to fail, and to have no value."""
@@ -72,7 +74,10 @@ class Witnesses:
 
     def _into_corners(self, u: Array, reach: float) -> Array:
         """Newton steps from u that take all of a clause's terms below 0, even in a thin wedge."""
-        y, clauses = self._region.coordinates(u[None]), Clauses(self._h.outputs[0]).open_at(0)
+        y, clauses = (
+            self._region.coordinates(u[None]),
+            Clauses(self._h.near(u[None]).outputs[0]).open_at(0),
+        )
         program = Program([term for clause in clauses for term in clause if len(clause) > 1])
         forms, points = program.relax(Boxes(y - reach, y + reach)).forms, [y]
         for clause in clauses:
@@ -89,7 +94,7 @@ class Witnesses:
 
     def follow(self, u: Array) -> None:
         """Find the first doubt and the first failure on the ray through u, up to 2 u."""
-        if not self._h.workspace:
+        if not self._h.is_dear:
             self._zoom(u, self.verify)
         else:  # an enclosure is dear, so floats find the place
             for scale in self._zoom(u, self._estimate):
@@ -120,14 +125,21 @@ class Witnesses:
 
     def verify(self, points: Array) -> tuple[Mask, Mask]:
         """Which of these u are not sure to be safe, and which are sure to fail."""
-        points = self._region.admissible(points)
+        points = at_worst_places(self._problem, self._region.admissible(points))
         exact, sizes = self._region.exact_points(points)
-        h, defined = self._h.enclose(exact)
+        h, defined = self._h.near(points).enclose(exact)
         unsafe, fails = ~(defined & (h.lo > 0)), defined & (h.hi <= 0)
         self.failure.update(points[fails], sizes[fails])
         doubtful = unsafe & ~fails
         self.block(points[doubtful], sizes[doubtful], ~defined[doubtful])
         return unsafe, fails
+
+    def confirm(self, points: Array, clause: Clause) -> None:
+        """Verify points that meet a clause, though floats miss it, as they may a narrow peak."""
+        points = self._region.admissible(points)
+        exact, sizes = self._region.exact_points(points)
+        h, defined = Program([terms.extremum(clause, greatest=True)]).enclose(exact)
+        self.failure.update(points[defined & (h.hi <= 0)], sizes[defined & (h.hi <= 0)])
 
     def block(self, points: Array, sizes: Array, without_value: Mask) -> None:
         """Note points in doubt."""

@@ -1,11 +1,17 @@
-"""From a model to its term."""
+"""From any model that can be proved to its terms."""
 
-from collections.abc import Sequence, Set
+import functools
+from collections.abc import Iterator, Sequence, Set
+from typing import NamedTuple
 
+import numpy as np
+
+from convexrel._arrays import Indices
 from convexrel._certificate.arithmetic import terms
 from convexrel._certificate.arithmetic.program import Term
 from convexrel._certificate.enclosures.formulas import Formulas
-from convexrel._certificate.enclosures.structure.checks import term_of_truss
+from convexrel._certificate.enclosures.places import WithPlaces
+from convexrel._certificate.enclosures.structure.checks import StructureTerms
 from convexrel._errors import InputError
 from convexrel._models.base import LimitState
 from convexrel._models.formula.limit_state import FormulaLimitState
@@ -13,40 +19,95 @@ from convexrel._models.part import Part
 from convexrel._models.structure.limit_state import BoundStructure
 from convexrel._models.systems import SystemLimitState
 
+Names = Set[str] | None  # those of the checks that count, if not all do
 
-def term_of(
-    model: LimitState,
-    variables: Sequence[Term],
-    subject: str = "g",
-    checks: Set[str] | None = None,
-) -> Term:
-    """A term with the sign of g, and a value where g has one, given those of the variables.
 
-    ``checks`` are the names of those that count, if not all do.
+class Checks(NamedTuple):
+    """Some checks of a structure, by their positions. They may be too many to make terms of."""
+
+    structure: StructureTerms
+    positions: Indices
+
+
+class ModelTerms:
+    """A formula, a structure or a system of those, given the terms of the variables.
+
+    Attributes:
+        whole: The model, without any places.
     """
-    if isinstance(model, Part):
-        return term_of(model.whole, variables, subject, model.names)
-    if isinstance(model, SystemLimitState):
-        members = [
-            term_of(member, variables, f"the component {name!r}", inner)
-            for name, member in model.members.items()
-            if (inner := _within(name, checks)) != set()
-        ]
-        return terms.extremum(members, greatest=model.combine == "max")
-    if isinstance(model, FormulaLimitState):
-        return Formulas([model.expression], model.names).terms(variables)[0]
-    if isinstance(model, BoundStructure) and model.limits:
-        limits = [each for each in model.limits if checks is None or model.name_of(each) in checks]
-        return term_of_truss(model, limits, variables)
-    raise InputError(
-        f"certify needs a formula, as text or a sympy expression, or a Truss, and {subject} is not "
-        "one. A model that can only be called shows nothing of what lies between the calls. For "
-        "such a model, use reliability_index with method='global'."
-    )
+
+    def __init__(self, model: LimitState, variables: Sequence[Term]) -> None:
+        self._places: dict[BoundStructure, Term] = {}
+        if isinstance(model, WithPlaces):
+            count = len(variables) - len(model.frames)
+            self._places = dict(zip(model.frames, variables[count:], strict=True))
+            model, variables = model.whole, variables[:count]
+        self.whole = model.whole if isinstance(model, Part) else model
+        self._names: Names = model.names if isinstance(model, Part) else None
+        self._variables, self.of = variables, functools.cache(self._of_leaf)
+        self._refuse(self.whole, "g")
+
+    def parts(self, names: Names = None) -> list[Term | Checks]:
+        """What fails the model if any of it is <= 0, and leaves it no value if any has none."""
+        return list(self._parts(self.whole, names or self._names))
+
+    def term(self, names: Names = None) -> Term:
+        """One term with the sign of the least of some checks, by default all."""
+        return least(self.parts(names))
+
+    def _refuse(self, model: LimitState, subject: str) -> None:
+        if isinstance(model, SystemLimitState):
+            for name, member in model.members.items():
+                self._refuse(member, f"the component {name!r}")
+        elif isinstance(model, FormulaLimitState | BoundStructure):
+            self.of(model)
+        else:
+            raise InputError(
+                "A proof needs a formula, as text or a sympy expression, a Truss or a Frame, and "
+                f"{subject} is not one. A model that can only be called shows nothing of what lies "
+                "between the calls. For such a model, search with method='global'."
+            )
+
+    def _of_leaf(self, model: FormulaLimitState | BoundStructure) -> Term | StructureTerms:
+        if isinstance(model, FormulaLimitState):
+            return Formulas([model.expression], model.names).terms(self._variables)[0]
+        return StructureTerms(model, self._variables, self._places.get(model))
+
+    def _parts(self, model: LimitState, names: Names) -> Iterator[Term | Checks]:
+        if isinstance(model, SystemLimitState):
+            members = [
+                list(self._parts(member, inner))
+                for name, member in model.members.items()
+                if (inner := _within(name, names)) != set()
+            ]
+            if model.combine == "max":
+                members = [[terms.extremum(list(map(least, members)), greatest=True)]]
+            yield from (part for member in members for part in member)
+        elif isinstance(own := self.of(model), Term):
+            yield own
+        elif not own.model.limits:
+            raise InputError("certify needs limits, and this model gives only responses.")
+        else:
+            checks = own.model.layout.checks
+            positions = range(len(checks)) if names is None else sorted(checks[n][1] for n in names)
+            yield Checks(own, np.array(positions))
+            yield from own.requirements
 
 
-def _within(member: str, checks: Set[str] | None) -> Set[str] | None:
-    """The names of a member's own checks that count, or None for the whole member."""
-    if checks is None or member in checks:
+def least(parts: Sequence[Term | Checks]) -> Term:
+    """The least of some parts, as one term."""
+    every: list[Term] = []
+    for part in parts:
+        every += (
+            [part]
+            if isinstance(part, Term)
+            else map(part.structure.margin, part.positions.tolist())
+        )
+    return terms.extremum(every, greatest=False)
+
+
+def _within(member: str, names: Names) -> Names:
+    """Those of a member's own checks."""
+    if names is None or member in names:
         return None
-    return {name.removeprefix(f"{member}/") for name in checks if name.startswith(f"{member}/")}
+    return {name.removeprefix(f"{member}/") for name in names if name.startswith(f"{member}/")}

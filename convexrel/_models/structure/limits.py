@@ -123,7 +123,7 @@ class Checks:
     def __init__(
         self, limits: Sequence[Limit], properties: Properties, bounds: Indices | slice = slice(None)
     ) -> None:
-        self._responses = Responses([limit.response for limit in limits], properties)
+        self.responses = Responses([limit.response for limit in limits], properties)
         self._varies, self._count = properties.varies, len(limits)
         of_kinds, at = defaultdict(list), properties.positions
         for number, limit in enumerate(limits):
@@ -141,7 +141,7 @@ class Checks:
     def values(self, statics: Statics, measure: Measure) -> Array:
         """The measure of each limit at each point, (m, limits)."""
         responses, found = (
-            self._responses.values(statics),
+            self.responses.values(statics),
             np.empty((len(statics.numbers), self._count)),
         )
         for kind, own in self._kinds.items():
@@ -160,7 +160,7 @@ class Checks:
     def differentiate(self, derivatives: Derivatives, chosen: Indices, measure: Measure) -> None:
         """Each output is the measure of a chosen limit."""
         statics, by_response = derivatives.statics, np.empty(len(chosen))
-        responses = self._responses.values(statics, chosen)[0]
+        responses = self.responses.values(statics, chosen)[0]
         for number, kind in enumerate(self._kinds):
             if not len(rows := np.flatnonzero(self._kind_of[chosen] == number)):
                 continue
@@ -172,7 +172,7 @@ class Checks:
             *by_numbers, by_response[rows] = found.outputs["measure"]
             for key, slope in zip(found.keys, by_numbers, strict=False):
                 derivatives.on_numbers(rows, positions[key], slope)
-        self._responses.differentiate(derivatives, chosen, by_response)
+        self.responses.differentiate(derivatives, chosen, by_response)
 
     def _given(self, statics: Statics, kind: Kind, own: Indices) -> dict[str, Array]:
         """The bounds of some limits of one kind, and the properties of their bars."""

@@ -1,5 +1,6 @@
-"""A linear truss as terms of the proof (after Muhanna & Mullen 2001; Neumaier & Pownuk 2007).
+"""A truss or a frame as terms of the proof (after Muhanna & Mullen 2001; Neumaier & Pownuk 2007).
 
-Intervals in the stiffness matrix overestimate hopelessly, so the equations are written in the bars'
-forces, where each uncertain flexibility occurs once. Here a batch of boxes is the first axis.
+Intervals in the stiffness matrix overestimate hopelessly. So the equations are written in the
+forces of the members' deformation modes, where each uncertain flexibility occurs once. A bar has
+one such mode, and a plane beam three. Here a batch of boxes is the first axis.
 """

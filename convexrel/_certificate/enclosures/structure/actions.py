@@ -1,58 +1,144 @@
-"""One load case as a sum of actions, each an uncertain value times a certain pattern."""
+"""One loading as a sum of actions, each an uncertain value times a certain pattern."""
 
-from collections.abc import Mapping, Sequence
+import functools
+from collections import defaultdict
+from collections.abc import Iterator
 
+import numpy as np
+
+from convexrel._certificate.arithmetic.midrad import MidRad
 from convexrel._certificate.arithmetic.program import Term
-from convexrel._certificate.arithmetic.ranges import ONE, ZERO, Range
-from convexrel._certificate.enclosures.structure.geometry import Geometry, matrix
+from convexrel._certificate.enclosures.structure.geometry import Geometry
+from convexrel._certificate.enclosures.structure.members import Members
 from convexrel._certificate.enclosures.structure.monomials import Monomial, Products
+from convexrel._certificate.enclosures.structure.quantities import QuantityTerms
 from convexrel._certificate.enclosures.structure.solution import Patterns
-from convexrel._models.structure.mesh import Mesh
+from convexrel._certificate.enclosures.structure.sparse import matrix, of_rows
+from convexrel._models.structure.description import Structure
+from convexrel._models.structure.property_table import ACTIONS
 
-Values = Mapping[str, Sequence[Monomial]]  # by property; of an action, only one load case's
 Parts = list[tuple[int, Monomial]]  # what adds to each row
 
-ACTIONS = ("loads", "gravity", "temperature", "lack_of_fit", "settlements")
-_HALF = Monomial(ONE / 2)
 
+class Actions:
+    """Reads the loadings of a structure, with its movements measured in `unit`.
 
-def read_actions(
-    mesh: Mesh, geometry: Geometry, values: Values, unit: Monomial, products: Products
-) -> tuple[list[Term], Patterns]:
-    """The terms of the actions and their patterns, with movements measured in `unit`."""
-    free = [(bar, each / unit) for bar, each in _free_elongations(geometry, values)]
-    moved = [(at, each / unit) for at, each in enumerate(values.get("settlements", ()))]
-    columns = {products.unit(Monomial()): 0}
-    sums: list[dict[tuple[int, int], Range]] = []
-    for parts in _loads(mesh, geometry, values), free, moved:
-        entries: dict[tuple[int, int], Range] = {}
-        sums.append(entries)
-        for row, part in parts:
-            if not part.is_zero:
-                place = row, columns.setdefault(products.unit(part), len(columns))
-                entries[place] = entries.get(place, ZERO) + part.constant
-    heights = mesh.fixed.size, len(mesh.bars), mesh.fixed.size
-    loads, elongations, settlements = (
-        matrix(entries, (rows, len(columns))) for entries, rows in zip(sums, heights, strict=True)
-    )
-    # To the other nodes, a support that stretches a bar makes it seem too short.
-    return list(columns), Patterns(
-        geometry.freedoms.transposed @ loads, elongations - geometry.elongations @ settlements
-    )
+    Attributes:
+        deformations: B, from all the movements to the deformations of the modes.
+    """
 
+    def __init__(
+        self,
+        structure: Structure,
+        geometry: Geometry,
+        members: Members,
+        quantities: QuantityTerms,
+        products: Products,
+        unit: Monomial,
+    ) -> None:
+        self._structure, self._geometry, self._members = structure, geometry, members
+        self._quantities, self._products, self._unit = quantities, products, unit
+        mesh = structure.mesh
+        self._heights = mesh.fixed.size, len(mesh.bars) * len(mesh.axes), len(members.modes)
+        self.deformations = of_rows([mode.row for mode in members.modes], mesh.fixed.size)
+        self._mass = functools.cache(self._mass_per_length)
 
-def _loads(mesh: Mesh, geometry: Geometry, values: Values) -> Parts:
-    parts = list(enumerate(values["loads"]))
-    for axis, gravity in enumerate(values.get("gravity", ())):
-        for bar, ends in () if gravity.is_zero else enumerate(mesh.ends.tolist()):
-            weight = gravity * values["density"][bar] * values["area"][bar] * geometry.lengths[bar]
-            parts += [(node * len(mesh.axes) + axis, _HALF * weight) for node in ends]
-    return parts
+    def of(self, loading: int) -> tuple[list[Term], Patterns]:
+        """The terms of its actions, and their patterns."""
+        given = {key: list(self._given(key, loading)) for key in ACTIONS}
+        moved = [(at, each / self._unit) for at, each in given["settlements"]]
+        freedoms, lines, modes = self._heights
+        parts = given["loads"], self._lines(given), self._free(given), moved
+        columns = {self._products.unit(Monomial()): 0}
+        entries = [
+            [
+                (at, columns.setdefault(self._products.unit(p), len(columns)), p.constant)
+                for at, p in own
+            ]
+            for own in parts
+        ]
+        loads, along, free, settlements = (
+            matrix(own, (height, len(columns)))
+            for own, height in zip(entries, (freedoms, lines, modes, freedoms), strict=True)
+        )
+        held, unbalanced = None, loads
+        if entries[1]:
+            to_ends, to_modes = self._of_lines
+            loads, held = loads + to_ends @ along, to_modes @ along
+            unbalanced = loads - self.deformations.transposed @ held
+        if moved:  # to the other nodes, a support that stretches a bar makes it seem too short
+            # A spring is not stretched, since its foot settles with the node.
+            stretched = self.deformations @ settlements
+            is_member = [[not mode.is_spring] for mode in self._members.modes]
+            free = free - stretched * MidRad.exact(np.array(is_member, dtype=float))
+        direct = {"move": settlements, "load": loads, "line": along, "mode": held}
+        return list(columns), Patterns(
+            self._geometry.freedoms.transposed @ unbalanced,
+            free if entries[2] or moved else None,
+            {key: each for key, each in direct.items() if each is not None and each.rad.any()},
+        )
 
+    def _given(self, key: str, loading: int) -> Iterator[tuple[int, Monomial]]:
+        """The entries of one kind of action that are not 0, with their factors and switches."""
+        structure, read = self._structure, self._quantities.read
+        if key not in structure.given:
+            return
+        if "factors" not in structure.given:
+            for slot, quantity in enumerate(structure.in_case(key, loading)):
+                if quantity.value != 0:
+                    yield slot, read([quantity])[0]
+            return
+        for slot, *at in self._shares[key, loading]:
+            keys = zip((key, "factors", "switches"), at, strict=True)
+            entry, factor, switch = read([structure.given[own][place] for own, place in keys])
+            yield slot, entry * factor * switch
 
-def _free_elongations(geometry: Geometry, values: Values) -> Parts:
-    thermal = [
-        (bar, values["expansion"][bar] * rise * geometry.lengths[bar])
-        for bar, rise in enumerate(values.get("temperature", ()))
-    ]
-    return [*enumerate(values.get("lack_of_fit", ())), *thermal]
+    @functools.cached_property
+    def _shares(self) -> dict[tuple[str, int], list[tuple[int, ...]]]:
+        structure, shares = self._structure, defaultdict(list)
+        for key in structure.given.keys() & ACTIONS:
+            size = len(structure.given[key]) // len(structure.cases)
+            for target, *sources in structure.shares(key):
+                shares[key, target // size].append((target % size, *sources))
+        return shares
+
+    def _lines(self, given: dict[str, Parts]) -> Parts:
+        """The loads along the bars, times the scale of the lengths."""
+        mesh = self._structure.mesh
+        weights = [
+            (bar * len(mesh.axes) + axis, gravity * self._mass(bar))
+            for axis, gravity in given["gravity"]
+            for bar in range(len(mesh.bars))
+        ]
+        return [(at, each * self._geometry.scale) for at, each in given["bar_loads"]] + weights
+
+    def _mass_per_length(self, bar: int) -> Monomial:
+        density = self._quantities.of(bar, "density", positive=False)
+        return density * self._quantities.of(bar, "area") * self._geometry.scale
+
+    def _free(self, given: dict[str, Parts]) -> Parts:
+        """The elongations that the bars would have if they were loose."""
+        length, of = self._geometry.length, self._quantities.of
+        thermal = [
+            (bar, of(bar, "expansion", positive=False) * rise * length(bar))
+            for bar, rise in given["temperature"]
+        ]
+        parts = [*given["lack_of_fit"], *thermal]
+        return [(self._members.stretches[bar], each / self._unit) for bar, each in parts]
+
+    @functools.cached_property
+    def _of_lines(self) -> tuple[MidRad, MidRad]:
+        """From the loads along the bars: half of each at either end, and the held modes' forces."""
+        mesh, (freedoms, lines, _) = self._structure.mesh, self._heights
+        axes = len(mesh.axes)
+        halves = (
+            (
+                int(node) * len(mesh.freedoms) + axis,
+                bar * axes + axis,
+                self._geometry.lengths[bar] / 2,
+            )
+            for (bar, _), node in np.ndenumerate(mesh.ends)
+            for axis in range(axes)
+        )
+        held = of_rows([mode.held for mode in self._members.modes], lines)
+        return matrix(halves, (freedoms, lines)), held

@@ -1,130 +1,158 @@
-"""The checks of a truss as terms."""
+"""The columns of a truss or a frame: as terms one at a time, and as ranges all together."""
 
 import functools
-import math
-from collections.abc import Iterator, Sequence
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from convexrel._arrays import Array, Indices
 from convexrel._certificate.arithmetic import terms
-from convexrel._certificate.arithmetic.program import Term
-from convexrel._certificate.arithmetic.ranges import ONE, around, ival
-from convexrel._certificate.enclosures.structure.actions import ACTIONS, read_actions
-from convexrel._certificate.enclosures.structure.geometry import Geometry
-from convexrel._certificate.enclosures.structure.monomials import Monomial, Products
-from convexrel._certificate.enclosures.structure.quantities import QuantityTerms
-from convexrel._certificate.enclosures.structure.responses import LoadCase, Structure
-from convexrel._certificate.enclosures.structure.solution import Bars
+from convexrel._certificate.arithmetic.operations import Quotient
+from convexrel._certificate.arithmetic.program import Program, Term
+from convexrel._certificate.arithmetic.ranges import ONE, Range, ival
+from convexrel._certificate.enclosures.structure.recipes import Argument, Parts, Recipes
+from convexrel._certificate.enclosures.structure.responses import Requirement
+from convexrel._certificate.enclosures.structure.solution import Enclosure, Functionals
+from convexrel._certificate.enclosures.structure.statics import Statics
 from convexrel._errors import InputError
 from convexrel._models.structure import limits
+from convexrel._models.structure.elements.bar import Bar
+from convexrel._models.structure.elements.beam import Beam
 from convexrel._models.structure.limit_state import BoundStructure
-from convexrel._models.structure.limits import Limit
-from convexrel._models.structure.responses.bars import InBar
-from convexrel._models.structure.responses.nodes import AtNode
+from convexrel._models.structure.responses.eigenvalues import OfMode
 
-_POSITIVE = ("area", "modulus", "effective_length_factor")
-_PROPERTIES = (*_POSITIVE, "density", "expansion", *ACTIONS)
-_KINDS = (limits.DISPLACEMENT, limits.TENSION, limits.COMPRESSION, limits.EULER)
-_MOST_BARS = 1000  # the matrices are dense, and the clock is read only between sweeps
-_PI = Monomial(around(math.pi))
+MOST_MODES = 2000  # the matrices are dense, and one product of two must end within the time limit
+_PIECES = np.linspace(0, 1, 5)  # of a bar, over each of which all the checks are enclosed
+
+Measure = Callable[[Parts], Term]
 
 
-def term_of_truss(truss: BoundStructure, proved: list[Limit], variables: Sequence[Term]) -> Term:
-    """A term with the sign of the least of some checks, and no value where there is no solution."""
-    for effect in _uncovered(truss):
-        raise InputError(f"certify cannot prove {effect}. Use reliability_index.")
-    if len(truss.mesh.bars) > _MOST_BARS:
-        raise InputError(
-            f"certify takes a truss of up to {_MOST_BARS} bars, since it works with dense "
-            f"matrices, and this has {len(truss.mesh.bars)}. Use reliability_index."
-        )
-    quantities = QuantityTerms(truss, variables)
-    checks = _Checks(truss, quantities)
-    margins = [checks.margin(limit) for limit in proved]
-    return terms.extremum([*margins, *quantities.requirements()], greatest=False)
+def signed(parts: Parts) -> Term:
+    """A term with the sign of a check: capacity less demand, as a movement or a force."""
+    return terms.linear([(ONE, parts.capacity), (-ONE, parts.demand)])
 
 
-def _uncovered(truss: BoundStructure) -> Iterator[str]:
-    structure = truss.structure
-    if not structure.element.is_uniform:
-        yield f"a {structure.element.noun}"
-    effects = {
-        "pattern loads": structure.switches,
-        "combinations": structure.has_combinations,
-        "springs": truss.mesh.sprung.any(),
-        "tension-only bars": truss.mesh.tension_only.any(),
-    }
-    yield from (f"a truss with {effect}" for effect, is_there in effects.items() if is_there)
-    yield from (f"the check {truss.name_of(x)!r}" for x in truss.limits if x.kind not in _KINDS)
+class StructureTerms:
+    """A check is known by its position among the model's columns.
 
-
-class _Checks:
-    """A factor that all flexibilities L / (E A) share is the unit of movement.
-
-    The forces then do not depend on it, as in truth: a common modulus, say, widens no enclosure.
+    A demand that varies along its bar is taken at `place`, a share of the length that the proof
+    treats as one more variable, from 0 to 1.
     """
 
-    def __init__(self, truss: BoundStructure, quantities: QuantityTerms) -> None:
-        self._mesh, self._quantities, self._products = truss.mesh, quantities, Products()
-        self._geometry = geometry = Geometry(truss, quantities, self._products)
-        quantities.lengths = [self._products.term(each) for each in geometry.lengths]
-        self._values = values = {
-            key: quantities.read(truss.structure.given[key], positive=key in _POSITIVE)
-            for key in _PROPERTIES
-            if key in truss.structure.given
-        }
-        sections = zip(geometry.lengths, values["modulus"], values["area"], strict=True)
-        flexibilities = [length / (modulus * area) for length, modulus, area in sections]
-        self._unit = self._products.common_factor(flexibilities)
-        self._structure = self._bars([each / self._unit for each in flexibilities])
-        self._case, self._response = functools.cache(self._read_case), functools.cache(self._read)
+    def __init__(
+        self, model: BoundStructure, variables: Sequence[Term], place: Term | None
+    ) -> None:
+        for effect in _uncovered(model):
+            raise InputError(f"A proof cannot cover {effect}. Use the search instead.")
+        self.model, self.place = model, place
+        self._statics = Statics(model, variables)
+        self._read = list(map(Recipes(self._statics).of, model.columns))
+        self.margin = functools.cache(functools.partial(self.term, signed))
 
-    def margin(self, limit: Limit) -> Term:
-        """Capacity less demand, as a movement or a force."""
-        (bound,) = self._quantities.read([limit.bound], positive=bool(limit.kind.reads))
-        response, given = limit.response, {"response": None, "bound": bound, "pi": _PI}
-        assert isinstance(response, AtNode | InBar)
-        if isinstance(response, InBar):
-            own = self._values | {"length": self._geometry.lengths}
-            given |= {key: own[key][response.bar] for key in limit.kind.reads if key in own}
-            bound = limit.kind.formula(given)[1] * own["area"][response.bar]
-        demand = self._response(response._replace(sign=1.0))
-        return terms.linear([(ONE, self._products.term(bound)), (-response.sign * ONE, demand)])
+    @functools.cached_property
+    def requirements(self) -> list[Term]:
+        """Terms that are positive where they have a value, and without which no check has one."""
+        self._statics.quantities.read_actions()
+        return self._statics.quantities.requirements()
 
-    def _bars(self, flexibilities: list[Monomial]) -> Structure:
-        operands: dict[Term, int] = {}
-        positions, constants = [], []
-        for each in flexibilities:
-            term, is_negative = self._products.unit(each), each.constant.hi < 0
-            term = terms.negative(term) if is_negative else term
-            positions.append(operands.setdefault(term, len(operands)))
-            constants.append(-each.constant if is_negative else each.constant)
-        ends = np.array([[each.lo, each.hi] for each in constants], dtype=float).T
-        elongations = self._geometry.elongations @ self._geometry.freedoms
-        bars = Bars(elongations, ival.Interval(*ends), np.array(positions))
-        return Structure(bars, list(operands))
+    def varies_along(self, check: int) -> bool:
+        """Whether its term depends on the place."""
+        return self._read[check][0].varies_along
 
-    def _read_case(self, case: int) -> tuple[LoadCase, Sequence[Monomial]]:
-        """A load case, and its settlements."""
-        values = dict(self._values)
-        cases = len(values["loads"]) // self._mesh.fixed.size
-        for key in values.keys() & ACTIONS:
-            count = len(values[key]) // cases
-            values[key] = values[key][case * count : (case + 1) * count]
-        actions, patterns = read_actions(
-            self._mesh, self._geometry, values, self._unit, self._products
+    def term(self, measure: Measure, check: int, place: Term | None = None) -> Term:
+        """What a measure makes of one check."""
+        (recipe, arguments), loading = self._read[check], self.model.columns[check].response.loading
+        own = [a if isinstance(a, Term) else self._statics.term(loading, a) for a in arguments]
+        return measure(recipe.parts(own, place or self.place))
+
+    def value(self, parts: Parts) -> Term:
+        """The model's own measure, but for the sign with which a least force is shown."""
+        if self.model.measure is limits.utilisation:
+            is_positive = terms.apply(Requirement(positive=True), parts.capacity)
+            return terms.product(
+                [terms.apply(Quotient(), parts.demand, parts.capacity), is_positive]
+            )
+        unit = (
+            parts.scale if self.model.measure is limits.margin else terms.absolute(parts.capacity)
         )
-        return LoadCase(self._structure, actions, patterns), values.get("settlements", ())
+        return terms.apply(Quotient(), signed(parts), unit)
 
-    def _read(self, response: AtNode | InBar) -> Term:
-        """A node's movement along an axis, or a bar's tension."""
-        loaded, settlements = self._case(response.loading)
-        if isinstance(response, InBar):
-            return loaded.response(lambda solution: solution.force(response.bar))
-        number = response.node * len(self._mesh.freedoms) + response.freedom
-        direction = self._geometry.freedoms[number : number + 1].transposed
-        movement = loaded.response(lambda solution: solution.displacement(direction))
-        movement = terms.product([self._products.term(self._unit), movement])
-        if not settlements or settlements[number].is_zero:
-            return movement
-        return terms.linear([(ONE, movement), (ONE, self._products.term(settlements[number]))])
+    def ranges(self, measure: Measure, box: Range, checks: Indices) -> tuple[Array, Array]:
+        """Bounds of many checks over one box, (checks, pieces of the bar); infinite if unknown.
+
+        They are looser than those of `term`, since each argument counts as independent.
+        """
+        loadings = np.array([self.model.columns[at].response.loading for at in checks.tolist()])
+        distinct, rows = np.unique(loadings, return_inverse=True)
+        table = self._table(box, distinct.tolist())
+        least, most = np.empty((2, len(checks), len(_PIECES) - 1))
+        numbers, groups = self._numbers, defaultdict(list)
+        for position, at in enumerate(checks.tolist()):
+            groups[self._read[at][0]].append(position)
+        for recipe, own in groups.items():
+            columns = np.array([numbers[self._read[at][1]] for at in checks[own].tolist()]).T
+            leaves = [Term(None, row=row) for row in range(len(columns) + 1)]
+            program = Program([measure(recipe.parts(leaves[:-1], leaves[-1]))])
+            arguments = table[:, rows[own], columns]
+            for piece, ends in enumerate(itertools.pairwise(_PIECES)):
+                if piece == 0 or recipe.varies_along:
+                    places = np.multiply.outer(ends, np.ones((1, len(own))))
+                    found, defined = program.enclose(ival.Interval(*np.hstack([arguments, places])))
+                    defined = defined & np.isfinite(arguments).all(axis=(0, 1))
+                least[own, piece] = np.where(defined, found.lo, -np.inf)
+                most[own, piece] = np.where(defined, found.hi, np.inf)
+        return least, most
+
+    @functools.cached_property
+    def _arguments(self) -> tuple[list[Term], list[int]]:
+        every = dict.fromkeys(each for own in {own for _, own in self._read} for each in own)
+        functionals = sorted(each for each in every if isinstance(each, int))
+        return [each for each in every if isinstance(each, Term)], functionals
+
+    @functools.cached_property
+    def _numbers(self) -> dict[tuple[Argument, ...], list[int]]:
+        """The columns of the table that hold each list of arguments."""
+        column = {each: at for at, each in enumerate(itertools.chain(*self._arguments))}
+        return {own: [column[each] for each in own] for own in {own for _, own in self._read}}
+
+    @functools.cached_property
+    def _functionals(self) -> Functionals:
+        return self._statics.functionals(self._arguments[1])
+
+    def _table(self, box: Range, loadings: list[int]) -> Array:
+        """The two ends of every argument, (2, loadings, arguments); infinite if it has no value."""
+        given, own = self._arguments[0], list(map(self._statics.loading, loadings))
+        operands = {term: None for each in own for term in each.operands}
+        ranges, defined = Program([*given, *operands]).ranges(box)
+        whole_line = np.array([[-np.inf], [np.inf]])
+        ends = [[ranges[t].lo, ranges[t].hi] if defined[t][0] else whole_line for t in given]
+        table = np.empty((2, len(own), len(given) + self._functionals.count))
+        table[:, :, : len(given)] = np.hstack(ends)[:, None]
+        for row, loading in enumerate(own):
+            solution = loading.solve([ranges[term] for term in loading.operands])
+            found = Enclosure(solution, self._functionals).values[0, 0].range
+            has_value = all(defined[term][0] for term in loading.operands)
+            table[:, row, len(given) :] = [found.lo, found.hi] if has_value else whole_line
+        return table
+
+
+def needs_a_place(model: BoundStructure) -> bool:
+    """Whether some of its checks may vary along their bars."""
+    return not model.structure.element.is_uniform and any(c.bar is not None for c in model.columns)
+
+
+def _uncovered(model: BoundStructure) -> Iterator[str]:
+    structure, mesh = model.structure, model.mesh
+    if structure.element not in (Bar, Beam):
+        yield f"a {structure.element.noun}"
+    if mesh.tension_only.any():
+        yield f"a {structure.element.noun} with tension-only bars"
+    yield from (f"{model.name_of(c)!r}" for c in model.columns if isinstance(c.response, OfMode))
+    each = 1 if structure.element.is_uniform else len(mesh.freedoms)
+    if each * len(mesh.bars) > MOST_MODES:
+        yield (
+            f"more than {MOST_MODES // each} bars, since it works with dense matrices, and this "
+            f"{structure.element.noun} has {len(mesh.bars)}"
+        )

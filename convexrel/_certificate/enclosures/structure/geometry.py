@@ -1,6 +1,4 @@
-"""The geometry of a truss, enclosed. It is certain, but for one factor that scales all of it."""
-
-from collections.abc import Mapping
+"""The geometry, enclosed. It is certain, but for one factor that may scale the whole of a truss."""
 
 import numpy as np
 
@@ -8,36 +6,35 @@ from convexrel._certificate.arithmetic.midrad import MidRad
 from convexrel._certificate.arithmetic.ranges import ONE, ZERO, Range, ival
 from convexrel._certificate.enclosures.structure.monomials import Monomial, Products
 from convexrel._certificate.enclosures.structure.quantities import QuantityTerms
+from convexrel._certificate.enclosures.structure.sparse import Row, combined, of_rows
 from convexrel._errors import InputError
-from convexrel._models.structure.limit_state import BoundStructure
+from convexrel._models.structure.description import Structure
+from convexrel._models.structure.elements.base import UPRIGHT
+from convexrel._models.structure.values.quantities import Quantity
+
+Vector = list[Range]
 
 _INSTEAD = "Give it a number, or use reliability_index with method='global'."
 
 
-def matrix(entries: Mapping[tuple[int, int], Range], shape: tuple[int, int]) -> MidRad:
-    """The matrix that has these entries, and zeros elsewhere."""
-    low, high = np.zeros(shape), np.zeros(shape)
-    for place, entry in entries.items():
-        low[place], high[place] = entry.lo, entry.hi
-    return MidRad.of(ival.Interval(low, high))
-
-
 class Geometry:
-    """Movements are flattened (nodes, axes).
+    """Movements are flattened (nodes, freedoms).
 
     Attributes:
-        lengths: Of each bar.
-        elongations: The matrix from movements to the bars' elongations.
+        scale: The factor of all the coordinates.
+        lengths: Of each bar, without that factor.
+        directions: The unit vector along each bar.
         freedoms: A column for each movement that the supports allow, of any length.
     """
 
-    def __init__(
-        self, truss: BoundStructure, quantities: QuantityTerms, products: Products
-    ) -> None:
-        mesh, given = truss.mesh, truss.structure.given["coordinates"]
+    def __init__(self, structure: Structure, quantities: QuantityTerms, products: Products) -> None:
+        self._structure, self._quantities = structure, quantities
+        mesh, given = structure.mesh, structure.given["coordinates"]
+        if not structure.element.is_uniform:
+            self._certain(given, "the shape of a frame")
         coordinates = quantities.read(given)
         varying = [each for each in coordinates if each.powers and not each.is_zero]
-        scale = products.common_factor(varying[:1] or [Monomial()])
+        self.scale = scale = products.common_factor(varying[:1] or [Monomial()])
         quantities.require(products.term(scale), positive=True)
         for quantity, coordinate in zip(given, coordinates, strict=True):
             if not coordinate.is_zero and coordinate.key != scale.key:
@@ -48,41 +45,91 @@ class Geometry:
                     f"every coordinate a number times that variable. {_INSTEAD}"
                 )
         axes, numbers = len(mesh.axes), [(each / scale).constant for each in coordinates]
-        self.lengths, entries = [], {}
-        for bar, (start, end) in enumerate((axes * mesh.ends).tolist()):
-            span = [numbers[end + axis] - numbers[start + axis] for axis in range(axes)]
-            length = ival.sqrt(sum(map(ival.sqr, span), ZERO))
-            self.lengths.append(Monomial(length) * scale)
-            for axis, part in enumerate(span):
-                entries[bar, start + axis], entries[bar, end + axis] = -part / length, part / length
-        self.elongations = matrix(entries, (len(mesh.bars), mesh.fixed.size))
-        self.freedoms = _freedoms(truss, quantities)
+        spans = [
+            [numbers[end + axis] - numbers[start + axis] for axis in range(axes)]
+            for start, end in (axes * mesh.ends).tolist()
+        ]
+        self.lengths = list(map(_length, spans))
+        self.directions = [_over(*pair) for pair in zip(spans, self.lengths, strict=True)]
+        self.freedoms = self._freedoms()
+        self._orientations = self._certain(structure.given.get("orientation", []), "an orientation")
+
+    def length(self, bar: int) -> Monomial:
+        """The whole length of a bar."""
+        return Monomial(self.lengths[bar]) * self.scale
+
+    def planes(self, bar: int) -> list[tuple[Vector, Vector]]:
+        """For each plane of bending, the direction of deflection and the axis of rotation."""
+        along = self.directions[bar]
+        if len(along) == 2:
+            return [([-along[1], along[0]], [ONE])]
+        vector = self._orientations[3 * bar : 3 * bar + 3]
+        if not vector or vector[0] is None:
+            sine = _length(along[:2])
+            if sine.lo < UPRIGHT <= sine.hi:
+                raise InputError(f"Give bar {self._structure.mesh.bars[bar]} an orientation.")
+            vector = [ONE, ZERO, ZERO] if sine.hi < UPRIGHT else [ZERO, ZERO, ONE]
+        normal = _cross(along, vector)
+        normal = _over(normal, _length(normal))
+        across = _cross(normal, along)
+        return [(across, normal), (normal, [-each for each in across])]
+
+    def translation(self, bar: int, end: int, vector: Vector) -> Row:
+        """The row that takes the movements to that of one end along a vector."""
+        mesh = self._structure.mesh
+        return dict(enumerate(vector, int(mesh.ends[bar, end]) * len(mesh.freedoms)))
+
+    def rotation(self, bar: int, end: int, axis: Vector) -> Row:
+        """The same for its rotation about an axis."""
+        row = self.translation(bar, end, axis)
+        return {at + len(self._structure.mesh.axes): entry for at, entry in row.items()}
+
+    def relative(self, bar: int, vector: Vector) -> Row:
+        """The row for the movement of the end along a vector, less that of the start."""
+        return combined(*((2 * end - 1, self.translation(bar, end, vector)) for end in (0, 1)))
+
+    def _certain(self, given: list[Quantity], what: str) -> list[Range]:
+        """The numbers, with None for those that are missing."""
+        numbers = [None if q.is_missing else self._quantities.read([q])[0] for q in given]
+        for quantity, number in zip(given, numbers, strict=True):
+            if number and number.powers and not number.is_zero:
+                raise InputError(
+                    f"{quantity.label} is uncertain, and certify needs {what} to be certain. "
+                    + _INSTEAD
+                )
+        return [number and number.constant for number in numbers]
+
+    def _freedoms(self) -> MidRad:
+        mesh, given = self._structure.mesh, self._structure.given.get("normals", [])
+        axes, count = len(mesh.axes), len(mesh.freedoms)
+        numbers = self._certain(given, "the slope of a roller")
+        is_on_a_roller = np.isin(mesh.free // count, mesh.inclined) & (mesh.free % count < axes)
+        columns = [{at: ONE} for at in mesh.free[~is_on_a_roller].tolist()]
+        for roller, node in enumerate(mesh.inclined.tolist()):
+            starts = axes * (roller * axes + np.arange(mesh.fixed[node, :axes].sum()))
+            for tangent in _tangents([numbers[at : at + axes] for at in starts]):
+                columns.append({node * count + axis: entry for axis, entry in tangent.items()})
+        return of_rows(columns, mesh.fixed.size).transposed
 
 
-def _freedoms(truss: BoundStructure, quantities: QuantityTerms) -> MidRad:
-    mesh, given = truss.mesh, truss.structure.given.get("normals", [])
-    axes, numbers = len(mesh.axes), quantities.read(given)
-    for quantity, number in zip(given, numbers, strict=True):
-        if number.powers:
-            raise InputError(
-                f"{quantity.label} is uncertain, and certify needs the slope of a roller to be "
-                f"certain. {_INSTEAD}"
-            )
-    columns = [{at: ONE} for at in mesh.free.tolist() if at // axes not in mesh.inclined]
-    for roller, node in enumerate(mesh.inclined.tolist()):
-        starts = axes * (roller * axes + np.arange(mesh.fixed[node].sum()))
-        normals = [[each.constant for each in numbers[at : at + axes]] for at in starts]
-        for tangent in _tangents(normals):
-            columns.append({node * axes + axis: entry for axis, entry in tangent.items()})
-    entries = {(row, at): entry for at, each in enumerate(columns) for row, entry in each.items()}
-    return matrix(entries, (mesh.fixed.size, len(columns)))
+def _length(vector: Vector) -> Range:
+    return ival.sqrt(sum(map(ival.sqr, vector), ZERO))
 
 
-def _tangents(normals: list[list[Range]]) -> list[dict[int, Range]]:
-    """A basis of the vectors that are exactly perpendicular to one normal, or to two."""
+def _over(vector: Vector, length: Range) -> Vector:
+    return [part / length for part in vector]
+
+
+def _cross(a: Vector, b: Vector) -> Vector:
+    return [a[k - 2] * b[k - 1] - a[k - 1] * b[k - 2] for k in range(3)]
+
+
+def _tangents(normals: list[Vector]) -> list[Row]:
+    """A basis of the vectors that are exactly perpendicular to some normals."""
+    if len(normals) == len(normals[0]):
+        return []
     if len(normals) == 2:
-        a, b = normals
-        return [{k: a[k - 2] * b[k - 1] - a[k - 1] * b[k - 2] for k in range(3)}]
+        return [dict(enumerate(_cross(*normals)))]
     (normal,) = normals
     pivot = int(np.argmax([entry.mag for entry in normal]))
     return [{k: normal[pivot], pivot: -normal[k]} for k in range(len(normal)) if k != pivot]

@@ -1,4 +1,4 @@
-"""The verified solution of the truss at the centre of each box."""
+"""The verified solution of the structure at the centre of each box."""
 
 import numpy as np
 
@@ -9,31 +9,32 @@ _SWEEPS = 12
 
 
 class Reference:
-    """Trusses with the elongation matrix B and the bars' stiffnesses w².
+    """Structures with the deformation matrix B and the modes' stiffnesses w².
 
     In forces v = N / w and with G = diag(w) B, equilibrium is Gᵀ v = f. A rounded QR factorisation
     gives a matrix X for which U = G X is nearly orthonormal. Any X would be sound: all that follows
-    rests on an upper bound α of ‖UᵀU − I‖, and α < 1 also proves that the truss is no mechanism.
+    rests on an upper bound α of ‖UᵀU − I‖, and α < 1 also proves that it is no mechanism.
 
     Attributes:
-        roots: w, (boxes, bars, 1).
+        roots: w, (boxes, modes, 1).
         is_stable: Where α is small enough. Elsewhere the other numbers mean nothing.
         self_stress: Q = I − G (GᵀG)⁻¹ Gᵀ, the projection on the states of self-stress.
     """
 
-    def __init__(self, elongations: MidRad, roots: MidRad) -> None:
+    def __init__(self, deformations: MidRad, roots: MidRad) -> None:
         self.roots = roots
-        scaled = roots * elongations
-        bars, freedoms = scaled.mid.shape[1:]
+        scaled = roots * deformations
+        modes, freedoms = scaled.mid.shape[1:]
         self._inverse = MidRad.exact(_inverse_factor(scaled.mid))
         self._basis = basis = scaled @ self._inverse
         defect = basis.transposed @ basis - MidRad.exact(np.eye(freedoms))
         # The 2-norm of a symmetric matrix is at most its greatest sum of a row's magnitudes.
-        self._alpha = up(defect.mag.sum(axis=2).max(axis=1), freedoms)[:, None, None]
+        self._alpha = up(defect.mag.sum(axis=2).max(axis=1, initial=0), freedoms)[:, None, None]
         self.is_stable = self._alpha[:, 0, 0] < 0.5
         # U Uᵀ has the eigenvectors of the projection on U, and eigenvalues within α of its own.
         projection = (basis @ basis.transposed).widened(self._alpha)
-        self.self_stress = MidRad.exact(np.eye(bars)) - projection
+        self.self_stress = MidRad.exact(np.eye(modes)) - projection
+        self.size = self.self_stress.mid.size
 
     def forces(self, loads: MidRad) -> MidRad:
         """v = U (UᵀU)⁻¹ Xᵀ f for each column f of loads."""
@@ -47,12 +48,17 @@ class Reference:
         Q lengthens no vector, which gives a first bound however wide the spreads are, below 1.
         Putting a bound into the equation gives another.
         """
-        room = np.maximum(1 - spreads.max(axis=1, keepdims=True), 0)
-        bound = up(lengths(up(spreads * forces)) / room) + np.zeros_like(forces)
+        bound = misfit_length(forces, spreads) + np.zeros_like(forces)
         for _ in range(_SWEEPS):
             misfits = up(spreads * (forces + bound))
             bound = np.minimum(bound, up(self.self_stress.mag @ misfits, forces.shape[1]))
         return bound
+
+
+def misfit_length(forces: Array, spreads: Array) -> Array:
+    """A bound of the length of γ v in that same equation."""
+    room = np.maximum(1 - spreads.max(axis=1, keepdims=True), 0)
+    return up(lengths(up(spreads * forces)) / room)
 
 
 def _inverse_factor(matrices: Array) -> Array:

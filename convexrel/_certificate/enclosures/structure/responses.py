@@ -1,4 +1,4 @@
-"""A truss's forces and displacements as operations, which share their linear algebra."""
+"""A structure's forces and displacements as operations, which share their linear algebra."""
 
 import functools
 import operator
@@ -14,16 +14,17 @@ from convexrel._certificate.arithmetic.operations import Operation, Ranges
 from convexrel._certificate.arithmetic.program import Term
 from convexrel._certificate.arithmetic.ranges import ONE, ZERO, Range, finite, ival
 from convexrel._certificate.enclosures.structure.solution import (
-    Bars,
     Enclosure,
     Flexibilities,
+    Functionals,
+    Modes,
     Patterns,
     Solution,
 )
 
 T = TypeVar("T")
 
-_MATRICES = 8  # of the bars by the bars, that a box holds at once
+_MATRICES = 8  # of the modes by the modes, that a box holds at once
 
 
 class Latest(Generic[T]):
@@ -39,41 +40,46 @@ class Latest(Generic[T]):
         return self._last[1]
 
 
-class Structure:
-    """Some bars under any number of load cases.
+class Elasticity:
+    """Some modes under any number of loadings.
 
     Attributes:
         operands: The terms of their flexibilities.
     """
 
-    def __init__(self, bars: Bars, operands: Sequence[Term]) -> None:
-        self.operands, self.workspace = tuple(operands), _MATRICES * len(bars.operands) ** 2
-        self.flexibilities = Latest(lambda ranges: Flexibilities(bars, _stacked(ranges)))
+    def __init__(self, modes: Modes, operands: Sequence[Term]) -> None:
+        self.operands, self.workspace = tuple(operands), _MATRICES * len(modes.operands) ** 2
+        self.flexibilities = Latest(lambda ranges: Flexibilities(modes, _stacked(ranges)))
 
 
-class LoadCase:
-    """A structure under some actions. It alone keeps enclosures, so that old ones are freed."""
+class Loading:
+    """A structure under some actions. It alone keeps enclosures, so that old ones are freed.
 
-    def __init__(self, structure: Structure, actions: Sequence[Term], patterns: Patterns) -> None:
-        self._structure, self._patterns = structure, patterns
-        self._operands = (*structure.operands, *actions)
-        self._latest = Latest(self._solve)
+    Attributes:
+        operands: The terms of the flexibilities, and then those of the actions.
+    """
 
-    def response(self, pick: Callable[[Solution], Enclosure]) -> Term:
+    def __init__(self, elasticity: Elasticity, actions: Sequence[Term], patterns: Patterns) -> None:
+        self._elasticity, self._patterns = elasticity, patterns
+        self.operands = (*elasticity.operands, *actions)
+        self._latest = Latest(self._with_enclosures)
+
+    def response(self, functional: Functionals) -> Term:
         """The term of one force or displacement."""
-        enclose = functools.partial(self._enclose, pick)
-        return Term(Response(enclose, self._structure.workspace), self._operands)
+        enclose = functools.partial(self._enclose, functional)
+        return Term(Response(enclose, self._elasticity.workspace), self.operands)
 
-    def _enclose(self, pick: Callable[[Solution], Enclosure], operands: Ranges) -> Enclosure:
-        solution, enclosures = self._latest(operands)
-        if pick not in enclosures:
-            enclosures[pick] = pick(solution)
-        return enclosures[pick]
+    def solve(self, operands: Ranges) -> Solution:
+        """The solution over boxes of the operands."""
+        count = len(self._elasticity.operands)
+        flexibilities = self._elasticity.flexibilities(operands[:count])
+        return Solution(flexibilities, self._patterns, _stacked(operands[count:]))
 
-    def _solve(self, operands: Ranges) -> tuple[Solution, dict[object, Enclosure]]:
-        count = len(self._structure.operands)
-        flexibilities = self._structure.flexibilities(operands[:count])
-        return Solution(flexibilities, self._patterns, _stacked(operands[count:])), {}
+    def _enclose(self, functional: Functionals, operands: Ranges) -> Enclosure:
+        return self._latest(operands)(functional)
+
+    def _with_enclosures(self, operands: Ranges) -> Callable[[Functionals], Enclosure]:
+        return functools.cache(functools.partial(Enclosure, self.solve(operands)))
 
 
 class Response(Operation):

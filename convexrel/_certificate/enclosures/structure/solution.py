@@ -1,6 +1,6 @@
-"""Enclosures of a truss's forces and displacements over boxes of flexibilities and actions.
+"""Enclosures of a structure's forces and displacements over boxes of flexibilities and actions.
 
-Let each bar's flexibility be (1 + γ) times that of the reference, and let p be the values of the
+Let each mode's flexibility be (1 + γ) times that of the reference, and let p be the values of the
 actions, of which each has a pattern of loads and of free elongations. Then exactly
 
     v = V p − Q (γ v)            the scaled forces
@@ -11,28 +11,30 @@ where V, ρ and λ₀ are the reference's. With the adjoint λ = λ₀ − Q (γ
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from convexrel._arrays import Array, Indices
-from convexrel._certificate.arithmetic.midrad import MidRad, up
+from convexrel._certificate.arithmetic.midrad import MidRad, lengths, up
 from convexrel._certificate.arithmetic.ranges import ONE, Range, ival, select
-from convexrel._certificate.enclosures.structure.reference import Reference
+from convexrel._certificate.enclosures.structure.reference import Reference, misfit_length
+
+_NUMBERS_KEPT = 8_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Bars:
-    """Bars of certain geometry, each as flexible as a constant times one of some operands.
+class Modes:
+    """Modes of certain geometry, each as flexible as a constant times one of some operands.
 
     Attributes:
-        elongations: B, (bars, freedoms).
-        constants: Of each bar.
-        operands: For each bar, the position of its operand.
+        deformations: B, (modes, freedoms).
+        constants: Of each mode.
+        operands: For each mode, the position of its operand.
     """
 
-    elongations: MidRad
+    deformations: MidRad
     constants: Range
     operands: Indices
 
@@ -41,107 +43,159 @@ class Bars:
         order = np.argsort(self.operands, kind="stable")
         return order, np.unique(self.operands[order], return_index=True)[1]
 
-    def totals(self, per_bar: MidRad) -> MidRad:
-        """The sum over the bars of each operand."""
+    def totals(self, per_mode: MidRad) -> MidRad:
+        """The sum over the modes of each operand."""
         order, starts = self._by_operand
-        return per_bar[:, order].sums(starts)
+        return per_mode[:, order].sums(starts)
+
+    def reference(self, centers: Array) -> Reference:
+        """That at each centre. The last few are kept, since many checks meet the same boxes."""
+        key, kept = centers.tobytes(), self._references
+        if (found := kept.pop(key, None)) is None:
+            own = ival.Interval(centers[:, self.operands]) * self.constants[:, None]
+            found = Reference(self.deformations, MidRad.of(1 / ival.sqrt(own)))
+        kept[key] = found
+        while len(kept) > 1 and sum(each.size for each in kept.values()) > _NUMBERS_KEPT:
+            del kept[next(iter(kept))]
+        return found
+
+    @cached_property
+    def _references(self) -> dict[bytes, Reference]:
+        return {}
 
 
 class Patterns(NamedTuple):
-    """The loads (freedoms, actions) and free elongations (bars, actions) of unit actions."""
+    """What each unit action does. They are the columns.
+
+    Attributes:
+        loads: Those on the free movements, while the nodes are held.
+        deformations: The free ones of the modes, if there are any.
+        direct: The terms of a `Functional` that do not depend on any stiffness.
+    """
 
     loads: MidRad
-    elongations: MidRad
+    deformations: MidRad | None
+    direct: dict[str, MidRad]
+
+
+@dataclass(frozen=True, eq=False)
+class Functionals:
+    """Some responses, as columns.
+
+    Attributes:
+        weights: The multiples of each kind of term that they have, as in a `Functional`.
+        virtual_loads: Those of the movements, as loads on the free ones.
+    """
+
+    count: int
+    weights: dict[str, MidRad]
+    virtual_loads: MidRad | None
 
 
 class Flexibilities:
-    """The bars over boxes of their operands, (boxes, operands, 1).
+    """The modes over boxes of their operands, (boxes, operands, 1).
 
     Attributes:
-        is_valid: Where every flexibility is positive and the truss is no mechanism.
-        spreads: The greatest |γ| of each bar.
+        is_valid: Where every flexibility is positive and the structure is no mechanism.
+        spreads: The greatest |γ| of each mode.
     """
 
-    def __init__(self, bars: Bars, operands: Range) -> None:
+    def __init__(self, modes: Modes, operands: Range) -> None:
         is_positive = ((operands.lo > 0) & (operands.hi < np.inf)).all(axis=1, keepdims=True)
-        self.bars, self.operands = bars, MidRad.of(select(is_positive, operands, ONE))
-        centers = ival.Interval(self.operands.mid)
-        self.per_operand = MidRad.of(1 / centers)  # dγ / d operand
-        self.spreads = up(self.operands.rad / self.operands.mid)[:, bars.operands]
-        if (centers.lo == centers.lo[0]).all():  # one reference serves every box
-            centers = centers[:1]
-        roots = 1 / ival.sqrt(centers[:, bars.operands] * bars.constants[:, None])
-        self.reference = Reference(bars.elongations, MidRad.of(roots))
+        self.modes, self.operands = modes, MidRad.of(select(is_positive, operands, ONE))
+        centers = self.operands.mid
+        self.per_operand = MidRad.of(1 / ival.Interval(centers))  # dγ / d operand
+        self.spreads = up(self.operands.rad / centers)[:, modes.operands]
+        self.reference = modes.reference(centers[:1] if (centers == centers[0]).all() else centers)
         self.is_valid = is_positive[:, 0, 0] & self.reference.is_stable
+        self.adjoints = cache(self._adjoints)
+
+    def _adjoints(self, functionals: Functionals) -> tuple[MidRad, MidRad, MidRad]:
+        """λ₀, the weights of the scaled forces, and the virtual forces. No loading changes them."""
+        reference = self.reference
+        zeros = np.zeros((*reference.roots.mid.shape[:2], functionals.count))
+        adjoint = of_forces = virtual = MidRad.exact(zeros)
+        if functionals.virtual_loads is not None:
+            adjoint = virtual = reference.forces(functionals.virtual_loads)
+        if (weights := functionals.weights.get("mode")) is not None:
+            of_forces, used = reference.roots * weights, np.flatnonzero(weights.rad.any(axis=1))
+            adjoint = adjoint - reference.self_stress[:, :, used] @ of_forces[:, used]
+        return adjoint, of_forces, virtual
 
 
 class Solution:
-    """One load case over boxes of the flexibilities and of the actions, (boxes, actions, 1).
+    """One loading over boxes of the flexibilities and of the actions, (boxes, actions, 1).
 
     Attributes:
         unit_forces: V.
-        unit_elongations: G u of the reference, for each unit action.
+        unit_deformations: G u of the reference, for each unit action.
         central_forces: v at the centre of each box.
-        change: A bound of how far v lies from that.
+        by_actions: A bound of how far the actions move v from that.
+        by_stiffness: The same for the flexibilities.
+        misfit: A bound of the length of γ v, which is no less than that of their change of v.
     """
 
     def __init__(self, flexibilities: Flexibilities, patterns: Patterns, actions: Range) -> None:
         self.flexibilities, self.actions = flexibilities, MidRad.of(actions)
-        reference = flexibilities.reference
-        free = reference.roots * patterns.elongations
-        self.unit_forces = reference.forces(patterns.loads) - reference.self_stress @ free
-        self.unit_elongations = self.unit_forces + free
+        reference, self.patterns, spreads = flexibilities.reference, patterns, flexibilities.spreads
+        self.unit_forces = self.unit_deformations = reference.forces(patterns.loads)
+        if patterns.deformations is not None:
+            free = reference.roots * patterns.deformations
+            self.unit_forces = self.unit_forces - reference.self_stress @ free
+            self.unit_deformations = self.unit_forces + free
         self.central_forces = self.unit_forces @ MidRad.exact(self.actions.mid)
-        by_actions = up(self.unit_forces.mag @ self.actions.rad, self.actions.rad.shape[1])
-        greatest = up(self.central_forces.mag + by_actions)
-        self.change = up(by_actions + reference.redistribution(greatest, flexibilities.spreads))
-
-    def force(self, bar: int) -> "Enclosure":
-        """The tension of a bar."""
-        reference, row = self.flexibilities.reference, np.s_[:, bar : bar + 1]
-        root = reference.roots[row]
-        adjoint = -root * reference.self_stress[row]
-        return Enclosure(self, (root * self.unit_forces[row]).transposed, adjoint.transposed)
-
-    def displacement(self, direction: MidRad) -> "Enclosure":
-        """The work of a load, (freedoms, 1), by the principle of virtual forces."""
-        virtual = self.flexibilities.reference.forces(direction)
-        return Enclosure(self, self.unit_elongations.transposed @ virtual, virtual)
+        self.by_actions = up(self.unit_forces.mag @ self.actions.rad, self.actions.rad.shape[1])
+        greatest = up(self.central_forces.mag + self.by_actions)
+        self.misfit = misfit_length(greatest, spreads)
+        self.by_stiffness = reference.redistribution(greatest, spreads)
 
 
 class Enclosure:
-    """A response r, given its ρ and λ₀. Its operands are the flexibilities' and then the actions.
+    """Some responses r, as columns. Their operands are the flexibilities' and then the actions.
 
     Attributes:
-        has_value: The boxes throughout which the truss has a solution.
+        has_value: The boxes throughout which the structure has a solution.
         operands: Their boxes, (boxes, operands, 1).
-        weights: The slopes of a plane, of the same shape.
-        central: An enclosure of r − weights · (operands − their centres), (boxes, 1, 1).
+        weights: The slopes of a plane, (boxes, operands, responses).
+        central: An enclosure of r − weights · (operands − their centres), (boxes, 1, responses).
     """
 
-    def __init__(self, solution: Solution, per_action: MidRad, adjoint: MidRad) -> None:
+    def __init__(self, solution: Solution, functionals: Functionals) -> None:
+        flexibilities, direct = solution.flexibilities, solution.patterns.direct
+        adjoint, of_forces, virtual = flexibilities.adjoints(functionals)
+        # A displacement follows from the principle of virtual forces.
+        per_action = solution.unit_forces.transposed @ of_forces
+        if functionals.virtual_loads is not None:
+            per_action = per_action + solution.unit_deformations.transposed @ virtual
+        for key in direct.keys() & functionals.weights.keys():
+            per_action = per_action + direct[key].transposed @ functionals.weights[key]
         self._solution, self._per_action, self._adjoint = solution, per_action, adjoint
-        flexibilities = solution.flexibilities
         self.has_value = flexibilities.is_valid
         self.operands = _joined(flexibilities.operands, solution.actions)
         slopes = self._slopes(adjoint * solution.central_forces, per_action)
         self.weights = np.where(np.isfinite(slopes.mid), slopes.mid, 0.0)
         doubts = np.where(np.isfinite(slopes.mid), slopes.rad, np.inf)
-        error = _total(up(adjoint.mag * flexibilities.spreads) * solution.change)
-        error = up(error + _total(doubts * self.operands.rad))
+        levers = up(adjoint.mag * flexibilities.spreads)
+        # Term by term, or by the inequality of Cauchy and Schwarz.
+        error = np.minimum(
+            _total(levers * solution.by_stiffness), up(lengths(levers) * solution.misfit)
+        )
+        error = up(
+            error + _total(levers * solution.by_actions) + _total(doubts * self.operands.rad)
+        )
         error[~flexibilities.is_valid] = np.inf
-        self.central = (per_action.transposed @ MidRad.exact(solution.actions.mid)).widened(error)
+        self.central = (MidRad.exact(solution.actions.mid).transposed @ per_action).widened(error)
 
     @property
     def values(self) -> MidRad:
-        """An enclosure of r, (boxes, 1, 1)."""
+        """An enclosure of r, (boxes, 1, responses)."""
         return self.central.widened(_total(np.abs(self.weights) * self.operands.rad))
 
     @property
     def intercept(self) -> MidRad:
-        """An enclosure of r − weights · operands, (boxes, 1, 1)."""
+        """An enclosure of r − weights · operands, (boxes, 1, responses)."""
         centers = MidRad.exact(self.operands.mid)
-        return self.central - MidRad.exact(self.weights).transposed @ centers
+        return self.central - centers.transposed @ MidRad.exact(self.weights)
 
     @cached_property
     def slopes(self) -> MidRad:
@@ -152,16 +206,17 @@ class Enclosure:
             self._adjoint.mag + np.zeros_like(spreads), spreads
         )
         adjoint = self._adjoint.widened(change)
-        by_bars = solution.unit_forces.mag.swapaxes(1, 2) @ up(spreads * adjoint.mag)
+        by_modes = solution.unit_forces.mag.swapaxes(1, 2) @ up(spreads * adjoint.mag)
         slopes = self._slopes(
-            adjoint * solution.central_forces.widened(solution.change),
-            self._per_action.widened(up(by_bars, spreads.shape[1])),
+            adjoint
+            * solution.central_forces.widened(up(solution.by_actions + solution.by_stiffness)),
+            self._per_action.widened(up(by_modes, spreads.shape[1])),
         )
         return slopes.widened(np.where(flexibilities.is_valid, 0.0, np.inf)[:, None, None])
 
-    def _slopes(self, per_bar: MidRad, per_action: MidRad) -> MidRad:
+    def _slopes(self, per_mode: MidRad, per_action: MidRad) -> MidRad:
         flexibilities = self._solution.flexibilities
-        per_operand = flexibilities.bars.totals(per_bar) * flexibilities.per_operand
+        per_operand = flexibilities.modes.totals(per_mode) * flexibilities.per_operand
         return _joined(per_operand, per_action)
 
 

@@ -19,7 +19,7 @@ from convexrel._models.structure.elements import polynomials
 from convexrel._models.structure.mesh import Mesh
 from convexrel._models.structure.property_table import PROPERTIES
 
-_UPRIGHT = 0.1  # the sine of the angle to z below which a member counts as a column
+UPRIGHT = 0.1  # the sine of the angle to z below which a member counts as a column
 
 
 class Shape(NamedTuple):
@@ -161,7 +161,7 @@ class Element(ABC):
     def _web(self) -> Array:
         """The part of the unit orientation that lies across each member."""
         along = self.direction
-        is_upright = np.hypot(along[..., 0].real, along[..., 1].real) < _UPRIGHT
+        is_upright = np.hypot(along[..., 0].real, along[..., 1].real) < UPRIGHT
         vector = np.where(is_upright[..., None], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0])
         if (given := self.values.get("orientation")) is not None:
             vector = np.where(np.isnan(given.real), vector, given)

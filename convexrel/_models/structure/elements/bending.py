@@ -21,9 +21,9 @@ if TYPE_CHECKING:
 
 # For no hinge, one at the end, one at the start, and both: each mode in terms of (θ₁, θ₂),
 # its stiffness in units of EI / L, and whether it is released.
-_MODES = np.array([[[-1, 1], [1, 1]], [[1, 0], [1, 2]], [[0, 1], [2, 1]], [[-1, 1], [1, 1]]], float)
-_STIFFNESS = np.array([[1.0, 3.0], [3.0, 1.0], [3.0, 1.0], [1.0, 3.0]])
-_IS_RELEASED = np.array([[False, False], [False, True], [False, True], [True, True]])
+MODES = np.array([[[-1, 1], [1, 1]], [[1, 0], [1, 2]], [[0, 1], [2, 1]], [[-1, 1], [1, 1]]], float)
+STIFFNESS = np.array([[1.0, 3.0], [3.0, 1.0], [3.0, 1.0], [1.0, 3.0]])
+IS_RELEASED = np.array([[False, False], [False, True], [False, True], [True, True]])
 
 
 class Bending:
@@ -33,7 +33,7 @@ class Bending:
         self._beam, self._across, self._normal, self._length = beam, across, normal, beam.length
         self._rigidity = beam.values["modulus"] * second_moment
         self._hinges = beam.mesh.hinged @ np.array([2, 1])
-        self._modes, self._is_released = _MODES[self._hinges], _IS_RELEASED[self._hinges]
+        self._modes, self._is_released = MODES[self._hinges], IS_RELEASED[self._hinges]
 
     @cached_property
     def rows(self) -> Array:
@@ -45,7 +45,7 @@ class Bending:
     def stiffnesses(self) -> list[Array]:
         """Those of its two modes, which are 0 where a hinge releases them."""
         unit = self._rigidity / self._length
-        return [unit * own for own in (_STIFFNESS[self._hinges] * ~self._is_released).T]
+        return [unit * own for own in (STIFFNESS[self._hinges] * ~self._is_released).T]
 
     def free_deformations(self) -> list[Array]:
         """A uniform load w turns the ends of a simple beam by ± w L³ / 24 EI."""
@@ -90,5 +90,5 @@ def _shapes(inner: int) -> tuple[Array, Array]:
     bubbles, energies = polynomials.bubbles(2, inner)
     of_ends = [[0.0, 1.0, -2.0, 1.0], [0.0, 0.0, -1.0, 1.0]]  # Hermite's cubics for θ₁ and θ₂
     cubics = np.array([polynomials.series(each, len(bubbles) - 1) for each in of_ends]).T
-    shapes = [np.hstack([cubics @ np.linalg.inv(modes), bubbles]) for modes in _MODES]
-    return np.array(shapes), np.array([[*each, *energies] for each in _STIFFNESS])
+    shapes = [np.hstack([cubics @ np.linalg.inv(modes), bubbles]) for modes in MODES]
+    return np.array(shapes), np.array([[*each, *energies] for each in STIFFNESS])

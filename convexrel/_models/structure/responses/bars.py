@@ -43,6 +43,9 @@ class _Reader(Reader):
         values = self._read(statics, chosen)[0]
         return np.asarray(values.reshape(-1, len(statics.numbers)).T * self._shown[chosen])
 
+    def places(self, statics: Statics, chosen: Chosen) -> Array:
+        return self._read(statics, chosen)[1].reshape(-1, len(statics.numbers)).T
+
     def differentiate(
         self, derivatives: Derivatives, chosen: Indices, rows: Indices, weights: Array
     ) -> None:

@@ -26,6 +26,10 @@ class Reader(ABC):
     def values(self, statics: Statics, chosen: Chosen) -> Array:
         """Some of them at each point, (m, chosen)."""
 
+    def places(self, statics: Statics, chosen: Chosen) -> Array | float:
+        """The share of its member's length at which each is taken, (m, chosen)."""
+        return 0.0
+
     @abstractmethod
     def differentiate(
         self, derivatives: Derivatives, chosen: Indices, rows: Indices, weights: Array
@@ -71,6 +75,14 @@ class Responses:
         for reader, own, rows in self._parts(chosen):
             values[:, rows] = reader.values(statics, own)
         return values
+
+    @np.errstate(all="ignore")
+    def places(self, statics: Statics, chosen: Indices) -> Array:
+        """Where along its member each of some is taken, (m, chosen)."""
+        places = np.empty((len(statics.numbers), len(chosen)))
+        for reader, own, rows in self._parts(chosen):
+            places[:, rows] = reader.places(statics, own)
+        return places
 
     def differentiate(self, derivatives: Derivatives, chosen: Indices, weights: Array) -> None:
         """Each output is its weight times a chosen response."""

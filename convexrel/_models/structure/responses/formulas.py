@@ -74,6 +74,9 @@ class _Whole(Reader):
     def values(self, statics: Statics, chosen: Chosen) -> Array:
         return self._peaks(statics, chosen)[0]
 
+    def places(self, statics: Statics, chosen: Chosen) -> Array:
+        return self._peaks(statics, chosen)[1]
+
     def differentiate(
         self, derivatives: Derivatives, chosen: Indices, rows: Indices, weights: Array
     ) -> None:

@@ -1,0 +1,65 @@
+"""The function h whose sign a proof is about: g, or else minus g."""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from convexrel._arrays import Array
+from convexrel._certificate.arithmetic.program import Program, Term
+from convexrel._certificate.branch_and_bound.clauses import Clauses
+from convexrel._certificate.enclosures.model import Checks, ModelTerms, Names, least
+from convexrel._certificate.enclosures.places import WithPlaces
+from convexrel._search.problem import Problem
+
+
+class Margin:
+    """h is the least of some parts.
+
+    Attributes:
+        is_dear: An enclosure takes far longer than a call of g.
+    """
+
+    def __init__(
+        self, *parts: Term | Checks, near: Callable[[Array], Program] | None = None
+    ) -> None:
+        self._parts = parts
+        self.has_checks = any(isinstance(part, Checks) for part in parts)
+        self._near = near if self.has_checks else None
+        self.is_dear = self.has_checks or bool(self.whole.workspace)
+
+    @classmethod
+    def of(cls, problem: Problem, model: ModelTerms) -> "Margin":
+        """g itself. One check that fails is enough to verify a failure, so floats pick it."""
+        program = functools.cache(lambda names: Program([model.term(names)]))
+
+        def near(points: Array) -> Program:
+            layout = problem.evaluator.layout
+            rows = problem.evaluator.columns(problem.inputs._physical(points), remember=False)
+            names: Names = frozenset(str(layout.governing(np.nan_to_num(row))) for row in rows)
+            return program(names if layout.combine == "min" else None)
+
+        return cls(*model.parts(), near=near)
+
+    @functools.cached_property
+    def whole(self) -> Program:
+        """All of h."""
+        return Program([least(self._parts)])
+
+    @functools.cached_property
+    def clauses(self) -> Clauses:
+        """The ways in which h may be <= 0, and how far each has been ruled out."""
+        return Clauses(*self._parts)
+
+    def near(self, points: Array) -> Program:
+        """A function that is no less than h, and seems equal to it at these u."""
+        return self._near(points) if self._near else self.whole
+
+
+def at_worst_places(problem: Problem, points: Array) -> Array:
+    """The same u, with the place along each frame's members at which that seems nearest to fail."""
+    model = problem.evaluator.model
+    if not isinstance(model, WithPlaces):
+        return points
+    places = model.worst_places(problem.inputs._physical(points))
+    return np.hstack([points[:, : -places.shape[1]], 2 * places - 1])

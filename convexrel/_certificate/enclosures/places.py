@@ -1,0 +1,81 @@
+"""The place along a frame's members, as one more variable of a proof.
+
+A check holds along the whole of its member if it holds for every value of this variable, from
+0 to 1. That is just what a `Fixed` interval asks, so the proof needs nothing else for it.
+"""
+
+import copy
+from collections.abc import Iterator, Sequence, Set
+
+import numpy as np
+
+from convexrel._arrays import Array
+from convexrel._certificate.enclosures.structure.checks import needs_a_place
+from convexrel._models.base import LimitState, Outcome
+from convexrel._models.layout import Layout
+from convexrel._models.part import Part
+from convexrel._models.structure.cases import structures_in
+from convexrel._models.structure.limit_state import BoundStructure
+from convexrel._uncertainty.convex import ConvexSet
+from convexrel._uncertainty.sets.interval import Interval
+from convexrel._uncertainty.sets.mixed import Fixed, Mixed
+
+
+class WithPlaces(LimitState):
+    """A model whose last variables are the places of its frames. Its values ignore them.
+
+    Attributes:
+        frames: Each frame, with the positions of those of its checks that count.
+    """
+
+    cheap = vectorized = has_gradient = has_components = True
+
+    def __init__(self, whole: LimitState) -> None:
+        self.whole, self.work, self.frames = whole, whole.work, dict(_frames(whole))
+        self.names = [f"share of the length in frame {n + 1}" for n in range(len(self.frames))]
+
+    def evaluate(self, points: Array) -> Outcome:
+        return self.whole.evaluate(points[:, : -len(self.frames)])
+
+    def gradient(self, point: Array, columns: Sequence[int], layout: Layout) -> Array:
+        own = self.whole.gradient(point[: -len(self.frames)], columns, layout)
+        return np.pad(own, [(0, 0), (0, len(self.frames))])
+
+    def identity(self) -> str:
+        return self.whole.identity()
+
+    def branched(self) -> LimitState | None:
+        if (branches := self.whole.branched()) is None:
+            return None
+        branched = copy.copy(self)
+        branched.whole = branches
+        return branched
+
+    def worst_places(self, points: Array) -> Array:
+        """Where the least check of each frame is least at each point, (points, frames)."""
+        places = np.empty((len(points), len(self.frames)))
+        for at, (frame, checks) in enumerate(self.frames.items()):
+            statics = frame.solve(points[:, : -len(self.frames)])
+            least = frame.checks.values(statics, frame.measure)[:, checks].argmin(axis=1)
+            places[:, at] = frame.checks.responses.places(
+                statics, np.array(checks)[least]
+            ).diagonal()
+        return np.nan_to_num(places).clip(0, 1)
+
+
+def with_places(model: LimitState, inputs: ConvexSet) -> tuple[LimitState, ConvexSet]:
+    """The model and its set, with a place for each frame."""
+    placed = WithPlaces(model)
+    if not placed.frames:
+        return model, inputs
+    return placed, Mixed(inputs, Fixed(Interval(placed.names, lower=0, upper=1)))
+
+
+def _frames(model: LimitState) -> Iterator[tuple[BoundStructure, list[int]]]:
+    names: Set[str] | None = model.names if isinstance(model, Part) else None
+    for path, frame in structures_in(model.whole if isinstance(model, Part) else model):
+        is_whole = names is None or any("/".join(path[:n]) in names for n in range(len(path) + 1))
+        own = ("/".join((*path, frame.name_of(limit))) for limit in frame.columns)
+        checks = [at for at, name in enumerate(own) if is_whole or name in (names or ())]
+        if checks and needs_a_place(frame):
+            yield frame, checks

@@ -1,0 +1,136 @@
+"""How each check follows from the responses, apart from which member or loading it is for.
+
+So one graph of terms can enclose thousands of checks at once, and the same recipe gives the
+terms of one.
+"""
+
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from convexrel._certificate.arithmetic import terms
+from convexrel._certificate.arithmetic.bernstein import Bernstein
+from convexrel._certificate.arithmetic.program import Term
+from convexrel._certificate.arithmetic.ranges import ONE, around, typed
+from convexrel._certificate.enclosures.formulas import Formulas
+from convexrel._certificate.enclosures.structure.monomials import Monomial
+from convexrel._certificate.enclosures.structure.statics import Section, Statics
+from convexrel._models.structure.limits import Limit
+from convexrel._models.structure.responses.bars import InBar
+from convexrel._models.structure.responses.formulas import InFormula
+from convexrel._models.structure.responses.nodes import AtNode
+
+_PI = Monomial(around(math.pi))
+
+Argument = Term | int  # a number is the position of a functional, in the check's own loading
+
+
+class Parts(NamedTuple):
+    """A demand and its capacity, both multiplied by a positive scale."""
+
+    demand: Term
+    capacity: Term
+    scale: Term
+
+
+class Recipe(NamedTuple):
+    """Its arguments are the capacity and the scale, and then those of the demand.
+
+    Attributes:
+        formula: A user's check. Without one, the demand is one section times the sign.
+        degrees: For each name in that formula, the degree of its section, or -1 for a value.
+        at: A fixed share of the length.
+    """
+
+    formula: Formulas | None
+    degrees: tuple[int, ...]
+    sign: float = 1.0
+    at: float | None = None
+
+    @property
+    def varies_along(self) -> bool:
+        """Whether the demand is the greatest of many along its bar."""
+        return self.at is None and max(self.degrees, default=0) > 0
+
+    def parts(self, arguments: Sequence[Term], place: Term | None) -> Parts:
+        """The terms at some share of the bar's length."""
+        capacity, scale, *others = arguments
+        place = place if self.at is None else terms.number(typed(self.at))
+        values, given = [], iter(others)
+        for degree in self.degrees:
+            factor, *coefficients = (next(given) for _ in range(degree + 2))
+            if degree > 0:
+                assert place is not None
+                coefficients = [Term(Bernstein(), (*coefficients, place))]
+            values.append(terms.product([factor, *coefficients]) if coefficients else factor)
+        demand = self.formula.terms(values)[0] if self.formula else values[0]
+        return Parts(demand if self.sign > 0 else terms.negative(demand), capacity, scale)
+
+
+class Recipes:
+    """Those of the limits of one structure."""
+
+    def __init__(self, statics: Statics) -> None:
+        self._statics, self._quantities = statics, statics.quantities
+        self._term = functools.cache(statics.products.term)
+        self._known: dict[tuple[object, ...], tuple[Recipe, tuple[Argument, ...]]] = {}
+
+    def of(self, limit: Limit) -> tuple[Recipe, tuple[Argument, ...]]:
+        """The recipe of a limit, and its arguments."""
+        own = limit.response._asdict() | {"loading": None}  # type: ignore[attr-defined]
+        if (key := (limit.kind, limit.bound, *own.values())) not in self._known:
+            self._known[key] = self._read(limit)
+        return self._known[key]
+
+    def _read(self, limit: Limit) -> tuple[Recipe, tuple[Argument, ...]]:
+        response, statics = limit.response, self._statics
+        if isinstance(response, InFormula):
+            return self._of_formula(response)
+        scale, at = Monomial(), None
+        if isinstance(response, AtNode):
+            section = statics.at_node(response.kind, response.node, response.freedom)
+        else:
+            assert isinstance(response, InBar)
+            section, at = statics.along(response.kind, response.bar), response.at
+            if response.kind == "stress":  # as a force, in which the area occurs once less
+                scale, section = section.factor**-1, section._replace(factor=Monomial())
+        capacities = [self._term(each * scale) for each in self._capacities(limit)]
+        capacity = terms.extremum(capacities, greatest=False)
+        recipe = Recipe(None, (len(section.coefficients) - 1,), response.sign, at)
+        return recipe, (capacity, self._term(scale), *self._arguments(section))
+
+    def _capacities(self, limit: Limit) -> Iterator[Monomial]:
+        """One for each plane in which a member may buckle, or else just one."""
+        bounds, statics = [limit.bound], self._statics
+        given, own = statics.structure.given, {"response": None, "pi": _PI}
+        if limit.kind.reads:
+            assert limit.bar is not None
+            own["length"] = statics.geometry.length(limit.bar)
+            for key in (key for key in limit.kind.reads if key in given):
+                if key == "minor_second_moment":
+                    bounds.append(given[key][limit.bar])
+                else:
+                    own[key] = self._quantities.of(limit.bar, key)
+        for bound in self._quantities.read(bounds, positive=bool(limit.kind.reads)):
+            yield limit.kind.formula(own | {"bound": bound})[1]
+
+    def _of_formula(self, response: InFormula) -> tuple[Recipe, tuple[Argument, ...]]:
+        structure, quantities = self._statics.structure, self._quantities
+        kinds = {f"bar_{kind}": kind for kind in structure.element.sections(structure.mesh.axes)}
+        kinds = {name: kind for name, kind in kinds.items() if not quantities.is_variable(name)}
+        names, formula = quantities.formula(response.formula, list(kinds))
+        arguments: list[Argument] = [terms.number(ONE)] * 2
+        degrees = []
+        for name in names:
+            if name in kinds:
+                section = self._statics.along(kinds[name], response.bar)
+                arguments += self._arguments(section)
+                degrees.append(len(section.coefficients) - 1)
+            else:
+                arguments.append(quantities.named(name, response.bar))
+                degrees.append(-1)
+        return Recipe(formula, tuple(degrees)), tuple(arguments)
+
+    def _arguments(self, section: Section) -> list[Argument]:
+        return [self._term(section.factor), *section.coefficients]
