@@ -81,7 +81,7 @@ def wide_ranges(bays=5):
         area=[1, *names],
         modulus=1e4,
         supports={0: "xy", 2 * bays: "xy"},
-        loads={node: (0, "-P") for node in range(2, 2 * bays, 2)},
+        loads=dict.fromkeys(range(2, 2 * bays, 2), (0, "-P")),
         tension_limit=6.5,
         compression_limit=6.5,
     )

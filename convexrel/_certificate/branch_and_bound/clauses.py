@@ -28,12 +28,16 @@ class Clauses:
     """The clauses of a model, and what is proved of them. What holds at a size holds below it.
 
     The checks of a structure become clauses only if their ranges, all together, do not clear them.
+
+    Attributes:
+        monotone_in: The coordinates along which a clause, if it is met, is met at an end.
     """
 
     def __init__(self, *parts: Term | Checks) -> None:
         own = (clause for part in parts if isinstance(part, Term) for clause in _clauses_of(part))
         self._cleared = dict.fromkeys(own, -1.0)
         checks = (part for part in parts if isinstance(part, Checks))
+        self.monotone_in: dict[Clause, frozenset[int]] = {}
         self._together = [(each, np.full(len(each.positions), -1.0)) for each in checks]
 
     def __len__(self) -> int:
@@ -48,10 +52,15 @@ class Clauses:
                 cleared[rows[holds]], count = size, count + len(rows)
                 for row in rows[~holds].tolist():
                     clock.check()
-                    margin = structure.margin(int(positions[row]))
-                    self._cleared |= dict.fromkeys(_clauses_of(margin), float(cleared[row]))
+                    check = int(positions[row])
+                    self.add(structure.margin(check), structure.monotone_in(check), cleared[row])
                     cleared[row] = np.inf
         return count
+
+    def add(self, term: Term, monotone_in: frozenset[int], cleared: float = -1.0) -> None:
+        """One more term that may be <= 0."""
+        for clause in _clauses_of(term):
+            self._cleared[clause], self.monotone_in[clause] = float(cleared), monotone_in
 
     def has_checks_open_at(self, size: float) -> bool:
         """Whether `clear_together` has anything to do."""

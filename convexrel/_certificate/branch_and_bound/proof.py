@@ -1,7 +1,7 @@
 """Branch and bound: the proof that no point of the set, at one size, meets any clause."""
 
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -141,7 +141,12 @@ class Proof:
         shrinkage = np.nan_to_num((most - least) / (high - low))[:, kept]
         if is_whole_set and kept.any():
             clause = Program([in_logarithms(term, boxes, sweep) for term in clause.outputs])
-        self._push(clause, least[:, kept], most[:, kept], scores[:, kept], shrinkage)
+        monotone = list(self._clauses.monotone_in.get(self._waiting[-1][0], ()))
+        at_ends = np.zeros_like(low, dtype=bool)
+        at_ends[monotone] = self._region.boxed[monotone, None] & defined
+        self._push(
+            clause, _Branches(*(a[:, kept] for a in (least, most, scores, at_ends))), shrinkage
+        )
         suspects = np.hstack([lowest[:, remaining], boxes.midpoint[:, remaining]])
         dead_ends = self._region.nearest(low[:, stuck], high[:, stuck])
         failing = boxes.midpoint[:, fails & remaining]
@@ -214,18 +219,16 @@ class Proof:
             room -= lows[-1].shape[1]
         return clause, np.hstack(lows), np.hstack(highs)
 
-    def _push(
-        self, clause: Program, low: Array, high: Array, scores: Array, shrinkage: Array
-    ) -> None:
-        """Halve the boxes, except those that narrowing has shrunk enough, nearest on top."""
-        if not low.size:
+    def _push(self, clause: Program, boxes: "_Branches", shrinkage: Array) -> None:
+        """Split the boxes, except those that narrowing has shrunk enough, nearest on top."""
+        if not boxes.low.size:
             return
-        wanted: Mask = (scores * shrinkage).sum(axis=0) > 0.75 * scores.sum(axis=0)
-        low, high, scores = _halve(low, high, scores * shrinkage**2, wanted)
-        while 2 * low.shape[1] <= min(_FREE_BATCH, self._batch(clause)) and wanted.any():
-            wanted = np.asarray(scores.any(axis=0))
-            low, high, scores = _halve(low, high, scores, wanted)
-        low, high = cut_to_set(self._region, self.size, low, high)
+        wanted: Mask = (boxes.scores * shrinkage).sum(axis=0) > 0.75 * boxes.scores.sum(axis=0)
+        boxes = boxes._replace(scores=boxes.scores * shrinkage**2).split(wanted)
+        while 2 * boxes.low.shape[1] <= min(_FREE_BATCH, self._batch(clause)) and wanted.any():
+            wanted = np.asarray(boxes.scores.any(axis=0))
+            boxes = boxes.split(wanted)
+        low, high = cut_to_set(self._region, self.size, boxes.low, boxes.high)
         inside = (low <= high).all(axis=0)
         if inside.any():
             low, high = low[:, inside], high[:, inside]
@@ -234,12 +237,28 @@ class Proof:
             self._stack.append((clause, low[:, order], high[:, order]))
 
 
-def _halve(low: Array, high: Array, scores: Array, wanted: Mask) -> tuple[Array, Array, Array]:
-    """Split the wanted boxes across their highest score."""
-    columns = np.flatnonzero(wanted)
-    rows, count = scores[:, columns].argmax(axis=0), low.shape[1]
-    cut = low[rows, columns] / 2 + high[rows, columns] / 2
-    scores[rows, columns] /= 4
-    low, high, scores = (np.hstack([each, each[:, columns]]) for each in (low, high, scores))
-    high[rows, columns] = low[rows, count + np.arange(len(columns))] = cut
-    return low, high, scores
+class _Branches(NamedTuple):
+    """Boxes that are to be split.
+
+    Attributes:
+        at_ends: The coordinates of which only the two ends matter. The others are halved.
+    """
+
+    low: Array
+    high: Array
+    scores: Array
+    at_ends: Any
+
+    def split(self, wanted: Mask) -> "_Branches":
+        """Two boxes for each that is wanted, across its highest score."""
+        columns = np.flatnonzero(wanted)
+        own = self.scores[:, columns].argmax(axis=0), columns
+        first, last, at_ends = self.low[own], self.high[own], self.at_ends[own]
+        self.scores[own] *= np.where(at_ends, 0.0, 0.25)
+        both = _Branches(*(np.hstack([each, each[:, columns]]) for each in self))
+        cut, twins = first / 2 + last / 2, (own[0], self.low.shape[1] + np.arange(len(columns)))
+        both.high[own], both.low[twins] = (
+            np.where(at_ends, first, cut),
+            np.where(at_ends, last, cut),
+        )
+        return both

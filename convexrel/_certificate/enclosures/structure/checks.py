@@ -12,6 +12,7 @@ from convexrel._certificate.arithmetic import terms
 from convexrel._certificate.arithmetic.operations import Quotient
 from convexrel._certificate.arithmetic.program import Program, Term
 from convexrel._certificate.arithmetic.ranges import ONE, Range, ival
+from convexrel._certificate.enclosures.structure.monotone import MonotoneVariables
 from convexrel._certificate.enclosures.structure.recipes import Argument, Parts, Recipes
 from convexrel._certificate.enclosures.structure.responses import Requirement
 from convexrel._certificate.enclosures.structure.solution import Enclosure, Functionals
@@ -21,7 +22,6 @@ from convexrel._models.structure import limits
 from convexrel._models.structure.elements.bar import Bar
 from convexrel._models.structure.elements.beam import Beam
 from convexrel._models.structure.limit_state import BoundStructure
-from convexrel._models.structure.responses.eigenvalues import OfMode
 
 MOST_MODES = 2000  # the matrices are dense, and one product of two must end within the time limit
 _PIECES = np.linspace(0, 1, 5)  # of a bar, over each of which all the checks are enclosed
@@ -49,6 +49,7 @@ class StructureTerms:
         self.model, self.place = model, place
         self._statics = Statics(model, variables)
         self._read = list(map(Recipes(self._statics).of, model.columns))
+        self._ends = MonotoneVariables(self._statics)
         self.margin = functools.cache(functools.partial(self.term, signed))
 
     @functools.cached_property
@@ -67,6 +68,10 @@ class StructureTerms:
         own = [a if isinstance(a, Term) else self._statics.term(loading, a) for a in arguments]
         return measure(recipe.parts(own, place or self.place))
 
+    def monotone_in(self, check: int) -> frozenset[int]:
+        """The coordinates along which it is least at an end, whatever the others are."""
+        return self._ends.of(self.model.columns[check], *self._read[check])
+
     def value(self, parts: Parts) -> Term:
         """The model's own measure, but for the sign with which a least force is shown."""
         if self.model.measure is limits.utilisation:
@@ -84,7 +89,9 @@ class StructureTerms:
 
         They are looser than those of `term`, since each argument counts as independent.
         """
-        loadings = np.array([self.model.columns[at].response.loading for at in checks.tolist()])
+        loadings = np.array(
+            [self.model.columns[at].response.loading or 0 for at in checks.tolist()]
+        )
         distinct, rows = np.unique(loadings, return_inverse=True)
         table = self._table(box, distinct.tolist())
         least, most = np.empty((2, len(checks), len(_PIECES) - 1))
@@ -149,7 +156,6 @@ def _uncovered(model: BoundStructure) -> Iterator[str]:
         yield f"a {structure.element.noun}"
     if mesh.tension_only.any():
         yield f"a {structure.element.noun} with tension-only bars"
-    yield from (f"{model.name_of(c)!r}" for c in model.columns if isinstance(c.response, OfMode))
     each = 1 if structure.element.is_uniform else len(mesh.freedoms)
     if each * len(mesh.bars) > MOST_MODES:
         yield (

@@ -1,5 +1,6 @@
 """Terms as products, so that a factor that two of them share can cancel exactly."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from convexrel._certificate.arithmetic import terms
 from convexrel._certificate.arithmetic.functions import Power, is_whole
 from convexrel._certificate.arithmetic.operations import Linear, Product, Quotient
 from convexrel._certificate.arithmetic.program import Program, Term
-from convexrel._certificate.arithmetic.ranges import ONE, ZERO, Range, ival
+from convexrel._certificate.arithmetic.ranges import ONE, ZERO, Range, around, ival
 
 Powers = tuple[tuple[Term, int], ...]  # in a fixed order, so that the proof repeats
 
@@ -61,6 +62,9 @@ class Monomial:
     def __pow__(self, exponent: int) -> "Monomial":
         powers = tuple((term, power * exponent) for term, power in self.powers if exponent)
         return Monomial(Power(ONE * exponent).range([self.constant]), powers)
+
+
+PI = Monomial(around(math.pi))
 
 
 class Products:

@@ -11,17 +11,18 @@ from typing import NamedTuple
 
 from convexrel._certificate.arithmetic import terms
 from convexrel._certificate.arithmetic.bernstein import Bernstein
+from convexrel._certificate.arithmetic.functions import Power
 from convexrel._certificate.arithmetic.program import Term
-from convexrel._certificate.arithmetic.ranges import ONE, around, typed
+from convexrel._certificate.arithmetic.ranges import EPSILON, ONE, ival, typed
 from convexrel._certificate.enclosures.formulas import Formulas
-from convexrel._certificate.enclosures.structure.monomials import Monomial
+from convexrel._certificate.enclosures.structure.eigenproblems import eigenvalue_terms
+from convexrel._certificate.enclosures.structure.monomials import PI, Monomial
 from convexrel._certificate.enclosures.structure.statics import Section, Statics
 from convexrel._models.structure.limits import Limit
 from convexrel._models.structure.responses.bars import InBar
+from convexrel._models.structure.responses.eigenvalues import OF_EIGENVALUE, OfMode
 from convexrel._models.structure.responses.formulas import InFormula
 from convexrel._models.structure.responses.nodes import AtNode
-
-_PI = Monomial(around(math.pi))
 
 Argument = Term | int  # a number is the position of a functional, in the check's own loading
 
@@ -74,12 +75,14 @@ class Recipes:
     def __init__(self, statics: Statics) -> None:
         self._statics, self._quantities = statics, statics.quantities
         self._term = functools.cache(statics.products.term)
+        self._eigenvalues = functools.cache(functools.partial(eigenvalue_terms, statics))
         self._known: dict[tuple[object, ...], tuple[Recipe, tuple[Argument, ...]]] = {}
 
     def of(self, limit: Limit) -> tuple[Recipe, tuple[Argument, ...]]:
         """The recipe of a limit, and its arguments."""
-        own = limit.response._asdict() | {"loading": None}  # type: ignore[attr-defined]
-        if (key := (limit.kind, limit.bound, *own.values())) not in self._known:
+        response = limit.response
+        own = response if isinstance(response, OfMode) else response._replace(loading=0)
+        if (key := (limit.kind, limit.bound, type(own), own)) not in self._known:
             self._known[key] = self._read(limit)
         return self._known[key]
 
@@ -87,6 +90,8 @@ class Recipes:
         response, statics = limit.response, self._statics
         if isinstance(response, InFormula):
             return self._of_formula(response)
+        if isinstance(response, OfMode):
+            return self._of_mode(limit, response)
         scale, at = Monomial(), None
         if isinstance(response, AtNode):
             section = statics.at_node(response.kind, response.node, response.freedom)
@@ -103,7 +108,7 @@ class Recipes:
     def _capacities(self, limit: Limit) -> Iterator[Monomial]:
         """One for each plane in which a member may buckle, or else just one."""
         bounds, statics = [limit.bound], self._statics
-        given, own = statics.structure.given, {"response": None, "pi": _PI}
+        given, own = statics.structure.given, {"response": None, "pi": PI}
         if limit.kind.reads:
             assert limit.bar is not None
             own["length"] = statics.geometry.length(limit.bar)
@@ -131,6 +136,20 @@ class Recipes:
                 arguments.append(quantities.named(name, response.bar))
                 degrees.append(-1)
         return Recipe(formula, tuple(degrees)), tuple(arguments)
+
+    def _of_mode(self, limit: Limit, response: OfMode) -> tuple[Recipe, tuple[Argument, ...]]:
+        number, power = OF_EIGENVALUE[response.kind]
+        factor = ONE * number * (1 + EPSILON * ival.Interval(-2, 2))  # it was rounded, as 1 / 2π
+        eigenvalue = self._eigenvalues(response.loading)[response.mode]
+        if response.ceiling < math.inf:
+            floor = Power(ONE / power).range([typed(response.ceiling) / factor])
+            eigenvalue = terms.extremum([eigenvalue, terms.number(floor)], greatest=True)
+        value = eigenvalue if power == 1 else terms.apply(Power(ONE * power), eigenvalue)
+        (bound,) = self._quantities.read([limit.bound])
+        given = {"response": Monomial(factor) * Monomial.of(value), "bound": bound}
+        demand, capacity = limit.kind.formula(given)
+        capacity = self._term(capacity) if isinstance(capacity, Monomial) else terms.number(ONE)
+        return Recipe(None, (-1,)), (capacity, terms.number(ONE), self._term(demand))
 
     def _arguments(self, section: Section) -> list[Argument]:
         return [self._term(section.factor), *section.coefficients]

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from convexrel._arrays import Indices
 from convexrel._certificate.arithmetic.midrad import MidRad, up
 from convexrel._certificate.arithmetic.ranges import EPSILON, Range, ival
 
@@ -26,11 +27,17 @@ def matrix(entries: Iterable[Entry], shape: tuple[int, int]) -> MidRad:
     """The matrix that has the sums of these entries, and zeros elsewhere."""
     table = np.array([(row, column, each.lo, each.hi) for row, column, each in entries], float)
     table = table.reshape(-1, 4)
-    own, places = MidRad.of(ival.Interval(*table[:, 2:].T)), tuple(table[:, :2].T.astype(np.intp))
+    rows, columns = table[:, :2].T.astype(np.intp)
+    return summed((rows, columns), MidRad.of(ival.Interval(*table[:, 2:].T)), shape)
+
+
+def summed(places: tuple[Indices, Indices], entries: MidRad, shape: tuple[int, int]) -> MidRad:
+    """The same, from arrays."""
     mid, rad, count = np.zeros((3, *shape))
     np.add.at(count, places, 1)
-    np.add.at(mid, places, own.mid)
-    np.add.at(rad, places, up(own.rad + count[places] * EPSILON * np.abs(own.mid), len(table)))
+    np.add.at(mid, places, entries.mid)
+    errors = entries.rad + count[places] * EPSILON * np.abs(entries.mid)
+    np.add.at(rad, places, up(errors, len(errors)))
     return MidRad(mid, rad)
 
 

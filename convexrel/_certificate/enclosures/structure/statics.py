@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from convexrel._certificate.arithmetic import terms
+from convexrel._certificate.arithmetic.midrad import MidRad
 from convexrel._certificate.arithmetic.program import Term
 from convexrel._certificate.arithmetic.ranges import ONE, ival
 from convexrel._certificate.enclosures.structure.actions import Actions
@@ -53,7 +54,12 @@ class Statics:
         self._actions = Actions(
             model.structure, geometry, members, quantities, self.products, self.unit
         )
-        self.elasticity = self._elasticity([m.flexibility / self.unit for m in members.modes])
+        self.elasticity = Elasticity(
+            *self.modes(
+                self._actions.deformations @ geometry.freedoms,
+                [mode.flexibility / self.unit for mode in members.modes],
+            )
+        )
         self._functionals: list[Functional] = []
         self.along, self.at_node = functools.cache(self._along), functools.cache(self._at_node)
         self.loading, self.term = functools.cache(self._loading), functools.cache(self._term)
@@ -96,7 +102,10 @@ class Statics:
     def _term(self, loading: int, functional: int) -> Term:
         return self.loading(loading).response(self._alone(functional))
 
-    def _elasticity(self, flexibilities: list[Monomial]) -> Elasticity:
+    def modes(
+        self, deformations: MidRad, flexibilities: list[Monomial]
+    ) -> tuple[Modes, list[Term]]:
+        """Some modes, and the positive terms of which their flexibilities are multiples."""
         operands: dict[Term, int] = {}
         positions, constants = [], []
         negative = functools.cache(terms.negative)
@@ -107,6 +116,4 @@ class Statics:
             )
             constants.append(-each.constant if is_negative else each.constant)
         ends = np.array([[each.lo, each.hi] for each in constants], dtype=float).T
-        deformations = self._actions.deformations @ self.geometry.freedoms
-        modes = Modes(deformations, ival.Interval(*ends), np.array(positions))
-        return Elasticity(modes, list(operands))
+        return Modes(deformations, ival.Interval(*ends), np.array(positions)), list(operands)

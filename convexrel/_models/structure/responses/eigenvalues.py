@@ -19,7 +19,7 @@ from convexrel._models.structure.values.properties import Properties
 _MOST_KEPT = 100_000
 # Each kind as a factor times a power of the eigenvalue μ. A limit takes the inverse, which stays
 # finite and smooth where nothing is in compression.
-_OF_EIGENVALUE = {
+OF_EIGENVALUE = {
     "frequency": (1 / (2 * math.pi), -0.5),
     "period": (2 * math.pi, 0.5),
     "critical load factor": (1.0, -1.0),
@@ -52,7 +52,7 @@ class _Reader(Reader):
         keys = (*keys, "masses") if not self._is_buckling else keys
         own = [properties.positions[key].ravel() for key in keys if key in properties.positions]
         self._positions = np.concatenate(own)
-        self._factor, self._power = _OF_EIGENVALUE[responses[0].kind]
+        self._factor, self._power = OF_EIGENVALUE[responses[0].kind]
 
     def values(self, statics: Statics, chosen: Chosen) -> Array:
         return self._of(self._eigenvalues(statics, chosen))
