@@ -9,7 +9,7 @@ from collections.abc import AsyncIterator, Callable, Coroutine
 from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
-from distributed import KilledWorker, LocalCluster
+from distributed import KilledWorker, LocalCluster, SchedulerPlugin
 
 from convexrel._evaluation.workers import ATTEMPTS, WorkerDied
 from convexrel._models.external.process import abandon
@@ -33,7 +33,7 @@ class Cluster:
         self._turn = asyncio.Lock()
         self._last_worker_seen = time.monotonic()
         try:
-            client.run_on_scheduler(_suspend_time_limit, analysis)
+            client.run_on_scheduler(_suspend_time_limit, analysis, client.id)
         except Exception as error:
             warnings.warn(
                 "Dask restarts a worker that is silent for five minutes, as it is in a solver that "
@@ -137,18 +137,39 @@ class Cluster:
             future.release()
 
 
-def _suspend_time_limit(analysis: str, dask_scheduler: Any) -> None:
-    """Let a worker be silent: it sends no heartbeat while a solver such as OpenSeesPy has the GIL.
+class _SuspendedTimeLimit(SchedulerPlugin):
+    """Lets a worker be silent: it sends no heartbeat while a solver such as OpenSeesPy has the GIL.
 
-    A machine that goes down is still noticed, by its broken connection.
+    A machine that goes down is still noticed, by its broken connection. The last analysis to leave
+    puts the limit back. The scheduler itself sees to that, since a client may be killed.
     """
-    limits = vars(dask_scheduler).setdefault("convexrel_worker_ttl", {})
-    limits[analysis] = next(iter(limits.values()), dask_scheduler.worker_ttl)
-    dask_scheduler.worker_ttl = math.inf
+
+    name = "convexrel-worker-ttl"
+
+    def __init__(self, scheduler: Any) -> None:
+        self.clients: dict[str, str] = {}  # by analysis
+        self._scheduler, self._limit = scheduler, scheduler.worker_ttl
+        scheduler.worker_ttl = math.inf
+
+    def release(self, analysis: str) -> None:
+        self.clients.pop(analysis, None)
+        if not self.clients:
+            self._scheduler.worker_ttl = self._limit
+            self._scheduler.remove_plugin(self.name)
+
+    def remove_client(self, scheduler: Any, client: str) -> None:
+        for analysis in [each for each, owner in self.clients.items() if owner == client]:
+            self.release(analysis)
+
+
+def _suspend_time_limit(analysis: str, client: str, dask_scheduler: Any) -> None:
+    if client not in dask_scheduler.clients:  # it has been killed since it asked
+        return
+    if _SuspendedTimeLimit.name not in dask_scheduler.plugins:
+        dask_scheduler.add_plugin(_SuspendedTimeLimit(dask_scheduler))
+    dask_scheduler.plugins[_SuspendedTimeLimit.name].clients[analysis] = client
 
 
 def _restore_time_limit(analysis: str, dask_scheduler: Any) -> None:
-    """The last analysis to leave a cluster puts the limit back."""
-    limit = dask_scheduler.convexrel_worker_ttl.pop(analysis)
-    if not dask_scheduler.convexrel_worker_ttl:
-        dask_scheduler.worker_ttl = limit
+    if suspension := dask_scheduler.plugins.get(_SuspendedTimeLimit.name):
+        suspension.release(analysis)

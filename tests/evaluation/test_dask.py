@@ -108,6 +108,27 @@ def test_the_last_analysis_to_leave_puts_the_time_limit_back(client, evaluator):
     assert scheduler.worker_ttl == limit
 
 
+@pytest.mark.thorough
+def test_a_client_that_is_killed_gives_the_time_limit_back(client, evaluator, python, wait_until):
+    executor = client(processes=False, threads_per_worker=2)
+    scheduler = executor.cluster.scheduler
+    limit = scheduler.worker_ttl
+    script = """
+        import sys, time, distributed, convexrel as cr
+        inputs, executor = cr.Interval("x", 0, 1), distributed.Client(sys.argv[1])
+        cr.reliability_index(lambda x: time.sleep(0.2) or 1, inputs, executor=executor)
+    """
+    doomed = python(script, scheduler.address)
+    wait_until(lambda: scheduler.worker_ttl == np.inf)
+    with evaluator(crashes_at(), executor=executor) as survivor:
+        survivor.nominal(np.zeros(2))
+        clients = len(scheduler.clients)
+        doomed.kill()
+        wait_until(lambda: len(scheduler.clients) < clients)
+        assert scheduler.worker_ttl == np.inf
+    assert scheduler.worker_ttl == limit
+
+
 def test_a_scheduler_that_keeps_its_limit_is_named(client, square):
     executor = client(1, {"scheduler.blocked-handlers": ["run_function"]}, processes=False)
     with pytest.warns(UserWarning, match="worker-ttl"):
