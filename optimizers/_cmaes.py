@@ -1,7 +1,6 @@
 """The covariance matrix adaptation evolution strategy, from Hansen's `cma` package."""
 
 import importlib.util
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +10,7 @@ from optimizers._base import Optimizer
 from optimizers._box import Array, from_cube, to_cube
 from optimizers._errors import OptimizerError, check_between, check_count
 from optimizers._objective import Objective, finite
+from optimizers._stdlib import silenced
 
 # The objective moves the margin beyond 1 onto the faces, so vertices are hit exactly. A wide margin
 # would be a plateau, on which the search can strand.
@@ -43,7 +43,7 @@ class CovarianceMatrixAdaptation(Optimizer):
     def search(self, objective: Objective, bounds: Array, rng: np.random.Generator) -> None:
         n, start, strategy = len(bounds), objective.start, None
         for _ in range(self.iterations + 1):
-            with warnings.catch_warnings(action="ignore"):  # of plateaus, which are expected
+            with silenced():  # cma warns of plateaus, which are expected
                 if strategy is None or strategy.stop():
                     mean = rng.uniform(-1, 1, max(n, 2))  # cma needs two variables
                     if start is not None:
@@ -51,7 +51,7 @@ class CovarianceMatrixAdaptation(Optimizer):
                     strategy, start = self._strategy(mean, rng), None
                 points = strategy.ask()
             values = finite(objective(from_cube(np.array(points)[:, :n], bounds)))
-            with warnings.catch_warnings(action="ignore"):
+            with silenced():
                 strategy.tell(points, values.tolist())
 
     def _strategy(self, mean: Array, rng: np.random.Generator) -> Any:
@@ -65,4 +65,7 @@ class CovarianceMatrixAdaptation(Optimizer):
             "verbose": -9,
             "signals_filename": "",  # or it would take orders from a file of that name
         }
-        return cma.CMAEvolutionStrategy(mean, 2 * self.sigma, options)
+        strategy = cma.CMAEvolutionStrategy(mean, 2 * self.sigma, options)
+        # From 300 variables on, this self-test draws from numpy's global generator. It only warns.
+        strategy.adapt_sigma.check_consistency = lambda _: None
+        return strategy

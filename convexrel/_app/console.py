@@ -33,7 +33,10 @@ def results_only(*, restore: bool) -> Iterator[TextIO]:
 
 @contextlib.contextmanager
 def plain_warnings() -> Iterator[None]:
-    """Show each warning as one line. A result already says whether it converged."""
+    """Show each warning as one line. A result already says whether it converged.
+
+    This is meant for all the threads of the process, so only the command's entry point may use it.
+    """
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")

@@ -6,7 +6,6 @@ Nothing is simplified on the way: the expression has the value, and the domain, 
 import ast
 import math
 import re
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,6 +22,7 @@ from convexrel._expressions.vocabulary import (
     product,
     total,
 )
+from optimizers._stdlib import silenced
 
 MAX_LENGTH = 100_000
 MAX_DEPTH = 60
@@ -73,7 +73,7 @@ class _Reader:
                 f"the character {stray[0]!r} is not allowed. Put a name with it in `backticks`."
             )
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with silenced():  # Python's own remarks on the syntax
                 tree = ast.parse(chains.grouped(self._source), mode="eval")
         except (RecursionError, MemoryError):
             raise InputError("it is nested too deeply.") from None

@@ -1,7 +1,6 @@
 """The Gaussian process of one check."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,6 +10,7 @@ import scipy
 
 from convexrel._arrays import Array
 from convexrel._kriging.warp import Physical, Warp
+from optimizers._stdlib import silenced
 
 _JITTER = 1e-12
 _REGROWTH = 1.25  # the form is chosen anew when the points have grown by this factor
@@ -115,8 +115,7 @@ class Process:
         from sklearn.gaussian_process import GaussianProcessRegressor
 
         variances = (self.noise * self.warp.slope(values)) ** 2 + _JITTER
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # a length at its bound is an answer, and no fault
+        with silenced():  # a length at its bound is an answer, and no fault
             while True:
                 regressor = GaussianProcessRegressor(kernel, alpha=variances, optimizer=optimizer)
                 try:

@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 from convexrel._errors import InputError, unknown_name
 from convexrel._tables.grid import MAX_BYTES, UNSAVED, Grid, filled_rows
 from convexrel._tables.numerals import is_number
+from optimizers._stdlib import silenced
 
 _MERGED = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
 
@@ -63,8 +63,7 @@ def read_workbook(content: bytes, source: str, sheet: str | None, *, fill_merged
         raise ImportError(f"Reading {source} needs openpyxl: install convexrel[excel].") from None
     try:
         _check_unpacked_size(content, source)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it drops
+        with silenced(module="openpyxl"):  # about styles that it drops
             books = [
                 openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=saved)
                 for saved in (True, False)

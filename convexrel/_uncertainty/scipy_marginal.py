@@ -2,7 +2,6 @@
 
 import contextlib
 import numbers
-import warnings
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from operator import attrgetter
@@ -17,6 +16,7 @@ from convexrel._uncertainty.marginal import LAST_QUANTILE, Marginal, from_tails,
 from convexrel._uncertainty.marginals import Normal, finite_number
 from convexrel._uncertainty.quantile_bisection import QuantileBisection
 from convexrel._uncertainty.quantile_table import QuantileTable
+from optimizers._stdlib import silenced
 
 _FROZEN = ("cdf", "sf", "ppf", "isf", "std")
 _NEWER = ("cdf", "ccdf", "icdf", "iccdf", "standard_deviation")
@@ -170,5 +170,5 @@ def _reach(quantile: Callable[[Array], Array], tail: Callable[[Array], Array]) -
 
 @contextlib.contextmanager
 def _quiet() -> Iterator[None]:
-    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+    with silenced(), np.errstate(all="ignore"):
         yield

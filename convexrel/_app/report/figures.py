@@ -3,7 +3,7 @@
 import base64
 import io
 import math
-import warnings
+import threading
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
@@ -21,8 +21,10 @@ from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.random import Random
 from convexrel._uncertainty.sets.field import Field
 from convexrel.plot._design import PointResult, design_points, growing
+from optimizers._stdlib import silenced
 
 _HEIGHT = 4.0  # inches, at a width of 6.4
+_ONE_AT_A_TIME = threading.Lock()  # a style is set for the whole process, and then put back
 _STYLE = {"svg.fonttype": "none", "font.size": 9}
 
 
@@ -93,8 +95,8 @@ def figure_of(draw: Callable[..., object], caption: str, height: float) -> Figur
     import matplotlib.style
 
     drawing = io.BytesIO()
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, in its own fonts
+    # A glyph that matplotlib lacks is no fault: the browser draws the text, in its own fonts.
+    with _ONE_AT_A_TIME, matplotlib.style.context(["default", _STYLE]), silenced("Glyph"):
         figure = matplotlib.figure.Figure(figsize=(6.4, height), layout="constrained")
         draw(ax=figure.subplots())
         figure.savefig(drawing, format="svg", bbox_inches="tight", metadata={"Date": None})
