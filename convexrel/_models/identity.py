@@ -27,6 +27,8 @@ _STREAMS = (Iterator, io.IOBase, random.Random, np.random.Generator, np.random.R
 _PLAIN = {type(None), type(...), bool, int, float, complex, str, bytes, range}
 _CLASS_NOTES = {"__module__", "__doc__", "__firstlineno__", "__slotnames__", "_abc_impl"}
 _CLASS_NOTES |= {"__dict__", "__weakref__", "__dataclass_fields__", "__annotations__"}
+# From Python 3.14 a class holds the function that computes its annotations, and later their values.
+_CLASS_NOTES |= {"__annotate__", "__annotate_func__", "__annotations_cache__", "__classdictcell__"}
 
 
 def fingerprint(value: object) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._errors import InputError, unknown_name
+from optimizers._stdlib import signature
 
 
 class NamesOnly(tuple[str, ...]):
@@ -59,7 +60,7 @@ def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
     if isinstance(function, functools.partial):  # update_wrapper would hide what it has bound
         function = functools.partial(function.func, *function.args, **function.keywords)
     try:
-        return list(inspect.signature(function).parameters.values())
+        return list(signature(function).parameters.values())
     except (TypeError, ValueError):  # some compiled functions do not tell
         return [inspect.Parameter("args", inspect.Parameter.VAR_POSITIONAL)]
 

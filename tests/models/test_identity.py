@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import convexrel as cr
 from convexrel._models.identity import fingerprint
 
 
@@ -151,6 +152,31 @@ def test_comments_docstrings_and_moved_lines_leave_it_alone():
             except KeyError:
                 return 0"""
     assert fingerprint(load(plain)) == fingerprint(load(edited))
+
+
+ANNOTATED = """
+    import dataclasses, typing
+    class Section(typing.NamedTuple):
+        area: HINT
+    @dataclasses.dataclass
+    class Beam:
+        section: HINT
+        def margin(self, x: HINT, y: HINT) -> HINT: return self.section.area - x
+    g = Beam(Section(3)).margin"""
+
+
+def test_annotations_leave_it_alone_even_once_they_are_looked_at():
+    g = load(ANNOTATED.replace("HINT", "float"))
+    before = fingerprint(g)
+    assert type(g.__self__).__annotations__ == {"section": float}
+    assert fingerprint(g) == before == fingerprint(load(ANNOTATED.replace("HINT", "int")))
+
+
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="annotations are evaluated at once")
+def test_an_annotation_may_name_what_only_a_type_checker_imports(square):
+    g = load(ANNOTATED.replace("HINT", "Undefined"))
+    assert cr.reliability_index(g, square, store="runs.db").index == pytest.approx(3)
+    assert cr.reliability_index(g, square, store="runs.db").calls == 0
 
 
 @pytest.mark.parametrize(
