@@ -7,13 +7,20 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, cast
 
 
 class _PatternOfOneThread(threading.local):
-    """Matches nothing, except on a thread that has set `match` for itself."""
+    """Matches nothing, except on a thread that has set `match` for itself.
 
-    match = re.compile("(?!)").match
+    scikit-learn copies the filters to its workers, by their `pattern` or by pickling them.
+    """
+
+    pattern = "(?!)"
+    match: Callable[[str], object] = re.compile(pattern).match
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return re.compile, (self.pattern,)
 
 
 @contextlib.contextmanager
@@ -28,15 +35,19 @@ def silenced(
     pattern = _PatternOfOneThread()
     pattern.match = re.compile(message, re.IGNORECASE).match
     entry = "ignore", pattern, category, re.compile(module), 0
-    filters: Any = warnings.filters
+    filters = _filters()
     filters.insert(0, entry)
     try:
         yield
     finally:
         del pattern.match  # another library may have copied the filters meanwhile
-        for listed in filters, warnings.filters:
+        for listed in filters, _filters():
             with contextlib.suppress(ValueError):
                 listed.remove(entry)
+
+
+def _filters() -> list[object]:
+    return cast(list[object], warnings.filters)
 
 
 def signature(function: Callable[..., Any]) -> inspect.Signature:

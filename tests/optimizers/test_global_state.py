@@ -64,3 +64,11 @@ def test_cmaes_on_threads_leaves_the_filters_as_they_were():
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(run, range(4)))
     assert warnings.filters == before
+
+
+def test_a_library_that_hands_the_filters_to_its_workers_can_do_so():
+    parallel = pytest.importorskip("sklearn.utils.parallel")
+    with silenced():
+        assert parallel.Parallel()([parallel.delayed(abs)(-1)]) == [1]
+        copied = pickle.loads(pickle.dumps(warnings.filters[0]))
+    assert not copied[1].match("any message")
