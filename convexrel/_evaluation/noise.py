@@ -11,7 +11,9 @@ from convexrel._models.systems import SystemLimitState
 _RECENT_CALLS = 200
 _NEAREST_CALLS = 9
 _FEW_COLUMNS, _GROWTH = 8, 2
-_SAMPLED_COLUMNS = 256  # of many; the others are examined only if one of these is rounded
+# Of many columns, the others are examined only if one of these is rounded clearly more than the
+# model has reported.
+_SAMPLED_COLUMNS, _CLEARLY = 256, 2
 _MOST_NUMBERS, _MOST_VALUES = 2**18, 2**21  # of the points that are kept, and of their columns
 
 
@@ -65,13 +67,13 @@ class Noise:
         nearness = np.arctan2(np.fmin.reduce(np.abs(columns)), np.abs(columns[0]))[unknown]
         first = set(unknown[:: len(unknown) // _SAMPLED_COLUMNS + 1])
         first.update(unknown[at] for at in nearness.argsort(kind="stable")[:_SAMPLED_COLUMNS])
+        levels[unknown] = reported = _typical(errors[:, unknown], columns[:, unknown])
         for group in (first, set(unknown) - first):
             for column in group:
                 rows = np.isfinite(columns[:, column])
-                values = columns[rows, column]
-                detected = self._detected(points[rows], values, column)
-                levels[column] = max(detected, _typical(errors[rows, column], values))
-            if not (errors.any() or levels[unknown].any()):
+                detected = self._detected(points[rows], columns[rows, column], column)
+                levels[column] = max(detected, levels[column])
+            if not (levels[unknown] > _CLEARLY * reported).any():
                 break
         return levels
 
@@ -84,13 +86,21 @@ class Noise:
         return unit / 2 if 0 < unit < np.inf and is_evident(unit, points, values) else 0.0
 
 
-def _typical(errors: Array, values: Array) -> float:
-    """The median near zero, which a number printed without its trailing zeros does not mislead."""
-    known = errors > 0
-    if not known.any():
-        return 0.0
-    _, nearest = np.unique(np.abs(values[known]), return_index=True)
-    return float(np.quantile(errors[known][nearest[:_NEAREST_CALLS]], 0.5, method="lower"))
+def _typical(errors: Array, columns: Array) -> Array:
+    """Each column's median error over its distinct values nearest to zero.
+
+    A number that is printed without its trailing zeros does not mislead a median.
+    """
+    if not errors.any():
+        return np.zeros(columns.shape[1])
+    sizes = np.where((errors > 0) & np.isfinite(columns), np.abs(columns), np.inf)
+    order = sizes.argsort(axis=0, kind="stable")
+    sizes, errors = (np.take_along_axis(each, order, axis=0) for each in (sizes, errors))
+    counted = np.isfinite(sizes)
+    counted[1:] &= sizes[1:] > sizes[:-1]
+    counted &= counted.cumsum(axis=0) <= _NEAREST_CALLS
+    counts, ranked = counted.sum(axis=0), np.sort(np.where(counted, errors, np.inf), axis=0)
+    return np.where(counts, ranked[(counts - 1) // 2, np.arange(len(counts))], 0.0)
 
 
 def _declared(model: LimitState, layout: Layout) -> list[float | None]:
