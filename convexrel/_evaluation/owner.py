@@ -32,7 +32,7 @@ class Owner:
 
     def write(self, database: Database) -> None:
         """Claim a store that has no owner."""
-        row = self.name, json.dumps(self.variables), json.dumps(dataclasses.asdict(self.layout))
+        row = self.name, json.dumps(self.variables), json.dumps(_fields(self.layout))
         database.execute("INSERT INTO model VALUES (?, ?, ?)", row)
 
     def mismatch(self, name: str, variables: tuple[str, ...], *, is_named: bool) -> str | None:
@@ -93,5 +93,12 @@ def _digest(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
 
 
+def _fields(layout: Layout) -> dict[str, Any]:
+    parts = list(map(_fields, layout.parts))
+    data = {"name": layout.name, "combine": layout.combine, "parts": parts}
+    return data | {"has_points": True} if layout.has_points else data
+
+
 def _layout(data: dict[str, Any]) -> Layout:
-    return Layout(data["name"], data["combine"], tuple(map(_layout, data["parts"])))
+    parts = tuple(map(_layout, data["parts"]))
+    return Layout(data["name"], data["combine"], parts, data.get("has_points", False))

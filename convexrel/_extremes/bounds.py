@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from convexrel._evaluation.evaluator import BudgetSpent
-from convexrel._models.layout import SINGLE
+from convexrel._models.layout import SINGLE, Layout
 from convexrel._results.base import Claim, Status, describe_point
 from convexrel._results.bounds import BoundsResult, OutputRange
 from convexrel._search.multistart.least_value import tolerance_for
 from convexrel._search.multistart.worst_cases import WorstCases, least_seen, worst_cases
 from convexrel._search.multistart.worst_points import WorstPoints, sample
 from convexrel._search.problem import Problem
-from convexrel._search.problem.modes import Modes, Term, named_checks
+from convexrel._search.problem.modes import Modes, Term
 from convexrel._search.problem.round_off import without_round_off
 from convexrel._search.problem.views import with_branches
 from convexrel._search.settings import ONE_CHECK, Effort
@@ -86,14 +86,18 @@ def bounds_result(
 
 def _outputs(search: "_Search", effort: Effort) -> tuple[dict[str, OutputRange], str]:
     """The range of each named output; none, and a note, if the budget does not reach."""
-    checks = named_checks(search.problem.layout)
+    checks = _named_outputs(search.problem.layout)
     try:
         branched = with_branches(search.problem)
-        found = search.run(branched, named_checks(branched.layout), effort) if checks else {}
+        found = search.run(branched, _named_outputs(branched.layout), effort) if checks else {}
     except BudgetSpent:
         return {}, " max_calls did not reach to the range of each output, so there are none."
     ranges = search.ranges(checks, found) if checks else {}
     return {name: OutputRange(**fields) for name, fields in ranges.items()}, ""
+
+
+def _named_outputs(layout: Layout) -> dict[str, Term]:
+    return {name: Term(*output) for name, output in layout.outputs.items()}
 
 
 def _is_affine(problem: Problem, size: float, effort: Effort) -> bool:

@@ -15,11 +15,16 @@ Combine = Literal["min", "max"]
 
 @dataclass(frozen=True)
 class Layout:
-    """A tree of minima (series) and maxima (parallel) whose leaves are a call's columns."""
+    """A tree of minima (series) and maxima (parallel) whose leaves are a call's columns.
+
+    Attributes:
+        has_points: It is one check, made at several points, as an element's stress is.
+    """
 
     name: str = "g"
     combine: Combine = "min"
     parts: tuple["Layout", ...] = ()
+    has_points: bool = False
 
     @classmethod
     def flat(cls, combine: Combine, names: Iterable[str]) -> "Layout":
@@ -46,7 +51,7 @@ class Layout:
         decides alone. The branches of a formula have no names, and are no checks.
         """
         checks: dict[str, tuple[Layout, int]] = {}
-        for part, span in self.spans():
+        for part, span in () if self.has_points else self.spans():
             inner = part.checks if part.parts and part.combine == self.combine else {}
             if part.name and inner:
                 for name, (check, start) in inner.items():
@@ -54,6 +59,18 @@ class Layout:
             elif part.name:
                 checks[part.name] = part, span.start
         return checks
+
+    @property
+    def outputs(self) -> dict[str, tuple["Layout", int]]:
+        """The same as `checks`, with each point by itself: their least is no response."""
+        outputs = {}
+        for name, (check, start) in self.checks.items():
+            if check.has_points:
+                for point, span in check.spans():
+                    outputs[f"{name}/{point.name}"] = point, start + span.start
+            else:
+                outputs[name] = check, start
+        return outputs
 
     def check_at(self, column: int) -> str | None:
         """The name of the check to which a column belongs, if there are checks."""
