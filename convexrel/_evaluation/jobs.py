@@ -10,6 +10,7 @@ from typing import Any
 
 from convexrel._evaluation.options import is_dask_client
 from convexrel._evaluation.workers import LocalWorkers, perform
+from convexrel._models.external.notices import notify
 from convexrel._models.external.process import abandon
 
 _MOST_SUBMITTED = 10_000
@@ -93,7 +94,9 @@ def answer(future: Future[Any]) -> Any:
         WorkerDied: It killed its worker. An exception of the job's own is raised as it is.
     """
     returned = future.result()
-    returned = pickle.loads(returned) if isinstance(returned, bytes) else returned
+    returned, messages = pickle.loads(returned) if isinstance(returned, bytes) else (returned, [])
+    for message in messages:
+        notify(message)
     if isinstance(returned, BaseException):
         raise returned
     return returned

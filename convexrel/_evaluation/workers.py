@@ -17,6 +17,7 @@ from typing import Any
 
 from convexrel._errors import FailedCall
 from convexrel._models.base import Outcome
+from convexrel._models.external import notices
 from convexrel._models.external.process import ANALYSIS, kill_family
 
 ATTEMPTS = 2  # the first death of a worker may have had nothing to do with its call
@@ -27,19 +28,23 @@ class WorkerDied(FailedCall):
 
 
 def perform(analysis: str, model: object, method: str, *arguments: object) -> Any:
-    """Call a method of the model. If that came as bytes, so goes the answer or the exception."""
+    """Call a method of the model.
+
+    If that came as bytes, so does the answer or the exception go back, with the runs' warnings.
+    """
     token = ANALYSIS.set(analysis)
     try:
         if not isinstance(model, bytes):
             return getattr(model, method)(*arguments)
         try:
-            answer = getattr(_unpickled(analysis, model), method)(*arguments)
+            with notices.held() as messages:
+                answer = getattr(_unpickled(analysis, model), method)(*arguments)
         except (Exception, SystemExit) as error:  # the latter would close a Dask worker
             answer = _portable(error, RuntimeError)
             answer.add_note("In the worker:\n" + "".join(traceback.format_exception(error)))
         if isinstance(answer, Outcome):
             answer.errors.update({k: _portable(v, FailedCall) for k, v in answer.errors.items()})
-        return _dumps(answer)
+        return _dumps((answer, messages))
     finally:
         ANALYSIS.reset(token)
 

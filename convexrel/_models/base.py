@@ -85,8 +85,10 @@ class Outcome:
         order = expected.order_in(self.layout)
         if order is None:
             before, now = ([part.name for part in each.parts] for each in (expected, self.layout))
+            odd = sorted(expected.checks.keys() ^ self.layout.checks.keys())
             raise InputError(
                 f"g returned the components {before!r:.300} at one point, {now!r:.300} at another."
+                + (f" Only one of them has {odd[0]!r}." if odd else "")
             )
         noise = None if self.noise is None else self.noise[:, order]
         return Outcome(self.values[:, order], expected, self.errors, noise)

@@ -1,16 +1,20 @@
 """g of outputs that hold many values: a formula is applied to each label in turn."""
 
+import functools
 import re
 from collections.abc import Mapping
+from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
-from convexrel._arrays import Array
+from convexrel._arrays import Array, Indices
 from convexrel._errors import FailedCall
 from convexrel._models.base import LimitState, Outcome
-from convexrel._models.external.outputs import Reading
+from convexrel._models.external.outputs.reading import Reading
 from convexrel._models.formula.limit_state import FormulaLimitState
 from convexrel._models.layout import Combine, Layout
+from convexrel._models.leaves import leaves
 from convexrel._models.systems import SystemLimitState
 
 
@@ -21,8 +25,10 @@ def evaluate(g: LimitState, readings: Mapping[str, Reading], point: Array) -> Ou
             np.concatenate([*(each.values for each in readings.values()), point])[None]
         )
     # A function takes its arguments by name, so each may be of any type.
+    has_function = not all(isinstance(leaf, FormulaLimitState) for leaf in leaves(g))
+    outputs = [r.argument() if has_function or not r.labels else None for r in readings.values()]
     arguments = np.empty((1, len(readings) + len(point)), dtype=object)
-    for column, value in enumerate([*(r.argument() for r in readings.values()), *point.tolist()]):
+    for column, value in enumerate([*outputs, *point.tolist()]):
         arguments[0, column] = value
     return _by_label(g, list(readings.items()), "min").evaluate(arguments)
 
@@ -53,16 +59,43 @@ class _Elementwise(LimitState):
         row = [value if isinstance(value, float) else 0.0 for value in points[0]]
         if not many:
             return self._formula.evaluate(np.array([row]))
-        first, reading = next(iter(many.values()))
-        labels = sorted(reading.labels, key=_natural)  # a program may print them in any order
-        rows = np.tile(row, (len(labels), 1))
+        first, leading = next(iter(many.values()))
+        checks = _checks(leading.labels, leading.has_points, self._combine)
+        rows = np.tile(row, (len(leading.labels), 1))
         for column, (name, reading) in many.items():
-            values = dict(zip(reading.labels, reading.values, strict=True))
-            if odd := values.keys() ^ set(labels):
-                message = f"g uses {first} with {name}, but only one has the label {min(odd)!r}"
-                return Outcome.failure(FailedCall(message))
-            rows[:, column] = [values[label] for label in labels]
-        return Outcome.of(self._formula.tape.values(rows).T, Layout.flat(self._combine, labels))
+            order = checks.order
+            if reading.labels != leading.labels:
+                if odd := set(reading.labels) ^ set(leading.labels):
+                    message = f"g uses {first} with {name}, but only one has the label {min(odd)!r}"
+                    return Outcome.failure(FailedCall(message))
+                order = _checks(reading.labels, leading.has_points, self._combine).order
+            rows[:, column] = reading.values[order]
+        return Outcome.of(self._formula.tape.values(rows).T, checks.layout)
+
+
+class _Checks(NamedTuple):
+    """The layout of some labels, and the position among them of each of its columns."""
+
+    layout: Layout
+    order: Indices
+
+
+@functools.lru_cache(maxsize=32)  # every run gives the same labels
+def _checks(labels: tuple[str, ...], has_points: bool, combine: Combine) -> _Checks:
+    # A program may print them in any order.
+    order = sorted(range(len(labels)), key=lambda at: _natural(labels[at]))
+    names = [labels[at] for at in order]
+    layout = _by_element(names, combine) if has_points else Layout.flat(combine, names)
+    return _Checks(layout, np.array(order))
+
+
+def _by_element(labels: list[str], combine: Combine) -> Layout:
+    """Each element is one check, which fails with any of its points."""
+    parts = []
+    for element, own in groupby(labels, lambda label: label.rpartition("/")[0]):
+        points = tuple(Layout(label.rpartition("/")[2]) for label in own)
+        parts.append(Layout(element, "min", points, has_points=True))
+    return Layout(combine=combine, parts=tuple(parts))
 
 
 def _natural(label: str) -> tuple[list[str | int], str]:

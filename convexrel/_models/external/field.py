@@ -1,7 +1,6 @@
 """One placeholder of a template: a formula in the variables, and its format."""
 
 import math
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from convexrel._errors import FailedCall, InputError
 from convexrel._expressions.parser import parse
 from convexrel._expressions.tape import Tape
 from convexrel._models.external.formats import DEFAULT, NumberFormat, Written
+from convexrel._models.external.notices import notify
 
 NEWTON_STEPS = 6
 EXACT = 1e-3  # of the last digit
@@ -58,10 +58,15 @@ class Field:
             raise FailedCall(f"{self} is {value}")
         written = self._write(value)
         if written.overflowed:
-            warnings.warn(
+            notify(
                 f"{self} needs more than the {self._format.room} characters that its field holds, "
-                "so the number is written with the most digits that fit.",
-                stacklevel=1,
+                "so the number is written with the most digits that fit."
+            )
+        elif len(written.text) > self._format.padding > 0:
+            notify(
+                f"{self} is written whole, though it is longer than its stated width. If the "
+                "program cuts such a field, as LS-DYNA and MYSTRAN do, write its true width, as "
+                "in 8p or 10p. If not, leave the width out."
             )
         return written.text
 

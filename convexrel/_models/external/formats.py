@@ -30,11 +30,13 @@ class Written(NamedTuple):
 class NumberFormat:
     """One of Python's formats for a real number, or a packed one such as "8p".
 
-    In `free_format`, where commas part the fields, the width of a Python format is only padding.
+    In `free_format`, commas part the fields. LS-DYNA and MYSTRAN limit their length all the same,
+    so a stated width is kept, unless it is less than any program's field.
 
     Attributes:
         room: The most characters that the number may take: the stated width, or the program's
             own `limit` if that is less. A longer number would be cut or shift the next field.
+        padding: A stated width that is not kept for that reason, or else 0.
     """
 
     def __init__(self, spec: str, limit: float = math.inf, free_format: bool = False) -> None:
@@ -46,8 +48,10 @@ class NumberFormat:
         self._is_packed = match.re is _PACKED
         width = int(match["width"] or 0)
         # C's habit of writing 1.6e or 5.12e asks for the least width, and states no column.
-        is_column = not free_format and width >= min(int(match["digits"] or 0) + 2, _USUAL_COLUMN)
-        self._width = width if is_column or self._is_packed else 0
+        is_column = width >= min(int(match["digits"] or 0) + 2, _USUAL_COLUMN)
+        is_padding = is_column and free_format and width < _USUAL_COLUMN and not self._is_packed
+        self.padding = width if is_padding else 0
+        self._width = width if (is_column and not is_padding) or self._is_packed else 0
         self.room = min(self._width or math.inf, limit)
 
     def write(self, value: float) -> Written:

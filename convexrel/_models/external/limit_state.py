@@ -10,7 +10,7 @@ from convexrel._errors import FailedCall, InputError
 from convexrel._models.base import LimitState, Outcome
 from convexrel._models.binding import G, bind
 from convexrel._models.external import elementwise
-from convexrel._models.external.outputs import PatternReader, Reading
+from convexrel._models.external.outputs.reading import Reading
 from convexrel._models.external.program import Program
 from convexrel._models.external.rounding import InputRounding
 from convexrel._models.identity import fingerprint
@@ -34,8 +34,7 @@ class ExternalLimitState(LimitState):
         self._g = bind(g, known)
         self._check_use(names, {name for leaf in leaves(self._g) for name in leaf.names_used})
         self.has_components = self._g.has_components or any(
-            isinstance(each, PatternReader) and each.pattern.groups > 1
-            for each in program.readers.values()
+            each.has_labels for each in program.readers.values()
         )
 
     def evaluate(self, points: Array) -> Outcome:

@@ -3,14 +3,28 @@
 import codecs
 import contextlib
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
+from convexrel._errors import FailedCall
+
 LOG = "solver.log"
-# "*ERROR reading", "***ERROR:", "USER FATAL MESSAGE", "error: no file"; not "0 ERROR MESSAGES".
-_ERROR = re.compile(
-    r"^[^\w\n]*(?:\w+ )??(?<!\d )(?:error|fatal)\b(?! *=)", re.IGNORECASE | re.MULTILINE
+_CALCULIX_ERROR = re.compile(r"\*ERROR")
+# From the surest sign of an error message to the least sure.
+_ERRORS = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        r"\* *(?:\w+ )?(?:error|fatal)\b",  # "*ERROR reading", "*** USER FATAL MESSAGE"
+        r"error *(?:#? *\d+ *)?:|\b(?:fatal|severe)\b",  # "deck:12: error:", "forrtl: severe (64)"
+        r"\berrors?\b",
+    )
+]
+# "0 ERROR MESSAGES", "errors: 0", and the error of an iteration.
+_HARMLESS = re.compile(
+    r"\b(?:0|no|without) +(?:fatal|severe|error)|errors?(?: messages)? *[:=] *0\b"
+    r"|error(?: norm| tolerance| estimat| *=| *:? *[-+]?\d*\.\d)",
+    re.IGNORECASE,
 )
-_CALCULIX_ERROR = re.compile(r"^ *\*ERROR", re.MULTILINE)
 _QUOTED_LINES, _QUOTED_LENGTH = 4, 300
 
 
@@ -18,34 +32,72 @@ def read_text(path: Path) -> str:
     """A program's output, in UTF-16 if it is marked so."""
     content = path.read_bytes()
     is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return content.decode("utf-16" if is_wide else "utf-8-sig", "replace").replace("\r\n", "\n")
+    text = content.decode("utf-16" if is_wide else "utf-8-sig", "replace")
+    return text.replace("\r\n", "\n") if "\r" in text else text
+
+
+def read_result(folder: Path, file: str) -> str:
+    """A file that the run must have written."""
+    try:
+        return read_text(folder / file)
+    except OSError:
+        raise FailedCall(f"{file} was not written") from None
+
+
+def line_at(text: str, position: int) -> str:
+    """The line that holds a position, quoted."""
+    return _quoted(text[_line(text, position)])
 
 
 def calculix_error(folder: Path) -> str:
     """The first error that CalculiX printed, quoted; empty if there is none."""
-    return _first_message(_CALCULIX_ERROR, _log(folder))
+    text = _text(folder / LOG)
+    for found in _CALCULIX_ERROR.finditer(text):
+        if not text[_line(text, found.start()).start : found.start()].strip():
+            return _paragraph(text, found.start())
+    return ""
 
 
-def last_words(folder: Path) -> str:
-    """What most likely says why the program gave up, quoted: its first error and its last line."""
-    text = _log(folder)
-    error = _first_message(_CALCULIX_ERROR, text) or _first_message(_ERROR, text)
-    last = " ".join(text.rstrip().rpartition("\n")[2].split())[:_QUOTED_LENGTH]
-    quoted = repr(last) if last and last not in error else ""
-    return " and ".join(filter(None, [error, quoted]))
+def last_words(folder: Path, results: Sequence[str] = ()) -> str:
+    """What most likely says why the program gave up, quoted: its first error and its last line.
+
+    Some programs, such as Nastran, report their errors among their results.
+    """
+    texts = {file: _text(folder / file) for file in (LOG, *results)}
+    errors = (
+        message + ("" if file == LOG else f" in {file}")
+        for sign in _ERRORS
+        for file, text in texts.items()
+        # Among results the bare word is a heading, as of an estimate of the mesh's error.
+        if (file == LOG or sign is not _ERRORS[-1]) and (message := _first_message(sign, text))
+    )
+    error, last = next(errors, ""), _quoted(texts[LOG].rstrip().rpartition("\n")[2])
+    return " and ".join(filter(None, [error, "" if last[1:-1] in error else last]))
 
 
-def _first_message(start: re.Pattern[str], text: str) -> str:
-    """From the first match to the end of its paragraph, as one line."""
-    found = start.search(text)
-    if not found:
-        return ""
-    paragraph = re.split(r"\n\s*\n", text[found.start() :].lstrip(), maxsplit=1)[0]
-    lines = paragraph.split("\n", _QUOTED_LINES)[:_QUOTED_LINES]
-    return repr(" ".join(" ".join(lines).split())[:_QUOTED_LENGTH])
+def _first_message(sign: re.Pattern[str], text: str) -> str:
+    for found in sign.finditer(text):
+        line = _line(text, found.start())
+        if not _HARMLESS.search(text[line]):
+            return _paragraph(text, max(line.start, found.start() - _QUOTED_LENGTH // 2))
+    return ""
 
 
-def _log(folder: Path) -> str:
+def _paragraph(text: str, start: int) -> str:
+    lines = re.split(r"\n\s*\n", text[start:], maxsplit=1)[0].split("\n", _QUOTED_LINES)
+    return _quoted(" ".join(lines[:_QUOTED_LINES]))
+
+
+def _line(text: str, position: int) -> slice:
+    end = text.find("\n", position)
+    return slice(text.rfind("\n", 0, position) + 1, len(text) if end < 0 else end)
+
+
+def _quoted(text: str) -> str:
+    return repr(" ".join(text.split())[:_QUOTED_LENGTH])
+
+
+def _text(path: Path) -> str:
     with contextlib.suppress(OSError):
-        return read_text(folder / LOG)
+        return read_text(path)
     return ""

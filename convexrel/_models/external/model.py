@@ -9,8 +9,10 @@ from typing import Any
 from convexrel._errors import InputError, positive_number, read_fields, whole_number
 from convexrel._models.base import LimitState, ModelSpecification, check_declarations
 from convexrel._models.binding import G
+from convexrel._models.external.calculix.output import CalculixOutput
 from convexrel._models.external.folder import Staging
-from convexrel._models.external.outputs import Reader, reader_for
+from convexrel._models.external.outputs.entries import reader_for
+from convexrel._models.external.outputs.reading import Reader
 
 FilePath = str | os.PathLike[str]
 
@@ -24,9 +26,11 @@ class ExternalModel(ModelSpecification):
     Attributes:
         command: The program and its arguments, as a list. No shell reads it. An argument may
             hold placeholders.
-        outputs: How to read each result, by name. A pair of a file in the run's folder and a
-            regular expression gives the last match of its one group. With two groups, the first
-            is a label, and the output has a value for each label. A function takes the folder's
+        outputs: How to read each result, by name. A `CalculixOutput` reads one of CalculiX.
+            A pair of a file in the run's folder and a regular expression gives the match of its
+            one group. With two groups, the first is a label, and the output has a value for each
+            label. If a match or a label comes back with another value, the last is used, with a
+            warning, unless a third item says "all" or "last". A function takes the folder's
             `Path`, and returns a number, its text, or an array or dict of those. What the
             program prints is in the file "solver.log".
         g: A formula in the outputs and the variables, which gives a check for each label of the
@@ -48,7 +52,9 @@ class ExternalModel(ModelSpecification):
 
     command: Sequence[FilePath]
     _: KW_ONLY
-    outputs: Mapping[str, tuple[str, str] | Callable[[Path], Any]]
+    outputs: Mapping[
+        str, CalculixOutput | tuple[str, str] | tuple[str, str, str] | Callable[[Path], Any]
+    ]
     g: G | Mapping[str, G]
     templates: Mapping[str, FilePath] = field(default_factory=dict)
     files: Sequence[FilePath] = ()
@@ -71,7 +77,7 @@ class ExternalModel(ModelSpecification):
                 f"function, not {self.outputs!r:.200}."
             )
         readers = {name: reader_for(name, how) for name, how in self.outputs.items()}
-        results = [reader.file for reader in readers.values() if reader.file]
+        results = [file for reader in readers.values() for file in reader.files]
         staging = Staging(self.command, self.templates, self.files, self.workdir, results)
         read_fields(self, whole_number, "retries", least=0)
         object.__setattr__(self, "_readers", readers)

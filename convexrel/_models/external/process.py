@@ -12,7 +12,7 @@ from concurrent.futures import CancelledError
 from pathlib import Path
 
 from convexrel._errors import FailedCall, InputError
-from convexrel._models.external.log import LOG, last_words
+from convexrel._models.external.log import LOG
 from convexrel._models.external.windows import launch_command
 
 # Ctrl-C reaches only the main thread, so a solver in another must be told that it is unwanted.
@@ -62,8 +62,7 @@ def run(command: Sequence[str], folder: Path, timeout: float | None) -> None:
     if status < 0:
         raise FailedCall(f"{name} was ended by signal {-status} ({signal.strsignal(-status)})")
     if status:
-        after = f" after printing {quoted}" if (quoted := last_words(folder)) else ""
-        raise FailedCall(f"{name} exited with status {status}{after}")
+        raise FailedCall(f"{name} exited with status {status}")
 
 
 def _wait(process: subprocess.Popen[bytes], timeout: float | None) -> int | None:

@@ -3,7 +3,6 @@
 import logging
 import math
 import shutil
-import warnings
 from collections.abc import Mapping
 from concurrent.futures import CancelledError
 from pathlib import Path
@@ -12,8 +11,9 @@ from convexrel._arrays import Array
 from convexrel._errors import FailedCall, InputError
 from convexrel._models.external import log, process
 from convexrel._models.external.folder import Staging
-from convexrel._models.external.outputs import Reader, Reading
-from convexrel._models.external.stale import Stamps, stale_outputs, stamps
+from convexrel._models.external.notices import notify
+from convexrel._models.external.outputs.reading import Reader, Reading, with_exact_zeros
+from convexrel._models.external.outputs.stale import Stamps, stale_outputs, stamps
 from convexrel._models.external.template import Template
 
 _log = logging.getLogger("convexrel")
@@ -44,7 +44,7 @@ class Program:
         """All that decides the outputs. Stores hold its digest, so its form must not change."""
         # A checkout on another system may change the line ends, and nothing else.
         decks = {name: each.text.replace("\r\n", "\n") for name, each in self._templates.items()}
-        readers = [(name, *vars(reader).values()) for name, reader in self.readers.items()]
+        readers = [(name, *reader.identity()) for name, reader in self.readers.items()]
         return self._staging.identity(), sorted(decks.items()), readers
 
     def setup(self) -> str:
@@ -67,14 +67,11 @@ class Program:
         }
         arguments = [argument.render(point) for argument in self._arguments]
         folder = self._staging.make_folder(decks)
-        # A pattern's file is removed from the copies, but a function's is not known.
-        functions = {name: each for name, each in self.readers.items() if each.file is None}
+        # A reader's files are removed from the copies, but a function's are not known.
+        functions = {name: each for name, each in self.readers.items() if not each.files}
         before = stamps(folder) if functions and self._staging.files else {}
         try:
-            process.run([self._staging.program(folder), *arguments], folder, self._timeout)
-            # An earlier step's results may still be there to read.
-            if self._staging.may_be_calculix and (quoted := log.calculix_error(folder)):
-                raise FailedCall(f"the program exited with status 0 after printing {quoted}")
+            self._solve(folder, arguments)
             readings = {name: self._read(name, folder) for name in self.readers}
             if before:
                 self._check_fresh(functions, readings, folder, before)
@@ -85,13 +82,23 @@ class Program:
             shutil.rmtree(folder, ignore_errors=True)
             raise
         shutil.rmtree(folder, ignore_errors=True)
-        return readings
+        return with_exact_zeros(readings)
+
+    def _solve(self, folder: Path, arguments: list[str]) -> None:
+        try:
+            process.run([self._staging.program(folder), *arguments], folder, self._timeout)
+        except FailedCall as error:
+            quoted = log.last_words(folder, self._staging.results)
+            raise FailedCall(f"{error} after printing {quoted}" if quoted else str(error)) from None
+        # An earlier step's results may still be there to read.
+        if self._staging.may_be_calculix and (quoted := log.calculix_error(folder)):
+            raise FailedCall(f"the program exited with status 0 after printing {quoted}")
 
     def _read(self, name: str, folder: Path) -> Reading:
         try:
             return self.readers[name](folder)
         except FailedCall as error:
-            message = f"output {name} cannot be read: {error}{_after_printing(folder)}"
+            message = f"output {name} cannot be read: {error}{self._after_printing(folder)}"
             raise FailedCall(message) from error.__cause__
 
     def _check_fresh(
@@ -108,11 +115,10 @@ class Program:
             "not from anything that the run wrote"
         )
         if len(stale) == len(readings):
-            raise FailedCall(message + _after_printing(folder))
+            raise FailedCall(message + self._after_printing(folder))
         if stale:  # beside other outputs, it may be meant: the bars' lengths from the mesh
-            warnings.warn(f"The {message}. Is it the result of an earlier run?", stacklevel=1)
+            notify(f"The {message}. Is it the result of an earlier run?")
 
-
-def _after_printing(folder: Path) -> str:
-    quoted = log.last_words(folder)
-    return f"; the program exited with status 0 after printing {quoted}" if quoted else ""
+    def _after_printing(self, folder: Path) -> str:
+        quoted = log.last_words(folder, self._staging.results)
+        return f"; the program exited with status 0 after printing {quoted}" if quoted else ""

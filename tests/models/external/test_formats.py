@@ -57,6 +57,7 @@ def test_a_packed_number_fills_its_columns_and_beats_any_format_that_fits(value,
     [
         ("{{a:8.1f}}{{b:8.4f}}", np.inf, "1000000.100.0000"),
         ("{{a:8.3e}}|", np.inf, "1000000.|"),
+        ("1,{{-a:10.4e}},2", np.inf, "1,-1000000.0,2"),
         ("1, {{-a:.14e}}", 20, "1, -1000000.00000000    "),
         ("1, -{{a:.14e}}", 20, "1, -1000000.00000000    "),
     ],
@@ -68,9 +69,13 @@ def test_a_number_that_outgrows_its_field_is_packed_into_it(deck, limit, text):
 
 @pytest.mark.filterwarnings("error")
 def test_a_width_that_states_no_column_is_only_padding():
-    template = Template("{{a:6.1f}}, {{a:6.1f}}\n{{a:1.3e}} {{a:.17e}}", NAMES, "deck")
-    expected = "1000000.0, 1000000.0\n1.000e+06 1.00000000000000000e+06"
-    assert template.render(np.array([1e6, 0])) == expected
+    template = Template("{{a:1.3e}}, {{a:1.3e}} {{a:.17e}}", NAMES, "deck")
+    assert template.render(np.array([1e6, 0])) == "1.000e+06, 1.000e+06 1.00000000000000000e+06"
+
+
+def test_a_narrow_width_beside_a_comma_is_exceeded_aloud():
+    with pytest.warns(UserWarning, match=r"a:6.1f.* is written whole.*LS-DYNA"):
+        assert Template("1,{{a:6.1f}}", NAMES, "deck").render(np.array([1e6, 0])) == "1,1000000.0"
 
 
 def test_a_number_that_cannot_fit_names_its_placeholder():

@@ -6,7 +6,7 @@ import pytest
 
 import convexrel as cr
 from convexrel._models.binding import bind
-from convexrel._models.external.outputs import reader_for
+from convexrel._models.external.outputs.entries import reader_for
 
 # Bar 10 is the most loaded at the centre, and bar 2 is the first to reach 10, at a size of 1.5.
 BARS = r"""
@@ -77,14 +77,13 @@ def test_two_outputs_are_paired_by_label(program, evaluator):
 
 def test_a_run_that_prints_fewer_bars_is_never_taken_for_the_others(program, square):
     script = BARS + "\nawk '$1 > 0.5 {exit 1}' deck || sed -i '/bar 2/d' out"
-    with pytest.raises(cr.InputError, match="at one point"):
+    with pytest.raises(cr.InputError, match=r"at one point.*Only one of them has '2'"):
         cr.reliability_index(program(script, outputs=LABELLED, g="10 - S"), square)
 
 
 @pytest.mark.parametrize(
     ("text", "pattern", "expected"),
     [
-        ("a 1\nb 2\na 3\nb 4\n", r"(\w) (\d)", {"a": 3, "b": 4}),
         ("a 1\na 2\nb 3\n", r"(\w) (\d)", {"a": 1, "a #2": 2, "b": 3}),
         ("7  1 5.5\n7  2 6.5\n", r"(\d) +(\d) (\S+)", {"7 1": 5.5, "7 2": 6.5}),
         ("1.5 web\n", r"(?P<value>\S+) (\w+)", {"web": 1.5}),

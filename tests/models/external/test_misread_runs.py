@@ -8,7 +8,7 @@ import pytest
 
 import convexrel as cr
 from convexrel._models.binding import bind
-from convexrel._models.external.outputs import reader_for
+from convexrel._models.external.outputs.entries import reader_for
 
 needs_ccx = pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX (ccx) is not on the PATH")
 BRIDGE = Path(__file__).parents[3] / "examples/calculix/bridge.template"
@@ -71,11 +71,22 @@ def test_an_output_of_copied_files_beside_a_fresh_one_is_told(program, evaluator
     [
         (r"0 ERROR MESSAGES\n USER FATAL 9050\n singular\n\nbye", "'USER FATAL 9050 singular' and"),
         (r"starting\nno licence", "after printing 'no licence'"),
+        (r"Error norm 1e-3\n\ndeck:12: error: bad card\n\nbye", "'deck:12: error: bad card' and"),
+        (r"errors: 0\n\n *** Error 10246 (KEY)\nline 3\n\nbye", r"10246 \(KEY\) line 3' and"),
+        (r"forrtl: severe (64): input conversion\n\nImage PC", "input conversion' and"),
+        (r"The input has an error in line 7\n\nbye", "an error in line 7' and"),
     ],
 )
 def test_a_missing_output_quotes_the_log(program, square, printed, quoted):
     with pytest.raises(cr.FailedCall, match=quoted):
         cr.reliability_index(program(f"printf '{printed}'"), square)
+
+
+@pytest.mark.parametrize("end", ["exit 0", "exit 3", "kill -s KILL $$"])
+def test_an_error_among_the_results_is_quoted_however_the_run_ends(program, square, end):
+    script = f"echo ' *ERROR 1701: field too long' > out; echo 'see the output'; {end}"
+    with pytest.raises(cr.FailedCall, match="1701: field too long' in out and 'see the output'"):
+        cr.reliability_index(program(script), square)
 
 
 def bridge(*changes):

@@ -4,12 +4,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import convexrel as cr
-from convexrel._models.external.outputs import reader_for
-from convexrel._models.external.printed import read_number
+from convexrel._models.external.outputs.entries import reader_for
+from convexrel._models.external.outputs.printed import read_numbers
 from convexrel._models.external.rounding import InputRounding
 from convexrel._models.external.template import Template
 
 finite = st.floats(-1e300, 1e300, allow_subnormal=False)
+
+
+def read_number(text):
+    return tuple(np.ravel(read_numbers([text])))
 
 
 @pytest.mark.parametrize(
@@ -35,6 +39,12 @@ def test_other_text_is_a_failed_call(text):
         read_number(text)
 
 
+def test_numbers_of_several_shapes_keep_their_order():
+    values, errors = read_numbers(["1.25E+01", "-3.50", "2.50E-01", "1.50-103", "7.75"])
+    assert values.tolist() == [12.5, -3.5, 0.25, 1.5e-103, 7.75]
+    assert errors.tolist() == [0.05, 0.005, 0.0005, 5e-106, 0.005]
+
+
 @given(finite, st.integers(2, 14))
 def test_the_error_bounds_the_rounding(number, decimals):
     value, error = read_number(f"{number:.{decimals}E}")
@@ -54,9 +64,10 @@ def test_the_error_bounds_the_rounding(number, decimals):
         ("D = 5\r\n".encode("utf-16"), r"D = (.*)", 5),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*looks like an exponent")
 def test_a_pattern_reads_the_whole_of_the_last_number(tmp_path, content, pattern, value):
     (tmp_path / "out").write_bytes(content)
-    assert reader_for("D", ("out", pattern))(tmp_path).argument() == value
+    assert reader_for("D", ("out", pattern, "last"))(tmp_path).argument() == value
 
 
 @given(finite)

@@ -11,7 +11,7 @@ import numpy as np
 
 from convexrel._errors import FailedCall
 from convexrel._models.external.log import LOG
-from convexrel._models.external.outputs import Reader, Reading
+from convexrel._models.external.outputs.reading import Reader, Reading
 
 Stamps = dict[Path, tuple[int, int]]
 

@@ -1,0 +1,1 @@
+"""The results of CalculiX, by step, set, and node or element."""
