@@ -21,6 +21,7 @@ if _typing.TYPE_CHECKING:
     from convexrel._design.problem.choice import Choice
     from convexrel._errors import ConvergenceWarning, FailedCall, InputError
     from convexrel._evaluation.runs import read_store
+    from convexrel._models.external.calculix.output import CalculixOutput
     from convexrel._models.external.model import ExternalModel
     from convexrel._models.function import Model
     from convexrel._models.structure.frame import Frame
@@ -56,6 +57,7 @@ if _typing.TYPE_CHECKING:
 
 __all__ = [
     "BoundsResult",
+    "CalculixOutput",
     "Certificate",
     "Choice",
     "Comparison",
@@ -125,6 +127,7 @@ _MODULES = {
     "_design.problem.choice": ["Choice"],
     "_errors": ["ConvergenceWarning", "FailedCall", "InputError"],
     "_evaluation.runs": ["read_store"],
+    "_models.external.calculix.output": ["CalculixOutput"],
     "_models.external.model": ["ExternalModel"],
     "_models.function": ["Model"],
     "_models.systems": ["Parallel", "Series"],
