@@ -21,12 +21,7 @@ def describe_model(g: object) -> str:
     if isinstance(g, ExternalModel):
         lines = [f"the program {' '.join(map(str, g.command))}"]
         lines += [f"input {name} from {Path(path).name}" for name, path in g.templates.items()]
-        lines += [
-            f"{name} read by {describe_model(how)}"
-            if callable(how)
-            else f"{name} read from {how[0]} by {how[1]}"
-            for name, how in g.outputs.items()
-        ]
+        lines += [f"{name} read {_source(how)}" for name, how in g.outputs.items()]
         return "\n".join([*lines, describe_model(g.g)])
     if isinstance(g, Series | Parallel):
         rule = "any component fails" if isinstance(g, Series) else "all its components fail"
@@ -38,3 +33,10 @@ def describe_model(g: object) -> str:
     if inspect.isroutine(g):
         return f"the Python function {g.__qualname__}"
     return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(g))
+
+
+def _source(how: object) -> str:
+    match how:
+        case (file, pattern, *keep):
+            return f"from {file} by {pattern}" + "".join(f", keeping {each}" for each in keep)
+    return f"by {describe_model(how)}"

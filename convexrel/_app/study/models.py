@@ -8,6 +8,7 @@ from typing import Any
 
 import convexrel as cr
 from convexrel._app.study import schema
+from convexrel._app.study.outputs import CalculixTable, Output
 from convexrel._app.study.python_file import PythonFiles
 from convexrel._app.study.validation import at, refuse_others
 from convexrel._errors import InputError
@@ -85,12 +86,16 @@ class ModelBuilder:
 
     def _external(self, table: schema.External) -> G:
         given = table.given()
-        given["outputs"] = {
-            name: self.files.load(self.folder, how) if isinstance(how, str) else how
-            for name, how in table.outputs.items()
-        }
+        given["outputs"] = {name: self._output(name, how) for name, how in table.outputs.items()}
         with contextlib.chdir(self.folder):  # the model makes its paths absolute at once
             return cr.ExternalModel(**given)
+
+    def _output(self, name: str, how: Output) -> object:
+        if isinstance(how, CalculixTable):
+            given = how.given()
+            with at(f"outputs.{name}"):
+                return cr.CalculixOutput(given.pop("calculix"), **given)
+        return self.files.load(self.folder, how) if isinstance(how, str) else how
 
     def _check_order(self, g: G) -> None:
         """Refuse a model that counts on the file's order, which a hybrid analysis changes."""
