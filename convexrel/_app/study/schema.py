@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, field_validator
 
+from convexrel._app.study.outputs import Output
 from convexrel._app.study.set_tables import FieldTable, Intersection, Matrix, Numbers, Sets
 from convexrel._app.study.validation import Table, described, table_with
 from convexrel._errors import unknown_name
@@ -19,7 +20,6 @@ VERBS = {
     "design": "optimize_design",
 }
 
-Output = Annotated[str | list[str], described('[file, pattern] or "file.py:function"')]
 Targets = Annotated[
     float | list[float] | dict[str, float],
     described("a number, a list of numbers, or a table with a number for each kind of check"),
