@@ -11,14 +11,10 @@ inputs = cr.Mixed(
     cr.Interval("fy", center=355e6, radius=20e6),
 )
 
-# A line of job.dat holds the bar, the integration point, then sxx, syy and the other stresses.
 model = cr.ExternalModel(
     ["ccx", "job"],
     templates={"job.inp": Path(__file__).with_name("bridge.template")},
-    outputs={
-        "sxx": ("job.dat", r"^ +(\d+) +1 +(\S+)"),
-        "syy": ("job.dat", r"^ +(\d+) +1 +\S+ +(\S+)"),
-    },
+    outputs={"sxx": cr.CalculixOutput("sxx"), "syy": cr.CalculixOutput("syy")},
     # Their sum is the stress along the bar. Buckling is allowed for by a factor of 0.6.
     g={"tension": "fy - (sxx + syy)", "compression": "0.6*fy + (sxx + syy)"},
     timeout=60,

@@ -3,12 +3,16 @@
 It needs `ccx` and the `kriging` extra. The data are synthetic.
 """
 
+import dataclasses
 import runpy
 from pathlib import Path
 
 import convexrel as cr
 
-model = runpy.run_path(str(Path(__file__).with_name("plate.py")))["model"]
+plate = runpy.run_path(str(Path(__file__).with_name("plate.py")))["model"]
+# Each check has a Gaussian process of its own, so only the node at the top of the hole is read.
+peak = cr.CalculixOutput("mises", step=1, node=17, file="job.frd")
+model = dataclasses.replace(plate, outputs={"stress": peak})
 inputs = cr.Random(
     {
         "Nx": cr.Gumbel(mean=160, std=16),

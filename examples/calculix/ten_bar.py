@@ -14,7 +14,7 @@ inputs = cr.Mixed(
 model = cr.ExternalModel(
     ["ccx", "job"],
     templates={"job.inp": Path(__file__).with_name("ten_bar.template")},
-    outputs={"D": ("job.dat", r"^ +2 +\S+ +(\S+)")},  # the line of node 2: number, x, y, z
+    outputs={"D": cr.CalculixOutput("uy", step=1, node=2)},
     g="0.06 + D",  # the node moves down, so D is negative
     timeout=60,
 )

@@ -21,6 +21,21 @@ def test_ten_bar(cli, name):
     assert ran.json["index"] == pytest.approx(1.389049, rel=1e-4)
 
 
+@needs_calculix
+@pytest.mark.thorough
+def test_mast(cli):
+    def spare_stress(s):  # by beam theory, at the lowest integration points, 70 mm up
+        wind, cable, weight = 42e3 + 3e3 * s, 34e3 + 11e3 * s, 120e3 + 20e3 * s
+        moment, area = np.hypot(wind / 3, cable) * (4000 - 70), 2 * np.pi * 200 * (6 - 0.2 * s)
+        return 355 - 15 * s - (weight + moment / 100) / area
+
+    result = cli("run", EXAMPLES / "studies/mast_calculix.toml", "--json").json
+    # The base restrains the wall's contraction, which beam theory leaves out.
+    assert abs(spare_stress(result["index"])) < 0.02 * 355
+    # The load of step 2 points 74° from the x axis, into the fourth of sixteen elements.
+    assert result["governing"] == "step 2/element 4"
+
+
 @pytest.mark.thorough
 def test_frame(cli):
     ran = cli("run", EXAMPLES / "studies/frame.toml", "--json")

@@ -3,6 +3,7 @@
 import pytest
 
 MODEL = '[model]\ng = "3 - x"\n'
+EXTERNAL = '[model.external]\ncommand = ["ccx", "job"]\ng = "s"\n'
 X = "[variables]\nx = { center = 0, radius = 1 }\n"
 NORMAL = '[variables]\nx = { distribution = "normal", mean = 0, std = 1 }\n'
 Y = 'y = { distribution = "normal", mean = 0, std = 1 }\n'
@@ -65,6 +66,9 @@ MISTAKES = [
     ("[model.series]\nsway = 3\n" + X, "model.series.sway: Expected a table"),
     ("[model]\nseries = []\n" + X, "model.series: Series needs at least one"),
     ("[model.truss]\nareas = 1\n" + X, "model.truss: Unknown key 'areas'; did you mean 'area'"),
+    (EXTERNAL + 'outputs.s = { calculix = "mieses" }\n' + X, "outputs.s: Unknown quantity"),
+    (EXTERNAL + 'outputs.s = { calculix = "u", stp = 1 }\n' + X, "did you mean 'step'"),
+    (EXTERNAL + "outputs.s = 3\n" + X, "outputs.s: Expected [file, pattern]"),
     ('[model.external]\ncommand = "ccx job"\n' + X, "model.external.command: Expected a list"),
     (analysis("kind = index"), "Put text in quotes"),
     (analysis('kind = "bound"'), "analysis.kind: Unknown analysis 'bound'; did you mean 'bounds'"),

@@ -62,12 +62,13 @@ def test_one_run_gives_every_bar_and_the_result_names_the_governing_one():
 
     result = cr.reliability_index(*example("calculix/bridge.py"))
     assert result.index == pytest.approx(scipy.optimize.brentq(spare_stress, 0, 5), rel=1e-4)
-    assert result.governing == "compression/11"
+    assert result.governing == "compression/step 1/element 11"
 
 
-def test_the_mesh_is_the_one_that_its_script_writes():
-    mesh = runpy.run_path(EXAMPLES / "calculix/plate_mesh.py")["mesh"]()
-    assert mesh == (EXAMPLES / "calculix/plate_mesh.inp").read_text()
+@pytest.mark.parametrize("name", ["plate", "mast"])
+def test_the_mesh_is_the_one_that_its_script_writes(name):
+    mesh = runpy.run_path(EXAMPLES / f"calculix/{name}_mesh.py")["mesh"]()
+    assert mesh == (EXAMPLES / f"calculix/{name}_mesh.inp").read_text()
 
 
 def test_the_snap_through_truss_in_opensees():
