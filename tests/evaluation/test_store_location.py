@@ -107,5 +107,6 @@ def test_a_refused_write_ahead_log_makes_every_commit_wait_for_the_disk(monkeypa
         (r"C:\50%\runs#1.db", "file:///C:/50%25/runs%231.db"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:pathlib.PurePath.as_uri")  # the library passes a Path
 def test_the_address_of_a_windows_path_has_no_authority(path, address):
     assert location.uri(PureWindowsPath(path), "mode=ro") == f"{address}?mode=ro"

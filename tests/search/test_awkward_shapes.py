@@ -96,7 +96,8 @@ def test_a_model_that_raises_beyond_the_root_is_stepped_back_from():
     result = cr.reliability_index(lambda x: math.sqrt(x) - 0.5, cr.Interval("x", 4, 1))
     assert result.index == pytest.approx(3.75, rel=1e-4)
     assert result.failed_calls > 0
-    assert "math domain" in result.first_failure
+    # Python 3.14 has the second wording.
+    assert result.first_failure.startswith(("math domain error", "expected a nonnegative input"))
 
 
 def test_a_crash_nearer_than_the_index_withdraws_convergence():
