@@ -50,6 +50,7 @@ nav:
       - how-to/frame.md
       - how-to/checks.md
       - how-to/solvers.md
+      - how-to/calculix.md
       - how-to/running.md
       - how-to/bounds.md
       - how-to/proof.md
