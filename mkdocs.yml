@@ -60,6 +60,7 @@ nav:
       - how-to/probability.md
       - how-to/optimizers.md
       - how-to/comparing.md
+      - how-to/suite.md
       - how-to/plugins.md
       - how-to/plots.md
   - Methods:

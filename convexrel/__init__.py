@@ -11,6 +11,7 @@ if _typing.TYPE_CHECKING:
     from convexrel._analyses.certify import certify
     from convexrel._analyses.compare import compare
     from convexrel._analyses.compare_sets import compare_sets
+    from convexrel._analyses.compare_suite import compare_suite
     from convexrel._analyses.design import optimize_design
     from convexrel._analyses.hybrid import hybrid_reliability
     from convexrel._analyses.index import reliability_index
@@ -36,6 +37,7 @@ if _typing.TYPE_CHECKING:
     from convexrel._results.probability import ProbabilityResult
     from convexrel._results.schedule import MemberSchedule
     from convexrel._results.set_comparison import SetComparison
+    from convexrel._results.suite import SuiteComparison
     from convexrel._uncertainty.marginals import (
         Exponential,
         Gamma,
@@ -91,6 +93,7 @@ __all__ = [
     "Random",
     "Series",
     "SetComparison",
+    "SuiteComparison",
     "Superellipsoid",
     "Truss",
     "Uniform",
@@ -98,6 +101,7 @@ __all__ = [
     "certify",
     "compare",
     "compare_sets",
+    "compare_suite",
     "failure_probability",
     "hybrid_reliability",
     "member_schedule",
@@ -117,6 +121,7 @@ _MODULES = {
     "_analyses.certify": ["certify"],
     "_analyses.compare": ["compare"],
     "_analyses.compare_sets": ["compare_sets"],
+    "_analyses.compare_suite": ["compare_suite"],
     "_analyses.design": ["optimize_design"],
     "_analyses.hybrid": ["hybrid_reliability"],
     "_analyses.index": ["reliability_index"],
@@ -142,6 +147,7 @@ _MODULES = {
     "_results.probability": ["ProbabilityResult"],
     "_results.schedule": ["MemberSchedule"],
     "_results.set_comparison": ["SetComparison"],
+    "_results.suite": ["SuiteComparison"],
     "_uncertainty.marginals": [
         "Exponential",
         "Gamma",

@@ -1,6 +1,7 @@
 """The interface that every optimiser implements."""
 
 import dataclasses
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self
@@ -37,6 +38,14 @@ class Optimizer(ABC):
             bounds: Shape (n, 2): each variable's lower bound and its strictly greater upper one.
             rng: The only source of randomness that the search may use.
         """
+
+    def _lasting(self, evaluations: int) -> Self:
+        """A copy with the iterations to spend a budget, unless the user has set them."""
+        default = getattr(type(self), "iterations", None)
+        population = getattr(self, "population", None)
+        if not (default and population and getattr(self, "iterations", None) == default):
+            return self
+        return self._with_options({"iterations": math.ceil(evaluations / population)})
 
     def _with_options(self, options: Mapping[str, Any]) -> Self:
         check_option_names(self.name, options, option_names(type(self)))

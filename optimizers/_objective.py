@@ -1,5 +1,6 @@
 """The user's function as an optimiser sees it: bounded, counted and free of NaN."""
 
+import copy
 import math
 from collections.abc import Callable
 from typing import Any
@@ -127,6 +128,12 @@ class Objective:
     def calls_left(self) -> float:
         """How many more points may be evaluated; `inf` without a budget."""
         return self._tally.max_calls - self._tally.calls
+
+    def _without_start(self) -> "Objective":
+        """The same function, budget and best point, with no promising point on offer."""
+        cold = copy.copy(self)
+        cold._start = None
+        return cold
 
     def _into_box(self, proposed: Array) -> Array:
         points = proposed

@@ -1,4 +1,4 @@
-"""Optimisers by name: the built-in ones, plugins, and mealpy's classes."""
+"""Optimisers by name: the built-in ones, plugins, and those of other libraries."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -11,7 +11,7 @@ from optimizers._function import FunctionOptimizer
 from optimizers._ga import GeneticAlgorithm
 from optimizers._goa import Grasshopper
 from optimizers._goa_greedy import GreedyGrasshopper
-from optimizers._mealpy_class import MEALPY_PREFIX, MealpyClass
+from optimizers._libraries import LIBRARIES
 from optimizers._pso import ParticleSwarm
 
 if TYPE_CHECKING:
@@ -34,7 +34,8 @@ _registered: dict[str, type[Optimizer] | FunctionOptimizer] = dict(_BUILT_IN)
 def available() -> list[str]:
     """List the names of the built-in optimisers and the plugins, importing none of them.
 
-    Any class of mealpy can be named as well, as "mealpy:ClassName".
+    Those of other libraries can be named as well, as in "mealpy:OriginalGWO", "scipy:direct",
+    "pymoo:PSO" and "nevergrad:TwoPointsDE".
     """
     return sorted({*_registered, *_REPLACEABLE, *_installed_plugins()})
 
@@ -43,7 +44,7 @@ def get(optimizer: str | Optimizer, /, **options: Any) -> Optimizer:
     """Return an optimiser with the given options.
 
     Args:
-        optimizer: A name from `available()`, "mealpy:ClassName", or an optimiser. An optimiser is
+        optimizer: A name from `available()`, "library:algorithm", or an optimiser. An optimiser is
             returned as it is, or as a changed copy if there are options.
         **options: Its settings, such as `population` and `iterations`.
 
@@ -57,9 +58,10 @@ def get(optimizer: str | Optimizer, /, **options: Any) -> Optimizer:
             f"optimizer must be a name or an Optimizer instance, not {optimizer!r}. "
             f"The names are: {', '.join(available())}."
         )
-    if optimizer.startswith(MEALPY_PREFIX):
-        return MealpyClass(optimizer.removeprefix(MEALPY_PREFIX), options)
     if optimizer not in _registered:
+        library, colon, algorithm = optimizer.partition(":")
+        if colon and library in LIBRARIES and optimizer not in _installed_plugins():
+            return LIBRARIES[library](algorithm, options)
         _load_plugin(optimizer)
     found = _registered[optimizer]
     if isinstance(found, FunctionOptimizer):
@@ -107,7 +109,8 @@ def _add(name: str, plugin: object) -> None:
 
 
 def _is_reserved(name: str) -> bool:
-    return name in _BUILT_IN or name.startswith(MEALPY_PREFIX)
+    """The names of the other libraries are not, so that a plugin that bears one keeps working."""
+    return name in _BUILT_IN or name.startswith("mealpy:")
 
 
 def _installed_plugins() -> dict[str, "EntryPoint"]:
@@ -127,7 +130,8 @@ def _load_plugin(name: str) -> None:
         names = available()
         raise OptimizerError(
             f"Unknown optimizer {name!r}.{suggest(name, names)} "
-            f"Choose from {', '.join(names)}, or '{MEALPY_PREFIX}ClassName'."
+            f"Choose from {', '.join(names)}, or 'library:algorithm' with one of the libraries "
+            f"{', '.join(LIBRARIES)}."
         )
     try:
         plugin = point.load()

@@ -1,8 +1,9 @@
 """Public benchmark problems with independent reference values; each names its source.
 
-The random cases are as published. The convex ones have the same limit states, with the mean plus
-or minus one standard deviation turned into intervals, a correlated ellipsoid, or both. Their
-indices come from a multi-start search outside this library, most of them confirmed by SCIP.
+The random cases are as published. The convex ones are those of the standard suite that have the
+same limit states, with the mean plus or minus one standard deviation turned into intervals, a
+correlated ellipsoid, or both. Their indices come from a multi-start search outside this library,
+most of them confirmed by SCIP.
 """
 
 import functools
@@ -61,28 +62,23 @@ class Case:
         return opaque(self.formula, self.inputs.names)
 
 
-def _build(description, kind_key):
+def _marginal(description):
     arguments = dict(description)
-    return getattr(cr, arguments.pop(kind_key).capitalize())(**arguments)
-
-
-def _rows(kind):
-    return json.loads((FIXTURES / f"{kind}_cases.json").read_text())
+    return getattr(cr, arguments.pop("dist").capitalize())(**arguments)
 
 
 def convex_cases():
-    cases = []
-    for row in _rows("convex"):
-        sets = [_build(each, "set") for each in row["sets"]]
-        inputs = sets[0] if len(sets) == 1 else cr.Mixed(*sets)
-        cases.append(Case(row["name"], row["formula"], inputs, row["index"]))
-    return cases
+    return [
+        Case(name, problem.g, problem.inputs, problem.index)
+        for name, problem in cr.published.suite().items()
+        if name.endswith(("/interval", "/ellipsoid", "/mixed")) and "suite" not in problem.source
+    ]
 
 
 def random_cases():
     cases = []
-    for row in _rows("random"):
-        marginals = {name: _build(each, "dist") for name, each in row["variables"].items()}
+    for row in json.loads((FIXTURES / "random_cases.json").read_text()):
+        marginals = {name: _marginal(each) for name, each in row["variables"].items()}
         inputs = cr.Random(marginals, correlation=row.get("correlation"))
         cases.append(Case(row["name"], row["formula"], inputs, row["index"], row["pf"]))
     return cases

@@ -1,19 +1,19 @@
 """Several methods and optimisers on one problem or several."""
 
 import collections
-import dataclasses
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from convexrel._analyses.compared import listed, read_cases
+from convexrel._analyses.compared import label, listed, read_cases, read_seeds, read_terms
 from convexrel._analyses.design import read_optimizer
 from convexrel._analyses.index import choose_method
 from convexrel._analyses.setup import read_tolerance
 from convexrel._comparison.cases import Case, DesignCase
 from convexrel._comparison.conclusion import comparison
+from convexrel._comparison.fairness import offers_starts
 from convexrel._comparison.runs import Task, run_all
 from convexrel._comparison.scoring import summarise
-from convexrel._errors import InputError, positive_number, whole_number
+from convexrel._errors import InputError, positive_number
 from convexrel._evaluation.options import Options, StorePath
 from convexrel._results.comparison import Comparison
 from convexrel._search.method import Method
@@ -21,7 +21,7 @@ from convexrel._search.settings import DEFAULT_TOL
 from convexrel._uncertainty.base import Uncertainty
 from optimizers import Optimizer
 
-_PAPERS_OPTIMIZERS = ("goa", "pso", "ga")
+PAPERS_OPTIMIZERS = ("goa", "pso", "ga")
 
 
 def compare(
@@ -32,6 +32,7 @@ def compare(
     methods: str | Method | Iterable[str | Method] | None = None,
     seeds: int | Iterable[int] = 3,
     evaluations: int | None = 6000,
+    warm_start: bool = False,
     success_tol: float = 0.01,
     reference: float | None = None,
     cost: Any = None,
@@ -61,6 +62,8 @@ def compare(
         seeds: The seeds, or how many to take from `seed` on.
         evaluations: Every optimiser's budget of evaluations of the objective, in each
             minimisation. `None` leaves each to its own settings.
+        warm_start: Begin each minimisation after the first at the optimiser's last answer. Every
+            optimiser gets that point, or by default none does.
         success_tol: The greatest relative error of a successful run.
         reference: The true answer of an only problem. By default it is the published one, or
             that of the default search.
@@ -94,22 +97,18 @@ def compare(
         g, inputs = [stated | {"g": g, "inputs": inputs}], None
     cases = read_cases(g, inputs, tol, reference)
     if optimizers is None and methods is None:
-        optimizers = _PAPERS_OPTIMIZERS
+        optimizers = PAPERS_OPTIMIZERS
     entries = _entries(methods, optimizers, cases)
-    evaluations = None if evaluations is None else whole_number("evaluations", evaluations)
+    terms = read_terms(evaluations, warm_start)
     success_tol = positive_number("success_tol", success_tol)
     common = Options(seed, max_calls, executor, store, progress)
     if store is not None and len(cases) > 1:
         raise InputError("A store keeps the calls of one model, so it takes only one problem.")
-    if not isinstance(seeds, Iterable) or getattr(seeds, "ndim", 1) == 0:
-        seeds = range(common.seed, common.seed + whole_number("seeds", seeds))
-    each_seed = [
-        dataclasses.replace(common, seed=one, progress=False) for one in listed("seeds", seeds)
-    ]
+    each_seed = read_seeds(seeds, common)
 
     searches = {case.name: _search(case, each_seed[0]) for case in cases if case.reference is None}
     tasks = [
-        Task(case, method, one, evaluations, options)
+        Task(case, method, one, terms, options)
         for case in cases
         for method, one in entries.values()
         for options in each_seed
@@ -121,14 +120,17 @@ def compare(
         if true is None:
             results = [run.result for row in runs.values() for run in row]
             true = case.best_known(searches[case.name], results)
-        rows = [summarise((case.name, *key), row, true, success_tol) for key, row in runs.items()]
+        rows = []
+        for key, (method, one) in entries.items():
+            is_warm = terms.warm_start and one is not None and offers_starts(method)
+            rows.append(summarise((case.name, *key), runs[key], true, success_tol, is_warm))
         by_problem.append(rows)
     return comparison(
         by_problem,
         list(searches.values()),
         resolution,
         seeds=tuple(options.seed for options in each_seed),
-        evaluations=evaluations,
+        evaluations=terms.evaluations,
         success_tol=success_tol,
     )._announced()
 
@@ -160,20 +162,9 @@ def _entries(
             pairs += [choose_method(method, optimizer) for optimizer in wanted]
     entries, count = {}, collections.Counter[tuple[str, str | None]]()
     for pair in pairs:
-        labels = _label(pair[0]) if pair[0] else "design", _label(pair[1]) if pair[1] else None
+        labels = label(pair[0]) if pair[0] else "design", label(pair[1]) if pair[1] else None
         count[labels] += 1
         entries[labels if count[labels] == 1 else (f"{labels[0]} #{count[labels]}", labels[1])] = (
             pair
         )
     return entries
-
-
-def _label(configured: Method | Optimizer) -> str:
-    """Its name, with the options that are not its defaults."""
-    changed = []
-    for field in dataclasses.fields(configured):
-        factory, value = field.default_factory, repr(getattr(configured, field.name))
-        default = field.default if factory is dataclasses.MISSING else factory()
-        if field.init and default is not dataclasses.MISSING and value != repr(default):
-            changed.append(f"{field.name}={value}")
-    return configured.name + (f"({', '.join(changed)})" if changed else "")

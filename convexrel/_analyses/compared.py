@@ -1,5 +1,6 @@
-"""The problems of a comparison, from the forms in which they may be given."""
+"""The problems and the terms of a comparison, from the forms in which they may be given."""
 
+import dataclasses
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -9,9 +10,13 @@ from convexrel import published
 from convexrel._analyses.design import read_problem
 from convexrel._analyses.setup import require, with_patterns
 from convexrel._comparison.cases import Case, DesignCase
-from convexrel._errors import InputError, _as_float, unknown_name
+from convexrel._comparison.fairness import Terms
+from convexrel._errors import InputError, _as_float, flag, unknown_name, whole_number
+from convexrel._evaluation.options import Options
 from convexrel._models.binding import bind
+from convexrel._search.method import Method
 from convexrel._uncertainty.base import Uncertainty
+from optimizers import Optimizer
 
 
 def listed(argument: str, value: Any) -> list[Any]:
@@ -21,6 +26,30 @@ def listed(argument: str, value: Any) -> list[Any]:
     if not items:
         raise InputError(f"{argument} is empty, so there is nothing to compare.")
     return items
+
+
+def read_terms(evaluations: object, warm_start: object) -> Terms:
+    """What each optimiser gets in a minimisation."""
+    budget = None if evaluations is None else whole_number("evaluations", evaluations)
+    return Terms(budget, flag("warm_start", warm_start))
+
+
+def read_seeds(seeds: Any, common: Options) -> list[Options]:
+    """The options of a run with each seed."""
+    if not isinstance(seeds, Iterable) or getattr(seeds, "ndim", 1) == 0:
+        seeds = range(common.seed, common.seed + whole_number("seeds", seeds))
+    return [replace(common, seed=one, progress=False) for one in listed("seeds", seeds)]
+
+
+def label(configured: Method | Optimizer) -> str:
+    """Its name, with the options that are not its defaults."""
+    changed = []
+    for field in dataclasses.fields(configured):
+        factory, value = field.default_factory, repr(getattr(configured, field.name))
+        default = field.default if factory is dataclasses.MISSING else factory()
+        if field.init and default is not dataclasses.MISSING and value != repr(default):
+            changed.append(f"{field.name}={value}")
+    return configured.name + (f"({', '.join(changed)})" if changed else "")
 
 
 def read_cases(g: Any, inputs: object, tol: float | None, reference: object) -> list[Case]:
@@ -46,7 +75,8 @@ def read_cases(g: Any, inputs: object, tol: float | None, reference: object) -> 
 def _case(name: str | None, given: Any, tol: float | None) -> Case:
     if isinstance(given, str):
         try:
-            sizing = {} if given in published.names() else published.trusses()
+            is_convex = given in published.names() or given in published.suite()
+            sizing = {} if is_convex else published.trusses()
             given = sizing.get(given) or published.get(given)
         except InputError as error:
             raise InputError(f"{error} If it is a formula, give its inputs too.") from None

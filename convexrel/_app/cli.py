@@ -13,15 +13,26 @@ _EXIT_STATUS = "exit status: 0 done, 1 not converged or requirement missed, 2 ba
 _ARGUMENTS: dict[str, dict[str, Any]] = {
     "study": {"help": "the study file, in TOML"},
     "problems": {
-        "nargs": "+",
+        "nargs": "*",
         "metavar": "PROBLEM",
-        "help": "a study file, or the names of published problems",
+        "help": "a study file, or the names of published problems or of some in the suite",
     },
     "names": {"nargs": "*", "metavar": "NAME", "help": "published problems (default: all)"},
     "--method": {"metavar": "NAME", "help": "a method from 'convexrel list'"},
     "--optimizer": {"metavar": "NAME", "help": "an optimiser from 'convexrel list'"},
     "--methods": {"nargs": "+", "metavar": "NAME", "help": "the methods to compare"},
     "--optimizers": {"nargs": "+", "metavar": "NAME", "help": "the optimisers to compare"},
+    "--suite": {"metavar": "NAME", "help": "run on a standard suite with proved answers: convex"},
+    "--plugin": {
+        "action": "append",
+        "metavar": "FILE",
+        "help": "first run this Python file, which registers optimisers or schemes",
+    },
+    "--warm-start": {
+        "action": "store_true",
+        "default": None,
+        "help": "begin each minimisation at the optimiser's last answer",
+    },
     "--unaided": {
         "action": "store_true",
         "help": "run as in the paper: its optimiser's settings, no polish and no verification",
@@ -35,7 +46,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
         "help": "also write the tables as .csv, .md or .tex",
     },
     "--workers": {"type": int, "metavar": "N", "help": "call the model in N processes at once"},
-    "--store": {"metavar": "FILE", "help": "keep every call in this SQLite file, and reuse it"},
+    "--store": {"metavar": "FILE", "help": "keep the work in this file, and resume from it"},
     "--json": {"action": "store_true", "help": "print the result as JSON"},
     "--report": {"metavar": "FILE", "help": "also write an HTML report"},
     "--schedule": {"metavar": "FILE", "help": "also write a structure's member schedule as CSV"},
@@ -53,9 +64,9 @@ _COMMANDS = {
     ),
     "check": ("validate a study file, and call its model once at the centre", "study --store"),
     "compare": (
-        "compare methods and optimisers on a study or on published problems",
-        "problems --methods --optimizers --seeds --evaluations --workers --store --json --report "
-        "--export",
+        "compare methods and optimisers on a study, on published problems or on a suite",
+        "problems --suite --methods --optimizers --plugin --seeds --evaluations --warm-start "
+        "--workers --store --json --report --export",
     ),
     "reproduce": (
         "solve the published examples, and compare with their true and printed answers",

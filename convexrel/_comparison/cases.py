@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, cast
 
+from convexrel._comparison.fairness import Terms, shares_surfaces, with_answers
 from convexrel._design.driver import Designer
 from convexrel._design.named_optimizer import NamedOptimizer
 from convexrel._design.problem.brief import Brief
@@ -18,6 +19,7 @@ from convexrel._search.method import Method
 from convexrel._search.methods import Auto
 from convexrel._search.problem import Problem
 from convexrel._search.settings import DEFAULT_TOL
+from convexrel._surfaces.scheme import Scheme
 from convexrel._uncertainty.base import Uncertainty
 from optimizers import Optimizer
 
@@ -44,13 +46,16 @@ class Case:
         evaluator: Evaluator,
         method: Method | None = None,
         optimizer: Optimizer | None = None,
-        evaluations: int | None = None,
+        terms: Terms | None = None,
     ) -> Result:
         """One analysis; by default the one that shares nothing with the optimisers."""
-        if optimizer and evaluations:
-            scheme = cast(Any, method)
-            method = replace(scheme, max_evaluations=scheme.max_evaluations or evaluations)
         problem = Problem.start(evaluator, self.inputs, self.tol)
+        if optimizer and terms:
+            method = terms.for_method(method)
+            if shares_surfaces(method):
+                scheme = cast(Scheme, method)
+                alone = index_result(problem, scheme._keeping_surfaces())
+                return with_answers(alone, scheme, optimizer)
         return index_result(problem, method or Auto(), optimizer)
 
     def best_known(self, default: Any, results: Sequence[Any]) -> float:
@@ -76,9 +81,9 @@ class DesignCase(Case):
         evaluator: Evaluator,
         method: Method | None = None,
         optimizer: Optimizer | None = None,
-        evaluations: int | None = None,
+        terms: Terms | None = None,
     ) -> Result:
-        named = NamedOptimizer(optimizer, evaluations) if optimizer else None
+        named = NamedOptimizer(optimizer, terms.evaluations) if optimizer and terms else None
         return Designer(self.brief, evaluator, self.tol or DEFAULT_TOL, named).result(self.target)
 
     def best_known(self, default: Any, results: Sequence[Any]) -> float:

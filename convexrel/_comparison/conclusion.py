@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from convexrel._comparison.ranking import ranking
+from convexrel._comparison.scoring import ranked_errors
 from convexrel._results.base import Status
 from convexrel._results.comparison import Comparison
 from convexrel._results.contender import Contender
@@ -21,16 +22,15 @@ def comparison(
     """Rank the rows of each problem, and add up the calls, with those for the references."""
     names = [row.name for row in by_problem[0]]
     rows, rankings = [], []
-    for group in by_problem:
+    errors = np.array([[ranked_errors(row, resolution) for row in group] for group in by_problem])
+    for group, by_seed in zip(by_problem, errors, strict=True):
         if len(group) > 1:
-            errors = np.array([row.errors for row in group])
-            rankings.append(ranking(group[0].problem, names, errors, resolution))
+            rankings.append(ranking(group[0].problem, names, by_seed, resolution))
         rows += [
             replace(row, rank=rankings[-1].ranks[row.name]) if rankings else row for row in group
         ]
     if len(rankings) > 1:
-        medians = np.array([[row.error for row in group] for group in by_problem])
-        rankings.append(ranking(None, names, medians.T, resolution))
+        rankings.append(ranking(None, names, np.median(errors, axis=2).T, resolution))
 
     runs = [run for row in rows for run in row.runs]
     doubtful = [(row, run) for row in rows for run in row.runs if not run.converged]

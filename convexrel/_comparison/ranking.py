@@ -1,11 +1,13 @@
 """Mean ranks, and the tests of Friedman and Wilcoxon, after Demšar (2006)."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from convexrel._arrays import Array
+from convexrel._comparison.rank_tests import friedman, wilcoxon
 from convexrel._results.contender import Ranking, Significance
 
 _LEVEL = 0.05
@@ -24,11 +26,10 @@ def ranking(problem: str | None, names: Sequence[str], errors: Array, resolution
     ranks = stats.rankdata(logs, axis=0).mean(axis=1)
     tests = []
     if len(names) > 2:
-        all_tied = not np.ptp(logs, axis=0).any()
-        statistic, p = (0.0, 1.0) if all_tied else stats.friedmanchisquare(*logs)
-        tests.append(Significance(test="Friedman", statistic=float(statistic), p=float(p)))
+        statistic, p = friedman(logs)
+        tests.append(Significance(test="Friedman", statistic=statistic, p=p))
     pairs = list(itertools.combinations(range(len(names)), 2))
-    outcomes = [_wilcoxon(logs[first] - logs[second]) for first, second in pairs]
+    outcomes = [wilcoxon(logs[first] - logs[second]) for first, second in pairs]
     adjusted = holm(np.array([p for _, p, _ in outcomes]))
     for (first, second), (statistic, p, first_wins), p_holm in zip(
         pairs, outcomes, adjusted.tolist(), strict=True
@@ -54,13 +55,23 @@ def holm(p: Array) -> Array:
     return adjusted.clip(max=1)
 
 
-def _wilcoxon(differences: Array) -> tuple[float, float, bool]:
-    """The statistic, p, and whether the negative differences have the greater sum of ranks."""
+def undistinguished(ranking: Ranking) -> list[list[str]]:
+    """The longest stretches of the order by rank in which no pair differs significantly."""
+    order = sorted(ranking.ranks, key=ranking.ranks.__getitem__)
+    differing = [{test.first, test.second} for test in ranking.tests if test.better]
+    stretches: list[list[str]] = []
+    for first in range(len(order)):
+        stretch = order[first:]
+        while any(pair <= set(stretch) for pair in differing):
+            stretch.pop()
+        if len(stretch) > 1 and not (stretches and stretch[-1] == stretches[-1][-1]):
+            stretches.append(stretch)
+    return stretches
+
+
+def nemenyi(rows: int, blocks: int) -> float:
+    """The least difference of two mean ranks that Nemenyi's test finds significant."""
     from scipy import stats
 
-    differences = differences[differences != 0]
-    if not len(differences):
-        return 0.0, 1.0, False
-    statistic, p = stats.wilcoxon(differences)
-    signed = stats.rankdata(abs(differences)) @ np.sign(differences)
-    return float(statistic), float(p), bool(signed < 0)
+    quantile = stats.studentized_range.ppf(1 - _LEVEL, rows, np.inf) / math.sqrt(2)
+    return float(quantile * math.sqrt(rows * (rows + 1) / (6 * blocks)))

@@ -3,13 +3,13 @@
 import contextlib
 import math
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
-import optimizers
 from convexrel._comparison.cases import Case
+from convexrel._comparison.fairness import Terms
 from convexrel._comparison.scoring import Run
 from convexrel._errors import InputError
 from convexrel._evaluation.jobs import Jobs, answer
@@ -19,7 +19,21 @@ from convexrel._evaluation.workers import WorkerDied
 from convexrel._results.base import Claim, Status
 from convexrel._results.index import IndexResult
 from convexrel._search.method import Method
-from optimizers import Optimizer, minimize
+from optimizers import Optimizer
+
+Outcome = TypeVar("Outcome", covariant=True)
+
+
+class Runnable(Protocol[Outcome]):
+    """A run of any comparison."""
+
+    def run(self) -> Outcome: ...
+    def crashed(self, error: BaseException) -> Outcome: ...
+
+
+def describe_crash(error: BaseException) -> str:
+    """An exception in a line."""
+    return f"{type(error).__name__}: {error}"
 
 
 @dataclass(frozen=True)
@@ -29,38 +43,26 @@ class Task:
     case: Case
     method: Method | None
     optimizer: Optimizer | None
-    evaluations: int | None
+    terms: Terms
     options: Options
 
     def run(self) -> Run:
         """Its result and its time. Bad input is no crash, and is raised."""
         with self.case.evaluator(self.options) as evaluator:
             try:
-                optimizer = self._lengthened()
-                if optimizer is not None:  # so that no run is timed while a library loads
-                    box = [(0, 1)] * max(self.case.inputs.dimension, 1)
-                    minimize(lambda x: 0.0, box, optimizer, max_calls=1)
+                dimension = self.case.inputs.dimension
+                optimizer = self.optimizer and self.terms.for_optimizer(self.optimizer, dimension)
                 start = time.perf_counter()
-                result = self.case.solve(evaluator, self.method, optimizer, self.evaluations)
+                result = self.case.solve(evaluator, self.method, optimizer, self.terms)
             except InputError:
                 raise
             except (Exception, SystemExit) as error:
                 return self.crashed(error, evaluator.tally())
         return Run(result, time.perf_counter() - start)
 
-    def _lengthened(self) -> Optimizer | None:
-        """The optimiser with the iterations to spend its budget, unless the user has set them."""
-        optimizer = self.optimizer
-        default = getattr(type(optimizer), "iterations", None)
-        population = getattr(optimizer, "population", None)
-        is_default = default and getattr(optimizer, "iterations", None) == default
-        if not (optimizer and self.evaluations and is_default and population):
-            return optimizer
-        return optimizers.get(optimizer, iterations=math.ceil(self.evaluations / population))
-
-    def crashed(self, error: BaseException, tally: dict[str, Any]) -> Run:
+    def crashed(self, error: BaseException, tally: dict[str, Any] | None = None) -> Run:
         """A run without an answer."""
-        cause = f"{type(error).__name__}: {error}"
+        cause = describe_crash(error)
         result = IndexResult(
             index=math.nan,
             status=Status.NOT_CONVERGED,
@@ -68,7 +70,7 @@ class Task:
             claim=Claim.LOCAL,
             method=self.method.name if self.method else "design",
             optimizer=self.optimizer.name if self.optimizer else None,
-            **tally,
+            **tally or {"calls": 0, "seed": self.options.seed},
         )
         return Run(result, math.nan, cause)
 
@@ -79,36 +81,44 @@ def run_all(tasks: Sequence[Task], options: Options) -> list[Run]:
     Runs that share a store go one by one, each with its calls on the executor: side by side, they
     would pay for the same points.
     """
+    if options.store is None:
+        tasks = [replace(task, options=replace(task.options, executor=None)) for task in tasks]
+    executor = options.executor if options.store is None else None
+    runs = dict(as_finished(tasks, executor, options.progress))
+    return [runs[number] for number in range(len(tasks))]
+
+
+def as_finished(
+    tasks: Sequence[Runnable[Outcome]], executor: Any, progress: bool | None
+) -> Iterator[tuple[int, Outcome]]:
+    """The number and the outcome of each run as it ends, with a progress bar."""
     from tqdm import tqdm
 
-    if options.executor is None or options.store is not None:
+    if executor is None:
         finished = ((number, task.run()) for number, task in enumerate(tasks))
     else:
-        finished = _on_executor(tasks, options.executor)
-    shown = _is_watched() if options.progress is None else options.progress
-    delay = 0 if options.progress else _QUIET_SECONDS
+        finished = _on_executor(tasks, executor)
+    shown = _is_watched() if progress is None else progress
+    delay = 0 if progress else _QUIET_SECONDS
     with contextlib.closing(finished):
-        runs = dict(
-            iter(tqdm(finished, total=len(tasks), unit="run", disable=not shown, delay=delay))
-        )
-    return [runs[number] for number in range(len(tasks))]
+        yield from tqdm(finished, total=len(tasks), unit="run", disable=not shown, delay=delay)
 
 
 @dataclass(frozen=True)
 class _Tasks:
-    tasks: Sequence[Task]
+    tasks: Sequence[Runnable[Any]]
 
-    def run(self, number: int) -> Run:
+    def run(self, number: int) -> Any:
         return self.tasks[number].run()
 
 
-def _on_executor(tasks: Sequence[Task], executor: Any) -> Generator[tuple[int, Run], None, None]:
-    serial = [replace(task, options=replace(task.options, executor=None)) for task in tasks]
-    with contextlib.closing(Jobs(_Tasks(serial), executor)) as jobs:
+def _on_executor(
+    tasks: Sequence[Runnable[Outcome]], executor: Any
+) -> Generator[tuple[int, Outcome], None, None]:
+    with contextlib.closing(Jobs(_Tasks(tasks), executor)) as jobs:
         for number, future in jobs.run("run", [(number,) for number in range(len(tasks))]):
-            task = tasks[number]
             try:
-                run = answer(future)
+                outcome = answer(future)
             except (WorkerDied, BrokenExecutor) as error:
-                run = task.crashed(error, {"calls": 0, "seed": task.options.seed})
-            yield number, run
+                outcome = tasks[number].crashed(error)
+            yield number, outcome

@@ -5,6 +5,8 @@ import statistics
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from convexrel._results.contender import Contender
 from convexrel._results.design import DesignResult
 from convexrel._results.surface import OptimizerStep, SurfacePass
@@ -51,9 +53,13 @@ def own_result(result: Any) -> float:
     """The optimiser's answer in the last step, or the method's if no optimiser ran there."""
     if isinstance(result, DesignResult):
         return result.cost if result.converged else math.nan
+    last = _last_by_optimizer(result)
+    return float(last.optimizer_index if last else result.index)
+
+
+def _last_by_optimizer(result: Any) -> OptimizerStep | None:
     steps = [step for step in result.history if isinstance(step, OptimizerStep)]
-    by_optimizer = steps and steps[-1].optimizer_history
-    return float(steps[-1].optimizer_index if by_optimizer else result.index)
+    return steps[-1] if steps and steps[-1].optimizer_history else None
 
 
 def relative_error(value: float, exact: float) -> float:
@@ -65,53 +71,90 @@ def relative_error(value: float, exact: float) -> float:
     return math.inf if math.isinf(exact) else abs(value - exact) / (abs(exact) or 1)
 
 
+def _error_of_surface(result: Any, reference: float) -> float:
+    """That of the exact index of the surface behind the own result; NaN if there is none."""
+    exact = getattr(_last_by_optimizer(result), "surface_index", math.nan)
+    return math.nan if math.isnan(exact) else relative_error(exact, reference)
+
+
+def ranked_error(error: float, least: float, resolution: float) -> float:
+    """The error as it is ranked, given the `least`, which is that of the surface's exact index.
+
+    An optimiser comes nearer than that only by a miss that happens to offset the surface's own.
+    """
+    return max(error, (least if math.isfinite(least) else 0.0) + resolution)
+
+
+def ranked_errors(row: Contender, resolution: float) -> list[float]:
+    """Those of a row's runs."""
+    least = [_error_of_surface(run, row.reference) for run in row.runs]
+    return [ranked_error(*pair, resolution) for pair in zip(row.errors, least, strict=True)]
+
+
 def summarise(
     names: tuple[str | None, str, str | None],
     runs: Sequence[Run],
     reference: float,
     success_tol: float,
+    warm_start: bool,
 ) -> Contender:
     """The row of these runs, under the names of its problem, method and optimiser."""
     results = [run.result for run in runs]
     steps = [minimisations(result) for result in results]
     own = [own_result(result) for result in results]
     on_surfaces = [
-        _known(relative_error(step.own, step.exact) for step in each if not math.isnan(step.exact))
+        max(
+            (relative_error(step.own, step.exact) for step in each if not math.isnan(step.exact)),
+            default=math.nan,
+        )
         for each in steps
     ]
-    errors = [
-        max(_known([relative_error(value, reference), *others]), default=math.inf)
-        for value, others in zip(own, on_surfaces, strict=True)
-    ]
-    finite = sorted(filter(math.isfinite, own), key=lambda value: abs(value - reference))
+    errors = [relative_error(value, reference) for value in own]
+    errors = [math.inf if math.isnan(error) else error for error in errors]  # with no reference
+    # Leaving out a run with no answer would flatter the row, so it is infinitely far off.
+    far = -math.inf if reference < 0 else math.inf
+    by_error = [far if math.isnan(own[at]) else own[at] for at in np.argsort(errors, kind="stable")]
+    lost = sum(map(math.isnan, own))
+    by_error = by_error if lost < len(own) else [math.nan]
     indices = [result.index for result in results if math.isfinite(result.index)]
+    misled = sum(_error_of_surface(result, reference) > success_tol for result in results)
     crashes = [run.crash for run in runs if run.crash]
     return Contender(
         problem=names[0],
         method=names[1],
         optimizer=names[2],
-        index=_median(result.index for result in results),
+        index=_median_of_all([result.index for result in results]),
         spread=max(indices) - min(indices) if indices else math.nan,
         reference=reference,
-        best=finite[0] if finite else math.nan,
-        mean=_mean(finite),
-        median=_median(finite),
-        worst=finite[-1] if finite else math.nan,
-        std=statistics.stdev(finite) if len(finite) > 1 else math.nan,
+        best=by_error[0],
+        mean=sum(by_error) / len(by_error),
+        median=_median(by_error),
+        worst=by_error[-1],
+        std=statistics.stdev(own) if len(own) > 1 and np.isfinite(own).all() else math.nan,
         error=_median(errors),
         success=_mean([error <= success_tol for error in errors]),
         unpolished=_median(each[-1].own for each in steps if each),
-        unpolished_error=max((error for each in on_surfaces for error in each), default=math.nan),
+        unpolished_error=max(_known(on_surfaces), default=math.nan),
         evaluations=_mean([step.evaluations for each in steps for step in each]),
         calls=_median(result.calls + result.reused_calls for result in results),
         seconds=_median(run.seconds for run in runs),
         converged=sum(result.converged for result in results),
         crashed=len(crashes),
-        note=f"{len(crashes)} of {len(runs)} crashed: {crashes[0]}" if crashes else None,
+        note=_note(crashes, lost, misled, len(runs)),
+        warm_start=warm_start,
         own_results=tuple(own),
         errors=tuple(errors),
+        surface_errors=tuple(on_surfaces),
         runs=tuple(results),
     )
+
+
+def _note(crashes: Sequence[str], lost: int, misled: int, count: int) -> str | None:
+    if crashes:
+        return f"{len(crashes)} of {count} crashed: {crashes[0]}"
+    if lost:
+        return f"{lost} of {count} gave no answer"
+    return f"in {misled} of {count} the surface itself misses the reference" if misled else None
 
 
 def _known(values: Iterable[float]) -> list[float]:
@@ -121,6 +164,12 @@ def _known(values: Iterable[float]) -> list[float]:
 def _median(values: Iterable[float]) -> float:
     known = _known(values)
     return float(statistics.median(known)) if known else math.nan
+
+
+def _median_of_all(values: Sequence[float]) -> float:
+    """The median, in which what is missing lies farthest from zero; NaN if it falls on that."""
+    ordered = sorted(_known(values), reverse=_median(values) < 0) + [math.nan] * len(values)
+    return (ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
 
 
 def _mean(values: Sequence[float]) -> float:

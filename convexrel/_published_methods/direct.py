@@ -1,15 +1,20 @@
 """The named optimiser on the penalty objective of the true g."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from convexrel._errors import positive_number, read_fields, whole_number
+import numpy as np
+
+from convexrel._arrays import Array
+from convexrel._errors import flag, positive_number, read_fields, whole_number
 from convexrel._evaluation.evaluator import BudgetSpent
 from convexrel._published_methods.confirm import nearer_by_search
 from convexrel._published_methods.penalty import (
     MAX_SCALE,
     PENALTY,
+    Winner,
     minimize_penalty,
     penalty_bounds,
     run_optimizer,
@@ -20,6 +25,7 @@ from convexrel._search.local.design_point import descend
 from convexrel._search.method import Finding, Method
 from convexrel._search.problem import Problem
 from convexrel._search.settings import AUTO, DEFAULT_TOL
+from convexrel._uncertainty.norm import Norm
 
 if TYPE_CHECKING:
     from optimizers import Optimizer
@@ -42,6 +48,7 @@ class Direct(Method):
         max_scale: The first bound on each standard coordinate. It is widened tenfold whenever the
             answer touches it.
         max_evaluations: The most evaluations of that objective. `max_calls` bounds all calls.
+        repair: Eliminate λ. Without it the optimiser searches (u, λ), as the objective is printed.
     """
 
     name = "direct"
@@ -51,28 +58,41 @@ class Direct(Method):
     penalty: float = PENALTY
     max_scale: float = MAX_SCALE
     max_evaluations: int | None = None
+    repair: bool = True
 
     def __post_init__(self) -> None:
         read_fields(self, positive_number, "penalty", "max_scale")
+        read_fields(self, flag, "repair")
         if self.max_evaluations is not None:
             read_fields(self, whole_number, "max_evaluations")
+
+    def _minimise(
+        self,
+        h: Callable[[Array], Array],
+        norm: Norm,
+        optimizer: "Optimizer",
+        rng: np.random.Generator,
+        budget: float = math.inf,
+    ) -> Winner:
+        """The optimiser's own part of the search."""
+        return minimize_penalty(
+            h,
+            norm,
+            optimizer,
+            rng,
+            penalty=self.penalty,
+            max_scale=self.max_scale,
+            with_scale=not self.repair,
+            max_evaluations=min(budget, self.max_evaluations or math.inf),
+        )
 
     def _search(self, problem: Problem, optimizer: "Optimizer | None") -> Finding:
         assert optimizer is not None
         evaluator = problem.evaluator
         reserve = min(evaluator.calls_left / 2, _LOCAL_STEPS * (problem.dimension + 4))
         budget = evaluator.calls_left - reserve
-        winner = minimize_penalty(
-            problem.values,
-            problem.norm,
-            optimizer,
-            problem.rng,
-            penalty=self.penalty,
-            max_scale=self.max_scale,
-            with_scale=False,
-            max_evaluations=min(budget, self.max_evaluations or math.inf),
-        )
-        own = winner.fields(problem)
+        winner = self._minimise(problem.values, problem.norm, optimizer, problem.rng, budget)
+        own = winner.fields(problem.g0)
         step = OptimizerStep(
             calls=evaluator.consulted,
             index=own["optimizer_index"],

@@ -10,7 +10,6 @@ import numpy as np
 import optimizers
 from convexrel._arrays import Array
 from convexrel._search.method import Finding
-from convexrel._search.problem import Problem
 from convexrel._uncertainty.norm import Norm
 
 PENALTY = 1e6
@@ -53,10 +52,14 @@ class Winner:
         """Whether it lies on the limit state, or beyond."""
         return self.h <= _ON_LIMIT_STATE
 
-    def fields(self, problem: Problem) -> dict[str, Any]:
+    def index(self, g0: float) -> float:
+        """Its index, with the sign of the nominal g; NaN if it did not reach the limit state."""
+        return math.copysign(self.scale, g0) + 0.0 if self.reached else math.nan
+
+    def fields(self, g0: float) -> dict[str, Any]:
         """What an `OptimizerStep` keeps of it."""
         return {
-            "optimizer_index": problem.index_of(self.scale) if self.reached else math.nan,
+            "optimizer_index": self.index(g0),
             "optimizer_history": self.history,
             "optimizer_evaluations": self.evaluations,
         }

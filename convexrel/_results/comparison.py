@@ -1,6 +1,5 @@
 """Methods and optimisers side by side."""
 
-import html
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +7,15 @@ from typing import Any
 from convexrel._errors import unknown_name
 from convexrel._results.base import Result
 from convexrel._results.contender import Contender, Ranking
-from convexrel._results.table import TEXT, FilePath, Table, is_missing, written
+from convexrel._results.table import TEXT, Table
+from convexrel._results.tabulated import (
+    Tabulated,
+    Titled,
+    for_reading,
+    ranks_table,
+    significance_table,
+    start_label,
+)
 
 _NAMES = dict.fromkeys(["problem", "method", "optimizer"], TEXT)
 _SUMMARY = {
@@ -16,15 +23,15 @@ _SUMMARY = {
     **dict.fromkeys(["index", "reference", "best", "mean", "median", "worst"], ".6g"),
     **{"std": ".1e", "error": ".1e", "success": ".0%", "rank": ".2f"},
     **{"evaluations": ".0f", "calls": ".0f", "seconds": ".2f", "converged": "d", "note": TEXT},
+    "start": TEXT,
 }
 _RUNS = {**_NAMES, "seed": "d", "index": ".6g", "own": ".6g", "error": ".1e", "calls": "d"}
-_TESTS = dict.fromkeys(["problem", "test", "first", "second"], TEXT)
-_TESTS |= {"statistic": ".4g", "p": ".2g", "p_holm": ".2g", "better": TEXT}
+_RUNS |= {"status": TEXT, "surface_error": ".1e"}
 _ALL_PROBLEMS = "all problems"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison(Result):
+class Comparison(Tabulated, Result):
     """Methods and optimisers on one problem or several. It has converged if every run has.
 
     Each export takes a file to write, if one is wanted, and the name of a table: "summary",
@@ -46,37 +53,15 @@ class Comparison(Result):
     success_tol: float = math.nan
     rankings: tuple[Ranking, ...] = ()
 
-    def to_csv(self, path: FilePath = None, *, table: str = "summary") -> str:
-        """CSV with all digits. A name that a spreadsheet would calculate gets an apostrophe."""
-        return written(self._table(table).csv(), path)
-
-    def to_markdown(self, path: FilePath = None, *, table: str = "summary") -> str:
-        """A Markdown table."""
-        return written(self._shown(table).markdown(), path)
-
-    def to_latex(self, path: FilePath = None, *, table: str = "summary") -> str:
-        """A LaTeX tabular."""
-        return written(self._shown(table).latex(), path)
-
-    def to_dataframe(self, *, table: str = "summary") -> Any:
-        """A pandas DataFrame."""
-        return self._table(table).dataframe()
-
-    def __str__(self) -> str:
-        summary, *others = (table.text() for table in self._printed())
-        return "\n\n".join([summary, self._conditions(), *others, *self._doubts()])
-
-    def _repr_html_(self) -> str:
-        summary, *others = (table.html() for table in self._printed())
-        notes = (f"<p>{html.escape(text)}</p>" for text in [self._conditions(), *self._doubts()])
-        return "".join([summary, *notes, *others])
-
-    def _printed(self) -> list[Table]:
+    def _parts(self) -> list[Table | str]:
         """The summary, and the last ranking, which covers all the problems."""
-        tables = [self._shown("summary")]
+        parts: list[Table | str] = [self._shown("summary"), self._conditions()]
+        last = self._titled()[-1:]
         if len(self.rankings) > 1:
-            tables.append(self._shown("ranks", overall=True))
-        return [*tables, self._shown("tests", overall=True)] if self.rankings else tables
+            parts.append(for_reading(ranks_table(last)))
+        if self.rankings:
+            parts.append(for_reading(significance_table(last)))
+        return parts if self.converged else [*parts, self.message]
 
     def _conditions(self) -> str:
         budget = f"{self.evaluations:,} evaluations" if self.evaluations else "each optimiser's own"
@@ -85,37 +70,31 @@ class Comparison(Result):
             parts.append(f"Budget of each minimisation: {budget}.")
         return " ".join(parts)
 
-    def _doubts(self) -> list[str]:
-        return [] if self.converged else [self.message]
+    def _titled(self) -> Titled:
+        overall = _ALL_PROBLEMS if len(self.rankings) > 1 else None
+        return [(each.problem or overall, each) for each in self.rankings]
 
-    def _shown(self, name: str, *, overall: bool = False) -> Table:
-        """A table for reading, without its empty columns."""
-        table = self._table(name, overall=overall)
-        return table.only(lambda _, values: not (values and all(map(is_missing, values))))
-
-    def _table(self, name: str, *, overall: bool = False) -> Table:
-        rankings = self.rankings[-1:] if overall else self.rankings
-        several = len(self.rankings) > 1
-        titled = [(each.problem or (_ALL_PROBLEMS if several else None), each) for each in rankings]
+    def _table(self, name: str) -> Table:
         match name:
             case "summary":
-                return Table(_SUMMARY, [[getattr(row, k) for k in _SUMMARY] for row in self.rows])
+                rows = [
+                    vars(row) | {"start": row.optimizer and start_label(row.warm_start)}
+                    for row in self.rows
+                ]
+                return Table(_SUMMARY, [[row[key] for key in _SUMMARY] for row in rows])
             case "runs":
-                runs = [line for row in self.rows for line in _runs(row)]
-                return Table(_RUNS | {"status": TEXT}, runs)
+                return Table(_RUNS, [line for row in self.rows for line in _runs(row)])
             case "ranks":
-                ranks = [(title, *rank) for title, each in titled for rank in each.ranks.items()]
-                return Table({"problem": TEXT, "name": TEXT, "rank": ".2f"}, ranks)
+                return ranks_table(self._titled())
             case "tests":
-                tests = [(title, test) for title, each in titled for test in each.tests]
-                keys = list(_TESTS)[1:]
-                return Table(_TESTS, [[t, *(getattr(test, k) for k in keys)] for t, test in tests])
+                return significance_table(self._titled())
         raise unknown_name("table", name, ["summary", "runs", "ranks", "tests"])
 
 
 def _runs(row: Contender) -> list[tuple[Any, ...]]:
     names = row.problem, row.method, row.optimizer
+    scores = zip(row.runs, row.own_results, row.errors, row.surface_errors, strict=True)
     return [
-        (*names, run.seed, run.index, own, error, run.calls + run.reused_calls, str(run.status))
-        for run, own, error in zip(row.runs, row.own_results, row.errors, strict=True)
+        (*names, run.seed, run.index, own, error, run.calls + run.reused_calls, str(run.status), on)
+        for run, own, error, on in scores
     ]

@@ -19,15 +19,16 @@ class Contender(Record):
         problem: The problem's name, if it has one.
         method: The method's name, with the options that are not its defaults.
         optimizer: The same for the optimiser, if there is one.
-        index: The median index of the runs that gave one, converged or not.
+        index: The median index of the runs, converged or not. One that gave none counts as the
+            farthest from zero.
         spread: The greatest index less the least.
         reference: The true answer, against which the own results are measured.
-        best: The own result nearest to the reference. This and the next four leave out the runs
-            that have none.
+        best: The own result nearest to the reference. In this and the next three, a run that has
+            none is infinitely far off, unless no run has one.
         mean: The mean of the own results.
         median: Their median.
         worst: The one farthest from the reference.
-        std: Their sample standard deviation.
+        std: Their sample standard deviation, if every run has one.
         error: The median of `errors`.
         success: The share of the runs whose error is within `success_tol`.
         rank: The mean rank by error among the rows of this problem; 1 is best.
@@ -38,10 +39,14 @@ class Contender(Record):
         seconds: The median time of a run.
         converged: How many runs converged.
         crashed: How many runs ended in an exception or the death of their worker.
-        note: What the first of them said.
+        note: What the first of them said, or else how many runs gave no answer, or ended on a
+            surface that is itself further than `success_tol` from the reference.
+        warm_start: Whether each minimisation after the first began at the optimiser's last answer.
         own_results: The own result for each seed.
-        errors: For each seed, the greatest relative error of the own result against the reference
-            and of any minimisation against its surface's exact answer; `inf` if it gave none.
+        errors: For each seed, the relative error of the own result against the reference; `inf`
+            if there is none.
+        surface_errors: For each seed, the greatest relative error of any minimisation against its
+            surface's exact answer.
         runs: The result for each seed, with its history.
     """
 
@@ -67,8 +72,10 @@ class Contender(Record):
     converged: int
     crashed: int
     note: str | None
+    warm_start: bool = False
     own_results: tuple[float, ...] = field(repr=False)
     errors: tuple[float, ...] = field(repr=False)
+    surface_errors: tuple[float, ...] = field(default=(), repr=False)
     runs: tuple[Any, ...] = field(repr=False)
 
     @property
@@ -86,7 +93,7 @@ class Significance(Record):
         first: The name of one of the pair.
         second: The name of the other.
         statistic: As scipy gives it.
-        p: The p-value.
+        p: The p-value, which allows for ties and for few blocks.
         p_holm: For a pair, the p-value after Holm's correction over the pairs of its ranking.
         better: The one with the smaller errors, if `p_holm` is below 0.05.
     """

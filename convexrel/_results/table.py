@@ -12,20 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from convexrel._errors import InputError
+from convexrel._results.latex import in_latex
 
 FilePath = str | os.PathLike[str] | None
 TEXT = "s"
 _FORMULA_STARTS = ("=", "+", "-", "@")  # with these, a spreadsheet would calculate the cell
-_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # after the end of a row, these two would be read as its options
-    "*": "{*}",
-}
 
 
 @dataclass(frozen=True)
@@ -68,8 +59,8 @@ class Table:
         return "".join(f"| {' | '.join(row)} |\n" for row in self._aligned(cells))
 
     def latex(self) -> str:
-        """A tabular, which needs no package."""
-        cells = self.cells(lambda text: "".join(_LATEX.get(each, each) for each in text))
+        """A tabular in plain ASCII, which needs no package."""
+        cells = self.cells(in_latex)
         head, *body = (" & ".join(row) + r" \\" for row in self._aligned(cells))
         sides = "".join("l" if style == TEXT else "r" for style in self.formats.values())
         lines = [rf"\begin{{tabular}}{{{sides}}}", r"\hline", head, r"\hline", *body, r"\hline"]

@@ -2,31 +2,24 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._published_methods.penalty import (
-    MAX_SCALE,
-    PENALTY,
-    Winner,
-    minimize_penalty,
-    penalised,
-    run_optimizer,
-)
-from convexrel._surfaces.lopsided import evened
+from convexrel._published_methods.penalty import Winner
+from convexrel._surfaces.optimizer import SurfaceOptimizer
 from convexrel._surfaces.quadratic import Quadratic
 from convexrel._surfaces.roots import MOST_POLISHED, distinct, nearest_of, polish, solve_surface
 from convexrel._surfaces.surface import Fitted, General
 from convexrel._uncertainty.norm import Norm
 
-if TYPE_CHECKING:
-    from optimizers import Optimizer
 
-# A candidate in [-1, 1]ⁿ is stretched by this and projected onto the set, to give a direction. Most
-# then lie on faces and vertices, as design points do, and the others still cover the interior.
-_OVERSHOOT = 4.0
+class Solved(NamedTuple):
+    """A normalised surface with the geometry of its set: all that an optimiser is given."""
+
+    surface: Fitted
+    norm: Norm
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +32,7 @@ class Solution:
         reference: The size of the design point as it is found with no optimiser.
         winner: The optimiser's own answer.
         safeguard: What replaced the surface's own design point.
+        solved: The surface itself, if the solver keeps it.
     """
 
     u: Array | None
@@ -46,6 +40,7 @@ class Solution:
     reference: float = math.nan
     winner: Winner | None = None
     safeguard: str | None = None
+    solved: Solved | None = None
 
 
 @dataclass(eq=False)
@@ -54,12 +49,9 @@ class SurfaceSolver:
 
     norm: Norm
     rng: np.random.Generator
-    optimizer: "Optimizer | None" = None
-    repair: bool = True
+    optimizer: SurfaceOptimizer | None = None
     polish: bool = True
-    max_evaluations: float = math.inf
-    # The optimiser's own last answer. The polished one would do its work for it.
-    _start: Array | None = None
+    keep: bool = False
 
     def design_point(self, surface: Fitted, *, local: bool = False) -> Solution:
         """The nearest root, or that of the tangent plane if there is none on the sampled branch.
@@ -88,7 +80,7 @@ class SurfaceSolver:
         surface = fitted._normalised()
         roots = solve_surface(surface, norm, self.rng)
         u = direct = roots[0] if roots else None
-        winner = None if self.optimizer is None else self._optimize(surface, self.optimizer)
+        winner = None if self.optimizer is None else self.optimizer.run(surface, norm)
         if winner is not None and self.polish:
             small = norm.dimension <= MOST_POLISHED
             # A local polish cannot leave a wrong vertex, and too large an index is unsafe.
@@ -98,43 +90,9 @@ class SurfaceSolver:
         # A quadratic's other roots lie far from its samples, and mean nothing.
         is_general = isinstance(surface, General)
         others = distinct(norm, [u, *roots])[1:] if is_general and u is not None else []
-        return Solution(u, tuple(others), math.nan if direct is None else norm.size(direct), winner)
-
-    def _optimize(self, surface: Fitted, optimizer: "Optimizer") -> Winner:
-        norm, used = self.norm, surface._used
-        if not self.repair:
-            winner = minimize_penalty(
-                surface,
-                norm,
-                optimizer,
-                self.rng,
-                penalty=PENALTY,
-                max_scale=MAX_SCALE,
-                with_scale=True,
-                max_evaluations=self.max_evaluations,
-            )
-            return replace(winner, u=winner.u * used)
-
-        def roots(candidates: Array) -> tuple[Array, Array]:
-            return surface._slide(norm.project(_OVERSHOOT * norm.reach(candidates) * candidates, 1))
-
-        def objective(candidates: Array) -> Array:
-            return penalised(norm, *roots(candidates), PENALTY)
-
-        bounds = np.outer(used, [-1.0, 1.0])
-        result = run_optimizer(
-            objective, bounds, optimizer, self.rng, self.max_evaluations, self._start
-        )
-        (u,), (h,) = roots(result.x[None])
-        self._start = _candidate(norm, u) if u.any() else None
-        return Winner(u, h, norm.size(u), result.history, result.nfev)
-
-
-def _candidate(norm: Norm, u: Array) -> Array:
-    """A candidate that stands for u, and stays on each of its faces under a small step."""
-    size = norm.size(u)
-    on_face = norm.block_sizes(u)[norm.block_of] > (1 - 1e-9) * size
-    return np.where(on_face, 2, 1) * evened(norm, u) / (size * _OVERSHOOT)
+        reference = math.nan if direct is None else norm.size(direct)
+        solved = Solved(surface, norm) if self.keep else None
+        return Solution(u, tuple(others), reference, winner, solved=solved)
 
 
 def _is_mirror_image(surface: Fitted, u: Array) -> bool:

@@ -1,8 +1,9 @@
 """The interface of a response-surface scheme: where to go, where to sample and what to fit."""
 
+import copy
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,7 @@ from convexrel._search.problem import Problem
 from convexrel._surfaces.design_point import SurfaceSolver
 from convexrel._surfaces.hooks import dry_run
 from convexrel._surfaces.loop import Settings, iterate
+from convexrel._surfaces.optimizer import SurfaceOptimizer
 from convexrel._surfaces.state import Design, SchemeState
 from convexrel._surfaces.surface import SurfaceFunction
 from convexrel._uncertainty.base import Uncertainty
@@ -49,6 +51,7 @@ class Scheme(FixedPointMethod):
     """
 
     _takes_optimizer = True
+    _keeps_surfaces = False
 
     repair: bool = True
     polish: bool = True
@@ -100,11 +103,21 @@ class Scheme(FixedPointMethod):
         self.check(inputs)
         dry_run(self, inputs)
 
+    def _keeping_surfaces(self) -> Self:
+        """The same scheme, whose history holds the surfaces that it solved."""
+        keeping = copy.copy(self)
+        object.__setattr__(keeping, "_keeps_surfaces", True)
+        return keeping
+
+    def _on_surfaces(self, optimizer: "Optimizer", rng: np.random.Generator) -> SurfaceOptimizer:
+        return SurfaceOptimizer(optimizer, rng, self.repair, self.max_evaluations or np.inf)
+
     def _search(self, problem: Problem, optimizer: "Optimizer | None") -> Finding:
-        budget, settings = self.max_evaluations or np.inf, Settings(self.verify, self.max_passes)
+        settings = Settings(self.verify, self.max_passes)
 
         def search(part: Problem) -> Finding:
-            solver = SurfaceSolver(part.norm, part.rng, optimizer, self.repair, self.polish, budget)
+            named = None if optimizer is None else self._on_surfaces(optimizer, part.rng)
+            solver = SurfaceSolver(part.norm, part.rng, named, self.polish, self._keeps_surfaces)
             return iterate(self, part, solver, settings)
 
         finding = on_governing_check(problem, search)

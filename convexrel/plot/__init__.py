@@ -5,6 +5,7 @@ from convexrel.plot._diagrams import diagram, mode_shape, schedule
 from convexrel.plot._kriging import kriging
 from convexrel.plot._limit_states import limit_state, surfaces
 from convexrel.plot._measurements import measurements
+from convexrel.plot._ranks import critical_difference
 from convexrel.plot._results import convergence, robustness, sensitivities
 from convexrel.plot._sets import field, sets
 from convexrel.plot._sizing import cost_curve, design_history, sized_truss
@@ -15,6 +16,7 @@ __all__ = [
     "comparison",
     "convergence",
     "cost_curve",
+    "critical_difference",
     "design_history",
     "diagram",
     "field",

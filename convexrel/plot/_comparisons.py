@@ -12,6 +12,7 @@ from convexrel._comparison.scoring import Minimisation, minimisations
 from convexrel._errors import InputError, unknown_name
 from convexrel._results.comparison import Comparison
 from convexrel._results.contender import Contender
+from convexrel._results.suite import SuiteComparison
 from convexrel.plot._style import BLUE, GREY, RED, axes, expect, finish, plain, widen
 
 if TYPE_CHECKING:
@@ -55,15 +56,24 @@ def optimizers(result: Comparison, *, problem: str | None = None, ax: Axes | Non
     return finish(ax, "evaluations of the objective", "relative excess over the exact minimum")
 
 
-def profile(result: Comparison, *, ax: Axes | None = None) -> Axes:
+def profile(
+    result: Comparison | SuiteComparison, *, group: str | None = None, ax: Axes | None = None
+) -> Axes:
     """A data profile: the share of minimisations solved to `success_tol`, by their evaluations.
 
-    Each problem has the same weight, and so has each of its runs.
+    Each problem has the same weight, and so has each of its runs. Of a suite, `group` takes the
+    problems of a tag, such as "kinks", or of a range, such as "6 to 10 variables".
     """
-    ax, drawn = _with_optimizers(result, None, ax)
-    for at, (name, (counts, curves, weights)) in enumerate(drawn.items()):
-        solved = weights @ (curves <= result.success_tol)
-        ax.step(counts, solved, where="post", color=f"C{at}", label=name)
+    expect(result, Comparison, SuiteComparison)
+    if isinstance(result, SuiteComparison):
+        ax = _suite_profile(result, group, ax)
+    elif group is not None:
+        raise InputError("Only the problems of a suite have groups.")
+    else:
+        ax, drawn = _with_optimizers(result, None, ax)
+        for at, (name, (counts, curves, weights)) in enumerate(drawn.items()):
+            solved = weights @ (curves <= result.success_tol)
+            ax.step(counts, solved, where="post", color=f"C{at}", label=name)
     ax.set_ylim(-0.02, 1.02)
     label = f"share solved to {100 * result.success_tol:g}%"
     return finish(ax, "evaluations of the objective", label)
@@ -83,6 +93,33 @@ def boxplot(result: Comparison, *, problem: str | None = None, ax: Axes | None =
     ax.axvline(result.success_tol, color=GREY, ls="--", label="success")
     ax.set_xscale("log")
     return finish(ax, "relative error of a run", "")
+
+
+def _suite_profile(result: SuiteComparison, group: str | None, ax: Axes | None) -> Axes:
+    groups = result._groups()
+    if group is not None and group not in groups:
+        raise unknown_name("group", group, groups)
+    problems = result.problems if group is None else groups[group]
+    ax, counts = _against_evaluations(max(1, *(run.evaluations for run in result.runs)), ax)
+    for at, name in enumerate(result.solved):
+        after = [run.solved_after or np.inf for run in result._runs_of(name, problems)]
+        solved = np.mean(np.less_equal.outer(after, counts), axis=0)
+        ax.step(counts, solved, where="post", color=f"C{at}", label=_wrapped(name))
+    if np.isfinite(exact := result._exact_share(problems)):
+        ax.axhline(exact, color=GREY, ls="--", lw=1, label="exact on the surface")
+    return ax
+
+
+def _against_evaluations(most: int, ax: Axes | None) -> tuple[Axes, Array]:
+    """Logarithmic axes, and the counts of evaluations at which to draw a curve."""
+    ax = axes(ax)
+    ax.set_xscale("log")
+    ax.tick_params(axis="x", which="minor", labelbottom=False)  # they would overlap
+    return ax, np.unique(np.geomspace(1, most, _CURVE_POINTS).round())
+
+
+def _wrapped(name: str) -> str:
+    return textwrap.fill(plain(name), _LABEL_WIDTH)
 
 
 def _sideways() -> dict[str, Any]:
@@ -118,12 +155,9 @@ def _with_optimizers(
     if not found:
         raise InputError("No optimiser ran in this comparison. Give compare() some optimizers.")
     most = max(step.evaluations for each in found.values() for step, _, _ in each)
-    counts = np.unique(np.geomspace(1, most, _CURVE_POINTS).round())
-    ax = axes(ax)
-    ax.set_xscale("log")
-    ax.tick_params(axis="x", which="minor", labelbottom=False)  # they would overlap
+    ax, counts = _against_evaluations(most, ax)
     return ax, {
-        textwrap.fill(plain(name), _LABEL_WIDTH): (
+        _wrapped(name): (
             counts,
             np.array([_excess(step, exact, counts) for step, exact, _ in each]),
             np.array([weight for _, _, weight in each]),
@@ -143,8 +177,7 @@ def _excess(step: Minimisation, exact: float, counts: Array) -> Array:
 
 
 def _name(row: Contender) -> str:
-    name = f"{row.problem}: {row.name}" if row.problem else row.name
-    return textwrap.fill(plain(name), _LABEL_WIDTH)
+    return _wrapped(f"{row.problem}: {row.name}" if row.problem else row.name)
 
 
 def _row_label(row: Contender) -> str:

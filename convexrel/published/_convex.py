@@ -23,6 +23,7 @@ PROBLEMS = [
         index=2.584188,
         printed_index=2.5838,
         printed_calls=16,
+        tags=("several design points",),
     ),
     _example(
         name="convex-2",
@@ -32,6 +33,7 @@ PROBLEMS = [
         index=3.277526,
         printed_index=1.6388,
         printed_calls=29,
+        tags=("plain",),
         note="The paper's own design point (6.72, 9.51, 14.13) lies at 3.278. It prints half of "
         "that, which would be right for sets twice as large as those that it states.",
     ),
@@ -48,6 +50,7 @@ PROBLEMS = [
         index=1.389049,
         printed_index=1.4611,
         printed_calls=51,
+        tags=("several design points", "vertex"),
         note="The paper's drawing was not available, so the layout is the textbook one. The "
         "printed index does not follow from that layout, and we do not know why.",
     ),
@@ -63,6 +66,7 @@ PROBLEMS = [
         index=2.603907,
         printed_index=2.6102,
         printed_calls=75,
+        tags=("plain",),
         note="The paper gives no radii for the ellipses. We assume 10%, which comes within 0.1% "
         "of the 2.6013 that it finds by simulation.",
     ),

@@ -14,10 +14,10 @@ class Problem:
     """A limit state and its inputs, ready for any analysis, with the known answers.
 
     Attributes:
-        name: Its name in `names()`.
+        name: Its name in `names()` or in `suite()`.
         title: What it is, in a few words.
         source: The paper.
-        method: The name of the method that the paper proposes.
+        method: The name of the method that the paper proposes; otherwise "bucher".
         optimizer: The optimiser that the paper runs it with, if it names one.
         g: A formula, a `Truss` or a `Series`. It takes any inputs with the same names.
         inputs: A convex set or a `Random`.
@@ -28,6 +28,7 @@ class Problem:
         printed_calls: The calls of g that the paper reports.
         note: Why the paper's figure differs, and what had to be assumed.
         stand_in: It is not the paper's own problem, whose data could not be recovered.
+        tags: For a problem of the suite, what makes it hard, such as "kinks".
     """
 
     name: str
@@ -44,6 +45,7 @@ class Problem:
     printed_calls: int | None = None
     note: str = ""
     stand_in: bool = False
+    tags: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

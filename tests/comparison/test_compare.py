@@ -36,16 +36,19 @@ def test_methods_are_crossed_with_the_optimizers_that_they_take(table):
     assert table.calls - reference.calls == sum(run.calls for row in table.rows for run in row.runs)
 
 
-def test_a_row_sums_up_runs_that_can_be_repeated_alone(table):
+def test_a_row_sums_up_runs_whose_surfaces_can_be_fitted_again_alone(table):
     row = table.rows[0]
     alone = [
-        cr.reliability_index(PROBLEM.g, PROBLEM.inputs, optimizer=WEAK, seed=seed)
+        cr.reliability_index(PROBLEM.g, PROBLEM.inputs, method="bucher", seed=seed)
         for seed in (3, 5)
     ]
-    assert [run.to_dict() for run in row.runs] == [run.to_dict() for run in alone]
+    assert [run.to_dict() for run in table.rows[1].runs] == [run.to_dict() for run in alone]
+    for run, same in zip(row.runs, alone, strict=True):
+        assert (run.index, run.calls) == (same.index, same.calls)
+        assert [step.surface for step in run.history] == [step.surface for step in same.history]
     assert row.spread == abs(alone[0].index - alone[1].index)
     assert row.unpolished == pytest.approx(
-        sum(run.history[-1].optimizer_index for run in alone) / 2
+        sum(run.history[-1].optimizer_index for run in row.runs) / 2
     )
     assert row.unpolished_error >= row.unpolished / row.index - 1 > 0.01
     assert math.isnan(table.rows[1].unpolished)

@@ -1,5 +1,7 @@
 import csv
 import io
+import shutil
+import subprocess
 
 import numpy as np
 import pytest
@@ -7,6 +9,8 @@ from matplotlib.figure import Figure
 
 import convexrel as cr
 from convexrel._app.cli import main
+from convexrel._results.latex import in_latex
+from convexrel._results.table import TEXT, Table
 
 NAME = "=A1|<b>_50% & $x$\n\\b"
 
@@ -31,6 +35,34 @@ def test_markdown_latex_and_html_escape_names(table):
     assert escaped in table.to_latex(table="ranks")
     assert "100\\%" in table.to_latex()
     assert "<b>" not in table._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("text", "latex"),
+    [
+        ("σ ≥ 1", r"$\sigma$ $\ge$ 1"),
+        ("Demšar", r"Dem\v{s}ar"),
+        ("m² µ", r"m\textsuperscript{2} $\mu$"),
+    ],
+)
+def test_symbols_become_commands_of_latex(text, latex):
+    assert in_latex(text) == latex
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_any_name_compiles_in_latex(tmp_path):
+    blocks = (0x20, 0x530), (0x1E00, 0x2400), (0x4E00, 0x4E10), (0x1D6FC, 0x1D71B)
+    characters = "".join(chr(code) for block in blocks for code in range(*block))
+    names = [[characters[at : at + 8]] for at in range(0, len(characters), 8)]
+    tables = (Table({"name": TEXT}, names[at : at + 30]).latex() for at in range(0, len(names), 30))
+    body = "\n".join(tables)
+    assert body.isascii()
+    page = rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
+    (tmp_path / "names.tex").write_text(page)
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "names.tex"]
+    ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert ran.returncode == 0, ran.stdout[-1000:]
 
 
 @pytest.mark.parametrize(

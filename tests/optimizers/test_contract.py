@@ -11,6 +11,17 @@ import optimizers
 REGISTERED = optimizers.available()
 # JADE draws from numpy's global generator, and OriginalPSS from a sampler of its own.
 NAMES = [*REGISTERED, "mealpy:OriginalGWO", "mealpy:JADE", "mealpy:OriginalPSS"]
+NAMES += ["scipy:dual_annealing", "scipy:direct", "scipy:shgo"]
+FURTHER = {
+    "thorough": "scipy:differential_evolution scipy:basinhopping scipy:Nelder-Mead "
+    "pymoo:PSO pymoo:DE nevergrad:TwoPointsDE nevergrad:OnePlusOne",
+    "slow": "scipy:Powell scipy:L-BFGS-B scipy:TNC scipy:SLSQP scipy:COBYQA pymoo:BRKGA "
+    "pymoo:CMAES pymoo:SimpleCMAES pymoo:BIPOPCMAES pymoo:DIRECT pymoo:ES pymoo:G3PCX pymoo:GA "
+    "pymoo:NicheGA pymoo:ISRES pymoo:SRES pymoo:NelderMead pymoo:NRBO pymoo:EPPSO "
+    "pymoo:RandomSearch nevergrad:PSO nevergrad:CMA nevergrad:TBPSA nevergrad:Powell",
+}
+for mark, names in FURTHER.items():
+    NAMES += [pytest.param(name, marks=getattr(pytest.mark, mark)) for name in names.split()]
 CUBE = [(-1, 1)] * 3
 
 every_name = pytest.mark.parametrize("name", NAMES)

@@ -42,10 +42,14 @@ ANALYSES = {
     "hybrid": lambda: cr.hybrid_reliability(G, *MIXED),
     "design": lambda: cr.optimize_design("A", "A*R - 2*S", BOX, {"A": (0.5, 2)}, target=3),
     "comparison": lambda: cr.compare(G, BOX, methods=["auto"], seeds=1),
+    "suite_comparison": lambda: cr.compare_suite(
+        optimizers=["goa", "goa-greedy"], problems="r_minus_s/interval", seeds=1, evaluations=100
+    ),
     "set_comparison": lambda: cr.compare_sets(G, CORNERS),
 }
 # How an answer was reached may change from release to release, so only the types of these count.
 FREE = {"message", "calls", "gradient_calls", "history", "seconds", "boxes", "samples", "cov"}
+FREE |= {"solved_after"}
 
 
 def assert_keeps(stored, data, tolerance, path):

@@ -9,6 +9,7 @@ from convexrel import methods, published
 from convexrel._analyses.probability import ESTIMATORS
 from convexrel._app.study.distributions import DISTRIBUTIONS, SCIPY_PREFIX
 from convexrel._app.study.schema import VERBS
+from optimizers._libraries import LIBRARIES
 
 
 def command(arguments: Namespace, out: TextIO) -> bool:
@@ -17,9 +18,10 @@ def command(arguments: Namespace, out: TextIO) -> bool:
         "analyses": [*VERBS],
         "index methods": [*methods._BY_NAME],
         "probability methods": [*ESTIMATORS],
-        "optimisers": [*optimizers.available(), "mealpy:ClassName"],
+        "optimisers": [*optimizers.available(), *(f"{name}:NAME" for name in LIBRARIES)],
         "distributions": [*DISTRIBUTIONS, f"{SCIPY_PREFIX}name"],
         "published problems": published.names(),
+        "suite convex": [*published.suite()],
         "sizing problems": [*published.trusses()],
     }
     for label, names in groups.items():

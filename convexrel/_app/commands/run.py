@@ -35,7 +35,7 @@ def run(
 ) -> bool:
     """Run one analysis of a study, and hand over its result in the forms that were asked for."""
     analysis = Analysis.plan(study, settings)
-    report = None if arguments.report is None else _writable_report(Path(arguments.report))
+    report = None if arguments.report is None else writable_report(Path(arguments.report))
     schedule = getattr(arguments, "schedule", None)
     schedule = None if schedule is None else _writable_schedule(Path(schedule), study)
     result = analysis.run()
@@ -72,9 +72,9 @@ def _writable_schedule(path: Path, study: Study) -> Path:
     return check_writable(path, "the schedule")
 
 
-def _writable_report(path: Path) -> Path:
+def writable_report(path: Path) -> Path:
     """Learn now, and not after hours of calls, that there can be no report."""
-    from convexrel._app.report.page import require_plot_extra
+    from convexrel._app.report.template import require_plot_extra
 
     require_plot_extra()
     if path.exists() and path.suffix.lower() not in (".html", ".htm"):

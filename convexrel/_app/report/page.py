@@ -1,12 +1,6 @@
 """The report's parts, put into its template."""
 
-import datetime
-import importlib.metadata
-import importlib.resources
-import importlib.util
 import os
-import platform
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,6 +18,8 @@ from convexrel._app.report.model import describe_model
 from convexrel._app.report.modes import mode_sections, second_order_caution
 from convexrel._app.report.schedule import Schedule, schedules
 from convexrel._app.report.structure import structure_tables
+from convexrel._app.report.suite import write_suite_page
+from convexrel._app.report.template import require_plot_extra, write_page
 from convexrel._app.report.verdict import verdict_on
 from convexrel._arrays import Array
 from convexrel._design.inputs import Certain
@@ -41,6 +37,7 @@ from convexrel._results.design import DesignResult
 from convexrel._results.hybrid import HybridResult
 from convexrel._results.index import IndexResult
 from convexrel._results.schedule import MemberSchedule
+from convexrel._results.suite import SuiteComparison
 from convexrel._search.settings import DEFAULT_TOL
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
@@ -51,8 +48,8 @@ def write_report(
     path: str | os.PathLike[str],
     result: Result,
     *,
-    g: G,
-    inputs: Uncertainty | tuple[Uncertainty, Uncertainty] | None,
+    g: G | None = None,
+    inputs: Uncertainty | tuple[Uncertainty, Uncertainty] | None = None,
     title: str | None = None,
     require: float | None = None,
 ) -> None:
@@ -65,16 +62,19 @@ def write_report(
     Args:
         path: The file, which is replaced if it exists.
         result: What any analysis returned.
-        g: The limit state that was analysed.
+        g: The limit state that was analysed. Only the result of `compare_suite` needs none.
         inputs: Its inputs; for `hybrid_reliability`, the pair (random, convex set).
         title: The heading.
         require: The least index that a design check allows. The verdict says whether it is met.
     """
     require_plot_extra()
-    import jinja2
-
     if not isinstance(result, Result):
         raise InputError(f"result must be what an analysis returned, not {result!r:.200}.")
+    if isinstance(result, SuiteComparison):
+        write_suite_page(path, result, title)
+        return
+    if g is None:
+        raise InputError("The report needs g, the limit state for which the result was found.")
     designed = result.rows[0].runs[0] if isinstance(result, Comparison) else result
     sizes = designed.design if isinstance(designed, DesignResult) else {}
     if isinstance(result, MemberSchedule):
@@ -109,11 +109,9 @@ def write_report(
     if len(parts) == 1 and isinstance(parts[0], ConvexSet):
         members = list(schedules(model, with_design(parts[0], sizes), result))
     cautions = (*verdict.cautions, *second_order_caution(model, _buckling_points(members, points)))
-    template = importlib.resources.files(__package__).joinpath("report.html").read_text("utf-8")
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    page = environment.from_string(template).render(
+    write_page(
+        path,
+        "report.html",
         title=title or "Reliability report",
         verdict=verdict._replace(
             governing=governing or governing_check(result, model, names), cautions=cautions
@@ -130,18 +128,8 @@ def write_report(
         ],
         figures=figures + figures_of(result, g, parts) if has_checks else [],
         has_checks=has_checks,
-        record=[*tables.record(result), *_provenance()],
+        record=tables.record(result),
     )
-    try:
-        Path(path).write_text(page, encoding="utf-8", errors="replace")
-    except OSError as error:
-        raise InputError(f"Cannot write the report {str(path)!r}: {error.strerror}.") from None
-
-
-def require_plot_extra() -> None:
-    """Refuse to begin a report that could not be finished."""
-    if not all(map(importlib.util.find_spec, ["matplotlib", "jinja2"])):
-        raise ImportError("A report needs matplotlib and jinja2: install convexrel[plot].")
 
 
 def _check_inputs(result: Result, parts: tuple[Uncertainty, ...]) -> None:
@@ -191,13 +179,3 @@ def _points(result: Result, parts: tuple[Uncertainty, ...]) -> dict[str, Array]:
     if design:
         points["design point"] = np.array([design[name] for part in parts for name in part.names])
     return points
-
-
-def _provenance() -> list[tuple[str, str]]:
-    packages = "convexrel", "numpy", "scipy", "sympy"
-    versions = [f"{name} {importlib.metadata.version(name)}" for name in packages]
-    now = datetime.datetime.now(datetime.UTC)
-    return [
-        ("versions", ", ".join([*versions, f"Python {platform.python_version()}"])),
-        ("written", f"{now:%Y-%m-%d %H:%M} UTC"),
-    ]

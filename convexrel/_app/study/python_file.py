@@ -27,7 +27,7 @@ class PythonFiles:
             raise InputError(f'Name a file and a function, as "model.py:g", not {reference!r}.')
         path = folder / file
         if path not in self._modules:
-            self._modules[path] = _run(path)
+            self._modules[path] = run_file(path)
         defined = vars(self._modules[path])
         if name not in defined:
             public = [key for key in defined if not key.startswith("_")]
@@ -35,7 +35,8 @@ class PythonFiles:
         return defined[name]
 
 
-def _run(path: Path) -> types.ModuleType:
+def run_file(path: Path) -> types.ModuleType:
+    """Run a Python file as a module whose functions can be sent to workers."""
     source = decode(read_bytes(path, _MOST_BYTES), path.name).text
     # The prefix keeps a file such as random.py from taking the place of a real module.
     module = types.ModuleType(f"_convexrel_study_{path.stem.replace('.', '_')}")

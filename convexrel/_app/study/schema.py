@@ -183,6 +183,7 @@ class Settings(Table):
     optimizers: list[Named] | None = None
     seeds: Annotated[int | list[int], described("a count or a list of seeds")] | None = None
     evaluations: int | None = None
+    warm_start: bool | None = None
     success_tol: float | None = None
     reference: float | None = None
     prove: bool | None = None

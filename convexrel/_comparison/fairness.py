@@ -1,0 +1,85 @@
+"""Equal terms for the optimisers: the same budget, the same start and the same surfaces."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from convexrel._arrays import Array
+from convexrel._published_methods.penalty import Winner
+from convexrel._results.index import IndexResult, Iteration
+from convexrel._search.method import Method
+from convexrel._surfaces.record import KeptPass
+from convexrel._surfaces.scheme import Scheme
+from optimizers import Objective, Optimizer, minimize
+
+
+@dataclass(frozen=True)
+class _EqualStart(Optimizer):
+    """An optimiser that gains from the start on offer whether or not it asks, or never sees it."""
+
+    optimizer: Optimizer
+    warm: bool
+
+    @property
+    def name(self) -> str:
+        return self.optimizer.name
+
+    def search(self, objective: Objective, bounds: Array, rng: np.random.Generator) -> None:
+        if not self.warm:
+            objective = objective._without_start()
+        elif objective.start is not None:
+            objective(objective.start)
+        self.optimizer.search(objective, bounds, rng)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What every optimiser gets in each minimisation: a budget, and a warm start or none."""
+
+    evaluations: int | None
+    warm_start: bool
+
+    def for_optimizer(self, optimizer: Optimizer, dimension: int) -> Optimizer:
+        """The optimiser on these terms. It has run once, so that no run is timed on an import."""
+        lasting = optimizer._lasting(self.evaluations) if self.evaluations else optimizer
+        minimize(lambda x: 0.0, [(0, 1)] * max(dimension, 1), lasting, max_calls=1)
+        return _EqualStart(lasting, self.warm_start)
+
+    def for_method(self, method: Any) -> Any:
+        """A method that takes an optimiser, with this budget unless it has its own."""
+        return replace(method, max_evaluations=method.max_evaluations or self.evaluations)
+
+
+def shares_surfaces(method: Method | None) -> bool:
+    """Whether it fits surfaces that need no optimiser. With no polish, the optimiser leads it."""
+    return isinstance(method, Scheme) and method.polish
+
+
+def offers_starts(method: Method | None) -> bool:
+    """Whether a minimisation can begin at the last answer, as on repaired surfaces or a design."""
+    return method is None or (isinstance(method, Scheme) and method.repair)
+
+
+def kept_passes(history: Sequence[Iteration]) -> list[KeptPass]:
+    """The iterations of a scheme that has kept its surfaces, but for those that solved none."""
+    return [step for step in history if isinstance(step, KeptPass)]
+
+
+def answers_on(
+    passes: Sequence[KeptPass], scheme: Scheme, optimizer: Optimizer, seed: int
+) -> list[Winner]:
+    """The optimiser's answer on each surface in turn."""
+    named = scheme._on_surfaces(optimizer, np.random.default_rng(seed))
+    return [named.run(*step.solved) for step in passes]
+
+
+def with_answers(result: IndexResult, scheme: Scheme, optimizer: Optimizer) -> IndexResult:
+    """The result of a scheme that used no optimiser, with this one's answers on its surfaces."""
+    winners = iter(answers_on(kept_passes(result.history), scheme, optimizer, result.seed))
+    history = [
+        step.with_answer(next(winners)) if isinstance(step, KeptPass) else step
+        for step in result.history
+    ]
+    return replace(result, optimizer=optimizer.name, history=tuple(history))

@@ -1,0 +1,68 @@
+"""Carry out the runs of a suite that its store lacks."""
+
+import hashlib
+import importlib.metadata
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from convexrel._comparison.fairness import Terms
+from convexrel._comparison.runs import as_finished
+from convexrel._comparison.suite.runs import Answer, Instance, SuiteTask
+from convexrel._comparison.suite.store import SuiteStore
+from convexrel._evaluation.options import Options
+from convexrel._models.identity import fingerprint
+from optimizers import Optimizer
+
+
+class Place(NamedTuple):
+    """Which run it is."""
+
+    problem: str
+    optimizer: str
+    seed: int
+
+
+def run_suite(
+    instances: Mapping[str, Instance],
+    optimizers: Mapping[str, Optimizer],
+    seeds: Sequence[int],
+    terms: Terms,
+    store: SuiteStore,
+    options: Options,
+) -> tuple[dict[Place, Answer], dict[str, int]]:
+    """Every run's answer, and the fresh and the reused calls of g."""
+    tasks = {
+        Place(problem, name, seed): SuiteTask(instance, optimizer, terms, seed)
+        for problem, instance in instances.items()
+        for name, optimizer in optimizers.items()
+        for seed in seeds
+    }
+    keys = _keys(tasks, optimizers)
+    answers = {place: store.answers[key] for place, key in keys.items() if key in store.answers}
+    reused = sum(answer.calls for answer in answers.values())
+    missing = [place for place in tasks if place not in answers]
+    finished = as_finished([tasks[place] for place in missing], options.executor, options.progress)
+    for number, answer in finished:
+        place = missing[number]
+        store.add(keys[place], place._asdict(), answer)
+        answers[place] = answer
+    calls = sum(each.calls for each in instances.values()) + sum(answers[p].calls for p in missing)
+    return {place: answers[place] for place in tasks}, {"calls": calls, "reused_calls": reused}
+
+
+def _keys(
+    tasks: Mapping[Place, SuiteTask], optimizers: Mapping[str, Optimizer]
+) -> dict[Place, str]:
+    """They cover the optimiser's code, so that the runs of a plugin since edited are not reused."""
+    version = importlib.metadata.version("convexrel")
+    codes = {
+        name: (fingerprint(each), fingerprint(getattr(each, "function", type(each).search)))
+        for name, each in optimizers.items()
+    }
+    keys = {}
+    for place, task in tasks.items():
+        instance = task.instance
+        objective = instance.case.reference, instance.method, f"{instance.surface_index:.9g}"
+        text = repr((version, *place, codes[place.optimizer], objective, task.terms))
+        keys[place] = hashlib.sha256(text.encode()).hexdigest()[:32]
+    return keys
