@@ -1,12 +1,14 @@
 """The range of g over a convex set."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from convexrel._analyses.certify import MAX_SECONDS, outer_bounds
 from convexrel._analyses.setup import evaluator_for, read_tolerance, require, with_patterns
-from convexrel._errors import InputError, positive_number, unknown_name
+from convexrel._errors import InputError, flag, positive_number, unknown_name
 from convexrel._evaluation.options import Options, StorePath
 from convexrel._extremes.bounds import bounds_result
 from convexrel._models.binding import G
@@ -27,6 +29,8 @@ def response_bounds(
     scale: float | Iterable[float] = 1.0,
     side: str = "both",
     method: str = "auto",
+    prove: bool = False,
+    max_seconds: float = MAX_SECONDS,
     tol: float = DEFAULT_TOL,
     seed: int = 0,
     max_calls: int | None = None,
@@ -46,6 +50,9 @@ def response_bounds(
             robustness curve, whose lower bound crosses zero at η.
         side: "lower" or "upper" searches for that bound alone, and leaves the other NaN.
         method: "auto" or "global", as for `reliability_index`.
+        prove: Also enclose g and each output from outside, in `proved_lower` and `proved_upper`.
+            That needs a model and a set that `certify` takes, or a structure's `responses`.
+        max_seconds: When the proof stops with bounds that are wider, but still true.
         tol: The error allowed, relative to how far g moves from its usual values to the bound.
 
     Raises:
@@ -59,11 +66,18 @@ def response_bounds(
     scales, method, tol = _read_scale(scale), read_method(method), read_tolerance(tol)
     if not isinstance(side, str) or side not in _SIDES:
         raise unknown_name("side", side, _SIDES)
+    seconds = positive_number("max_seconds", max_seconds)
     options = Options(seed, max_calls, executor, store, progress)
     with evaluator_for(g, convex_set.names, options, convex_set) as evaluator:
+        outer = outer_bounds(evaluator, convex_set) if flag("prove", prove) else None
         evaluator.nominal(convex_set.center)
         problem = Problem(evaluator, convex_set, 1.0, tol)
         result = bounds_result(problem, scales, side, effort_for(problem, method))
+        if outer:
+            from convexrel._certificate.bounds import with_proved_bounds
+
+            result = with_proved_bounds(result, outer, evaluator.layout, tol, seconds)
+            result = replace(result, **evaluator.tally())
     return result._announced()
 
 

@@ -1,16 +1,20 @@
 """A proof of the index of a formula or a structure."""
 
 import time
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from convexrel._analyses.setup import read_tolerance, require, with_patterns
 from convexrel._certificate.arithmetic.machine import require_sound_arithmetic
 from convexrel._errors import InputError, positive_number
+from convexrel._evaluation.evaluator import Evaluator
 from convexrel._evaluation.options import Options
 from convexrel._models.base import LimitState
 from convexrel._models.binding import G, bind
 from convexrel._results.certificate import Certificate
 from convexrel._uncertainty.convex import ConvexSet
+
+if TYPE_CHECKING:
+    from convexrel._certificate.bounds import OuterBounds
 
 MAX_SECONDS = 60
 
@@ -76,6 +80,14 @@ def prove_index(
     from convexrel._certificate.conclusion import certificate
 
     return certificate(model, inputs, Aim(tol, deadline, at_least), options)
+
+
+def outer_bounds(evaluator: Evaluator, inputs: ConvexSet) -> "OuterBounds":
+    """What proves bounds of the evaluator's model, which is refused if nothing can."""
+    require_sound_arithmetic()
+    from convexrel._certificate.bounds import OuterBounds
+
+    return OuterBounds(evaluator, inputs)
 
 
 def _either(**given: Any) -> Any:

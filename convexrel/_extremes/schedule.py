@@ -1,7 +1,9 @@
 """The greatest utilisation of each member of a structure, over a convex set."""
 
+import itertools
 import math
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 
@@ -36,15 +38,21 @@ def _subject(model: BoundStructure, limit: Limit) -> int | str:
     return limit.label if limit.bar is None else limit.bar
 
 
+def spans_of(model: BoundStructure) -> dict[int | str, slice]:
+    """The columns of each subject, in a model that has them in the order of `by_member`."""
+    subjects = [_subject(model, limit) for limit in model.columns]
+    firsts = [at for at, each in enumerate(subjects) if not at or each != subjects[at - 1]]
+    return {
+        subjects[at]: slice(at, end) for at, end in itertools.pairwise([*firsts, len(subjects)])
+    }
+
+
 def schedule_of(problem: Problem, scale: float, effort: Effort) -> MemberSchedule:
     """Search a problem whose columns are the utilisations, in the order of `by_member`."""
     model = problem.evaluator.model
     assert isinstance(model, BoundStructure)
-    branched = with_branches(problem)
-    subjects = [_subject(model, limit) for limit in model.columns]
-    firsts = [at for at, each in enumerate(subjects) if not at or each != subjects[at - 1]]
-    spans = list(map(slice, firsts, [*firsts[1:], len(subjects)]))
-    starts = [span.start for _, span in branched.layout.spans()]
+    branched, by_subject = with_branches(problem), spans_of(model)
+    spans, starts = list(by_subject.values()), [span.start for _, span in branched.layout.spans()]
     terms = [Term(Layout("", "max", branched.layout.parts[s]), starts[s.start]) for s in spans]
     try:
         cases = worst_cases(branched, scale, effort, terms, sign=-1.0)
@@ -52,21 +60,22 @@ def schedule_of(problem: Problem, scale: float, effort: Effort) -> MemberSchedul
         status, message = review(problem, scale, [f"utilisation of {name}" for name in stalled])
     except BudgetSpent:
         cases, (status, message) = least_seen(branched, scale, terms, -1.0), spent_budget(problem)
-    unchecked = Utilisation(utilisation=math.nan, nominal=math.nan)
-    members, others = dict.fromkeys(map(str, model.mesh.bars), unchecked), {}
-    for span, u in zip(spans, cases.points, strict=True):
-        worst, subject = _worst_of(model, problem, span, u), subjects[span.start]
-        if isinstance(subject, str):
-            others[subject] = worst
-        else:
-            members[str(model.mesh.bars[subject])] = worst
+    pairs = zip(by_subject.items(), cases.points, strict=True)
+    worst = {subject: worst_of(model, problem, span, u) for (subject, span), u in pairs}
     tally = problem.evaluator.tally()
     return MemberSchedule(
-        scale=scale, members=members, others=others, status=status, message=message, **tally
+        scale=scale, **rows(model, worst), status=status, message=message, **tally
     )
 
 
-def _worst_of(model: BoundStructure, problem: Problem, span: slice, u: Array) -> Utilisation:
+def rows(model: BoundStructure, worst: dict[int | str, Utilisation]) -> dict[str, Any]:
+    """The schedule's fields `members` and `others`."""
+    unchecked = Utilisation(utilisation=math.nan, nominal=math.nan)
+    members = {str(name): worst.get(bar, unchecked) for bar, name in enumerate(model.mesh.bars)}
+    return {"members": members, "others": {k: v for k, v in worst.items() if isinstance(k, str)}}
+
+
+def worst_of(model: BoundStructure, problem: Problem, span: slice, u: Array) -> Utilisation:
     """Which of some checks is the greatest at a point."""
     values = problem.columns(u[None])[0, span]
     column = span.start + int(values.argmax())

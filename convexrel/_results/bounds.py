@@ -1,11 +1,15 @@
 """The range of g over a convex set."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from convexrel._results.base import LISTED, Claim, Record, Result, describe_point
+from convexrel._results.certificate import rounded_down, rounded_up
 from convexrel._results.index import CLAIM_IN_WORDS
+
+_Format = Callable[[float], str]
 
 
 class Level(NamedTuple):
@@ -27,6 +31,8 @@ class OutputRange(Record):
     lower_point: Any = field(repr=False)
     upper_point: Any = field(repr=False)
     nominal: float
+    proved_lower: Any = math.nan
+    proved_upper: Any = math.nan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +49,11 @@ class BoundsResult(Result):
         lower_point: The point at which g is least, by name.
         upper_point: The point at which g is greatest.
         nominal: g at the centre.
-        claim: How far to trust the range: "local" or "global" (searched globally).
+        proved_lower: With `prove=True`, a number that g is proved not to fall below; else NaN.
+            It is a tuple if `lower` is.
+        proved_upper: The same for a number that g does not exceed.
+        claim: How far to trust the range: "local", "global" (searched globally), or "proved" if
+            the proved bounds of every output have closed on those that were found.
         outputs: For a model with several outputs, an `OutputRange` for each, by name.
     """
 
@@ -55,6 +65,8 @@ class BoundsResult(Result):
     lower_point: Any
     upper_point: Any
     nominal: float
+    proved_lower: Any = math.nan
+    proved_upper: Any = math.nan
     claim: Claim
     outputs: dict[str, OutputRange] = field(default_factory=dict, repr=False)
 
@@ -67,6 +79,16 @@ class BoundsResult(Result):
     def _main_level(self) -> Level:
         """The range over the set as given if that was asked for, or else at the largest scale."""
         return max(self._levels(), key=lambda level: (level.scale == 1, level.scale))
+
+    def _main(self, value: Any) -> float:
+        """One of its numbers, or of an output's, at that scale."""
+        is_by_scale = isinstance(value, tuple)
+        return float(value[self.scale.index(self._main_level().scale)] if is_by_scale else value)
+
+    def _proved(self, of: "BoundsResult | OutputRange") -> str:
+        """Its proved bounds at that scale, rounded outward; empty if there are none."""
+        lower, upper = self._main(of.proved_lower), self._main(of.proved_upper)
+        return _in_words(lower, upper, rounded_down, rounded_up)
 
     def _crossing(self) -> tuple[float, float, float] | None:
         """The scales between which g first changes sign, and between them the estimate of |η|."""
@@ -88,21 +110,23 @@ class BoundsResult(Result):
         suffix = f" at scale {main.scale:g}" if len(levels) > 1 else ""
         rows = [
             *((f"g at scale {each.scale:g}", _in_words(each.lower, each.upper)) for each in levels),
+            (f"proved{suffix}", self._proved(self)),
             ("nominal g", f"{self.nominal:.6g}"),
             (f"lower point{suffix}", describe_point(main.lower_point)),
             (f"upper point{suffix}", describe_point(main.upper_point)),
         ]
         for name, output in list(self.outputs.items())[:LISTED]:
-            ends = output.lower, output.upper
-            if isinstance(self.scale, tuple):
-                ends = ends[0][self.scale.index(main.scale)], ends[1][self.scale.index(main.scale)]
-            rows.append((name + suffix, _in_words(*ends)))
+            text = _in_words(self._main(output.lower), self._main(output.upper))
+            proved = self._proved(output)
+            rows.append((name + suffix, f"{text}; proved {proved}" if proved else text))
         if len(self.outputs) > LISTED:
             rows.append(("other outputs", f"{len(self.outputs) - LISTED}, in result.outputs"))
         return [row for row in rows if row[1]] + [("evidence", CLAIM_IN_WORDS[self.claim])]
 
 
-def _in_words(lower: float, upper: float) -> str:
-    if math.isnan(lower) or math.isnan(upper):
-        return f"at most {upper:.6g}" if math.isnan(lower) else f"at least {lower:.6g}"
-    return f"{lower:.6g} to {upper:.6g}"
+def _in_words(
+    lower: float, upper: float, down: _Format = "{:.6g}".format, up: _Format = "{:.6g}".format
+) -> str:
+    if math.isnan(lower):
+        return "" if math.isnan(upper) else f"at most {up(upper)}"
+    return f"at least {down(lower)}" if math.isnan(upper) else f"{down(lower)} to {up(upper)}"

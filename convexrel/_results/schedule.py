@@ -1,8 +1,11 @@
 """The member schedule: how fully each member is used, at worst."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from convexrel._names import acting_loads, is_switch
 from convexrel._results.base import Record, Result
@@ -23,6 +26,7 @@ class Utilisation(Record):
         nominal: The utilisation of that check at the nominal values, with every pattern load on.
         point: The values of the variables that give it.
         acting_loads: The loads of pattern cases that act there.
+        proved: With `prove=True`, a utilisation that no point of the set exceeds; else NaN.
     """
 
     utilisation: float
@@ -31,6 +35,7 @@ class Utilisation(Record):
     nominal: float
     point: dict[str, float] = field(default_factory=dict, repr=False)
     acting_loads: tuple[str, ...] = field(init=False, repr=False)
+    proved: float = math.nan
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "acting_loads", acting_loads(self.point))
@@ -77,8 +82,11 @@ class MemberSchedule(Result):
         return {name: x for name, x in point.items() if name not in names and not is_switch(name)}
 
     def _table(self) -> Table:
-        rows = [
-            [name, each.utilisation, each.check, each.combination, each.nominal]
-            for name, each in (*self.members.items(), *self.others.items())
-        ]
-        return Table(_COLUMNS, rows)
+        every = *self.members.items(), *self.others.items()
+        rows = [[name, r.utilisation, r.check, r.combination, r.nominal] for name, r in every]
+        if all(math.isnan(each.proved) for _, each in every):
+            return Table(_COLUMNS, rows)
+        # Rounded up, so that what is shown is still a bound.
+        proved = np.ceil(np.array([each.proved for _, each in every]) * 1000) / 1000
+        rows = [[*row, bound] for row, bound in zip(rows, proved.tolist(), strict=True)]
+        return Table(_COLUMNS | {"proved": ".3f"}, rows)

@@ -3,7 +3,7 @@
 import math
 
 from convexrel._app.report.tables import number
-from convexrel._app.report.wording import UNVERIFIED, Verdict
+from convexrel._app.report.wording import CLAIMS, UNVERIFIED, Verdict
 from convexrel._results.base import Claim
 from convexrel._results.bounds import BoundsResult
 from convexrel._results.hybrid import HybridResult
@@ -13,6 +13,7 @@ _CLAIMS = {
     "from every point tried would make the true range wider.",
     Claim.GLOBAL: "searched globally. Searches from many starts found no wider range. That is "
     "evidence, and no proof.",
+    Claim.PROVED: CLAIMS[Claim.PROVED],
 }
 
 
@@ -27,6 +28,8 @@ def on_bounds(result: BoundsResult) -> Verdict:
         meaning = "The least g is not known, so this says nothing of safety."
     else:
         meaning = f"The search found no failure (g ≤ 0) within {where}."
+    if proved := result._proved(result):
+        meaning += f" The proved bounds of g are: {proved}."
     if not result.converged:
         meaning = f"Within {where}, g was seen to take values {span}. {meaning}"
         headline = "Not converged: the range of g is not established"
@@ -39,7 +42,8 @@ def on_bounds(result: BoundsResult) -> Verdict:
     headline, claim = f"Within {where}, g lies {span}", _CLAIMS[result.claim]
     if fails:
         return Verdict("bad", headline, meaning, claim)
-    safe = level.scale >= 1 and level.lower > 0 and result.claim is Claim.GLOBAL
+    least = result._main(result.proved_lower) if result.claim is Claim.PROVED else level.lower
+    safe = level.scale >= 1 and least > 0 and result.claim is not Claim.LOCAL
     return Verdict("good" if safe else "neutral", headline, meaning, claim)
 
 

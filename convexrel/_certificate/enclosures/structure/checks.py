@@ -24,7 +24,7 @@ from convexrel._models.structure.elements.beam import Beam
 from convexrel._models.structure.limit_state import BoundStructure
 
 MOST_MODES = 2000  # the matrices are dense, and one product of two must end within the time limit
-_PIECES = np.linspace(0, 1, 5)  # of a bar, over each of which all the checks are enclosed
+QUARTERS = 0.0, 0.25, 0.5, 0.75, 1.0  # of a bar; over each, all the checks are enclosed at once
 
 Measure = Callable[[Parts], Term]
 
@@ -84,7 +84,9 @@ class StructureTerms:
         )
         return terms.apply(Quotient(), signed(parts), unit)
 
-    def ranges(self, measure: Measure, box: Range, checks: Indices) -> tuple[Array, Array]:
+    def ranges(
+        self, measure: Measure, box: Range, checks: Indices, cuts: Sequence[float] = QUARTERS
+    ) -> tuple[Array, Array]:
         """Bounds of many checks over one box, (checks, pieces of the bar); infinite if unknown.
 
         They are looser than those of `term`, since each argument counts as independent.
@@ -94,7 +96,7 @@ class StructureTerms:
         )
         distinct, rows = np.unique(loadings, return_inverse=True)
         table = self._table(box, distinct.tolist())
-        least, most = np.empty((2, len(checks), len(_PIECES) - 1))
+        least, most = np.empty((2, len(checks), len(cuts) - 1))
         numbers, groups = self._numbers, defaultdict(list)
         for position, at in enumerate(checks.tolist()):
             groups[self._read[at][0]].append(position)
@@ -103,7 +105,7 @@ class StructureTerms:
             leaves = [Term(None, row=row) for row in range(len(columns) + 1)]
             program = Program([measure(recipe.parts(leaves[:-1], leaves[-1]))])
             arguments = table[:, rows[own], columns]
-            for piece, ends in enumerate(itertools.pairwise(_PIECES)):
+            for piece, ends in enumerate(itertools.pairwise(cuts)):
                 if piece == 0 or recipe.varies_along:
                     places = np.multiply.outer(ends, np.ones((1, len(own))))
                     found, defined = program.enclose(ival.Interval(*np.hstack([arguments, places])))

@@ -1,0 +1,180 @@
+"""Bounds from outside, for the ranges and the member schedules that a search has found."""
+
+import contextlib
+import functools
+import math
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from convexrel._arrays import Array
+from convexrel._certificate.arithmetic import clock, terms
+from convexrel._certificate.arithmetic.program import Term
+from convexrel._certificate.arithmetic.ranges import ONE, TINY, ival
+from convexrel._certificate.branch_and_bound.least_value import LeastValue, Piece, tighten
+from convexrel._certificate.branch_and_bound.region import Region
+from convexrel._certificate.enclosures.columns import Columns
+from convexrel._certificate.enclosures.model import ModelTerms
+from convexrel._certificate.enclosures.places import with_places
+from convexrel._evaluation.evaluator import BudgetSpent, Evaluator
+from convexrel._models.layout import Layout
+from convexrel._results.base import Claim
+from convexrel._results.bounds import BoundsResult, OutputRange
+from convexrel._uncertainty.convex import ConvexSet
+
+TOLERANCE = 1e-3  # of a range: the excess at which a bound counts as closed
+_ROUNDINGS = 1000  # times the width of an enclosure at a point: a gap that is only round-off
+_MOST_COMBINED = 64  # columns whose least or greatest is proved as one term
+_SIDES = {"lower": 1.0, "upper": -1.0}
+
+_Goals = dict[str, list[LeastValue]]  # by side, and then by scale
+_Range = TypeVar("_Range", BoundsResult, OutputRange)
+
+
+class OuterBounds:
+    """Making it refuses a model that no proof covers, and calls nothing."""
+
+    def __init__(self, evaluator: Evaluator, inputs: ConvexSet) -> None:
+        self._evaluator, self._inputs = evaluator, inputs
+        model, placed = with_places(evaluator.model, inputs)
+        with np.errstate(all="ignore"):
+            self._region = Region(placed)
+            self._columns = Columns(ModelTerms(model, self._region.variables))
+        self._goals: list[tuple[LeastValue, float]] = []
+        self._ranges = functools.cache(self._enclose)
+
+    @contextlib.contextmanager
+    def proving(self, tol: float, seconds: float) -> Iterator[None]:
+        """Tighten the goals that are set within."""
+        deadline = time.monotonic() + seconds
+        with np.errstate(all="ignore"), clock.limited(deadline):
+            yield
+            tighten(self._goals, self._region, tol, deadline)
+
+    def goal(
+        self, part: Layout, start: int, sign: float, scale: float, seen: Any, unit: float
+    ) -> LeastValue:
+        """The least of sign times a part of the layout. ``seen`` is a value and its point."""
+        found, point = seen
+        x = np.array([point[name] for name in self._inputs.names]) if point else self._inputs.center
+        ends = self._ranges(scale)[int(sign < 0), start : start + part.width]
+        below = self._columns.below
+        if part.width == 1 or (part._is_uniform and (part.combine == "min") == (sign > 0)):
+            own = enumerate((sign * ends).tolist(), start)
+            pieces = [Piece(end, functools.partial(below, at, sign, x)) for at, end in own]
+        else:
+            pieces = [
+                Piece(sign * float(part.value(ends)), lambda: self._tree(part, start, sign, x))
+            ]
+
+        def values(points: Array) -> Array:
+            return sign * part.value(self._call(points)[:, start : start + part.width])
+
+        goal = LeastValue(pieces, sign * found, unit, values)
+        is_large = part.width > _MOST_COMBINED or self._columns.varies_along(start, part.width)
+        goal.is_stuck = not math.isfinite(found) or (len(pieces) < part.width and is_large)
+        self._goals.append((goal, scale))
+        return goal
+
+    def point(self, goal: LeastValue) -> dict[str, float] | None:
+        """Where the proof has seen a value beyond that of the search, if it has."""
+        return None if goal.u is None else self._inputs._named(goal.u[: self._inputs.dimension])
+
+    def round_off(self, scale: float) -> Array:
+        """For each column, a gap that no proof could close."""
+        with contextlib.suppress(clock.OutOfTime):
+            return _ROUNDINGS * self._columns.rounding(self._region.bounds(scale)[1])
+        return np.zeros(self._evaluator.layout.width)
+
+    def _enclose(self, scale: float) -> Array:
+        with contextlib.suppress(clock.OutOfTime):
+            return self._columns.ranges(ival.Interval(*self._region.bounds(scale)))
+        return np.multiply.outer([-np.inf, np.inf], np.ones(self._evaluator.layout.width))
+
+    def _tree(self, part: Layout, start: int, sign: float, x: Array) -> tuple[Term, frozenset[int]]:
+        return terms.linear([(ONE * sign, self._columns.tree(part, start, x))]), frozenset()
+
+    def _call(self, points: Array) -> Array:
+        physical = self._inputs._physical(points[:, : self._inputs.dimension])
+        with contextlib.suppress(BudgetSpent):
+            return self._evaluator.columns(physical, remember=False)
+        return np.full((len(points), self._evaluator.layout.width), np.nan)
+
+
+def with_proved_bounds(
+    result: BoundsResult, outer: OuterBounds, layout: Layout, tol: float, seconds: float
+) -> BoundsResult:
+    """The result with the bounds from outside of g, and of each output."""
+    scales = result.scale if isinstance(result.scale, tuple) else (result.scale,)
+    tol, parts = max(tol, TOLERANCE), layout.outputs
+
+    def goals(found: _Range, part: Layout, start: int) -> _Goals:
+        own: _Goals = {}
+        ends = np.array([_by_scale(found.lower), _by_scale(found.upper)])
+        seen = np.vstack([ends, np.full(len(scales), found.nominal)])
+        seen[~np.isfinite(seen)] = found.nominal
+        units = np.ptp(seen, axis=0) + round_off[start : start + part.width].max() / tol + TINY
+        for (side, sign), values in zip(_SIDES.items(), ends.tolist(), strict=True):
+            pairs = zip(values, _by_scale(getattr(found, f"{side}_point")), strict=True)
+            if not np.isnan(values).all():
+                each = zip(scales, pairs, units.tolist(), strict=True)
+                own[side] = [outer.goal(part, start, sign, *given) for given in each]
+        return own
+
+    with outer.proving(tol, seconds):
+        round_off = outer.round_off(max(scales))
+        of_outputs = {name: goals(each, *parts[name]) for name, each in result.outputs.items()}
+        of_g = goals(result, layout, 0)
+    # g is the least of the outputs, so its bounds are no worse than theirs make them.
+    for side, own in of_g.items() if of_outputs else ():
+        for at, goal in enumerate(own):
+            ends = [_SIDES[side] * each[side][at].proved for each in of_outputs.values()]
+            combined = min(ends) if layout.combine == "min" else max(ends)
+            goal.proved = max(goal.proved, _SIDES[side] * combined)
+    every = [
+        goal for each in of_outputs.values() or [of_g] for own in each.values() for goal in own
+    ]
+    outputs = {name: _filled(result.outputs[name], own, outer) for name, own in of_outputs.items()}
+    excess = max((goal.excess for goal in every), default=0.0)
+    return replace(
+        _filled(result, of_g, outer),
+        outputs=outputs,
+        claim=Claim.PROVED if excess <= tol else result.claim,
+        message=f"{result.message} {in_words(every, tol, 'of the range')}",
+    )
+
+
+def in_words(goals: Sequence[LeastValue], tol: float, unit: str) -> str:
+    """How close the proved bounds are to the values that were seen."""
+    widest = max(goals, key=lambda goal: goal.excess)
+    if widest.excess <= tol:
+        return f"The proved bounds are within {100 * tol:g}% {unit} of those values."
+    how_far = f"up to {100 * widest.excess:.2g}% {unit} beyond those values"
+    how_far = how_far if widest.excess < math.inf else "not all finite"
+    advice = "Raise max_seconds to narrow them."
+    if widest.is_stuck:
+        advice = "The model may have no value, or a jump, somewhere in the set."
+    return f"The proved bounds are {how_far}. {advice}"
+
+
+def _by_scale(value: Any) -> tuple[Any, ...]:
+    return value if isinstance(value, tuple) else (value,)
+
+
+def _filled(found: _Range, goals: _Goals, outer: OuterBounds) -> _Range:
+    fields: dict[str, Any] = {}
+    for side, own in goals.items():
+        sign, points = _SIDES[side], _by_scale(getattr(found, f"{side}_point"))
+        fields[side] = [sign * goal.found + 0.0 for goal in own]
+        fields[f"{side}_point"] = [outer.point(g) or p for g, p in zip(own, points, strict=True)]
+        # A value that was computed in floats may lie a rounding error beyond the true range.
+        fields[f"proved_{side}"] = [sign * min(goal.proved, goal.found) + 0.0 for goal in own]
+    if isinstance(found.lower, tuple):
+        unproved = {f"proved_{side}": [math.nan] * len(found.lower) for side in _SIDES}
+        fields = {key: tuple(each) for key, each in (unproved | fields).items()}
+    else:
+        fields = {key: each[0] for key, each in fields.items()}
+    return replace(found, **fields)

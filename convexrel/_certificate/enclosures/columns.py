@@ -1,0 +1,94 @@
+"""The values of a model's columns, where an index needs only their signs."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from convexrel._arrays import Array
+from convexrel._certificate.arithmetic import terms
+from convexrel._certificate.arithmetic.program import Program, Term
+from convexrel._certificate.arithmetic.ranges import ONE, Range, finite, ival
+from convexrel._certificate.enclosures.model import ModelTerms
+from convexrel._certificate.enclosures.structure.checks import QUARTERS, StructureTerms
+from convexrel._models.layout import Layout
+from convexrel._models.leaves import leaves
+from convexrel._models.structure import limits
+
+_Column = Term | tuple[StructureTerms, int]
+
+
+class Columns:
+    """All that a model returns, in its order."""
+
+    def __init__(self, model: ModelTerms) -> None:
+        self._leaves = [model.of(leaf) for leaf in leaves(model.whole)]
+        self._columns = list(itertools.chain(*map(_columns_of, self._leaves)))
+
+    def ranges(self, box: Range) -> Array:
+        """The two ends of each over a box, (2, columns)."""
+        return np.hstack([_ranges(leaf, box, QUARTERS) for leaf in self._leaves])
+
+    def rounding(self, point: Array) -> Array:
+        """The width of each enclosure at one point, below which no bound can be tightened."""
+        ends = [_ranges(leaf, ival.Interval(point), (0.5, 0.5)) for leaf in self._leaves]
+        return finite(np.ptp(np.hstack(ends), axis=0))
+
+    def varies_along(self, start: int, count: int) -> bool:
+        """Whether any of some columns is taken at the worst place along a member."""
+        own = self._columns[start : start + count]
+        return any(not isinstance(each, Term) and each[0].varies_along(each[1]) for each in own)
+
+    def tree(self, layout: Layout, start: int, x: Array) -> Term:
+        """The least or the greatest of some columns, none of which varies along a member."""
+        if not layout.parts:
+            return self.below(start, 1.0, x)[0]
+        parts = [self.tree(part, start + span.start, x) for part, span in layout.spans()]
+        return terms.extremum(parts, greatest=layout.combine == "max")
+
+    def below(self, column: int, sign: float, x: Array) -> tuple[Term, frozenset[int]]:
+        """A term whose least value is no more than that of sign · column, and equal to it near x.
+
+        Also returns the coordinates in which the term is monotone.
+        """
+        if isinstance(own := self._columns[column], Term):
+            return terms.linear([(ONE * sign, own)]), frozenset()
+        structure, check = own
+        sign *= _shown_sign(structure.model.columns[check])
+
+        def at(place: Term | None) -> Term:
+            return terms.linear([(ONE * sign, structure.term(structure.value, check, place))])
+
+        if not structure.varies_along(check) or (sign < 0) == _is_greatest(structure):
+            return at(None), structure.monotone_in(check)
+        # The greatest along a member is no less than that at any places.
+        model = structure.model
+        worst = model.checks.responses.places(model.solve(x[None]), np.array([check]))[0, 0]
+        places = dict.fromkeys([float(np.nan_to_num(worst).clip(0, 1)), 0.0, 1.0])
+        stations = [at(terms.number(ival.Interval(place))) for place in places]
+        return terms.extremum(stations, greatest=True), frozenset()
+
+
+def _columns_of(leaf: Term | StructureTerms) -> Iterator[_Column]:
+    if isinstance(leaf, Term):
+        yield leaf
+    else:
+        yield from ((leaf, check) for check in range(len(leaf.model.columns)))
+
+
+def _is_greatest(structure: StructureTerms) -> bool:
+    """A utilisation is the greatest along its member, and a margin the least."""
+    return structure.model.measure is limits.utilisation
+
+
+def _shown_sign(limit: limits.Limit) -> float:
+    return getattr(limit.response, "shown_sign", 1.0)
+
+
+def _ranges(leaf: Term | StructureTerms, box: Range, cuts: Sequence[float]) -> Array:
+    if isinstance(leaf, Term):
+        found, defined = Program([leaf]).enclose(box)
+        return np.where(defined, [found.lo, found.hi], [[-np.inf], [np.inf]])
+    pieces = np.array(leaf.ranges(leaf.value, box, np.arange(len(leaf.model.columns)), cuts))
+    ends = pieces.max(axis=2) if _is_greatest(leaf) else pieces.min(axis=2)
+    return np.asarray(np.sort(ends * list(map(_shown_sign, leaf.model.columns)), axis=0))
