@@ -26,7 +26,9 @@ from convexrel._results.bounds import BoundsResult, OutputRange
 from convexrel._uncertainty.convex import ConvexSet
 
 TOLERANCE = 1e-3  # of a range: the excess at which a bound counts as closed
-_ROUNDINGS = 1000  # times the width of an enclosure at a point: a gap that is only round-off
+# Gaps that are only round-off, as multiples of the width of an enclosure at a point:
+_ROUNDINGS = 4
+_ROUNDINGS_OF_A_CONSTANT = 1000  # such as the moment at a hinge, which has no range to compare with
 _MOST_COMBINED = 64  # columns whose least or greatest is proved as one term
 _SIDES = {"lower": 1.0, "upper": -1.0}
 
@@ -84,9 +86,9 @@ class OuterBounds:
         return None if goal.u is None else self._inputs._named(goal.u[: self._inputs.dimension])
 
     def round_off(self, scale: float) -> Array:
-        """For each column, a gap that no proof could close."""
+        """The width of the enclosure of each column at one point."""
         with contextlib.suppress(clock.OutOfTime):
-            return _ROUNDINGS * self._columns.rounding(self._region.bounds(scale)[1])
+            return self._columns.rounding(self._region.bounds(scale)[1])
         return np.zeros(self._evaluator.layout.width)
 
     def _enclose(self, scale: float) -> Array:
@@ -116,7 +118,11 @@ def with_proved_bounds(
         ends = np.array([_by_scale(found.lower), _by_scale(found.upper)])
         seen = np.vstack([ends, np.full(len(scales), found.nominal)])
         seen[~np.isfinite(seen)] = found.nominal
-        units = np.ptp(seen, axis=0) + round_off[start : start + part.width].max() / tol + TINY
+        ranges, width = np.ptp(seen, axis=0), round_off[start : start + part.width].max()
+        allowed = (
+            np.where(ranges > _ROUNDINGS * width, _ROUNDINGS, _ROUNDINGS_OF_A_CONSTANT) * width
+        )
+        units = ranges + allowed / tol + TINY
         for (side, sign), values in zip(_SIDES.items(), ends.tolist(), strict=True):
             pairs = zip(values, _by_scale(getattr(found, f"{side}_point")), strict=True)
             if not np.isnan(values).all():
@@ -151,7 +157,7 @@ def in_words(goals: Sequence[LeastValue], tol: float, unit: str) -> str:
     """How close the proved bounds are to the values that were seen."""
     widest = max(goals, key=lambda goal: goal.excess)
     if widest.excess <= tol:
-        return f"The proved bounds are within {100 * tol:g}% {unit} of those values."
+        return f"The proved bounds are within {100 * tol:g}% {unit} of those values, apart from rounding."
     how_far = f"up to {100 * widest.excess:.2g}% {unit} beyond those values"
     how_far = how_far if widest.excess < math.inf else "not all finite"
     advice = "Raise max_seconds to narrow them."
