@@ -157,7 +157,8 @@ def in_words(goals: Sequence[LeastValue], tol: float, unit: str) -> str:
     """How close the proved bounds are to the values that were seen."""
     widest = max(goals, key=lambda goal: goal.excess)
     if widest.excess <= tol:
-        return f"The proved bounds are within {100 * tol:g}% {unit} of those values, apart from rounding."
+        within = f"within {100 * tol:g}% {unit} of those values"
+        return f"The proved bounds are {within}, apart from rounding."
     how_far = f"up to {100 * widest.excess:.2g}% {unit} beyond those values"
     how_far = how_far if widest.excess < math.inf else "not all finite"
     advice = "Raise max_seconds to narrow them."

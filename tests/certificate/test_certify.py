@@ -53,7 +53,7 @@ CLOSED_FORMS = {
 
 @pytest.fixture
 def no_search(monkeypatch):
-    monkeypatch.setattr(prover, "search_globally", lambda problem, deadline: ([], False))
+    monkeypatch.setattr(prover, "search", lambda *arguments: ([], False))
 
 
 def unconverged(formula, inputs, match, **options):
@@ -93,7 +93,7 @@ def test_a_spike_that_the_search_misses_becomes_the_answer():
 
 def test_a_thin_wedge_is_entered_from_its_tip(monkeypatch):
     tip = np.array([2, 1.5 + 1e-9])
-    monkeypatch.setattr(prover, "search_globally", lambda problem, deadline: ([tip], True))
+    monkeypatch.setattr(prover, "search", lambda *arguments: ([tip], True))
     result = cr.certify("max(x - 2*y + 1, 2*y - 1.00001*x - 0.99998)", BOX)
     assert result.lower <= 2 <= result.upper <= result.lower * 1.0001
 

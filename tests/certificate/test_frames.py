@@ -79,7 +79,7 @@ def test_two_frames_in_parallel_fail_at_different_places():
 
 
 def test_a_pattern_is_found_with_no_search(monkeypatch):
-    monkeypatch.setattr(prover, "search_globally", lambda problem, deadline: ([], False))
+    monkeypatch.setattr(prover, "search", lambda *arguments: ([], False))
     frame = cr.Frame(
         [(0, 0), (4, 0), (8, 0)],
         [(0, 1), (1, 2)],

@@ -106,7 +106,7 @@ def test_wide_ranges_are_split_at_their_ends():
 @pytest.mark.parametrize("area", ["A", "A^2 + 1"])
 @pytest.mark.filterwarnings("ignore:No limit checks")
 def test_a_variable_that_does_more_than_stiffen_a_bar_may_be_worst_inside(area, monkeypatch):
-    monkeypatch.setattr(prover, "search_globally", lambda problem, deadline: ([], False))
+    monkeypatch.setattr(prover, "search", lambda *arguments: ([], False))
     load = "P*(1 - (A - 0.6)^2)" if area == "A" else "P"
     truss = cr.Truss(
         [(0, 0), (1, 0), (2, 0)],

@@ -137,7 +137,7 @@ def test_no_grid_refutes_the_bracket_of_a_random_formula(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_no_grid_refutes_many_more(seed, searches, monkeypatch):
     if not searches:
-        monkeypatch.setattr(prover, "search_globally", lambda problem, deadline: ([], False))
+        monkeypatch.setattr(prover, "search", lambda *arguments: ([], False))
     check_against_a_grid(seed)
 
 

@@ -90,7 +90,7 @@ def test_the_bracket_closes_round_the_true_index(name):
     ],
 )
 def test_the_proof_finds_the_index_of_a_structure_with_no_search(name, index, monkeypatch):
-    monkeypatch.setattr(prover, "search_globally", lambda problem, deadline: ([], False))
+    monkeypatch.setattr(prover, "search", lambda *arguments: ([], False))
     proof = cr.certify(*BENCHMARK["CASES"][name](), tol=1e-3, max_seconds=600)
     assert proof.lower - 1e-6 <= index <= proof.upper + 1e-6
     assert proof.boxes < 5000

@@ -13,7 +13,7 @@ from convexrel._certificate.branch_and_bound.fixed_sets import WorstCase
 from convexrel._certificate.branch_and_bound.margin import Margin
 from convexrel._certificate.branch_and_bound.prover import NEAREST
 from convexrel._certificate.branch_and_bound.region import Region
-from convexrel._certificate.branch_and_bound.searches import search_globally
+from convexrel._certificate.branch_and_bound.searches import GLOBAL, search
 from convexrel._certificate.branch_and_bound.witnesses import Witnesses
 from convexrel._results.base import Claim, Status, describe_point
 from convexrel._search.problem import Problem
@@ -40,7 +40,7 @@ def around_zero(
         lower = 0.0 - _look_around(problem, safe, start, deadline).failure.size
     else:
         if failing.failure.size > tol:
-            for u in search_globally(problem, share_of_time(deadline, 0.5))[0]:
+            for u in search(problem, share_of_time(deadline, 0.5), GLOBAL)[0]:
                 failing.surround(u, tol)
         worst.prove_safe_near(start, tol / 2, deadline)
         lower = 0.0 - worst.safe.size

@@ -13,16 +13,20 @@ from convexrel._certificate.branch_and_bound.margin import Margin
 from convexrel._certificate.branch_and_bound.proof import Leads, Proof
 from convexrel._certificate.branch_and_bound.region import Region
 from convexrel._certificate.branch_and_bound.searches import (
-    search_globally,
-    search_locally,
+    GLOBAL,
+    LOCAL,
+    search,
+    search_from,
 )
 from convexrel._certificate.branch_and_bound.witnesses import Obstacle, Witnesses
+from convexrel._search.method import Method
 from convexrel._search.problem import Nearest, Problem
 
 FARTHEST = 1e12  # with no failure in sight, the proof stops here
 NEAREST = 1e-13  # and nearer than this, a distance counts as 0
 _SEARCH_SHARE = 0.3  # of the time
 _INTERIM_SHARE = 0.15  # of the work of the main proof
+_STEPS_OF_AN_EASY_PROOF = 300
 _STEP_IN_BOXES = 1000  # what a step costs however few its boxes
 
 
@@ -67,6 +71,7 @@ class Prover:
         self.witnesses = Witnesses(problem, region, h, sign, aim.deadline)
         self.proved, self.boxes = 0.0, 0
         self._searched: float | None = None
+        self._steps_to_search: float = _STEPS_OF_AN_EASY_PROOF
         self._problem, self._region, self._h, self._sign = problem, region, h, sign
         self._tol, self._deadline, self._at_least = aim
         self._clauses = h.clauses
@@ -98,7 +103,10 @@ class Prover:
         """Work until the goal is proved or the time is up."""
         with contextlib.suppress(OutOfTime):
             while self.proved < (goal := self.goal) and time.monotonic() < self._deadline:
-                if self._credit <= 0 and (main := self._main_proof(goal)):
+                self._steps_to_search -= 1
+                if self._steps_to_search < 0:
+                    self._look(GLOBAL)
+                elif self._credit <= 0 and (main := self._main_proof(goal)):
                     self._credit += _INTERIM_SHARE * self._advance(main)
                 else:
                     work = self._advance(self._next_interim(goal))
@@ -110,10 +118,20 @@ class Prover:
             if self._never_fails():
                 self.proved = math.inf
                 return
-            until = share_of_time(self._deadline, _SEARCH_SHARE)
-            points, is_complete = search_globally(self._problem, until)
-            for u in points:
-                self.witnesses.surround(u, self._tol)
+            # With thousands of checks a global search takes longer than most proofs, which find
+            # any nearer failure themselves. So it waits until the proof has turned out to be hard.
+            if self._h.has_checks:
+                self._look(LOCAL)
+            if self.witnesses.failure.u is None:
+                self._look(GLOBAL)
+
+    def _look(self, method: Method) -> None:
+        until = share_of_time(self._deadline, _SEARCH_SHARE)
+        points, is_complete = search(self._problem, until, method)
+        for u in points:
+            self.witnesses.surround(u, self._tol)
+        if method is GLOBAL:
+            self._steps_to_search = math.inf
             self._searched = self.witnesses.failure.size if is_complete else None
 
     def _never_fails(self) -> bool:
@@ -175,5 +193,5 @@ class Prover:
         if witnesses.failure.size < failure:
             assert witnesses.failure.u is not None
             until = share_of_time(self._deadline, _SEARCH_SHARE)
-            for u in search_locally(self._problem, witnesses.failure.u, until):
+            for u in search_from(self._problem, witnesses.failure.u, until):
                 witnesses.surround(u, self._tol)

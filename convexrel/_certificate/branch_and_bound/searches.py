@@ -5,13 +5,22 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from convexrel._arrays import Array
+from convexrel._certificate.arithmetic import clock
 from convexrel._evaluation.evaluator import BudgetSpent, Evaluator
 from convexrel._results.base import Status
 from convexrel._search.conclusion import solve
 from convexrel._search.local.design_point import descend
-from convexrel._search.methods import Global
+from convexrel._search.method import Method
+from convexrel._search.methods import Global, Local
 from convexrel._search.problem import Problem
+
+# The clock is read between batches of so many values, and of the gradients of so many checks.
+_NUMBERS_AT_ONCE, _SLOPES_AT_ONCE = 50_000, 512
+
+GLOBAL, LOCAL = Global(margin=0.0, max_points=1), Local()
 
 
 class TimedEvaluator(Evaluator):
@@ -30,24 +39,31 @@ class TimedEvaluator(Evaluator):
             self._deadline = math.inf
 
     def columns(self, points: Array, *, remember: bool = True) -> Array:
-        self._check_clock()
-        return super().columns(points, remember=remember)
+        found, count = [], max(_NUMBERS_AT_ONCE // (self.layout.width + self.model.work), 1)
+        for start in range(0, max(len(points), 1), count):
+            self._check_clock()
+            found.append(super().columns(points[start : start + count], remember=remember))
+        return np.vstack(found)
 
     def gradient(self, point: Array, columns: Sequence[int], moves: Array | None = None) -> Array:
-        self._check_clock()
-        return super().gradient(point, columns, moves)
+        found = []
+        for start in range(0, max(len(columns), 1), _SLOPES_AT_ONCE):
+            self._check_clock()
+            found.append(super().gradient(point, columns[start : start + _SLOPES_AT_ONCE], moves))
+        return np.vstack(found)
 
     def _check_clock(self) -> None:
+        clock.check()
         if time.monotonic() > self._deadline:
             raise BudgetSpent
 
 
-def search_globally(problem: Problem, deadline: float) -> tuple[list[Array], bool]:
+def search(problem: Problem, deadline: float, method: Method) -> tuple[list[Array], bool]:
     """The u that are worth verifying, and whether the search ran to its end."""
     assert isinstance(problem.evaluator, TimedEvaluator)
     points, finished = [], False
     with problem.evaluator.until(deadline):
-        finding, status = solve(problem, Global(margin=0.0, max_points=1))
+        finding, status = solve(problem, method)
         points, finished = [root.u for root in finding.roots], status is not Status.BUDGET_SPENT
     seen = [problem.crossing] if not points else []
     if problem.failed_call.size < problem.crossing.size:
@@ -55,7 +71,7 @@ def search_globally(problem: Problem, deadline: float) -> tuple[list[Array], boo
     return points + [nearest.u for nearest in seen if nearest.u is not None], finished
 
 
-def search_locally(problem: Problem, u: Array, deadline: float) -> list[Array]:
+def search_from(problem: Problem, u: Array, deadline: float) -> list[Array]:
     """The design points to which a descent from u leads."""
     assert isinstance(problem.evaluator, TimedEvaluator)
     if problem.g0 and not problem.norm.has_fixed:
