@@ -28,6 +28,7 @@ from convexrel._uncertainty.convex import ConvexSet
 
 _SHARE_AT_SIZE_0 = 0.6  # of the time
 _AT_THEIR_WORST = " with the Fixed sets at their worst"
+_LATE = "Time ran out before more was proved: raise max_seconds."
 _UNKNOWN: dict[str, Any] = {
     "lower": -math.inf,
     "upper": math.inf,
@@ -68,15 +69,13 @@ def _bracket(problem: Problem, region: Region, g: Margin, aim: Aim, fields: dict
     until = clock.share_of_time(aim.deadline, _SHARE_AT_SIZE_0)
     sign = _sign_at_size_0(problem, region, g, worst, until)
     if sign > 0:
+        fields |= {"lower": 0.0, "message": "The index is positive. " + _LATE}
         prover = Prover(problem, region, g, sign, aim)
         prover.search()
         prover.prove()
         fields |= _away_from_zero(problem, prover.bracket, sign, aim.tol)
     elif sign < 0:
-        fields |= {
-            "upper": 0.0,
-            "message": "The index is negative. Time ran out: raise max_seconds.",
-        }
+        fields |= {"upper": 0.0, "message": "The index is negative. " + _LATE}
         if aim.at_least is not None:
             return
         if worst and region.grows.any():
@@ -146,7 +145,8 @@ def _away_from_zero(problem: Problem, bracket: Bracket, sign: float, tol: float)
 
 def _governing(problem: Problem, u: Array) -> str | None:
     layout = problem.evaluator.layout
-    columns = problem.evaluator.columns(problem.inputs._physical(u[None]))[0]
+    with clock.limited(math.inf):  # the bracket is not to be lost for the sake of one call
+        columns = problem.evaluator.columns(problem.inputs._physical(u[None]))[0]
     column = layout.deciding_column(columns)
     return next((part.name for part, span in layout.spans() if column < span.stop), None)
 

@@ -86,6 +86,7 @@ def test_the_bracket_is_true_wherever_the_clock_stops_the_work(looks, monkeypatc
     monkeypatch.setattr(clock, "check", check)
     proof = cr.certify(*BENCHMARK["tower"](1), tol=1e-3)
     assert proof.lower <= 0.568838 <= proof.upper + 1e-6
+    assert looks < 1000 or proof.lower >= 0  # what was proved by then is kept
     assert proof.converged == (proof.upper - proof.lower <= 1e-3 * proof.lower)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextvars import ContextVar
 
 # A step that is under way at the deadline may go on for this long, since it is often nearly done.
-_GRACE_SECONDS, _GRACE_SHARE = 0.5, 0.1
+_GRACE_SECONDS, _GRACE_SHARE = 0.4, 0.05
 
 _end = ContextVar("end of the proof", default=math.inf)
 

@@ -89,10 +89,14 @@ class MidRad:
         return MidRad(self.mid * other.mid, up(error))
 
     def __matmul__(self, other: "MidRad") -> "MidRad":
-        clock.check()
         count = self.mid.shape[-1]  # the bound holds in any order of summation
-        error = np.abs(self.mid) @ other._error(count) + self.rad @ other.mag
-        return MidRad(self.mid @ other.mid, up(error, count))
+        error = _product(np.abs(self.mid), other._error(count)) + _product(self.rad, other.mag)
+        return MidRad(_product(self.mid, other.mid), up(error, count))
 
     def _error(self, roundings: int) -> Array:
         return up(self.rad + roundings * EPSILON * np.abs(self.mid))
+
+
+def _product(left: Array, right: Array) -> Array:
+    clock.check()
+    return np.asarray(left @ right)

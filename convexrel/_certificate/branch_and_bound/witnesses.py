@@ -18,7 +18,7 @@ from convexrel._certificate.branch_and_bound.region import Region
 from convexrel._search.problem import Nearest, Problem
 
 _ALONG_A_RAY = np.concatenate([np.linspace(0, 1, 65)[1:], 1 + np.geomspace(1e-15, 1, 48)])
-_JUST_BEYOND = 1 + np.geomspace(1e-12, 1e-2, 6)
+_JUST_BEYOND = 1 + np.array([1e-11, 1e-8, 1e-6, 1e-4, 1e-2])
 _INTO_A_CORNER = np.geomspace(1e-4, 1e2, 25)
 _ZOOMS = 8
 _CLOUD = 1024
@@ -98,7 +98,9 @@ class Witnesses:
             self._zoom(u, self.verify)
         else:  # an enclosure is dear, so floats find the place
             for scale in self._zoom(u, self._estimate):
-                self.verify(self._region.ray(u, np.append(scale * _JUST_BEYOND, 1.0)))
+                for point in self._region.ray(u, np.append(scale * _JUST_BEYOND, 1.0)):
+                    if self.verify(point[None])[1].any():
+                        break
 
     def _zoom(self, u: Array, test: Callable[[Array], tuple[Mask, Mask]]) -> list[float]:
         """The least scale of u at which each of two tests was seen to hold."""

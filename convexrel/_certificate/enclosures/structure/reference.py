@@ -3,6 +3,7 @@
 import numpy as np
 
 from convexrel._arrays import Array
+from convexrel._certificate.arithmetic import clock
 from convexrel._certificate.arithmetic.midrad import MidRad, lengths, up
 
 _SWEEPS = 12
@@ -64,6 +65,7 @@ def misfit_length(forces: Array, spreads: Array) -> Array:
 def _inverse_factor(matrices: Array) -> Array:
     """Roughly R⁻¹ of each QR factorisation; anything, where there is none."""
     factors = np.asarray(np.linalg.qr(np.nan_to_num(matrices, posinf=0, neginf=0), mode="r"))
+    clock.check()
     is_regular = (np.abs(np.diagonal(factors, axis1=1, axis2=2)) > 0).all(axis=1)
     factors[~(is_regular & np.isfinite(factors).all(axis=(1, 2)))] = np.eye(factors.shape[1])
     return np.asarray(np.linalg.inv(factors), dtype=float)
