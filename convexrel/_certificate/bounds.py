@@ -159,12 +159,12 @@ def in_words(goals: Sequence[LeastValue], tol: float, unit: str) -> str:
     if widest.excess <= tol:
         within = f"within {100 * tol:g}% {unit} of those values"
         return f"The proved bounds are {within}, apart from rounding."
+    advice = "More time would not" if widest.is_stuck else "A greater max_seconds would"
+    if widest.excess == math.inf:
+        cause = "The model may have no value somewhere in the set."
+        return f"The proved bounds are not all finite. {cause} {advice} narrow them."
     how_far = f"up to {100 * widest.excess:.2g}% {unit} beyond those values"
-    how_far = how_far if widest.excess < math.inf else "not all finite"
-    advice = "Raise max_seconds to narrow them."
-    if widest.is_stuck:
-        advice = "The model may have no value, or a jump, somewhere in the set."
-    return f"The proved bounds are {how_far}. {advice}"
+    return f"The proved bounds are {how_far}. {advice} narrow them."
 
 
 def _by_scale(value: Any) -> tuple[Any, ...]:

@@ -87,7 +87,8 @@ class Prover:
         failure, obstacle = self.witnesses.failure.size, self.witnesses.obstacle.size
         goal = min(failure / (1 + 0.99 * self._tol), FARTHEST)
         if self._at_least is not None:
-            goal = min(self._at_least, FARTHEST) if failure >= self._at_least else 0.0
+            typed = math.nextafter(self._at_least, math.inf)  # the double of 1.2 is below 1.2
+            goal = min(typed, FARTHEST) if failure >= self._at_least else 0.0
         if obstacle < failure / (1 + self._tol / 2):
             goal = min(goal, obstacle / (1 + self._clearance))
         return goal if goal > NEAREST else 0.0

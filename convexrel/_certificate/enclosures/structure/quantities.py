@@ -93,8 +93,8 @@ class QuantityTerms:
     def read_actions(self) -> None:
         """Note that every load must have a value, even in a loading that is not enclosed."""
         given = self._structure.given
-        for key in given.keys() & {*ACTIONS, "factors"}:
-            of_bars = key in ACTIONS and ACTIONS[key].on == "bar"
+        for key in given.keys() & {*ACTIONS, "factors", "density", "expansion"}:
+            of_bars = key in PROPERTIES or (key in ACTIONS and ACTIONS[key].on == "bar")
             texts = {
                 (q.value, of_bars and q.bar): q for q in given[key] if isinstance(q.value, str)
             }
