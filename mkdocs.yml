@@ -39,7 +39,12 @@ plugins:
 
 nav:
   - index.md
-  - tutorial.md
+  - Tutorials:
+      - tutorial.md
+      - tutorials/measurements.md
+      - tutorials/structure.md
+      - tutorials/optimizer.md
+  - gallery.md
   - How-to guides:
       - how-to/choosing.md
       - how-to/inputs.md
@@ -51,6 +56,7 @@ nav:
       - how-to/checks.md
       - how-to/solvers.md
       - how-to/calculix.md
+      - how-to/stores.md
       - how-to/running.md
       - how-to/bounds.md
       - how-to/proof.md
@@ -65,6 +71,7 @@ nav:
       - how-to/plots.md
   - Methods:
       - methods/search.md
+      - methods/search-results.md
       - methods/sets.md
       - methods/response-surfaces.md
       - methods/optimizers.md
@@ -80,4 +87,5 @@ nav:
       - reference/study-files.md
       - reference/limits.md
       - reference/api.md
+      - upgrading.md
       - architecture.md
