@@ -35,7 +35,7 @@ def ours(g, inputs):
 def constrained(method):
     def solve(g, inputs):
         nominal, norm = g(inputs.to_physical(np.zeros(inputs.dimension))), inputs._norm
-        single = ~norm.in_ball
+        single = norm.is_interval
 
         def inside(z):
             u, scale = z[:-1], z[-1]
