@@ -42,12 +42,24 @@ def run(page):
                 assert [float(each) for each in printed[number]] == expected, f"line {number}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def is_tutorial(page):
+    return page.parent.name == "tutorials"
+
+
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[pytest.mark.thorough] * is_tutorial(page)) for page in PAGES],
+    ids=lambda page: page.relative_to(ROOT).as_posix(),
+)
 def test_page(page, readers_folder):
-    code = "".join(BLOCK.findall(page.read_text("utf-8")))
+    text = page.read_text("utf-8")
+    code = "".join(BLOCK.findall(text))
     if '"ccx"' in code and not shutil.which("ccx"):
         pytest.skip("CalculiX is not installed")
     run(page)
+    if is_tutorial(page):
+        shown = set(re.findall(r"images/(\w+\.png)", text))
+        assert shown == {path.name for path in readers_folder.glob("*.png")}
 
 
 def test_a_wrong_number_is_noticed(tmp_path):
