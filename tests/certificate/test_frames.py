@@ -1,5 +1,6 @@
 """The proof for frames, against closed forms and against exact fractions at every vertex."""
 
+import functools
 import itertools
 import math
 import warnings
@@ -169,9 +170,21 @@ def test_every_response_is_enclosed_at_every_vertex(seed):
 
 
 def greatest_stress(given, point):
+    """At some stations, and at closer ones around each member's best."""
+
+    def stress(solved, bar, share):
+        own = solved.sections(bar, min(max(share, 0), 1))
+        return abs(own["stress"]) + 3 * abs(own["moment"])
+
+    def peak(solved, bar):
+        along = functools.partial(stress, solved, bar)
+        best = max(SHARES, key=along)
+        for step in (Fraction(1, 2**k) for k in range(4, 10)):
+            best = max(best - step, best, best + step, key=along)
+        return along(best)
+
     solved = [ExactFrame(given, point, name) for name in given["combinations"]]
-    own = (s.sections(bar, share) for s in solved for bar in range(5) for share in SHARES)
-    return max(abs(each["stress"]) + 3 * abs(each["moment"]) for each in own)
+    return max(peak(each, bar) for each in solved for bar in range(5))
 
 
 @pytest.mark.parametrize("seed", seeds(0, 12))
