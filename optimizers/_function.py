@@ -1,6 +1,5 @@
 """A plugin that is written as a plain function."""
 
-import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -11,6 +10,7 @@ from optimizers._base import Optimizer
 from optimizers._box import Array
 from optimizers._errors import OptimizerError, check_option_names
 from optimizers._objective import Objective
+from optimizers._stdlib import signature
 
 
 @dataclass(frozen=True)
@@ -22,12 +22,12 @@ class FunctionOptimizer(Optimizer):
     options: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        signature = inspect.signature(self.function)
-        further = list(signature.parameters.values())[3:]
+        accepted = signature(self.function)
+        further = list(accepted.parameters.values())[3:]
         if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in further):
             check_option_names(self.label, self.options, [parameter.name for parameter in further])
         try:
-            signature.bind("objective", "bounds", "rng", **self.options)
+            accepted.bind("objective", "bounds", "rng", **self.options)
         except TypeError as error:
             raise OptimizerError(
                 f"Optimizer {self.label!r} must take (objective, bounds, rng), and then only "

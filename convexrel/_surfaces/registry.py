@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from convexrel._errors import InputError
 from convexrel._search.method import Method
 from convexrel._surfaces.scheme import Scheme
+from optimizers._stdlib import signature
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -58,7 +59,7 @@ class Registry(Mapping[str, type[Method]]):
             )
         if inspect.isabstract(kind):
             raise InputError(f"The scheme {name!r} must define fit(self, state, design).")
-        for option in inspect.signature(kind).parameters.values():
+        for option in signature(kind).parameters.values():
             if option.default is option.empty:
                 raise InputError(
                     f"The option {option.name!r} of the scheme {name!r} needs a default."

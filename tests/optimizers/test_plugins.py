@@ -1,6 +1,7 @@
 """Plugins by decorator, and the guarantees that hold however they behave."""
 
 import contextlib
+import sys
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,14 @@ def test_a_function_becomes_an_optimizer_and_its_parameters_options():
     assert optimizers.minimize(np.sum, SQUARE, optimizers.get("scatter", points=7)).nfev == 7
     with pytest.raises(OptimizerError, match=r"no option 'point'\. Did you mean 'points'"):
         optimizers.get("scatter", point=7)
+
+
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="annotations are evaluated at once")
+def test_an_annotation_may_name_what_only_a_type_checker_imports():
+    def annotated(objective: Objective, bounds, rng):  # noqa: F821
+        scatter(objective, bounds, rng)
+
+    assert run(annotated).nfev == 10
 
 
 def test_a_class_becomes_an_optimizer_and_its_fields_options():

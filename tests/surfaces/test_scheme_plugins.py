@@ -41,6 +41,17 @@ def never(x, y):
     raise AssertionError("g was called")
 
 
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="annotations are evaluated at once")
+def test_an_annotation_may_name_what_only_a_type_checker_imports():
+    @register("annotated")
+    class Annotated(Plain):
+        def __init__(self, kernel: Kernel = None):  # noqa: F821
+            super().__init__()
+
+    result = cr.reliability_index("3 - x - y", BOX, method="annotated")
+    assert result.index == pytest.approx(1.5, rel=1e-3)
+
+
 def test_the_defaults_are_the_dynamic_bucher_loop():
     problem = cr.published.get("convex-2")
     ours, theirs = (
