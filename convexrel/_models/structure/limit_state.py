@@ -1,5 +1,6 @@
 """A structure that has been bound to the variables."""
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -107,7 +108,28 @@ class BoundStructure(LimitState):
         widths = [counts[each.formula.value] if each else 1 for each in responses]
         if not len(widths) < sum(widths) <= _MOST_BRANCHES:
             return None
-        return _Branches(self, widths)
+        return self._with_branches(widths)
+
+    def _with_branches(self, widths: list[int]) -> "BoundStructure":
+        """The same checks, with a column for each smooth branch of a formula.
+
+        It shares this model's solver, so the structure is solved only once at a point for both.
+        """
+        columns, parts = [], []
+        combine: Combine = "min" if self.limits else "max"
+        for column, part, width in zip(self.columns, self.layout.parts, widths, strict=True):
+            if width > 1 and isinstance(response := column.response, InFormula):
+                own = [response._replace(branch=at) for at in range(width)]
+                columns += [column._replace(response=each) for each in own]
+                parts.append(Layout(part.name, combine, (Layout(""),) * width))
+            else:
+                columns.append(column)
+                parts.append(part)
+        split = copy.copy(self)
+        split.columns, split.layout = columns, Layout(parts=tuple(parts))
+        split.checks = Checks(columns, self.properties, np.repeat(np.arange(len(widths)), widths))
+        split._branched, split._is_first_call = None, False
+        return split
 
     def _read_properties(self) -> Properties:
         """Only what the columns need, so that a point need not hold any other variable."""
@@ -136,26 +158,6 @@ class BoundStructure(LimitState):
         outcome = Outcome.of(values, self.layout)
         outcome.errors.update(statics.errors)
         return outcome
-
-
-class _Branches(BoundStructure):
-    """The same checks, with a column for each smooth branch of a formula."""
-
-    def __init__(self, whole: BoundStructure, widths: list[int]) -> None:
-        vars(self).update(vars(whole), _branched=None, _is_first_call=False)
-        columns, parts = [], []
-        combine: Combine = "min" if whole.limits else "max"
-        for column, part, width in zip(whole.columns, whole.layout.parts, widths, strict=True):
-            if width > 1 and isinstance(response := column.response, InFormula):
-                own = [response._replace(branch=at) for at in range(width)]
-                columns += [column._replace(response=each) for each in own]
-                parts.append(Layout(part.name, combine, (Layout(""),) * width))
-            else:
-                columns.append(column)
-                parts.append(part)
-        self.columns, self.layout = columns, Layout(parts=tuple(parts))
-        bounds = np.repeat(np.arange(len(widths)), widths)
-        self.checks = Checks(columns, self.properties, bounds)
 
 
 class _Solver:

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from convexrel._arrays import Array, Indices, Mask
-from convexrel._search.multistart.line_scan import turns_along_fixed
+from convexrel._search.multistart.line_scan import are_plain
 from convexrel._search.multistart.worst_points import WorstPoints, least_of, sample
 from convexrel._search.problem import Problem
-from convexrel._search.problem.modes import Modes, Term, cut_sets
+from convexrel._search.problem.modes import Modes, Term
 from convexrel._search.settings import CLEARLY_NEARER, DEFAULT_TOL, NEARLY_CRITICAL, SAFETY_FACTOR
 
 MOST_STEPS = 12
@@ -22,9 +22,7 @@ SAMPLES = 24  # random points at each of three sizes, which show where the plane
 
 def solve_together(problem: Problem, terms: Sequence[Term], horizon: float) -> Array:
     """The positive index of each term; `inf` if it holds up to a horizon; NaN if it is left."""
-    cuts = [cut_sets(term, 1.0) for term in terms]
-    modes = Modes(problem, [cut for own in cuts for cut in own], 1.0)
-    owners = np.repeat(np.arange(len(terms)), list(map(len, cuts)))
+    modes, owners = Modes.with_owners(problem, terms, 1.0)
     planes = _Planes(modes, owners, horizon)
     for _ in range(MOST_STEPS):
         if not len(rows := np.flatnonzero(planes.are_open())):
@@ -56,9 +54,7 @@ class _Planes(WorstPoints):
         self._roots, self._errors = self._solve(np.arange(len(modes)))
         self._least = self._roots / SAFETY_FACTOR  # the nearest that its true root is taken to be
         self._is_settled = np.zeros(len(modes), dtype=bool)
-        is_plain = np.array([len(cut) == 1 and cut[0].layout.width == 1 for cut in modes.cuts])
-        turns = turns_along_fixed(modes, 1.0).any(axis=1)
-        self.is_lost = ~is_plain | turns | ~(self._roots > 0) | ~self.slopes.any(axis=1)
+        self.is_lost = ~are_plain(modes, 1.0) | ~(self._roots > 0) | ~self.slopes.any(axis=1)
 
     def leading_roots(self) -> Array:
         """For each check, the least estimate among its modes."""

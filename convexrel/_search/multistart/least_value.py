@@ -1,7 +1,6 @@
 """The least value of some modes, over the set at a given size, as a target."""
 
 import math
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +11,7 @@ from convexrel._search.multistart.line_scan import fixed_intervals, scan, turns_
 from convexrel._search.multistart.saddles import probe_for_saddle
 from convexrel._search.multistart.target import Target, Trials
 from convexrel._search.problem import Problem
-from convexrel._search.problem.modes import Mode, Modes, Term, cut_sets
+from convexrel._search.problem.modes import Mode, Modes
 from convexrel._search.problem.tangents import Plane
 from convexrel._search.settings import DEFAULT_TOL, NEGLIGIBLE, ROUND_OFF
 
@@ -42,15 +41,6 @@ class LeastValue(Target):
         self._settled: dict[int, float] = {}  # by owner: no descent that converged went below
         self._trials: Trials | None = None
         self._scanned: dict[int, float] = {}  # by mode: its value where it was last scanned
-
-    @classmethod
-    def of(
-        cls, problem: Problem, size: float, terms: Sequence[Term], sign: float, ceiling: float
-    ) -> "LeastValue":
-        """The least of sign · term for each term, which owns its modes."""
-        cuts = [cut_sets(term, sign) for term in terms]
-        modes = Modes(problem, [cut for own in cuts for cut in own], sign)
-        return cls(modes, size, np.repeat(np.arange(len(terms)), list(map(len, cuts))), ceiling)
 
     @property
     def may_turn(self) -> Mask:

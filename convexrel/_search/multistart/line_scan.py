@@ -11,7 +11,7 @@ import numpy as np
 from convexrel._arrays import Array, Indices, Mask
 from convexrel._names import is_switch
 from convexrel._search.problem import Problem
-from convexrel._search.problem.modes import Mode, Modes
+from convexrel._search.problem.modes import Mode, Modes, is_one_column
 from convexrel._search.settings import SAFETY_FACTOR
 
 FIRST_STEPS, FIRST_FREE_STEPS = 16, 128  # of the first grid, if calls cost and if they are free
@@ -30,6 +30,15 @@ def fixed_intervals(modes: Modes) -> Indices:
     if wanted.any() and any(switches := list(map(is_switch, inputs.names))):
         wanted &= inputs._pulled_back(np.zeros(norm.dimension), np.array([switches], float))[0] == 0
     return np.flatnonzero(wanted)
+
+
+def are_plain(modes: Modes, size: float) -> Mask:
+    """Which modes are a single output of the model that does not turn along a fixed interval.
+
+    Only for those can successive tangent planes be trusted to lead to the worst point.
+    """
+    are_columns = np.array([is_one_column(cut) for cut in modes.cuts])
+    return np.asarray(are_columns & ~turns_along_fixed(modes, size).any(axis=1))
 
 
 def turns_along_fixed(modes: Modes, size: float) -> Mask:

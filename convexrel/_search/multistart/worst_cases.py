@@ -12,10 +12,10 @@ import numpy as np
 from convexrel._arrays import Array, Mask
 from convexrel._search.multistart.driver import MultiStart
 from convexrel._search.multistart.least_value import LeastValue, tolerance_for
-from convexrel._search.multistart.line_scan import turns_along_fixed
+from convexrel._search.multistart.line_scan import are_plain
 from convexrel._search.multistart.worst_points import WorstPoints, least_of, sample
 from convexrel._search.problem import Problem
-from convexrel._search.problem.modes import Modes, Term, cut_sets
+from convexrel._search.problem.modes import Modes, Term, cut_sets, flattened, is_one_column
 from convexrel._search.problem.views import Section
 from convexrel._search.settings import DEFAULT_TOL, MOST_WATCHED, ROUND_OFF, Effort
 
@@ -74,7 +74,8 @@ def worst_cases(
         # Each group sees only its own calls, so that the time is linear in the number of terms.
         own = problem if len(others) <= MOST_WATCHED else problem.afresh()
         own.columns(np.unique(found.points[rows], axis=0))
-        target = LeastValue.of(own, size, [terms[row] for row in rows], sign, ceiling)
+        modes, owners = Modes.with_owners(own, [terms[row] for row in rows], sign)
+        target = LeastValue(modes, size, owners, ceiling)
         target.tol = tol
         MultiStart(target, effort).run()
         found.values[rows], found.points[rows] = target.least()
@@ -121,22 +122,17 @@ def _monotone(
     """The least values so far, converged for the terms that need no descent of their own."""
     cuts = [cut_sets(term, sign) for term in terms]
     # A term that is the least of some columns is settled by those that may decide it.
-    columns = [
-        [c[0] for c in own] if _are_columns(own) else [t]
-        for t, own in zip(terms, cuts, strict=True)
+    groups = [
+        own if all(map(is_one_column, own)) else [(term,)]
+        for term, own in zip(terms, cuts, strict=True)
     ]
-    owners = np.repeat(np.arange(len(terms)), list(map(len, columns)))
-    modes = Modes.each(problem, [column for own in columns for column in own], sign)
+    columns, owners = flattened(groups)
+    modes = Modes(problem, columns, sign)
     worst = WorstPoints(modes, size, min(size, 1.0))
     sample(problem, size, effort.shared_points(problem.dimension, problem.breadth))
-    is_plain = ~turns_along_fixed(modes, size).any(axis=1)
-    is_plain &= np.array([cut[0].layout.width == 1 for cut in modes.cuts])
+    is_plain = are_plain(modes, size)
     is_settled = worst.settle(tol, owners) & is_plain
     lowest = least_of(worst.values, owners)
     seen = least_seen(problem, size, terms, sign)
     seen = seen.or_lower(worst.values[lowest], worst.points[lowest])
     return replace(seen, converged=np.bincount(owners, ~is_settled) == 0)
-
-
-def _are_columns(cuts: Sequence[Sequence[Term]]) -> bool:
-    return all(len(cut) == 1 and cut[0].layout.width == 1 for cut in cuts)

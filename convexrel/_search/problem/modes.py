@@ -6,7 +6,7 @@ A mode is one check of a series system, or a cut set of checks that must all fai
 import itertools
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from convexrel._search.settings import DEFAULT_TOL, MOST_KEPT, MOST_NUMBERS, ROU
 
 ROUNDINGS = 4.0  # times the noise: the error of a line through two values, against a third
 _LEAST_CHANGE = 1e-9  # of the nominal value; a smaller one may be round-off
+_Item = TypeVar("_Item")
+
 _MOST_CUT_SETS = 64  # of one parallel system; with more, its parts are left whole
 
 
@@ -52,6 +54,17 @@ def cut_sets(term: Term, sign: float) -> list[tuple[Term, ...]]:
     if not groups or math.prod(map(len, groups)) > _MOST_CUT_SETS:
         return [tuple(term.parts() or [term])]
     return [tuple(itertools.chain(*choice)) for choice in itertools.product(*groups)]
+
+
+def flattened(groups: Sequence[Sequence[_Item]]) -> tuple[list[_Item], Indices]:
+    """The items of all groups in one list, and the number of the group that owns each."""
+    owners = np.repeat(np.arange(len(groups)), list(map(len, groups)))
+    return [item for group in groups for item in group], owners
+
+
+def is_one_column(cut: Sequence[Term]) -> bool:
+    """Whether a cut set is a single output of the model, and so has no kink from a min or max."""
+    return len(cut) == 1 and cut[0].layout.width == 1
 
 
 class Mode:
@@ -170,6 +183,14 @@ class Modes:
             changes = np.abs(ends[1] - ends[0])
         has_changed = (changes > _LEAST_CHANGE) & np.isfinite(changes)
         return cls(problem, modes.cuts, modes.units * np.where(has_changed, changes, 1.0))
+
+    @classmethod
+    def with_owners(
+        cls, problem: Problem, terms: Sequence[Term], sign: float
+    ) -> tuple["Modes", Indices]:
+        """The modes of each sign · term, in the units of g, and the term that owns each mode."""
+        cuts, owners = flattened([cut_sets(term, sign) for term in terms])
+        return cls(problem, cuts, sign), owners
 
     @classmethod
     def each(cls, problem: Problem, terms: Sequence[Term], signs: Array | float) -> "Modes":
