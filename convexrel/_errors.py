@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, SupportsFloat
 
-_LISTED_NAMES = 20
+from convexrel._text import LISTED_IN_MESSAGES, listed
 
 
 class InputError(ValueError):
@@ -41,10 +41,8 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
     folded = {choice.lower(): choice for choice in choices}
     nearest = difflib.get_close_matches(str(name).lower(), folded, n=1, cutoff=0.5)
     hint = f"; did you mean {folded[nearest[0]]!r}?" if nearest else "."
-    listed = ", ".join(choices[:_LISTED_NAMES])
-    if len(choices) > _LISTED_NAMES:
-        listed += f" and {len(choices) - _LISTED_NAMES} more"
-    return InputError(f"Unknown {kind} {name!r}{hint} Known: {listed or 'none'}.")
+    shown = listed(choices, LISTED_IN_MESSAGES) or "none"
+    return InputError(f"Unknown {kind} {name!r}{hint} Known: {shown}.")
 
 
 def positive_number(name: str, value: object, *, allow_zero: bool = False) -> float:

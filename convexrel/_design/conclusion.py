@@ -11,9 +11,10 @@ from convexrel._design.problem.targets import Requirement
 from convexrel._design.verification import Verification
 from convexrel._design.worst_cases.candidate import Candidate, SingleChanges
 from convexrel._design.worst_cases.work import Work
-from convexrel._results.base import Claim, Status, listed
+from convexrel._results.base import Claim, Status
 from convexrel._results.design import DesignResult
 from convexrel._results.index import IndexResult
+from convexrel._text import listed
 
 _STALLED = (
     "The design meets the target, but a cheaper one may too: the search stalled. If g is the least "

@@ -4,16 +4,17 @@ import dataclasses
 import enum
 import html
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from convexrel._errors import ConvergenceWarning, warn
 from convexrel._names import acting_loads, is_switch
+from convexrel._text import LISTED as LISTED
+from convexrel._text import listed
 
 FORMAT_VERSION = 1
-LISTED = 30
 
 
 class Status(enum.StrEnum):
@@ -152,9 +153,3 @@ def describe_point(point: Mapping[str, float]) -> str:
         return listed(values)
     pattern = f"acting pattern loads: {listed(acting_loads(point)) or 'none'}"
     return f"{listed(values)}; {pattern}" if values else pattern
-
-
-def listed(terms: Sequence[str], most: int = LISTED) -> str:
-    """Terms on one line, shortened if there are many."""
-    hidden = len(terms) - most
-    return ", ".join(terms[:most]) + (f" and {hidden} more" if hidden > 0 else "")

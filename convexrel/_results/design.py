@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass, field
 
-from convexrel._results.base import Claim, Record, Result, describe_point, listed
+from convexrel._results.base import Claim, Record, Result, describe_point
 from convexrel._results.certificate import Certificate, rounded_down
 from convexrel._results.index import CLAIM_IN_WORDS, IndexResult
+from convexrel._text import listed
 
 
 @dataclass(frozen=True, kw_only=True)

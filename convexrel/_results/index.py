@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass, field
 
 from convexrel._names import acting_loads, is_switch
-from convexrel._results.base import LISTED, Claim, Result, describe_point, listed
+from convexrel._results.base import Claim, Result, describe_point
+from convexrel._text import LISTED, listed
 
 LEADING = 5  # variables whose sensitivity is printed
 CLAIM_IN_WORDS = {Claim.LOCAL: "local", Claim.GLOBAL: "searched globally", Claim.PROVED: "proved"}

@@ -33,6 +33,7 @@ from convexrel._tables.layout import Layout, find_layout
 from convexrel._tables.screening import outlier_notes, without_statistics
 from convexrel._tables.words import has_factor, split_unit
 from convexrel._tables.workbook import read_workbook
+from convexrel._text import LISTED_IN_MESSAGES, listed
 
 _SAY_WHICH = 'Say which with decimal="." or decimal=","'
 
@@ -76,7 +77,8 @@ def read_table(
     else:
         grid, layout = Grid("the table", [], separator=","), _layout_in_memory(data)
     if not layout.body:
-        raise InputError(f"{grid.source} has no rows of {', '.join(layout.headings[:20])}.")
+        headings = listed(layout.headings, LISTED_IN_MESSAGES)
+        raise InputError(f"{grid.source} has no rows of {headings}.")
     positions = named_columns(layout, wanted, grid.source)
     layout = without_statistics(layout, list(positions.values()), decimal)
     if not layout.body:

@@ -13,6 +13,7 @@ from convexrel._tables.layout import Layout, numeric_columns
 from convexrel._tables.outliers import gross_outliers
 from convexrel._tables.specimens import rows_of_statistics
 from convexrel._tables.words import is_label_heading
+from convexrel._text import listed
 
 _LISTED_OUTLIERS = 5
 _SAMPLED_ROWS = 200
@@ -51,10 +52,10 @@ def outlier_notes(layout: Layout, positions: Sequence[int], values: Array) -> li
     places = [
         f"row {layout.body[row].number}, column {layout.headings[positions[column]]!r} "
         f"({values[row, column]:g})"
-        for row, column in found[:_LISTED_OUTLIERS]
+        for row, column in found
     ]
-    more = f" and {len(found) - len(places)} more" if len(found) > len(places) else ""
-    note = f"A gross outlier is kept, and decides the set, so check it: {'; '.join(places)}{more}."
+    shown = listed(places, _LISTED_OUTLIERS, "; ")
+    note = f"A gross outlier is kept, and decides the set, so check it: {shown}."
     return [note] if places else []
 
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from convexrel._arrays import Array, real_array
 from convexrel._errors import InputError
+from convexrel._text import listed
 
 _ROUNDING = 1e-10
 _LEAST_PIVOT = 1e-7  # about the root of the machine precision
@@ -30,7 +31,7 @@ def in_order(label: str, value: Any, names: tuple[str, ...]) -> list[Any]:
 
 def per_variable(label: str, value: object, names: tuple[str, ...]) -> Array:
     """One finite number for each variable, in order or by name; a single one serves them all."""
-    subject = f"{label} of {', '.join(names[:3])}{', ...' if len(names) > 3 else ''}"
+    subject = f"{label} of {listed(names, 3)}"
     array = real_array(
         subject, in_order(label, value, names) if is_by_name(value, names) else value
     )
@@ -113,5 +114,5 @@ def cholesky(correlation: Array, names: tuple[str, ...], kind: str = "correlatio
     culprits = [names[position] for position in np.flatnonzero(weights > 0.1 * weights.max())]
     raise InputError(
         f"The {kind} matrix is not positive definite: the entries among "
-        f"{', '.join(culprits[:10])} contradict each other, or make one variable redundant."
+        f"{listed(culprits, 10)} contradict each other, or make one variable redundant."
     )

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from convexrel._errors import InputError
-from convexrel._results.base import listed
 from convexrel._results.bounds import BoundsResult
 from convexrel._results.index import LEADING, IndexResult
+from convexrel._text import listed
 from convexrel._uncertainty.base import Uncertainty
 from convexrel.plot._design import fixed_names
 from convexrel.plot._style import (

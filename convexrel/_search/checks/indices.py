@@ -9,7 +9,6 @@ import numpy as np
 
 from convexrel._arrays import Array, Mask
 from convexrel._evaluation.evaluator import BudgetSpent
-from convexrel._results.base import LISTED
 from convexrel._search.checks.estimates import Estimates
 from convexrel._search.checks.one_check import BEYOND_REACH, solve_check
 from convexrel._search.checks.together import solve_together
@@ -17,6 +16,7 @@ from convexrel._search.multistart.worst_cases import least_seen
 from convexrel._search.problem import Problem
 from convexrel._search.problem.modes import Term, named_checks
 from convexrel._search.settings import TIE, Effort
+from convexrel._text import LISTED
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from convexrel._arrays import Array
+from convexrel._text import LISTED_IN_MESSAGES, listed
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -36,11 +37,10 @@ class Measurements:
         return f"{name} ({self.units[name]})" if name in self.units else name
 
     def _origin(self) -> str:
-        rows = [str(self.rows[position]) for position in self.boundary]
-        listed = ", ".join(rows[:20]) + (f" and {len(rows) - 20} more" if len(rows) > 20 else "")
+        rows = listed((str(self.rows[at]) for at in self.boundary), LISTED_IN_MESSAGES)
         widened = f", before a margin of {100 * self.margin:g}%" if self.margin else ""
         return (
-            f"{len(self.rows):,} measurements in {self.source}, with rows {listed} on the "
+            f"{len(self.rows):,} measurements in {self.source}, with rows {rows} on the "
             f"boundary{widened}."
         )
 

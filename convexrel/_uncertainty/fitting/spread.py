@@ -4,6 +4,7 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._errors import InputError
+from convexrel._text import LISTED_IN_MESSAGES, listed
 
 # A correlation matrix holds the square of this thinness, which must stay clear of rounding.
 _LEAST_THICKNESS = 1e-5
@@ -43,4 +44,4 @@ def standardised(points: Array) -> tuple[Array, Array, Array]:
 
 
 def _listed(names: tuple[str, ...] | list[str]) -> str:
-    return ", ".join(map(repr, names[:20])) + (", ..." if len(names) > 20 else "")
+    return listed(map(repr, names), LISTED_IN_MESSAGES)

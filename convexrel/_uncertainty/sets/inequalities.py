@@ -10,7 +10,7 @@ import scipy
 from convexrel._arrays import Array
 from convexrel._errors import InputError
 from convexrel._expressions.inequalities import not_an_inequality, sides_of
-from convexrel._results.base import listed
+from convexrel._text import listed
 from convexrel._uncertainty.sets.irregular import LEAST_THICKNESS, flat_set
 from convexrel._uncertainty.shapes.faces import chebyshev_centre
 

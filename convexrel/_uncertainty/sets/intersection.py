@@ -4,7 +4,7 @@ import numpy as np
 
 from convexrel._arrays import Array, Indices
 from convexrel._errors import InputError
-from convexrel._results.base import listed
+from convexrel._text import listed
 from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.description import Description
 from convexrel._uncertainty.sets.irregular import LEAST_THICKNESS, factor_of, flat_set

@@ -4,7 +4,7 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._errors import InputError
-from convexrel._results.base import listed
+from convexrel._text import listed
 from convexrel._uncertainty.factor import Factor
 from convexrel._uncertainty.geometry.gauge import ARTIFICIAL
 from convexrel._uncertainty.shapes.base import Shape

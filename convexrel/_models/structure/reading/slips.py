@@ -16,7 +16,7 @@ from convexrel._models.structure.responses.formulas import InFormula
 from convexrel._models.structure.solution.peaks import extremes
 from convexrel._models.structure.solution.statics import Statics
 from convexrel._models.structure.values.bar_formulas import words_of
-from convexrel._results.base import listed
+from convexrel._text import listed
 
 # Spaces, accents, punctuation and leading zeros, but no sign and no decimal mark
 _SPELLING = re.compile(r"[^\w+−.,'-]|_|[.,](?!\d)|(?<=\w)-(?=\w)|(?<![\d.,])0+(?=\d)")
