@@ -44,7 +44,7 @@ def entries_by_bar(argument: str, given: Any, mesh: Mesh) -> dict[int, tuple[str
     """The same entries as they were given, each with its label."""
     bars = mesh.bars
     if isinstance(given, Mapping):
-        return _by_bar_or_group(argument, given, mesh)
+        return by_bar_or_group(argument, given, mesh)
     if not is_list(given):
         return dict.fromkeys(range(len(bars)), (argument, given))
     if len(given) != len(bars):
@@ -60,7 +60,7 @@ def bars_of(argument: str, given: object, mesh: Mesh) -> Iterator[tuple[int, Any
         yield from ((bar, value) for bar in (mesh.groups[names[at]] if at >= count else [at]))
 
 
-def _by_bar_or_group(
+def by_bar_or_group(
     argument: str, given: Mapping[Any, Any], mesh: Mesh
 ) -> dict[int, tuple[str, Any]]:
     """Each bar's label and value. A bar's own entry overrides that of its group."""

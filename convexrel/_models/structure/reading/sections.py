@@ -11,7 +11,7 @@ from convexrel._models.structure.elements.base import Element
 from convexrel._models.structure.mesh import Mesh
 from convexrel._models.structure.property_table import PROPERTIES, USERS
 from convexrel._models.structure.reading.entries import (
-    bars_of,
+    by_bar_or_group,
     by_name,
     for_every_bar,
     for_some_bars,
@@ -67,9 +67,7 @@ def _orientations(mesh: Mesh, given: Any) -> list[Quantity]:
     """One vector for all the bars, or a mapping in which a bar overrides its group."""
     if is_list(given):
         given = dict.fromkeys(mesh.bars, given)
-    vectors = dict(bars_of("orientation", given, mesh))
-    own = {name: vector for name, vector in given.items() if str(name) not in mesh.groups}
-    vectors |= dict(bars_of("orientation", own, mesh))
+    vectors = {bar: own for bar, (_, own) in by_bar_or_group("orientation", given, mesh).items()}
     return [
         quantity._replace(bar=bar)
         for bar, name in enumerate(mesh.bars)
