@@ -22,9 +22,9 @@ def governing_check(result: Result, model: LimitState, names: tuple[str, ...]) -
     return "" if outcome.errors else outcome.layout.governing(outcome.values[0]) or ""
 
 
-def check_table(result: Result, letter: str, required: float | None) -> Iterator[Table]:
+def check_table(result: IndexResult, letter: str, required: float | None) -> Iterator[Table]:
     """The checks by index, with those below ``required`` marked."""
-    if not isinstance(result, IndexResult) or not result.components:
+    if not result.components:
         return
     systems = result._groups()  # their own checks are listed
     checks = [item for item in result.components.items() if item[0] not in systems]
