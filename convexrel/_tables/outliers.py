@@ -21,7 +21,8 @@ def gross_outliers(values: Array, units: Array) -> Mask:
         rows = np.flatnonzero(np.isfinite(numbers))
         if len(rows) < 4:
             continue
-        rows = rows[np.argsort(-np.abs(numbers[rows] - np.median(numbers[rows])))]
+        with np.errstate(all="ignore"):  # numbers near the largest float overflow
+            rows = rows[np.argsort(-np.abs(numbers[rows] - np.median(numbers[rows])))]
         for count in range(1, max(min(len(rows) // 3, _MOST_IN_COLUMN), 1) + 1):
             rest = numbers[rows[count:]]
             with np.errstate(all="ignore"):

@@ -122,6 +122,7 @@ def test_interrupt(cli, study):
     assert (ran.status, ran.out) == (130, "")
 
 
+@pytest.mark.thorough
 def test_nothing_that_a_model_prints_reaches_the_json(study, monkeypatch):
     monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
     noisy = """

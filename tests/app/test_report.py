@@ -151,6 +151,7 @@ def test_wrong_arguments_leave_an_earlier_report_alone(tmp_path):
     assert path.read_text() == "earlier"
 
 
+@pytest.mark.thorough
 def test_in_a_browser(tmp_path):
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if chromium is None:

@@ -37,6 +37,7 @@ def test_every_kind_in_one_study_and_its_report(cli, tmp_path):
         assert words in page
 
 
+@pytest.mark.thorough
 def test_a_custom_set(cli, study, tmp_path):
     path = study(DISC, disc_py="def extreme(direction):\n    return direction")
     assert cli("run", path, "--json", "--report", "r.html").json["index"] == pytest.approx(0.9)

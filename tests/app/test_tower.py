@@ -2,6 +2,7 @@
 
 import itertools
 import runpy
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -40,8 +41,18 @@ def test_the_script(index, cli, capsys):
     assert "Load case ice" in Path("tower.html").read_text(encoding="utf-8")
 
 
-def test_the_study(index, cli):
+@pytest.mark.thorough
+def test_the_study_stops_once_its_requirement_is_proved(index, cli):
     ran = cli("run", EXAMPLES / "studies/tower.toml", "--json")
+    assert ran.status == 0
+    assert 1 <= ran.json["lower"] <= index
+
+
+@pytest.mark.thorough
+def test_the_study_with_no_requirement_closes_the_bracket(index, cli, tmp_path):
+    path = shutil.copytree(EXAMPLES / "studies", tmp_path / "studies") / "tower.toml"
+    path.write_text(path.read_text("utf-8").replace("require = 1\n", ""), "utf-8")
+    ran = cli("run", path, "--json")
     assert ran.status == 0
     assert ran.json["lower"] <= index <= 1.001 * ran.json["lower"]
 

@@ -24,6 +24,7 @@ def design(g, inputs=LOAD, sizes=SIZES, target=TARGETS, **options):
 
 @pytest.mark.parametrize("g", [function, FORMULAS])
 @pytest.mark.parametrize("inputs", [LOAD, cr.Random({"P": cr.Normal(100, 20)})])
+@pytest.mark.thorough
 def test_each_check_gets_its_own_target(g, inputs):
     result = design(g, inputs)
     assert result.design == pytest.approx({"a": 14, "b": 22}, rel=1e-4)

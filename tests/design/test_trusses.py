@@ -43,6 +43,7 @@ def sized():
     return cr.optimize_design(TRUSS.weight, TRUSS, LOAD, design, target=[1, 2], prove=True)
 
 
+@pytest.mark.thorough
 def test_a_node_moves_to_the_lightest_shape(sized):
     # The weight is P (1 + H²) / (10 H), which is least at 45°.
     assert [each.cost for each in sized.curve] == pytest.approx([24, 28], rel=1e-4)
@@ -62,6 +63,7 @@ def test_plots(sized):
         cr.plot.cost_curve(sized.curve[0])
 
 
+@pytest.mark.thorough
 def test_report(sized, tmp_path):
     cr.write_report(tmp_path / "design.html", sized, g=TRUSS, inputs=LOAD)
     page = (tmp_path / "design.html").read_text("utf-8")

@@ -175,6 +175,7 @@ def test_a_death_in_a_gradient_is_not_stored(evaluator):
         assert calls.gradient(np.zeros(2), [0]).tolist() == [[1, 0]]
 
 
+@pytest.mark.thorough
 def test_dask_loses_nothing_when_a_worker_is_killed_in_mid_batch(cluster, evaluator, square):
     marker = Path("killed").absolute()
 

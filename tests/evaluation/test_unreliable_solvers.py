@@ -128,6 +128,7 @@ def test_the_solver_ends_with_the_analysis(
     assert Path("pids").read_text().split() == pids  # it was not retried
 
 
+@pytest.mark.thorough
 def test_the_solver_ends_even_if_python_is_killed(program, python, wait_until, has_ended):
     program(f"sleep 600 & echo $$ $! > new; mv new {Path.cwd()}/pids; wait")
     process = python(SCRIPT, "none")

@@ -61,6 +61,7 @@ def test_failed_calls_in_a_hybrid_analysis(is_failure):
     assert (result.pf_max == 1) == is_failure
 
 
+@pytest.mark.thorough
 def test_no_failure_at_some_point_of_the_set():
     with pytest.warns(cr.ConvergenceWarning, match="No failure was found"):
         result = cr.hybrid_reliability(lambda u, a: 3 - a * u, U, A)

@@ -10,6 +10,8 @@ import pytest
 import optimizers
 from optimizers import OptimizerError
 
+pytestmark = pytest.mark.thorough  # pip takes some seconds to build the package
+
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):

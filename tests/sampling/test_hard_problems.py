@@ -33,6 +33,7 @@ def is_right(result, pf):
     return result.cov <= 0.05 and abs(result.pf / pf - 1) <= 3.5 * result.cov
 
 
+@pytest.mark.thorough
 def test_the_public_cases_take_few_calls():
     results = {
         name: cr.failure_probability(cr.Model(on_rows(c), vectorized=True), c.inputs)

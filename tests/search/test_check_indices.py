@@ -56,6 +56,7 @@ def test_of_a_truss_every_check_that_is_shown_or_fails_is_solved():
     assert not set(result.estimated_components) & {*failing, *list(result.components)[:30]}
 
 
+@pytest.mark.thorough
 def test_a_report_solves_the_checks_below_its_own_requirement(tmp_path):
     checks = cr.Series(**{f"c{i}": f"{2 + i / 10} - x - x^2/4" for i in range(70)})
     inputs = cr.Interval("x", 0, 1)

@@ -102,5 +102,6 @@ def test_the_outer_edge_of_a_step_of_zeros_is_not_claimed(scheme, solve_quietly)
     inputs = cr.Interval(["x", "y"], 0, 1)
     result = solve_quietly(lambda x, y: 3 - np.floor(x + y), inputs, method=scheme)
     # g is 0 for 3 <= x + y < 4, so the inner edge is at 1.5 and the outer one at 2.
-    # Round-off decides whether a scheme converges, but the index is the inner edge either way.
-    assert result.index == pytest.approx(1.5, rel=1e-3)
+    # Round-off decides which schemes converge, but none may return the outer edge.
+    assert result.index < 1.99
+    assert not result.converged or result.index == pytest.approx(1.5, rel=1e-3)

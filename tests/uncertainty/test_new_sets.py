@@ -72,6 +72,7 @@ def test_a_budget_goes_to_the_variables_that_matter_most(budget, rate):
     assert cr.reliability_index("6 - a - 2*b - 3*c + k", inputs).index == pytest.approx(6 / rate)
 
 
+@pytest.mark.thorough
 def test_the_ellipse_and_the_box_of_li_wang_and_su():
     inputs = cr.Intersection(BOX, cr.Ellipsoid(["b", "a"], 0, [1.2, 1.1]))
     corner = 1.2 * math.sqrt(1 - 1 / 1.1**2)

@@ -45,6 +45,7 @@ def test_calculix_reads_a_number_that_python_would_print_too_long(evaluator):
 
 
 @needs_ccx
+@pytest.mark.thorough
 def test_the_plate_with_a_hole_agrees_with_kirsch():
     # (355 - 10 η) (2 - 0.05 η) = 3 (200 + 20 η) - (50 - 10 η); the mesh is worth 0.3% in stress.
     kirsch = np.roots([0.5, -107.75, 160]).min()

@@ -70,6 +70,12 @@ IN_SPACE = SECTION | {"nodes": {"a": (0, 0, 0), "b": (4, 0, 0)}}
         ({"second_moment": None}, "A frame needs second_moment"),
         ({"nodes": IN_SPACE["nodes"]}, "A frame in space needs minor_second_moment"),
         (SECTION, "minor_second_moment has no effect in a plane frame"),
+        (
+            IN_SPACE
+            | {"groups": {"p": ["ab"], "q": ["ab"]}}
+            | {"orientation": {"p": (0, 1, 0), "q": (0, 0, 1)}},
+            "orientation is given twice for bar ab",
+        ),
         (IN_SPACE | {"orientation": (2, 0, 0)}, "angle to the orientation of bar ab is 0"),
         (IN_SPACE | {"supports": {"a": "pinned", "b": "yz"}}, "is free to turn about x"),
         ({"supports": {"a": "xy"}}, "The frame is a mechanism"),
@@ -126,14 +132,16 @@ def test_a_truss_takes_no_load_along_a_bar(bracket):
 
 @pytest.mark.filterwarnings("ignore:No limit checks")
 @pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        ({"checks": {"own": "bar_force"}}, "the check 'bar tie own'"),
-        ({"buckling_limit": 2}, "the check 'buckling mode 1'"),
-        ({"tension_only": ["tie"]}, "a truss with tension-only bars"),
-        ({"springs": {"tip": {"x": 1}}}, "a truss with springs"),
-    ],
+    "change",
+    [{"checks": {"own": "bar_force"}}, {"buckling_limit": 2}, {"springs": {"tip": {"x": 1}}}],
 )
-def test_what_cannot_be_proved_is_refused_by_name(bracket, change, message):
-    with pytest.raises(cr.InputError, match=f"certify cannot prove {message}"):
-        cr.certify(bracket(**change), cr.Interval(["A", "P"], 1, 0.1))
+def test_checks_buckling_and_springs_are_not_refused_a_proof(bracket, change):
+    truss, inputs = bracket(**change), cr.Interval(["A", "P"], 1, 0.1)
+    proof, index = cr.certify(truss, inputs), cr.reliability_index(truss, inputs).index
+    assert (proof.lower, proof.upper) == pytest.approx((index, index), rel=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore:No limit checks")
+def test_what_cannot_be_proved_is_refused_by_name(bracket):
+    with pytest.raises(cr.InputError, match="cannot cover a truss with tension-only bars"):
+        cr.certify(bracket(tension_only=["tie"]), cr.Interval(["A", "P"], 1, 0.1))

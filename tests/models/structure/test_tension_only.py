@@ -41,6 +41,7 @@ def test_cross_bracing_fails_by_its_strength_on_either_side():
     assert result.components["mechanism"] == np.inf
 
 
+@pytest.mark.thorough
 def test_a_mechanism_is_a_failure_that_the_search_finds_among_many_variables():
     """A deck on one stay lifts off when the uplift exceeds its weight."""
     lifts = [f"w{at}" for at in range(30)]

@@ -30,6 +30,7 @@ def ball(dimension, radius):
 
 @pytest.mark.parametrize("dimension", [1, 2, 3, 7])
 @pytest.mark.parametrize("shape", ["cube", "simplex"])
+@pytest.mark.filterwarnings("ignore:From the table. A gross outlier")  # the vertices lie far out
 def test_least_ellipsoid_of_an_affine_image(shape, dimension):
     if shape == "cube":
         vertices, volume = corners(dimension), ball(dimension, math.sqrt(dimension))
@@ -93,6 +94,7 @@ def test_interval_with_a_margin():
     unit=st.sampled_from([1e-12, 1, 2.1e11]),
 )
 @pytest.mark.thorough
+@pytest.mark.filterwarnings("ignore:From the table. A gross outlier")  # the tails are heavy
 def test_every_measurement_is_inside_and_some_touch(kind, seed, dimension, offset, unit):
     rng = np.random.default_rng(seed)
     points = unit * (offset + rng.standard_t(3, (150, dimension)) @ np.tri(dimension))
