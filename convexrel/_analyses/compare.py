@@ -103,7 +103,10 @@ def compare(
     success_tol = positive_number("success_tol", success_tol)
     common = Options(seed, max_calls, executor, store, progress)
     if store is not None and len(cases) > 1:
-        raise InputError("A store keeps the calls of one model, so it takes only one problem.")
+        raise InputError(
+            "A store keeps the calls of one model, so a comparison with a store takes only one "
+            "problem."
+        )
     each_seed = read_seeds(seeds, common)
 
     searches = {case.name: _search(case, each_seed[0]) for case in cases if case.reference is None}

@@ -110,8 +110,9 @@ def _method(method: str | Method) -> Any:
     chosen = choose_method(method, None)[0]
     if not (shares_surfaces(chosen) or isinstance(chosen, Direct)):
         raise InputError(
-            f"A suite runs on 'direct' or on a response-surface scheme with its polish, such as "
-            f"'bucher', and not on {label(chosen)!r}. The polish never aids the optimisers."
+            "A suite runs on 'direct' or on a response-surface scheme with its polish, such as "
+            f"'bucher', and not on {label(chosen)!r}. The polish does not count towards the "
+            "optimisers' scores."
         )
     return chosen
 

@@ -107,5 +107,5 @@ def _design_case(
     arguments: Any = map(given.get, keys)
     model, brief, targets = read_problem(*arguments)
     if len(targets) > 1:
-        raise InputError("A design problem of a comparison has one target.")
+        raise InputError("A design problem in a comparison can have only one target.")
     return DesignCase(name, model, brief.inputs, tol, reference, brief, targets[0])

@@ -47,8 +47,8 @@ class PenaltyObjective:
         self._nominal = self._evaluator.nominal(inputs._physical(np.zeros(inputs.dimension)))
         if inputs._norm.has_fixed and self._nominal <= 0:
             raise InputError(
-                "With a Fixed set, the index of a structure that fails at the nominal point is no "
-                "minimum of one function. Use reliability_index."
+                "The structure fails at the nominal point. With a Fixed set, its index cannot "
+                "then be written as the minimum of one function. Use reliability_index."
             )
 
     @property

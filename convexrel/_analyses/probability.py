@@ -95,11 +95,13 @@ def _result(sampler: Sampler, estimate: Estimate) -> ProbabilityResult:
     if pf == 0 and estimate.log_pf > -math.inf:
         estimate = estimate.noted("Pf is too small for a floating-point number; see beta.")
     if estimate.log_pf == 0:
-        estimate = estimate.noted("Pf cannot be told from 1, so beta is not finite.")
+        estimate = estimate.noted(
+            "Pf cannot be told from 1 in floating point, so beta is not finite."
+        )
     if share > 1e-6:
         estimate = estimate.noted(
             f"Some sampled calls gave no value, so Pf lies between {bounds[0]:.4g}, if none of "
-            f"them is a failure, and {pf:.4g}, if all are."
+            f"them is a failure, and {pf:.4g}, if all of them are failures."
         )
     if share > sampler.target_cov:
         advice = "Make the model give a value there, or set failed_call_is_failure=True."

@@ -17,12 +17,13 @@ from convexrel._results.index import IndexResult
 from convexrel._text import listed
 
 _STALLED = (
-    "The design meets the target, but a cheaper one may too: the search stalled. If g is the least "
-    "of several checks, return them all. Otherwise start again from this design."
+    "The design meets the target, but a cheaper one may meet it too: the search stalled. If g is "
+    "the least of several checks, return them all. Otherwise start again from this design."
 )
 _BLOCKED = (
-    "The design meets the target, but a cheaper one may too: the model gave no value at those that "
-    "were tried. If that means collapse, set failed_call_is_failure=True."
+    "The design meets the target, but a cheaper one may meet it too: the model gave no value at "
+    "the cheaper designs that were tried. If that means collapse, set "
+    "failed_call_is_failure=True."
 )
 
 
@@ -100,7 +101,7 @@ def _judged(
         certificate=proof,
     )
     is_sure = found.status in (Status.CONVERGED, Status.NO_FAILURE_FOUND)
-    met = "A full search finds the target met."
+    met = "A full search confirms that the design meets the target."
     if found.status is Status.FAILED_CALLS and no_value_at > requirement.target:
         # Even if that is collapse, it is beyond the target.
         is_sure, result = True, replace(result, index=float(np.fmin(result.index, no_value_at)))
@@ -154,7 +155,7 @@ def _joined(parts: dict[str | None, DesignResult], candidate: Candidate) -> Desi
     )
     unmet = {key: each for key, each in parts.items() if not each.converged}
     if not unmet:
-        return replace(whole, message="A full search finds each target met.")
+        return replace(whole, message="A full search confirms that the design meets each target.")
     key, first = next(iter(unmet.items()))
     message = (
         _shortfall(whole, candidate) if candidate.violation else f"For {key!r}: {first.message}"
@@ -191,7 +192,10 @@ def _with_optimality(result: DesignResult, candidate: Candidate, work: Work) -> 
     is_far_above = candidate.near.index > settings.FAR_ABOVE * candidate.near.size
     if is_far_above and not result.active_checks and work.space.dimension:
         if not is_shown:
-            notes.append("The design is also well above its target, so it may be far too dear.")
+            notes.append(
+                "The design is also well above its target, so it may cost far more than it needs "
+                "to."
+            )
             return replace(result, status=Status.NOT_CONVERGED, message=" ".join(notes))
         notes.append(
             f"The design is well above its target, since {_what_decides(result, changes)}."

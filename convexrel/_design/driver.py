@@ -70,7 +70,8 @@ class Designer:
             status, design = Status.BUDGET_SPENT, work.cheapest or work.latest
             message = (
                 f"max_calls = {work.evaluator.options.max_calls} ended the search, and the design "
-                "is unchecked. Raise it; with a store, no call is repeated."
+                "is unchecked. Raise max_calls. With a store, the next run reuses the calls made "
+                "so far."
             )
         except NoValue:
             status, design = Status.FAILED_CALLS, work.latest

@@ -36,9 +36,10 @@ class Cluster:
             client.run_on_scheduler(_suspend_time_limit, analysis, client.id)
         except Exception as error:
             warnings.warn(
-                "Dask restarts a worker that is silent for five minutes, as it is in a solver that "
-                f"holds the GIL, and that limit could not be lifted ({error}). For longer calls, "
-                "start the scheduler with distributed.scheduler.worker-ttl set to None.",
+                "Dask restarts a worker that is silent for five minutes, and a worker is silent "
+                "while its solver holds Python's global interpreter lock. That limit could not "
+                f"be lifted ({error}). For longer calls, start the scheduler with "
+                "distributed.scheduler.worker-ttl set to None.",
                 stacklevel=1,
             )
 
@@ -93,7 +94,7 @@ class Cluster:
             async with self._reserved_worker() as address:
                 with contextlib.suppress(KilledWorker, WorkerDied):
                     return await self._alone(call, address)
-        raise WorkerDied("Two Dask workers died while each ran this call alone")
+        raise WorkerDied("Two Dask workers died in this call, each while it ran no other call")
 
     async def _among_others(self, call: tuple[object, ...]) -> Any:
         while self._reserved:

@@ -135,7 +135,7 @@ class Database:
                 sqlite3.SQLITE_READONLY: " It is read-only.",
                 sqlite3.SQLITE_BUSY: " Another program has it locked.",
             }.get(code)
-            kept = " The calls stored so far are kept: put that right and run again to resume."
+            kept = " The calls stored so far are kept. Remove the cause, and run again to resume."
             raise self.error(
                 f"cannot be used: {error}.{advice + kept if advice else ''}"
             ) from error

@@ -104,7 +104,10 @@ class _Reader:
                 return product(*(_finite(power(f, -1)) if inverse else f for f, inverse in factors))
             case ast.BinOp(left=base, op=ast.Pow(), right=exponent):
                 if self._has_caret and _is_bare_power(exponent, node.end_col_offset):
-                    raise InputError("programs differ on what a^b^c means. Add brackets.")
+                    raise InputError(
+                        "programs differ on what a^b^c means. Add brackets, as in a^(b^c) or "
+                        "(a^b)^c."
+                    )
                 return _finite(power(self._value(base, depth), self._value(exponent, depth)))
             case ast.Call(func=ast.Name(id=alias), args=args, keywords=[]):
                 return _finite(self._call(self._words[alias], args, depth))

@@ -138,7 +138,9 @@ def _lacks_values(sampler: Sampler, surrogate: Surrogate, population: Population
 def _shortfall(sampler: Sampler, limit: int, narrow: bool) -> str:
     given = sampler.evaluator.options.max_calls
     cause = f"max_calls = {given}" if given else f"The default limit of {limit} calls"
-    advice = "Raise max_calls or target_cov; with a store, no call is repeated."
+    advice = (
+        "Raise max_calls or target_cov. With a store, the next run reuses the calls made so far."
+    )
     if limit == _MOST_CALLS:
         cause, advice = f"Kriging's limit of {limit} calls", "Raise target_cov."
     lack = "fresh calls had confirmed the surrogate" if narrow else "the band was narrow enough"

@@ -23,8 +23,8 @@ def check_usable(dimension: int, instead: str) -> None:
     """Refuse, before any call, what Kriging cannot do."""
     if dimension > MOST_VARIABLES:
         raise InputError(
-            f"Kriging takes at most {MOST_VARIABLES} variables, not {dimension}: beyond that it "
-            f"needs more calls than it saves. Use method={instead!r}."
+            f"Kriging takes at most {MOST_VARIABLES} variables, not {dimension}: with more, it "
+            f"needs more calls than other methods do. Use method={instead!r}."
         )
     if importlib.util.find_spec("sklearn") is None:
         raise ImportError("Kriging needs scikit-learn: install convexrel[kriging].")

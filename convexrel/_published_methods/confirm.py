@@ -97,7 +97,7 @@ def contested(problem: Problem, finding: Finding, tolerance: float) -> Finding:
     problem.roots.append(nearest)
     message = (
         f"The method settled at size {root.size:.6g}, but a point nearer than that failed. The "
-        "index is that of a local search on the true g from there."
+        "index comes from a local search on the true g, which started at that point."
     )
     converged = nearest.converged
     return Finding([nearest], converged, message, stalled=not converged, accuracy=nearest.accuracy)

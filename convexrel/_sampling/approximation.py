@@ -64,7 +64,7 @@ def _approximate(problem: Problem, method: str) -> Estimate:
         note = f"max_calls = {problem.evaluator.options.max_calls} ended the analysis. Raise it."
         estimate = estimate.doubted(Status.BUDGET_SPENT, note)
     else:
-        note = "This is an approximation, whose error only sampling can tell."
+        note = "This is an approximation. Only sampling can measure its error."
         estimate = replace(estimate, log_pf=log_pf).noted(note)
     return replace(estimate, approximations={name: math.exp(log) for name, log in logs.items()})
 

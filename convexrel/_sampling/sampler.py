@@ -96,5 +96,5 @@ class Sampler:
         return estimate.doubted(
             Status.BUDGET_SPENT,
             f"{limit} ended the sampling at a cov of {estimate.cov:.3g}: {lack}. Raise max_calls "
-            "or target_cov; with a store, no call is repeated.",
+            "or target_cov. With a store, the next run reuses the calls made so far.",
         )

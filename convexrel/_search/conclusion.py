@@ -32,7 +32,8 @@ _NEARER_CROSSING = (
     "that."
 )
 _UNKNOWN_CHECKS = (
-    "The own index of {} check(s) is not known, and may be low. method='global' solves every check."
+    "The own index of {} check(s) is not known, and may be low. "
+    "Use method='global' to find the index of every check."
 )
 _STALLED = (
     "The search stalled at a point of the limit state that may not be the nearest. If the model's "
@@ -65,7 +66,8 @@ def solve(
     except BudgetSpent:
         message = (
             f"max_calls = {problem.evaluator.options.max_calls} ended the search, so the true "
-            "index may be nearer to zero. Raise it; with a store, no call is repeated."
+            "index may be nearer to zero. Raise max_calls. With a store, the next run reuses the "
+            "calls made so far."
         )
         finding = Finding(sorted(problem.roots, key=lambda root: root.size)[:1], message=message)
         status = Status.BUDGET_SPENT

@@ -37,7 +37,9 @@ def search(problem: Problem, effort: Effort, margin: float, max_points: int) -> 
         if not target.minima or problem.crossing.size < (1 - settings.TIE) * target.size:
             raise
         claim = Claim.LOCAL
-        notes.append("max_calls cut short the look for other failure modes, so one may be nearer.")
+        notes.append(
+            "max_calls cut short the search for other failure modes, so one of them may be nearer."
+        )
     if not target.minima:
         finding = Finding(no_failure=True, claim=claim)
     else:
@@ -88,7 +90,7 @@ def _finding(target: NearestFailure, margin: float, max_points: int, notes: list
     if len(target.modes) == 1 < target.modes_seen and not target.problem.evaluator.model.cheap:
         notes.append(
             f"g showed {target.modes_seen} failure modes. If it is the least of several checks, "
-            "return them all: that is surer and takes fewer calls."
+            "return them all: the search is then more reliable and takes fewer calls."
         )
     return Finding(
         roots[:max_points],

@@ -187,8 +187,8 @@ def read_numbers(
                 mark, doubtful = ".", None
         if doubtful is not None:
             raise InputError(
-                f"{grid.source}, {place(doubtful, column)} is ambiguous, as its mark may set off "
-                f"decimals or thousands. {_SAY_WHICH}."
+                f"{grid.source}, {place(doubtful, column)} is ambiguous, as its mark may be a "
+                f"decimal mark or a separator of thousands. {_SAY_WHICH}."
             )
     return values
 

@@ -72,8 +72,9 @@ class Record:
         is_grouped = numerals.is_ambiguous(cell) and (self._mark or "") not in [*str(cell)]
         if math.isnan(value) or is_grouped:
             raise InputError(
-                f"{label}, {cell!r}, is ambiguous. Use one decimal mark and none for thousands, "
-                "and avoid exactly three decimals if no other number shows which mark it is."
+                f"{label}, {cell!r}, is ambiguous. Use the same decimal mark everywhere, and no "
+                "separator of thousands. A number with exactly three decimals, such as 1.250, "
+                "can be read only if another number shows which mark is the decimal one."
             )
         return value
 

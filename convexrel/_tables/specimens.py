@@ -69,7 +69,10 @@ class _Sieve:
             is_foreign = self._labels[row] is Label.FOREIGN
             numbers = self._values[row], self._units[row]
             if (is_foreign or found) and any(each.is_fractile(*numbers) for each in groups):
-                found[row] = "it is the mean of other rows, give or take some standard deviations"
+                found[row] = (
+                    "it is the mean of other rows, plus or minus a multiple of their standard "
+                    "deviation"
+                )
             elif is_foreign and is_apart:
                 found[row] = "its label is not like those of the specimens"
         self.reasons |= found

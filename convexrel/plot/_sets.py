@@ -48,7 +48,7 @@ def sets(
     labelled = _labelled(sets)
     first = Plane.choose(labelled[0][1], variables)
     if len(first.pair) < 2:
-        raise InputError("This plot needs two variables that are no constants.")
+        raise InputError("This plot needs two variables that are not constants.")
     outlines = [Plane.choose(each, first.names).shadow(1) for _, each in labelled]
     found = [row.result for row in sets.rows] if isinstance(sets, SetComparison) else []
     points = [first.project([each.design_point]) for each in found if each.design_point]

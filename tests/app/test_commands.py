@@ -104,7 +104,7 @@ def test_report(cli, study, tmp_path):
     ("report", "hidden", "message"),
     [
         ("absent/report.html", None, "Cannot write the report"),
-        ("my studies/study.toml", None, "no HTML file"),
+        ("my studies/study.toml", None, "not an HTML file"),
         ("report.html", "matplotlib", "convexrel[plot]"),
     ],
 )

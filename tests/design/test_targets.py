@@ -97,7 +97,7 @@ def test_keys_are_whole_words_and_the_greatest_target_wins():
         (function, {"strength": 0, "sag": 1}, "target of 'strength' must be a positive"),
         (function, {}, "Give a target"),
         ("a + b - P", {"g": 1}, "needs a model with named checks"),
-        (cr.Parallel(x="a - P", y="b - P"), {"x": 1, "y": 2}, "any of which fails it"),
+        (cr.Parallel(x="a - P", y="b - P"), {"x": 1, "y": 2}, "any one of them fails"),
     ],
 )
 def test_bad_targets(g, target, cause):

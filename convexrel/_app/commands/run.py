@@ -68,7 +68,7 @@ def _writable_schedule(path: Path, study: Study) -> Path:
     if not (isinstance(structure, StructureModel) and isinstance(study.inputs, ConvexSet | None)):
         raise InputError("--schedule needs a truss or a frame, whose variables are all bounded.")
     if path.exists() and not path.read_bytes().startswith(b"member,utilisation,"):
-        raise InputError(f"The schedule would replace {path}, which is no member schedule.")
+        raise InputError(f"The schedule would replace {path}, which is not a member schedule.")
     return check_writable(path, "the schedule")
 
 
@@ -78,7 +78,7 @@ def writable_report(path: Path) -> Path:
 
     require_plot_extra()
     if path.exists() and path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"The report would replace {path}, which is no HTML file.")
+        raise InputError(f"The report would replace {path}, which is not an HTML file.")
     return check_writable(path, "the report")
 
 

@@ -51,8 +51,10 @@ def check_table(result: IndexResult, letter: str, required: float | None) -> Ite
     if len(shown) < len(ranked):
         notes.append(f"The {len(shown)} lowest of {len(ranked):,} checks.")
     if any(name in estimated and not math.isnan(index) for name, index in shown):
-        notes.append("≈: an estimate, from the check's slopes and its lowest call.")
+        notes.append(
+            "≈: an estimate, from the check's gradient and from its lowest value in any call."
+        )
     if any(index == math.inf for _, index in shown):
-        notes.append("∞: no failure was found, which is no proof.")
+        notes.append("∞: no failure was found, which does not prove that there is none.")
     headings = ["check", "", f"{letter} of that check alone"]
     yield Table("Checks", headings, rows, " ".join(notes), text_columns=2, marked=below)

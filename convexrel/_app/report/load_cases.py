@@ -141,7 +141,10 @@ def _bars(states: _States) -> Table:
         kinds["utilisation"] = [list(map(_utilisation, each)) for each in checks]
         note += f" {named} is named for the {[*states][-1]}."
         if len(states) > 1:
-            note += " That point is the worst for the governing check, and may not be for others."
+            note += (
+                " That point is the worst for the governing check. Other checks may be worse at "
+                "another point."
+            )
     columns = [*words.values(), *(kind[at] for at in range(len(cases)) for kind in kinds.values())]
     headings, rows = [*words, *[*kinds] * len(cases)], list(zip(*columns, strict=True))
     caption = "Forces and stresses" if is_truss else "Forces and moments"

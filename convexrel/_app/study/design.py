@@ -37,7 +37,8 @@ def design_arguments(table: schema.Design, variables: dict[str, Any], g: G) -> d
         structure = g.function if isinstance(g, cr.Model) else g
         if not isinstance(structure, cr.Truss | cr.Frame):
             raise InputError(
-                "design: The key 'cost' is missing. Only a truss or a frame has its own."
+                "design: The key 'cost' is missing. Only a truss or a frame has a default cost, "
+                "which is its weight."
             )
         arguments["cost"] = structure.weight
     return arguments

@@ -61,7 +61,9 @@ class SuiteStore:
         if not isinstance(stated, dict) or stated.get("format") != _FORMAT:
             raise InputError(f"{self._path} holds no runs of a suite. Name another store.")
         if stated.get("version") != _VERSION:
-            raise InputError(f"{self._path} is from a later convexrel. Upgrade, or name another.")
+            raise InputError(
+                f"{self._path} is from a later convexrel. Upgrade convexrel, or name another store."
+            )
 
     def _append(self, text: str) -> None:
         assert self._path is not None

@@ -135,6 +135,7 @@ class Brief:
             return found
         unmet = self.constraints.names[self.slacks(nearest.x[None])[0].argmin()]
         raise InputError(
-            f"No design within the bounds was found that meets the constraints, such as {unmet!r}. "
-            "Each is met at 0 or more. If there is such a design, give it as start."
+            "No design within the bounds was found that meets the constraints, such as "
+            f"{unmet!r}. A constraint is met where its value is 0 or more. If you know a design "
+            "that meets them, give it as start."
         )

@@ -43,7 +43,8 @@ def requirements(target: Target, layout: Layout) -> list[Requirement]:
         return [Requirement(target)]
     if layout.combine != "min" or not layout.checks:
         raise InputError(
-            "A target for each check needs a model with named checks, any of which fails it."
+            "A target for each check needs a model with named checks, which fails as soon as any "
+            "one of them fails."
         )
     names = list(layout.checks)
     matches = {key: _named_by(key, names) for key in target if key != OTHERS}

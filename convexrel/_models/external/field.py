@@ -64,9 +64,10 @@ class Field:
             )
         elif len(written.text) > self._format.padding > 0:
             notify(
-                f"{self} is written whole, though it is longer than its stated width. If the "
-                "program cuts such a field, as LS-DYNA and MYSTRAN do, write its true width, as "
-                "in 8p or 10p. If not, leave the width out."
+                f"{self} is written whole, though it is longer than its stated width. Some "
+                "programs, such as LS-DYNA and MYSTRAN, cut off such a number. For them, give "
+                "the true width of the field, as in 8p or 10p. For other programs, leave the "
+                "width out."
             )
         return written.text
 

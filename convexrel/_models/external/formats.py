@@ -42,7 +42,9 @@ class NumberFormat:
     def __init__(self, spec: str, limit: float = math.inf, free_format: bool = False) -> None:
         match = _PACKED.fullmatch(spec) or (_is_python_format(spec) and _PYTHON.fullmatch(spec))
         if not match:
-            raise InputError(f"{spec!r} is no format for a real number, such as .6e, 10.4f or 8p.")
+            raise InputError(
+                f"{spec!r} is no format for a real number. Use one such as .6e, 10.4f or 8p."
+            )
         self._spec, self._kind, self._align = spec, match["kind"].lower(), match["align"] or ">"
         self._digits = int(match["digits"] or (6 if self._kind else 17))
         self._is_packed = match.re is _PACKED

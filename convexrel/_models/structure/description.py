@@ -76,9 +76,9 @@ class Structure:
         """Refuse an analysis that cannot search for the worst pattern of the loads."""
         if not set(self.switches) <= set(names):
             raise InputError(
-                "A pattern load case needs a convex set, since the worst pattern is a worst case. "
-                "With random variables, use hybrid_reliability(g, random), whose greatest "
-                "probability is that of the worst pattern."
+                "A pattern load case needs a convex set, because the worst pattern is found as a "
+                "worst case over that set. With random variables, use hybrid_reliability(g, "
+                "random). Its greatest probability is that of the worst pattern."
             )
 
     def shape_of(self, key: str) -> tuple[int, ...]:

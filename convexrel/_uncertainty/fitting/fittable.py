@@ -64,9 +64,9 @@ class FittableSet(ConvexSet):
         assert fitted.measurements is not None
         if (chance := fitted.measurements.outside_chance) > _WARNED_CHANCE:
             warn(
-                f"With as few as {len(table.values)} measurements, the next "
-                f"may well fall outside the fitted set: the chance is estimated at {chance:.0%}. "
-                "Measure more, or widen the set with margin=."
+                f"With as few as {len(table.values)} measurements, the next one may well fall "
+                f"outside the fitted set: the chance is estimated at {chance:.0%}. Measure more, "
+                "or widen the set with margin=."
             )
         return fitted
 

@@ -46,4 +46,6 @@ class Measurements:
 
     def _outlook(self) -> str:
         chance = "below 1%" if self.outside_chance < 0.01 else f"{self.outside_chance:.0%}"
-        return f"The chance that the next falls outside the set is estimated at {chance}."
+        return (
+            f"The chance that the next measurement falls outside the set is estimated at {chance}."
+        )

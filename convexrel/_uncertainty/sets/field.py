@@ -60,7 +60,9 @@ class Field(ConvexSet):
             )
         self._tol = fraction("tol", tol, allow_one=False)
         if self._tol < LEAST_TOL:
-            raise InputError(f"tol must be at least {LEAST_TOL:g}: below that is only round-off.")
+            raise InputError(
+                f"tol must be at least {LEAST_TOL:g}, because smaller terms are only round-off."
+            )
         terms, self._tails = _expansion(self._positions[radii > 0] / self._lengths, self._tol)
         factor = Factor(ball(terms.shape[1]), terms, slack=self._tol)
         super().__init__(names, middle, radii, [factor] if len(terms) else [])

@@ -103,8 +103,8 @@ class Interval(FittableSet):
             return INDEPENDENT
         return Description(
             f"Intervals with a budget of {self._budget:g}",
-            "Each deviation uses its share of its own side, and those shares add up to at most "
-            "the budget.",
+            "Each deviation from the nominal value is divided by the distance to the bound on "
+            "its side. These ratios add up to at most the budget.",
         )
 
     def __repr__(self) -> str:

@@ -107,7 +107,7 @@ class Polytope(FittableSet):
             table = np.column_stack([self._rows, self._limits])
             rows = [(str(at + 1), row) for at, row in enumerate(table)]
             caption = (
-                "Its inequalities: each variable times its factor, summed, is at most the limit"
+                "Its inequalities: in each, the sum of factor times variable is at most the limit"
             )
             listing = Listing(caption, ["", *self.names, "limit"], rows)
             return Description(f"Polytope of {len(rows)} inequalities", listings=[listing])

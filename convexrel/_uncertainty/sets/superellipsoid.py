@@ -66,7 +66,8 @@ class Superellipsoid(FittableSet):
     def _description(self) -> Description:
         return Description(
             f"Superellipsoid with the exponent {self._exponent:.4g}",
-            "The deviations, each over its greatest and raised to that power, add up to at most 1.",
+            "Each deviation is divided by its greatest value and raised to that power. The "
+            "results add up to at most 1.",
         )
 
     def _shape_of(self, dimension: int) -> Shape:

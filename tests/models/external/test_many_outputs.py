@@ -96,7 +96,7 @@ def test_labels(tmp_path, text, pattern, expected):
 
 
 def test_a_group_inside_the_number_is_no_label(tmp_path):
-    with pytest.raises(cr.InputError, match="one group round the number"):
+    with pytest.raises(cr.InputError, match="one group around the number"):
         read(tmp_path, "1.5", r"(\d+(\.\d+)?)")
 
 

@@ -118,7 +118,7 @@ def test_a_fitted_set_is_an_ordinary_set(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_few_measurements_warn_and_many_do_not(kind):
     points = np.random.default_rng(1).normal(size=(300, 2))
-    with pytest.warns(UserWarning, match="8 measurements, the next may well fall") as caught:
+    with pytest.warns(UserWarning, match="8 measurements, the next one may well fall") as caught:
         kind.fit(named(points[:8]))
     assert caught[0].filename == __file__
     with warnings.catch_warnings(action="error"):

@@ -115,7 +115,7 @@ def _unverified_index(result: IndexResult, convex: bool) -> Verdict:
         meaning = "The search stopped before it knew any point of the limit state."
         return Verdict("doubt", "Not converged: there is no index", meaning, UNVERIFIED)
     if index == math.inf:
-        meaning = "The index is infinite only in that the search met no failure where it looked."
+        meaning = "The index is infinite only because the search met no failure where it looked."
         headline = "Not converged: no failure was found, which is no proof of safety"
         return Verdict("doubt", headline, meaning, UNVERIFIED)
     if index <= 0:
@@ -151,9 +151,7 @@ def _sensitivities(result: IndexResult, inputs: Uncertainty) -> Iterator[Table]:
         if not inputs._norm.is_symmetric:
             note += " The radius of a lopsided set is its wider side; both sides scale with it."
         if any(n not in result.sensitivities for n in compress(inputs.names, inputs._is_tied)):
-            note += (
-                " The rest of the shares is that of a field, whose points have none of their own."
-            )
+            note += " The remaining share belongs to a field, whose points have no separate shares."
         if any(share < -5e-4 for share in result._shares().values()):
             note += " A share is negative where correlation takes a variable to its safer side."
         yield Table(

@@ -31,7 +31,7 @@ class PointPresenter(Presenter[_Result]):
             [f"The nearest {len(listed)} of {len(points)}."] if len(points) > len(listed) else []
         )
         if self.may_have_more_points():
-            notes.append("The search kept no more, so there may be others.")
+            notes.append("The search kept no more points than these, so there may be others.")
         caption = "Design points: the nearest points of the limit state"
         if not self.result.converged:
             caption = "The nearest known points of the limit state; nearer ones may exist"

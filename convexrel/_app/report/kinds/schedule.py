@@ -21,7 +21,7 @@ class SchedulePresenter(Presenter[MemberSchedule]):
         where = "the bounds" + f" scaled by {result.scale:g}" * (result.scale != 1)
         headline = f"greatest utilisation within {where} is {utilisation_text(greatest)}"
         meaning = "Each member is at its own worst point. A check fails at a utilisation of 1."
-        claim = "searched. Each value is taken at some point, so the true one is never less."
+        claim = "searched. Each value was reached at some point, so the true worst is never less."
         if greatest >= 1:
             return Verdict("bad", f"Failure is possible: the {headline}", meaning, claim)
         if not result.converged:

@@ -43,8 +43,9 @@ class PatternReader(Reader):
             raise InputError(f"The pattern of output {name!r} is faulty: {error}.") from None
         if not compiled.groups or _has_nested_groups(compiled):
             raise InputError(
-                f"The pattern of output {name!r} must have one group round the number, and "
-                "may have others before it round a label. Write any further group as (?:...)."
+                f"The pattern of output {name!r} must have one group around the number. Any "
+                "groups before that one are read as its label. Write any further group as "
+                "(?:...)."
             )
         if not (keep is None or (isinstance(keep, str) and keep in _KEEP)):
             hint = unknown_name("choice", keep, _KEEP)

@@ -65,8 +65,8 @@ def _warn_of_flags(mesh: Mesh, given: Given) -> None:
             held = "".join(axis for axis, flag in zip(mesh.axes, normal, strict=True) if flag)
             warn(
                 f"The support of node {mesh.nodes[node]} is read as the normal of an inclined "
-                f"roller. To hold those directions, write {held!r}. If the roller is meant, "
-                "write 2 for each 1."
+                f"roller. To hold those directions, write {held!r}. If you do mean the roller, "
+                "write 2 for each 1: that is the same normal, and gives no warning."
             )
 
 

@@ -52,5 +52,7 @@ def with_slack_bars(statics: Statics, loads: Array, held: Array) -> State:
         of_modes = taut.of_modes * np.where(is_slack, _SLACK, 1.0)[..., None]
         stiffness = Stiffness(taut.freedoms, taut.rows, of_modes, statics.springs)
     for row in np.flatnonzero(counts).tolist():
-        statics.errors[row] = FailedCall("It was not found which tension-only bars are slack.")
+        statics.errors[row] = FailedCall(
+            "The solver could not determine which tension-only bars are slack."
+        )
     return state
