@@ -11,7 +11,7 @@ import numpy as np
 
 from convexrel._arrays import Array
 
-_MOST_STATES = 200_000  # in one step of the exact count
+_MOST_STATES = 200_000  # the most states in one step of the exact count
 _RESAMPLES = 99_999
 _MOST_EXACT_PAIRS = 500
 

@@ -111,7 +111,8 @@ def summarise(
     ]
     errors = [relative_error(value, reference) for value in own]
     errors = [math.inf if math.isnan(error) else error for error in errors]  # with no reference
-    # Leaving out a run with no answer would flatter the row, so it is infinitely far off.
+    # Leaving out a run with no answer would make the row look too good, so its error counts as
+    # infinite.
     far = -math.inf if reference < 0 else math.inf
     by_error = [far if math.isnan(own[at]) else own[at] for at in np.argsort(errors, kind="stable")]
     lost = sum(map(math.isnan, own))

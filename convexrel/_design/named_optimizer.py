@@ -34,7 +34,7 @@ class NamedOptimizer:
         for _ in range(settings.MOST_OPTIMIZER_STEPS):
             points = current.near.conditions.points
             objective = _Objective(work, current)
-            # Half of what is left of a budget stays for later steps and the full search.
+            # Half of the remaining budget is reserved for later steps and for the full search.
             most = min(work.evaluator.calls_left / (2 * len(points)), self.evaluations or math.inf)
             if most < 1:
                 raise BudgetSpent
@@ -70,7 +70,7 @@ class _Objective:
         self._applies = current.cases.applies(work.brief.inputs._norm, self._points)
         self._scales, self._margins = np.ones((2, len(work.checks)))
         self._scales[near.conditions.check] = near.scales
-        # Entries of catalogues cannot creep up to a limit, and may lie exactly on it.
+        # Catalogue entries cannot approach a limit gradually, and one may lie exactly on it.
         margins = near.margins if len(work.space.free) else -settings.ON_THE_LIMIT
         self._margins[near.conditions.check] = margins
         self._unit = abs(work.brief.cost(near.design.x)) or 1.0

@@ -55,12 +55,14 @@ def _starts(work: Work, minima: list[Candidate]) -> Iterator[Design]:
     if first.violation:
         yield work.brief.dearest()
     elif vanished.any() and not vanished.all():
-        # A member that has shrunk away draws no force, and so shows no gain in growing again.
+        # A member that has shrunk to almost nothing attracts no force, so its slopes show no gain
+        # from making it larger again.
         yield space.decoded(np.where(vanished, 0.5, shares))
     for count in range(1 + bool(first.violation), settings.MOST_STARTS):
         is_any_safe = not all(each.violation for each in minima)
         if work.evaluator.model.cheap:
-            # The rule of Boender & Rinnooy Kan (1987): under half a minimum is expected unseen.
+            # The stopping rule of Boender & Rinnooy Kan (1987): the expected number of minima not
+            # yet found is below one half.
             seen = len(minima)
             is_enough = count > seen + 2 and seen * (count - 1) / (count - seen - 2) < seen + 0.5
             most = settings.WORK_OF_STARTS if is_any_safe else settings.WORK_FOR_SAFETY

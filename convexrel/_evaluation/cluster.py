@@ -52,7 +52,8 @@ class Cluster:
         """Call this while waiting: it keeps the wait from having no end, or else says so."""
         self._require_open()
         # 15 s after a worker's death, Dask drops it for good if it is just then restarting again.
-        # Only a local one is replaced unasked: any other would be a new job on the user's account.
+        # Only a local worker is replaced automatically. Any other would be a new job on the user's
+        # account.
         cluster = self._client.cluster
         if isinstance(cluster, LocalCluster) and len(cluster.workers) < len(cluster.worker_spec):
             cluster.scale(len(cluster.worker_spec))  # type: ignore[no-untyped-call]
@@ -87,7 +88,8 @@ class Cluster:
         return asyncio.run_coroutine_threadsafe(coroutine, self._client.loop.asyncio_loop)
 
     async def _call(self, *call: object) -> Any:
-        # Dask blames every task that is queued on a dying worker, so its verdict is only a hint.
+        # Dask blames every task that is queued on a dying worker, so a task that it blames may be
+        # harmless.
         with contextlib.suppress(KilledWorker):
             return await self._among_others(call)
         for _ in range(ATTEMPTS):

@@ -20,7 +20,9 @@ Call = Callable[[Array], Array]
 _NOTICEABLE = 1e-6  # a finer last digit changes a difference over the usual step by under 0.1%
 _USUAL_STEP = 1e-3
 _LONGEST_STEP = 0.5
-_DIGITS = 10  # in a step of a variable whose written value is known only to a last digit
+# If a variable's written value is known only to its last digit, a step spans this many units of
+# that digit.
+_DIGITS = 10
 
 
 class Tangent(NamedTuple):
@@ -92,7 +94,7 @@ class Correction:
             known = np.isfinite(change).all(axis=1)
             shifts = np.vstack([shifts, (written - base)[known]])
             changes, missing = np.vstack([changes, change[known]]), missing[~known]
-        # A change that the rounding of the outputs could have made has no sign to trust.
+        # If the rounding of the outputs could have made a change, even its sign is unreliable.
         changes[np.abs(changes) <= 2.01 * noise + 1e-14 * np.abs(at_base)] = 0.0
         # Variables that share a field move together, so the slopes solve a linear system.
         slopes = np.zeros((at_base.shape[1], len(point)))

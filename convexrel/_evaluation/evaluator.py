@@ -164,7 +164,7 @@ class Evaluator:
         return np.array([self._cache[key] for key in keys])
 
     def _charge(self, count: int) -> None:
-        # Part of a design is of no use, so none of it is paid for.
+        # An incomplete batch is of no use, so none of its calls is made.
         if count > self.calls_left:
             self.has_refused = True
             raise BudgetSpent

@@ -3,7 +3,8 @@
 import os
 from pathlib import Path, PurePath
 
-# A list of network file systems would never be complete, and to err the other way only costs time.
+# The local file systems are listed, since a list of network ones would never be complete. Mistaking
+# a local one for a network only costs time.
 _LOCAL_FILE_SYSTEMS = {
     *("ext2", "ext3", "ext4", "xfs", "btrfs", "zfs", "f2fs", "tmpfs", "overlay"),
     *("apfs", "hfs", "ntfs", "refs"),

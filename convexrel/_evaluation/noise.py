@@ -14,7 +14,8 @@ _FEW_COLUMNS, _GROWTH = 8, 2
 # Of many columns, the others are examined only if one of these is rounded clearly more than the
 # model has reported.
 _SAMPLED_COLUMNS, _CLEARLY = 256, 2
-_MOST_NUMBERS, _MOST_VALUES = 2**18, 2**21  # of the points that are kept, and of their columns
+# The most numbers that are kept: of the points, and of their outputs.
+_MOST_NUMBERS, _MOST_VALUES = 2**18, 2**21
 
 
 class Noise:

@@ -37,7 +37,8 @@ class Owner:
 
     def mismatch(self, name: str, variables: tuple[str, ...], *, is_named: bool) -> str | None:
         """Why the runs are not those of such a model, if they are not."""
-        # A name vouches for renamed variables, but never for one that has changed its place.
+        # With a name, the user confirms that the model is the same. That allows renamed variables,
+        # but not a change of their order.
         in_place = len(variables) == len(self.variables) and all(
             new == old or new not in self.variables
             for old, new in zip(self.variables, variables, strict=True)

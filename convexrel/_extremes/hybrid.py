@@ -100,7 +100,8 @@ def _look_within(inner: InnerLoop, end: Solution, sign: float) -> None:
 
 def _checked_ends(inner: InnerLoop) -> tuple[Solution, Solution]:
     while (ends := _ends(inner)) and (unchecked := [end for end in ends if not end.is_end]):
-        # The modes found since it was solved may dethrone it for fewer calls than a full search.
+        # A mode that was found since this point was solved may give it another β. Trying those
+        # modes takes fewer calls than a full search.
         if inner.at(unchecked[0].d) is unchecked[0]:
             inner.check(unchecked[0].d, is_end=True)
     assert ends is not None  # the centre is checked, and has a β

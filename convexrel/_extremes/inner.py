@@ -27,10 +27,12 @@ from convexrel._uncertainty.sets.interval import Interval
 if TYPE_CHECKING:
     from optimizers import Optimizer
 
-LEAST_SHARE = 0.1  # of Φ(-β): another design point that adds so much is reported
-MOST_MARGIN = 0.5  # of β, within which such points are sought
-SAME_MODE = 0.95  # the cosine between the design points of one mode
-MOST_FOLLOWED = 4  # modes from one point of the set to the next; a full search finds others
+LEAST_SHARE = 0.1  # another design point is reported if it adds this share to Φ(-β)
+MOST_MARGIN = 0.5  # such points are sought at most this share of β beyond the nearest
+SAME_MODE = 0.95  # two design points belong to one mode if their cosine is above this
+# The most modes that are followed from one point of the set to the next. A full search finds the
+# others.
+MOST_FOLLOWED = 4
 STEADY = 0.15  # the share by which the bend of one mode may change from a neighbour
 
 
@@ -115,7 +117,8 @@ class InnerLoop:
         self.joint = Problem(evaluator, both, 1.0, tol)
         self.effort = self._on_the_way = self._at_the_ends = effort_for(self.joint, method)
         if method == "auto" and self.effort.is_global:
-            # The last look, over both kinds of variable, makes that of every β a waste.
+            # The last search for hidden modes covers both kinds of variable, so a search for each β
+            # would be wasted.
             self._on_the_way, self._at_the_ends = settings.AUTO, settings.GLOBAL
 
     def at(self, d: Array) -> Solution:

@@ -16,8 +16,9 @@ from convexrel._search.problem.differences import difference_step, inward_steps,
 from convexrel._search.problem.modes import Mode
 from convexrel._uncertainty.base import Uncertainty
 
-AS_INFINITE = 1e9  # stands for a β of inf, which has no differences
-ALIGNED = 0.999  # the cosine between a design point and the gradient there, away from a kink
+AS_INFINITE = 1e9  # stands for a β of inf, of which no difference can be taken
+# Away from a kink, the cosine between a design point and the gradient there is above this.
+ALIGNED = 0.999
 KINK = 0.1  # the share by which the slopes on the two sides of a smooth point may differ
 LEAST_STEP = 2e-3  # long enough to straddle a kink that the inner search has found
 
@@ -86,7 +87,8 @@ def _slopes(joint: Problem, solution: Solution) -> Array:
     step = max(difference_step(mode, 1.0), LEAST_STEP)
     steps = inward_steps(joint, point, step)
     slopes = slopes_over(mode, point, steps, np.arange(len(point)) >= count)[0, count:]
-    # One more call moves everything the other way, which a smooth g answers as the slopes say.
+    # One more call moves everything the opposite way. If g is smooth, its value there agrees with
+    # the slopes.
     safer = np.append(step * inward, 0 * solution.d)
     back = np.append(np.zeros(count), steps[count:]) + safer
     here, ahead, behind = mode.values(point + np.array([0 * point, safer, -back]))

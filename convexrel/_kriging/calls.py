@@ -8,7 +8,9 @@ from convexrel._kriging.surrogate import Surrogate
 from convexrel._models.layout import Layout
 from convexrel._search.problem import Problem
 
-_RETRIES, _BESIDE = 2, 0.01  # in standard deviations
+# How often a failed call is tried again nearby, and the least distance from known points in
+# standard deviations.
+_RETRIES, _BESIDE = 2, 0.01
 _MOST_READ, _MOST_REUSED = 100_000, 120
 
 

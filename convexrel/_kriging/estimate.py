@@ -19,7 +19,9 @@ from convexrel._search.problem import Problem
 from convexrel._uncertainty.marginals import Normal
 from convexrel._uncertainty.random import Random
 
-SAMPLING_SHARE = 0.3  # of the target: samples of the surrogate are cheap, and calls are not
+# The sampling error may take this share of target_cov. It is small, since samples of the surrogate
+# are cheap and calls are not.
+SAMPLING_SHARE = 0.3
 _ROUGHEST = 0.5
 _FEWEST_SAMPLES, _MOST_SAMPLES = 50_000, 20_000_000
 _WORK = 200  # the most samples, as a multiple of 1 / cov²

@@ -7,7 +7,8 @@ from convexrel._arrays import Array
 from convexrel._kriging.population import Doubtful
 
 _DIRECTIONS = 400
-_LEAST_VARIANCE = 1e-3  # a point beside a pick must not seem to tell anything
+# Added to each variance, so that a point next to one already picked does not seem informative.
+_LEAST_VARIANCE = 1e-3
 
 
 def informative(doubtful: Doubtful, count: int) -> Array:

@@ -13,14 +13,18 @@ from convexrel._sampling.fitting import shares_of
 from convexrel._sampling.pool import Pool
 from convexrel._sampling.proposal import propose
 
-DEVIATIONS = 1.96  # on either side of the prediction, in the band
+DEVIATIONS = 1.96  # the half-width of the confidence band, in standard deviations
 _KEPT_DEVIATIONS = 2.5
 _DOUBTFUL = 300
-_SAMPLES = (2500, 1500, 2500)  # of the stages: in every direction, then twice where failure was
-_SCATTER = 6.0  # standard errors, which few samples tend to understate
+# The samples of each stage. The first covers every direction, and the other two cover the places
+# where failure was found.
+_SAMPLES = (2500, 1500, 2500)
+# A number of standard errors. It is large, since few samples tend to understate the error.
+_SCATTER = 6.0
 _INMOST_SCALE = 0.3
 _MOST_CENTRES = 8
-_EXPLAINED = 0.8  # of the way to a centre's tangent plane
+# A centre explains the failures that lie beyond this share of the way to its tangent plane.
+_EXPLAINED = 0.8
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,14 +20,17 @@ from convexrel._sampling.sampler import Sampler
 from convexrel._search.conclusion import solve
 from convexrel._search.problem import Root
 
-_DEFAULT_LIMIT, _MOST_CALLS = 500, 1500  # a fit costs the cube of the calls
+# The time of a fit grows with the cube of the number of calls.
+_DEFAULT_LIMIT, _MOST_CALLS = 500, 1500
 _SEARCH_CALLS, _SEARCH_CALLS_EACH, _SEARCH_TOL = 20, 6, 1e-2
-_MOST_RESUMPTIONS = 2  # of the search, from calls that the surrogate did not expect
+# The most times that the search resumes from calls which the surrogate did not expect.
+_MOST_RESUMPTIONS = 2
 # A batch does not depend on the workers, so that neither does the result.
 _LEAST_BATCH, _CALLS_FOR_ONE_MORE = 4, 12
-_SOUGHT_SHARE = 0.01  # of Pf: the remote points reach a flat mode that holds this much
+# The remote points lie far enough out to reach a flat mode with this share of Pf.
+_SOUGHT_SHARE = 0.01
 _LEAST_RADIUS, _BLIND_RADIUS, _FARTHEST = 2.5, 6.0, 8.0
-_SURE = 3.0  # standard deviations
+_SURE = 3.0  # a predicted sign counts as sure beyond this many standard deviations
 
 
 def kriging(sampler: Sampler) -> Estimate:
@@ -67,7 +70,8 @@ def kriging(sampler: Sampler) -> Estimate:
         surrogate = calls.calibrated(surrogate, near, columns)
         agrees = narrow and is_whole and not _contradicted(surrogate, calls)
         if agrees and resumptions and len(lower := _far_lower(surrogate, batch, columns)):
-            # A process smooths such a call away, but a descent from it may find another region.
+            # The Gaussian process smooths such a call away, but a descent from it may find another
+            # failure region.
             problem.columns(lower)
             roots = _design_points(problem, limit) or roots
             design_points = np.reshape([root.u for root in roots], (-1, dimension))

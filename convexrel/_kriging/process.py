@@ -14,9 +14,12 @@ from optimizers._stdlib import silenced
 
 _JITTER = 1e-12
 _REGROWTH = 1.25  # the form is chosen anew when the points have grown by this factor
-_MOST_TUNED = 160  # points on which the likelihood is maximised, at a cubic cost
+# The likelihood is maximised on at most this many points, since its cost is cubic.
+_MOST_TUNED = 160
 _LIKELIHOOD_CALLS = 30
-_MOST_STRETCH = 10  # beyond it, physical coordinates squeeze the likely points together
+# If physical coordinates stretch the points by more than this, they squeeze the likely ones
+# together.
+_MOST_STRETCH = 10
 
 
 @dataclass(frozen=True, eq=False)

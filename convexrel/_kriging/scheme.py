@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from optimizers import Optimizer
 
 # All as shares of the size of the design point.
-_COMPETING = 1.2  # another design point of the surface that is this near gets a call
+# Another design point of the surface gets a call if it is within this multiple of the size.
+_COMPETING = 1.2
 _SETTLING, _OFFSET, _LOCAL, _INSIDE = 0.02, 0.02, 0.1, 0.9
 
 _CANDIDATES = 1000

@@ -14,9 +14,11 @@ from convexrel._models.layout import Layout
 from convexrel._uncertainty.base import Uncertainty
 
 MOST_VARIABLES = 30
-_COINCIDENT = 1e-4  # in standard coordinates; differences over longer steps still tell the slope
-_RECENT = 8  # errors by which the deviations are judged
-_CERTAIN = 1e12  # standard deviations
+# Points nearer than this in standard coordinates count as one. Differences over longer steps still
+# show the slope.
+_COINCIDENT = 1e-4
+_RECENT = 8  # the predicted deviations are calibrated on this many recent errors
+_CERTAIN = 1e12  # the score, in standard deviations, of a sign that is certain
 
 
 def check_usable(dimension: int, instead: str) -> None:

@@ -22,8 +22,9 @@ from convexrel._search.problem.modes import Modes, Term
 from convexrel._search.settings import Effort
 
 _PROBE_SIZES = (1.0, 4.0, 16.0)
-_PROBES = 8  # along diagonals, where cross terms show, beside those along the axes
-_SHORT_NEWTON_STEP = 0.01  # of the size
+# Calls along diagonals, where cross terms show. They are made besides those along the axes.
+_PROBES = 8
+_SHORT_NEWTON_STEP = 0.01  # a Newton step is short if it is below this share of the size
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -30,7 +30,7 @@ from convexrel._uncertainty.norm import Norm
 if TYPE_CHECKING:
     from optimizers import Optimizer
 
-_LOCAL_STEPS = 20  # the gradients for which a budget keeps room
+_LOCAL_STEPS = 20  # a budget keeps room for this many gradients of the local search
 _CHALLENGES = 3
 _CHALLENGE_SHARE = 0.25  # of the calls made before the first
 

@@ -31,7 +31,8 @@ if TYPE_CHECKING:
 
 _LONGEST_FIRST_STEP = 8.0  # a slope near 0 would otherwise send the model absurd inputs
 _HALVINGS = 12
-_ZIGZAG = 5  # shortened steps, after which a search that learns the curvature does better
+# After this many shortened steps, a search that learns the curvature does better than HL-RF.
+_ZIGZAG = 5
 _SUFFICIENT_DECREASE = 0.1
 _LEAST_SLOPE = 1e-100
 _ADVICE = "Try method='auto'."

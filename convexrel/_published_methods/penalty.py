@@ -15,7 +15,7 @@ from convexrel._uncertainty.norm import Norm
 PENALTY = 1e6
 MAX_SCALE = 10.0
 _WIDENING = 10.0
-_WIDEST = 1e6  # times the first bound
+_WIDEST = 1e6  # the bound on the scale is widened to at most this multiple of the first
 _TOUCHING = 0.99
 _TOLERATED_MISS = 0.01
 _ON_LIMIT_STATE = 1e-2  # a finite penalty leaves h a little above 0

@@ -22,10 +22,12 @@ from convexrel._search.problem.modes import Mode, Term, cut_sets
 from convexrel._uncertainty.marginal import log_normal_density
 
 _ADVICE = 'Use method="auto", which samples.'
-_NEGLIGIBLE = math.log(1e-4)  # a share whose curvatures are not worth their calls
-_WORTH_FINDING = math.log(2e-3)  # the least density at a design point, over that at the nearest
+# The curvatures at a design point with a smaller share of Pf are not worth their calls.
+_NEGLIGIBLE = math.log(1e-4)
+# A design point is sought if its density is at least this share of that at the nearest one.
+_WORTH_FINDING = math.log(2e-3)
 _THROUGH = 1e-3  # how near to 0 a cut set is at its own design point
-_LEAST_TERM = 0.01  # of 1 + β κ, below which the formulas mean nothing
+_LEAST_TERM = 0.01  # the formulas are meaningless if a term 1 + β κ is below this
 
 
 def first_order(sampler: Sampler) -> Estimate:

@@ -35,7 +35,8 @@ def auto(sampler: Sampler) -> Estimate:
 def _fall_back(sampler: Sampler, doubt: str, first: Estimate) -> Estimate:
     """An estimate that needs no design points, checked against what importance sampling saw."""
     estimate = subset(sampler)
-    if estimate.status is Status.NO_FAILURE_FOUND:  # g may be flat, and give the chains no lead
+    # G may be flat, and then gives the Markov chains no direction.
+    if estimate.status is Status.NO_FAILURE_FOUND:
         estimate = monte_carlo(sampler, _PATIENCE)
     if not first.log_pf > -math.inf:
         return estimate

@@ -10,7 +10,8 @@ import numpy as np
 from convexrel._arrays import Array
 
 _FEWEST_SCALES = 5
-# A scale's share grows with its logarithm: without a cap, the inmost would take them all.
+# The share of a scale grows with its logarithm. Without a cap, the innermost scale would take all
+# the samples.
 _LEAST_SHARE, _INWARD_CAP = 0.1, 0.3
 
 

@@ -14,14 +14,15 @@ from convexrel._sampling.sampler import Sampler
 
 # The widest pilot samples put a flat mode with this share of Pf at so many deviations.
 _SOUGHT_SHARE, _SOUGHT_AT = 0.02, 1.6
-_PILOT, _PILOT_OF_A_FORMULA = 500, 1500  # the fewer hit such a mode about a dozen times
+# The number of pilot samples. Even the smaller number hits such a mode about a dozen times.
+_PILOT, _PILOT_OF_A_FORMULA = 500, 1500
 _INMOST_SCALE, _FIRST_SCALE, _WIDEST_BLIND_SCALE = 0.05, 2.0, 8.0
 _SAME_SCALE = math.log(1.25)
-_FEW_HITS = 0.02  # of the pilot samples
+_FEW_HITS = 0.02  # failures are rare if fewer than this share of the pilot samples fail
 _MEASURING_ROUNDS = 12
-_WELL_MEASURED = 20  # equal weights
-_SLIGHT_SHARE = 1e-3  # of Pf
-_TOLERATED_SHARE = 0.2  # of the target
+_WELL_MEASURED = 20  # a region is well measured once its effective sample size reaches this
+_SLIGHT_SHARE = 1e-3  # a region with less than this share of Pf is slight
+_TOLERATED_SHARE = 0.2  # a share of Pf below this multiple of target_cov may stay unexplained
 
 
 class Exploration:
@@ -59,7 +60,8 @@ class Exploration:
             points, g = self._sample_outward(scale)
             known = len(modes.leading)
             modes.follow(points[g <= 0], failed_calls=False)
-            if not self._sampler.plain.unknown:  # else they are common, and need no seeking
+            # Otherwise failures are common, and need not be searched for.
+            if not self._sampler.plain.unknown:
                 modes.follow(points[np.isnan(g)], failed_calls=True)
             if modes.crowded or self._sampler.left <= self._reserve or not len(g):
                 return

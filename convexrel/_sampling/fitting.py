@@ -11,10 +11,12 @@ from convexrel._arrays import Array
 from convexrel._sampling.densities import Gaussian
 
 _FEWEST = 12
-# Weights are capped until they are worth some equal ones, and more for each variable.
+# The largest weights are capped until the effective sample size is large enough. More variables
+# need a larger one.
 _ENOUGH, _ENOUGH_EACH, _MOST_OF_THE_POINTS = 35, 1.5, 0.6
-_SIGNIFICANT = 3.0  # standard errors
-_ALIKE = 1.5  # standard errors between the deviations of two variables
+_SIGNIFICANT = 3.0  # a mean is significant beyond this many standard errors
+# The deviations of two variables are pooled if they are within about this many standard errors.
+_ALIKE = 1.5
 _BEYOND_SCATTER = 1.2
 # A density that is too narrow costs far more than one that is too wide.
 _WIDER_IN_ALL, _WIDER_OUTWARD = 0.2, 1.3

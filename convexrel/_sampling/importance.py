@@ -19,9 +19,11 @@ from convexrel._sampling.tally import Tally
 
 # Each stage's trial samples, and the relative variance of a sample up to which it is carried on.
 _STAGES = ((400, 3), (500, 6), (700, 12), (1000, 24), (1500, 48), (2500, 96))
-_OVERRUN = 4  # a stage that was carried on is dropped if its variance proves this much larger
+# A stage is dropped if it turns out to need this many times the samples that were allowed.
+_OVERRUN = 4
 _CHEAP_TO_FINISH = 1500
-_KEPT_SAMPLES = 5000  # of a stage, so that memory stays bounded however tight the target
+# The most samples kept from a stage, so that memory stays bounded however tight the target is.
+_KEPT_SAMPLES = 5000
 _PATIENCE = 0.001
 _FEW_HITS, _FAR_MORE = 5, math.log(20)
 

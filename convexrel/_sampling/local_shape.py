@@ -11,9 +11,13 @@ from convexrel._search.problem import Root
 from convexrel._search.problem.differences import gradients
 from convexrel._search.problem.modes import Mode
 
-_STEP = 0.05  # of a standard deviation: the curvature that matters is that over such distances
+# The difference step, in standard deviations. The curvature over such distances is what matters for
+# Pf.
+_STEP = 0.05
 _ACTIVE = 0.02  # a piece this near to the design point passes through it
-_KINK = 0.1  # the misfit of the normals, or of the curvatures over two step lengths
+# A misfit above this marks a kink. It applies to the normals, and to the curvatures over two step
+# lengths.
+_KINK = 0.1
 _INDEPENDENT = 1e-3
 
 

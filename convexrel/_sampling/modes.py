@@ -31,17 +31,24 @@ class _EveryMode(Auto):
 
 WIDE_SEARCH = _EveryMode(margin=0.6, max_points=_MOST_MODES)
 
-# Rations, as calls and gradients. A rippled g has a local design point wherever a descent starts.
+# Limits on the calls and gradients of the searches. They are needed because a rippled g has a local
+# design point wherever a descent starts.
 _FOR_THE_SEARCH, _FOR_A_DESCENT, _FOR_ALL_DESCENTS = (3000, 100), (500, 100), (1500, 300)
 _DESCENT_TOL = 3e-3  # the centre of a density need not be exact
 _MOST_IN_VAIN = 4
-_PARTLY_IN_VAIN = 0.25  # what a descent counts that finds a new mode, but a negligible one
+# A descent that finds a new but negligible mode counts as this share of a useless one.
+_PARTLY_IN_VAIN = 0.25
 
 _NEGLIGIBLE = math.log(1e-3)
-_TELLING_SAMPLES = 400  # if so many show no failure, the tangent planes overrate Pf
-_EXPLAINED = 0.9  # of the way to a tangent plane
-_SAME_DIRECTION = 0.95  # a cosine
-_SAME_SIZE, _SAME_PLACE = 0.98, 0.5  # a ratio, and a distance in standard deviations
+# If this many samples show no failure, the tangent planes overestimate Pf.
+_TELLING_SAMPLES = 400
+# A known design point explains a failure that lies beyond this share of the way to its tangent
+# plane.
+_EXPLAINED = 0.9
+_SAME_DIRECTION = 0.95  # two directions count as one if their cosine is above this
+# Two design points count as one within this ratio of sizes and this distance in standard
+# deviations.
+_SAME_SIZE, _SAME_PLACE = 0.98, 0.5
 
 
 class _Rationed(Problem):

@@ -8,10 +8,15 @@ from convexrel._sampling.densities import Density, Mixture, ScaleMixture, Shifte
 from convexrel._sampling.fitting import effective_count, fit, shares_of
 from convexrel._sampling.pool import Pool
 
-# The wide density bounds every weight, and a unit density at each design point those near it.
+# The wide density puts a bound on every weight. A unit density at each design point bounds the
+# weights near that point.
 _WIDE_SHARE, _ANCHOR_SHARE = 0.15, 0.3
-_EVEN_SHARE = 0.3  # a tangent plane can overrate one mode by any factor, so the others keep this
-_MOST_TRUST, _HALF_TRUSTED = 0.8, 15  # the samples' say in the shares, and how many earn half of it
+# This share of the samples is divided evenly among the modes, since a tangent plane can
+# overestimate one mode by any factor.
+_EVEN_SHARE = 0.3
+# The greatest weight that the samples have in the shares of the modes, and the number of samples
+# that gives half that weight.
+_MOST_TRUST, _HALF_TRUSTED = 0.8, 15
 
 
 def propose(centres: Array, wide: ScaleMixture, pool: Pool) -> Mixture:

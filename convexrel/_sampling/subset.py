@@ -12,14 +12,17 @@ from convexrel._sampling.sampler import Sampler
 from convexrel._sampling.tally import Tally
 
 _LEVEL_SHARE = 0.1
-_FIRST_RUN, _LEAST_RUN, _LEAST_ONLY_RUN = 2000, 500, 20  # samples in a level
-_LEVELS_ALLOWED_FOR = 8  # by the first run, under a budget
-_OF_THE_MISSING, _MOST_GROWTH = 0.7, 4  # bound the next run, since the cov so far is rough
+_FIRST_RUN, _LEAST_RUN, _LEAST_ONLY_RUN = 2000, 500, 20  # numbers of samples in each level
+_LEVELS_ALLOWED_FOR = 8  # under a budget, the first run leaves room for this many levels
+# The next run takes at most this share of the missing samples, and this multiple of those so far,
+# since the cov is still a rough estimate.
+_OF_THE_MISSING, _MOST_GROWTH = 0.7, 4
 _COST_MARGIN = 1.1
 _NUMBERS_IN_A_RUN = 2**21
 _LOG_LEAST_PF = math.log(1e-30)
 _FIRST_STEP, _ACCEPTANCE = 0.6, 0.4
-_LEVELLED_OFF = 1e-3  # a fall of the level, relative to what is left of g
+# The levels have stopped falling if one falls by less than this share of itself.
+_LEVELLED_OFF = 1e-3
 
 
 def subset(sampler: Sampler) -> Estimate:

@@ -40,9 +40,13 @@ _STALLED = (
     "output is noisy, declare its precision; otherwise try method='global' or 'direct'."
 )
 
-BESIDE = 0.02  # how near to a design point g must have been called
-MOST_RESUMED = 3  # searches for the index, if those of the checks keep meeting a nearer failure
-MOST_OPEN = 0.02  # the accuracy, which is three times the error, beyond which 1% is not assured
+BESIDE = 0.02  # g must have been called within this relative distance of a design point
+# The search for the index resumes if the search of a single check meets a nearer failure, but at
+# most this many times.
+MOST_RESUMED = 3
+# The largest relative uncertainty of a converged index. The uncertainty is taken as three times the
+# error, so beyond this an accuracy of 1% is not assured.
+MOST_OPEN = 0.02
 
 
 def solve(

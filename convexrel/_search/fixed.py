@@ -45,7 +45,8 @@ def solve_with_fixed(
         finding, status = solve(held)
         problem.history += held.history
         roots = [_in_whole(held, root) for root in finding.roots]
-        # What the held search knows of the other checks holds only for its own case.
+        # What a search with the fixed variables held has learned of the other checks is valid only
+        # for those values.
         finding, problem.roots[:] = replace(finding, roots=roots, solved={}, effort=None), roots
         if status is Status.BUDGET_SPENT or not held.g0 or (held.g0 < 0 and not roots):
             return finding, status
@@ -57,7 +58,8 @@ def solve_with_fixed(
         value = Modes.along(branched, worst).values_of(branched.columns(worst[None])).min()
         is_known = (np.abs(cases - worst)[:, ~grows].max(axis=1) <= tol).any()
         if value >= -tol - 2 * finding.accuracy / size or is_known:
-            if roots and len(cases) == 1:  # the held search has no slopes for the fixed variables
+            # That search held the fixed variables, so it has no slopes for them.
+            if roots and len(cases) == 1:
                 roots[0] = replace(roots[0], gradient=gradient(problem, roots[0].u))
             finding = replace(finding, modes=finding.modes if len(cases) == 1 else None)
             return replace(finding, roots=roots, effort=effort if roots else None), status

@@ -9,8 +9,10 @@ from dataclasses import dataclass
 
 DEFAULT_TOL = 1e-4
 ROUND_OFF = 1e-13
-MOST_NUMBERS = 2**20  # in one batch of points, which keeps memory linear in their dimension
-MOST_KEPT = 2**24  # numbers from one test of many checks, which keeps memory linear in the checks
+# The most numbers in one batch of points. This keeps memory linear in their dimension.
+MOST_NUMBERS = 2**20
+# The most numbers kept from one test of many checks. This keeps memory linear in the checks.
+MOST_KEPT = 2**24
 FILLING = 150  # random points for each variable
 
 
@@ -56,19 +58,31 @@ GLOBAL = Effort(True, 20, 2, 8, 24, math.inf, is_global=True)
 FREE = Effort(True, 600, 0, 4, 12, 64, is_global=True, numbers=2**16)  # calls cost nothing
 
 # What counts as equal
-SAME_POINT = 0.1  # the distance within which two minima are one
-TIE = 3e-4  # indices this close are equal, to the default tolerance
-CLEARLY_NEARER = 0.98  # a size that is beyond the error of any index
-NEGLIGIBLE = 0.01  # a predicted fall that is not worth a call of its own
+# Two minima count as one if their distance is below this share of the size.
+SAME_POINT = 0.1
+# Two indices count as equal if their relative difference is below this.
+TIE = 3e-4
+# A size below this share of an index is smaller by more than the error of that index.
+CLEARLY_NEARER = 0.98
+# A predicted relative fall below this is not worth a call of its own.
+NEGLIGIBLE = 0.01
 
-# How far a linear prediction is doubted
+# How much error is allowed for in a linear prediction
 SAFETY_FACTOR = 2.0  # a mode may fall by this many times what its tangent plane predicts
-DESCENT_FACTOR = 3.0  # the same for a descent, whose later steps add to the one that it predicts
-NEARLY_CRITICAL = 0.08  # slopes that turn over the set seldom hide more than this
+# The same factor for a descent. It is larger, since later steps add to the predicted one.
+DESCENT_FACTOR = 3.0
+# A mode within this share of the critical one may still govern. The change of a slope over the set
+# seldom hides more.
+NEARLY_CRITICAL = 0.08
 
 # How far the search goes
-FIRST_REACH = 30.0  # a far guess from a nearly flat start is approached by stages
+# If the start is nearly flat, the predicted root is far away. The search then goes no farther than
+# this size at first.
+FIRST_REACH = 30.0
 HORIZON = 1e9  # an index beyond this is reported as no failure found
-FEW_VARIABLES = 12  # with more, random points are far apart without being picked so
-MOST_WATCHED = 64  # modes that are examined together, which bounds the library's own time
-MOST_CASES = 20  # of the fixed sets; vertices take two or three, and ellipsoids a few more
+# With more variables than this, random points lie far apart even if they are not selected for it.
+FEW_VARIABLES = 12
+# The most modes that are examined together. This bounds the library's own time.
+MOST_WATCHED = 64
+# The most worst cases of the fixed sets. A box needs two or three, and an ellipsoid a few more.
+MOST_CASES = 20

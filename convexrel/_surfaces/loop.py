@@ -23,9 +23,10 @@ _ROUNDING = 1e-9
 _FIRST_REACH = 9.0
 _LEAST_REACH = 3.0
 _GROWTH = 4.0
-_GOOD_PREDICTION = 0.25  # the error, as a share of the predicted change
+# A prediction is good if its error is below this share of the predicted change.
+_GOOD_PREDICTION = 0.25
 _FALSE_ROOTS = 3
-_LARGEST_VALUE = 1e100  # of h in a fit, whose coefficients get squared
+_LARGEST_VALUE = 1e100  # h is clipped to this in a fit, since the coefficients get squared
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,8 @@ def iterate(
         if solution.u is not None and (u != target).any():
             solution = replace(solution, safeguard="shortened")
         record_step(problem, last, solution)
-        # No further iteration can show the last one steady, but the true g can show it right.
+        # No iteration is left to show that the last point is steady, but the true g can still
+        # confirm it.
         final = settings.verify and len(steps) == settings.max_passes
         on_limit_state, steady = _stopping_tests(problem, steps)
         if on_limit_state and (final or (steady and scheme.may_stop(_state(problem, steps)))):

@@ -35,7 +35,8 @@ class SurfaceOptimizer:
     rng: np.random.Generator
     repair: bool = True
     max_evaluations: float = math.inf
-    # The optimiser's own last answer. The polished one would do its work for it.
+    # Start from the optimiser's own last answer. Starting from the polished one would credit it
+    # with the work of the polish.
     _start: Array | None = None
 
     def run(self, surface: Fitted, norm: Norm) -> Winner:

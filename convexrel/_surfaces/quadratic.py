@@ -10,8 +10,8 @@ from convexrel._arrays import Array, Indices, Mask
 Pairs = Sequence[tuple[int, int]]
 
 _RANK_CUTOFF = 1e-13
-_NEGLIGIBLE = 1e-9  # of the largest term
-_ROUNDING = 1e-14  # of the largest value
+_NEGLIGIBLE = 1e-9  # a term below this share of the largest is set to 0
+_ROUNDING = 1e-14  # the round-off of a fit, as a share of the largest value
 
 
 @dataclass(frozen=True, eq=False)

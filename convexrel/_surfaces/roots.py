@@ -15,10 +15,10 @@ from convexrel._uncertainty.norm import Norm
 
 _SCREENED_DIRECTIONS = 256
 _STARTS = 4
-_FARTHEST = 1e6  # times the start
-MOST_POLISHED = 100  # coordinates; beyond, the cubic cost of SLSQP outweighs all else
+_FARTHEST = 1e6  # the farthest root that is sought, as a multiple of the size of the start
+MOST_POLISHED = 100  # with more coordinates, the cubic cost of SLSQP outweighs all else
 _ROUNDING = 1e-12  # what SLSQP leaves of a coordinate that belongs at 0
-_APART = 0.25  # of the size
+_APART = 0.25  # two roots are distinct if they are this share of the size apart
 
 
 class _OnePiece(NamedTuple):

@@ -124,6 +124,7 @@ class Scheme(FixedPointMethod):
         last = problem.history[-1] if problem.history else None
         if optimizer is None or not isinstance(last, SurfacePass):
             return finding
-        # It is judged on its surface, since it is not to blame for a poor one.
+        # The optimiser is judged on the surface that it was given, since a poor surface is not its
+        # fault.
         best_known = min(last.surface_index, last.index, key=abs)
         return with_miss(finding, optimizer, last.optimizer_index, best_known)

@@ -12,7 +12,8 @@ from convexrel._surfaces.quadratic import Quadratic
 
 SurfaceFunction = Callable[[Array], ArrayLike]
 
-_STEP = 1e-4  # of central differences; a fitted surface is smooth, but may have few digits
+# The step of central differences. A fitted surface is smooth, but may have few digits.
+_STEP = 1e-4
 _EXTRAPOLATION = 2.0
 _STATIONS = np.linspace(0, 1, 7)[1:]
 _MOST_SECANTS = 30

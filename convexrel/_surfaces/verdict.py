@@ -20,9 +20,10 @@ from convexrel._search.problem.differences import gradient
 from convexrel._surfaces.roots import distinct
 from convexrel._surfaces.state import Step
 
-_RELATIVE_ERROR = 5e-4  # that may stand when the user gives no tol
-_SAME_POINT = 3e-3  # a scheme that a local search improves by more has missed
-_MARGIN = 0.1  # within which another design point is worth calls of g
+_RELATIVE_ERROR = 5e-4  # the error that is accepted when the user gives no tol
+# A scheme has missed the design point if a local search improves its index by more than this.
+_SAME_POINT = 3e-3
+_MARGIN = 0.1  # another design point within this share of the index is worth calls of g
 
 
 def accept(problem: Problem, last: Step) -> Finding:

@@ -19,8 +19,10 @@ from convexrel._tables.layout import numeric_columns
 from convexrel._tables.reader import check_decimal, read_file, read_numbers
 from convexrel._tables.words import has_factor, is_missing, split_unit
 
-_MOST_IN_LABEL = 4  # columns, such as a family, a depth, a width and a thickness
-_NEARLY_DISTINCT = 0.9  # a column with so few repeats is meant to name the rows
+# The most columns that form a label, such as a family, a depth, a width and a thickness.
+_MOST_IN_LABEL = 4
+# A column with at least this share of distinct values is taken to name the rows.
+_NEARLY_DISTINCT = 0.9
 
 
 class CatalogueFile:

@@ -100,7 +100,8 @@ def _row_above_numbers(rows: list[Row], numeric: list[int], source: str) -> int:
     texts = [row for row in above if not any(is_number(row.at(column)) for column in numeric)]
     if not texts:
         raise InputError(f"{source} needs a row of column names above its numbers.")
-    # Of equals the first is taken, so that a row of bad cells is refused and never skipped.
+    # Among equally good rows the first is taken, so that a row of bad cells is refused and never
+    # skipped.
     header = max(texts, key=merit)
     for row in texts[texts.index(header) + 1 :]:
         after_gap = rows[rows.index(row) - 1].number < row.number - 1
@@ -137,7 +138,8 @@ def _units(row: Row, numeric: list[int]) -> dict[int, str]:
         return {}  # it names a specimen
     if not cells and all(row.at(column) for column in numeric):
         return dict.fromkeys(numeric, "-")
-    # No list of units is complete, so one that is known vouches for the rest of its row.
+    # No list of units is complete. If one cell is a known unit, the rest of its row are taken as
+    # units too.
     unknown = {at: str(cell) for at, cell in cells.items() if at not in units}
     is_value = (
         is_quantity(text) or is_missing(text) or text == UNSAVED for text in unknown.values()

@@ -14,11 +14,13 @@ from convexrel._arrays import Array
 from convexrel._tables.labels import Label
 from convexrel._tables.summaries import CENTRAL, EXTREMES, Match, Statistics
 
-_WITH_A_LABEL, _WITHOUT_A_LABEL = 0.05, 1e-4  # the greatest chances that pass for no coincidence
-_FEWEST_SPECIMENS = 3  # where values alone decide
+# A row is taken as a statistic of other rows only if the probability of matching them by
+# coincidence is below this. The limit is stricter for a row without a label.
+_WITH_A_LABEL, _WITHOUT_A_LABEL = 0.05, 1e-4
+_FEWEST_SPECIMENS = 3  # the fewest specimens, where only the values show that a row is a statistic
 _LONGEST_BLOCK = 8
-_FAR = 5.0  # median absolute deviations
-_MOST_FAR_ROWS = 6  # at a time
+_FAR = 5.0  # a row is far from the others beyond this many median absolute deviations
+_MOST_FAR_ROWS = 6  # the most such rows that are examined at a time
 
 
 def rows_of_statistics(values: Array, units: Array, labels: Sequence[Label]) -> dict[int, str]:

@@ -7,7 +7,9 @@ import scipy
 
 from convexrel._arrays import Array, Mask
 
-_COARSEST = 0.15  # a deviation that is printed as 0 or as 1 agrees with too much
+# The widest relative tolerance. Otherwise a deviation printed as 0 or 1 would match almost
+# anything.
+_COARSEST = 0.15
 _LEAST_FRACTILE = 1.28  # in standard deviations from the mean: the 10% fractile
 CENTRAL = ("mean", "median")
 EXTREMES = ("minimum", "maximum")

@@ -15,7 +15,7 @@ from convexrel._uncertainty.marginal import Marginal, log_normal_density
 from convexrel._uncertainty.marginals import Normal
 
 _DEGREES = 128
-_REACH, _STEP = 22, 1 / 128  # of the grid in z
+_REACH, _STEP = 22, 1 / 128  # the half-width and the spacing of the grid in z
 
 
 def nataf_factor(

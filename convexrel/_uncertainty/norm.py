@@ -10,7 +10,7 @@ from convexrel._uncertainty.geometry.decomposition import Part
 from convexrel._uncertainty.shapes.base import Shape
 
 _ROUNDING = 1e-9
-AT_BOUND = 0.99  # of its size: a block beyond it is on its boundary
+AT_BOUND = 0.99  # a block beyond this share of its size counts as being on its boundary
 
 
 class Norm:

@@ -10,7 +10,7 @@ from convexrel._uncertainty.marginal import LAST_QUANTILE, from_tails, log_norma
 Function = Callable[[Array], Array]
 
 _FARTHEST = 1e100  # a distribution can still square it
-_STEP = 1e-3  # in z, of the secant across a gap
+_STEP = 1e-3  # the step in z of the secant across a gap in the distribution
 
 
 class QuantileBisection:

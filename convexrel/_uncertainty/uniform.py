@@ -18,8 +18,8 @@ from convexrel._uncertainty.sets.mixed import leaves
 from convexrel._uncertainty.shapes.ball import ball
 from convexrel._uncertainty.shapes.budget import MOST_MAPPED
 
-_STEP = 1e-4  # of the central differences that give the slopes of a map
-_SAMPLES = 20_000  # for the correlations
+_STEP = 1e-4  # the step of the central differences that give the slopes of a map
+_SAMPLES = 20_000  # the samples from which the correlations are estimated
 
 
 class UniformOnSet(Random):

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FINE_SIDE = 151
-_COARSE_SIDE = 61  # a truss is solved at every point
+# A coarse grid, since a structure is solved at every point of it.
+_COARSE_SIDE = 61
 _LEAST_CALLS = 10
 
 

@@ -27,7 +27,8 @@ from convexrel.plot._style import BLUE, GREY, INK, RED, axes, expect
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LABELLED = 0.25  # of the greatest value: smaller ones would crowd the drawing
+# Only values above this share of the greatest get a label. Smaller ones would crowd the drawing.
+_LABELLED = 0.25
 _UNIFORM = 0.05  # a value that changes less along its member is written at the middle
 _LABEL_SIZE = np.array([0.08, 0.04])  # its width and height, as shares of the structure
 _ROUND_OFF = 1e-9

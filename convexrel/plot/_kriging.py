@@ -21,7 +21,7 @@ from convexrel.plot._style import BLUE, GREY, INK, PALE_RED, RED, axes, expect, 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LEAST_SIZE = 3.0  # standard deviations in view
+_LEAST_SIZE = 3.0  # the view spans at least this many standard deviations from the centre
 _SURE = 50.0  # scores are cut here, so that contours can be interpolated
 
 

@@ -15,7 +15,7 @@ from convexrel.plot._style import BLUE, GREY, INK, axes, expect, plain
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_BAR_SPACING = 0.4  # of the space between two names
+_BAR_SPACING = 0.4  # a share of the space between two names
 
 
 def critical_difference(result: Comparison | SuiteComparison, *, ax: Axes | None = None) -> Axes:

@@ -10,7 +10,7 @@ from convexrel._models.base import LimitState
 from convexrel._results.base import Result
 from convexrel._results.index import IndexResult
 
-_LISTED_CHECKS = 20  # beside any more that are below the required index
+_LISTED_CHECKS = 20  # more are listed if they are below the required index
 
 
 def governing_check(result: Result, model: LimitState, names: tuple[str, ...]) -> str:

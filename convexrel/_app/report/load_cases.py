@@ -17,9 +17,10 @@ from convexrel._models.structure.solution.peaks import extremes
 from convexrel.plot._diagrams import show_diagram
 from convexrel.plot._structures import show_case
 
-_DIGITS = 4  # of the greatest number in a column
-_NEGLIGIBLE = 1e-9  # of the greatest force times the length: a moment that is only round-off
-FULLY_USED = 0.9995  # which is printed as 1.000
+_DIGITS = 4  # the significant digits of the greatest number in a column
+# A moment below this share of the greatest force times the length is only round-off.
+_NEGLIGIBLE = 1e-9
+FULLY_USED = 0.9995  # the least utilisation that is printed as 1.000
 _DIAGRAMS = {
     "force": "The axial force, with tension positive.",
     "moment": "The bending moment, on the side in tension.",

@@ -14,12 +14,14 @@ from convexrel._design.problem.brief import Brief
 from convexrel._design.problem.space import Design
 from convexrel._design.worst_cases.approximation import Approximation, reciprocal
 
-_GRID = np.linspace(-1, 1, 31) ** 3  # of the move limit, for a continuous variable
-_CONDITIONS = 64  # for each variable, which keeps the memory linear in the size of a structure
+# The steps of a continuous variable, as shares of the move limit.
+_GRID = np.linspace(-1, 1, 31) ** 3
+# The most conditions kept for each variable. This keeps memory linear in the size of a structure.
+_CONDITIONS = 64
 # The standard deviation of an effect has three parts:
-_SLOPE_ERROR = 0.05  # of the effect, since slopes are secants
-_CURVATURE_ERROR = 0.3  # of the gap between a linear and a reciprocal law
-_INTERACTION = 0.1  # of the square of all the effects together
+_SLOPE_ERROR = 0.05  # a share of the effect, since the slopes are secants
+_CURVATURE_ERROR = 0.3  # a share of the gap between the linear and the reciprocal approximation
+_INTERACTION = 0.1  # a share of the square of all the effects together
 
 
 class Options(NamedTuple):
@@ -68,7 +70,8 @@ class Effects:
         near = self.near = near.only(np.unique(first))
         self.options = Options.at(brief, near.design)
         t, slopes = space.step(near.design.x, self.options.points), near.slopes.T
-        # Of a linear and a reciprocal law, the less favourable (CONLIN: Fleury & Braibant 1986).
+        # Use the less favourable of the linear and the reciprocal approximation (CONLIN: Fleury &
+        # Braibant 1986).
         self.means = reciprocal(t) @ slopes.clip(min=0) + np.expm1(t) @ slopes.clip(max=0)
         self._sizes = np.abs(t) @ np.abs(slopes)
         gaps = (np.expm1(t) - reciprocal(t)) @ np.abs(slopes)

@@ -9,10 +9,10 @@ import scipy
 
 from convexrel._arrays import Array, Indices
 
-PRICE = 100.0  # of a violation, relative to the cost
-_EARLY_PRICE = 2.0  # while other variables may still make up for it
-_WIDTH = 1000  # of the beam
-_OPTIONS = 16  # of each variable, the most promising
+PRICE = 100.0  # the penalty on a violation, relative to the cost
+_EARLY_PRICE = 2.0  # the penalty while other variables may still make up for the violation
+_WIDTH = 1000  # the number of partial choices that the beam search keeps
+_OPTIONS = 16  # only this many of each variable's most promising entries are considered
 
 
 def good_choices(variable: Indices, costs: Array, effects: Array, slacks: Array) -> Indices:
@@ -23,7 +23,7 @@ def good_choices(variable: Indices, costs: Array, effects: Array, slacks: Array)
     owns = variable == np.arange(variable.max() + 1)[:, None]
     count_of_rows = 3 * len(owns) + 10  # the others are far from binding
     shares, multipliers = _relaxed(owns, costs, effects, slacks, count_of_rows)
-    # The variables that are still open stand where the relaxation puts them.
+    # The variables that are not yet chosen keep their values from the linear relaxation.
     blended = (owns * shares) @ effects
     relaxed, reduced = slacks + blended.sum(axis=0), costs - effects @ multipliers
     alone = relaxed + effects - blended[variable]
@@ -35,7 +35,8 @@ def good_choices(variable: Indices, costs: Array, effects: Array, slacks: Array)
     effects, blended, multipliers = effects[:, rows], blended[:, rows], multipliers[rows]
 
     coarseness = np.array([np.ptp(costs[own]) / len(own) for own in kept])
-    order = np.argsort(-coarseness, kind="stable")  # the finest come last, to fill what is left
+    # The variables with the finest steps come last, so that they can use up the remaining margin.
+    order = np.argsort(-coarseness, kind="stable")
     chosen, totals, left = np.zeros((1, 0), np.intp), np.zeros(1), relaxed[None, rows]
     for count, at in enumerate(order, 1):
         options = kept[at]

@@ -13,7 +13,8 @@ from convexrel._design.problem.space import Design
 from convexrel._design.worst_cases.approximation import Approximation
 from convexrel._design.worst_cases.work import Work
 
-_SURVEYED = 100  # choices, which show the conditions that any choice may violate
+# This many choices are sampled to find the conditions that any choice may violate.
+_SURVEYED = 100
 
 
 class Selection:
@@ -54,7 +55,8 @@ class Selection:
             self._try_some(choices := self._good_choices(caution))
             if len(self._tried) == count:
                 break
-            if self._ceiling == ceiling:  # the cheapest choices are those whose errors flatter them
+            # The choices that seem cheapest tend to be those whose predictions are too favourable.
+            if self._ceiling == ceiling:
                 caution = max(2 * caution, 1.0)
         return self._safe or self._nearly_safe(choices)
 

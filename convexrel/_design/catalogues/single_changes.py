@@ -39,7 +39,7 @@ class _Examination:
         )
         evaluator = work.evaluator
         calls: float = max(evaluator.consulted, settings.SINGLE_CHANGE_CALLS)
-        # Half of what is left of a budget stays for the full search.
+        # Half of the remaining budget is reserved for the full search.
         calls = min(math.inf if evaluator.model.cheap else calls, evaluator.calls_left / 2)
         self._last_call = evaluator.consulted + calls
 
@@ -88,7 +88,8 @@ class _Examination:
         steps = self._work.space.step(near.design.x, points)
         expected = np.array([part.after(steps).min(axis=1) for part in parts]).T
         floor = min(float(self._near.values.min()), 0.0)
-        floor *= 1 - settings.ACTIVE  # a design that is not safe must come clearly nearer to it
+        # A design that is not safe must at least be clearly less unsafe.
+        floor *= 1 - settings.ACTIVE
         least, alive = np.zeros(len(designs)), np.argsort(-expected.min(axis=1), kind="stable")
         for turns in expected.argsort(axis=1, kind="stable").T:
             affordable = int(np.clip(self._calls_left, 0, len(alive)))

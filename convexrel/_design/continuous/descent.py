@@ -111,7 +111,8 @@ class _Descent:
         promised, length = step.saving + penalty * removed, float(np.abs(step.t).max())
         errors = None
         for _ in range(2):
-            # The second try is a second-order correction, which knows how the conditions erred.
+            # The second try is a second-order correction. It uses the errors that the first try
+            # showed in the conditions.
             t = step.t if errors is None else subproblem.solve(self.limit, errors).t
             trial = near.design._replace(x=work.space.moved(x, t))
             values = near.measured(work, trial.x[None])[0]
@@ -133,7 +134,8 @@ class _Descent:
             )
             sides = len(self.bundle.beside(near)[0])
             bundle = self.bundle.added(there, values < np.minimum(near.values, near.margins))
-            if len(bundle.beside(near)[0]) > sides:  # a kink explains the error, not the length
+            # The error comes from a kink, and not from the length of the step.
+            if len(bundle.beside(near)[0]) > sides:
                 self.bundle, self.limit, self.curvature = bundle, 0.9 * length, 0 * self.curvature
             elif self.bundle.cuts:
                 self.bundle = bundle

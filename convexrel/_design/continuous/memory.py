@@ -82,7 +82,8 @@ class Bundle:
                 *(k for t, k in zip(twins, slopes, strict=True) if t == twin),
             ]
             if np.abs(known - slope).sum(axis=1).min() > settings.KINK:
-                # A cut from afar may be wrong, so it must not bar the design at which it is used.
+                # A cutting plane from a distant design may be wrong here, so it must not exclude
+                # the present design.
                 error = (cut.value + cut.slopes @ reciprocal(s)) / near.scales[twin] - near.values[
                     twin
                 ]

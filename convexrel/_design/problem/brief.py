@@ -19,7 +19,7 @@ from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.sets.interval import Interval
 
 CONSTRAINT_TOL = 1e-9  # relative to how much a constraint varies over the designs
-_SAMPLES = 16  # from which that is estimated
+_SAMPLES = 16  # the number of random designs from which that variation is estimated
 
 
 class Brief:

@@ -13,7 +13,7 @@ from convexrel._models.leaves import leaves
 from convexrel._models.signature import Offered
 from convexrel._uncertainty.base import Uncertainty
 
-_UNNAMED = "any other column"  # a model that gets this one gets whatever there is
+_UNNAMED = "any other column"  # a model that accepts this name accepts every column
 _FOR_AN_ARRAY = "A function of one array gets every column, unless Choice is given columns=[...]."
 
 

@@ -10,8 +10,9 @@ from convexrel._design.problem.choice import Choice
 from convexrel._errors import InputError, unknown_name
 from convexrel._names import read_names
 
-_LEAST_GAP = 1e-3  # between a lower bound and the pole, relative to the range
-_FAR = 4.0  # a pole at more than so many times a variable's size makes its steps too coarse
+_LEAST_GAP = 1e-3  # the least gap between a lower bound and the pole, relative to the range
+# A pole farther away than this multiple of a variable's size makes the steps too coarse.
+_FAR = 4.0
 
 
 class Design(NamedTuple):

@@ -69,7 +69,8 @@ def assess(work: Work, design: Design, cases: WorstCases) -> Candidate:
         critical = near.critical(work.space.dimension, near.values)
         falls = near.conditions.fall / near.scales
         seen_to_fail = (near.values + falls < -near.margins).any()
-        # A check with room to spare, and to fall twice as far as expected, needs no search yet.
+        # A check needs no search yet if it would still have a margin after falling twice as far as
+        # expected.
         is_clear = near.conditions.settled | (near.values > np.maximum(falls, settings.CRITICAL))
         is_decided = seen_to_fail or is_clear[critical].all()
         if near.conditions.settled[critical].all() or (is_decided and cases.cases):

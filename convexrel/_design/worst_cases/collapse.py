@@ -17,8 +17,9 @@ from convexrel._models.base import LimitState
 from convexrel._models.layout import Layout
 from convexrel._models.leaves import leaves
 
-_NEAR = 0.3  # a greater margin is not measured, so that a point far from collapse takes two calls
-_FARTHEST = 10.0  # a point that collapses even so far back has no value
+# A margin above this is not measured, so that a point far from collapse takes only two calls.
+_NEAR = 0.3
+_FARTHEST = 10.0  # a point that still collapses when moved back this far has no value
 
 
 def may_collapse(model: LimitState) -> bool:
@@ -47,7 +48,7 @@ class WithCollapse(View):
         if len(points):
             self._rounding = self._last_digit(points[0])
         has_collapsed = self._whole.layout.value(columns) == -np.inf
-        # The model stands at the lower end of each bracket, and collapses at the upper.
+        # The structure stands at the lower end of each bracket, and collapses at the upper end.
         lower, upper = np.where(has_collapsed, -np.inf, 0.0), np.where(has_collapsed, 0.0, np.inf)
         while True:
             is_open = (upper - lower > self._precision) & (lower < _NEAR) & (upper > -_FARTHEST)

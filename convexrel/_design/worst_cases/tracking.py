@@ -15,7 +15,7 @@ from convexrel._search.problem import Problem
 from convexrel._search.problem.modes import Mode, Term
 from convexrel._uncertainty.norm import Norm
 
-_ROUND_OFF = 1e-6  # by which the local solver may end outside the set
+_ROUND_OFF = 1e-6  # the local solver may end outside the set by this relative distance
 
 
 class WorstCases:

@@ -14,7 +14,7 @@ from convexrel._models.external.formats import DEFAULT, NumberFormat, Written
 from convexrel._models.external.notices import notify
 
 NEWTON_STEPS = 6
-EXACT = 1e-3  # of the last digit
+EXACT = 1e-3  # a written value counts as exact within this share of its last digit
 
 
 class Place(NamedTuple):

@@ -17,7 +17,8 @@ from convexrel._models.external.outputs.stale import Stamps, stale_outputs, stam
 from convexrel._models.external.template import Template
 
 _log = logging.getLogger("convexrel")
-_CALCULIX_FIELD = 20  # it reads no more characters of a number, and drops the rest in silence
+# CalculiX reads this many characters of a number, and silently drops the rest.
+_CALCULIX_FIELD = 20
 
 
 class Program:

@@ -25,8 +25,10 @@ from convexrel._models.structure.solution.statics import Statics, keys_of_static
 from convexrel._models.structure.values.properties import Properties, names_in, needed
 
 _NUMBERS_IN_A_BATCH = 300_000
-_MOST_BRANCHES = 20_000  # with more, they cost more time than the search's random points do
-_OF_A_PROGRAMME = 500  # numbers of an eigenproblem that take as long as one linear programme
+# More branches than this cost more time than the search's random points do.
+_MOST_BRANCHES = 20_000
+# One linear programme takes as long as an eigenproblem with this many numbers.
+_OF_A_PROGRAMME = 500
 _OF_MODES = "masses", "second_moment", "effective_length_factor"
 
 

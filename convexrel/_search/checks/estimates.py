@@ -24,8 +24,10 @@ from convexrel._search.settings import (
     SAFETY_FACTOR,
 )
 
-TIE_BREAK = 1e-100  # a slope that chooses a bound, and changes no value
-SAMPLES = 8  # random points, which show how far the planes hold in a set that was not searched
+# A slope so small that it changes no value, but still decides which bound is the worst.
+TIE_BREAK = 1e-100
+# The most random points with which the tangent planes are tested in a set that was not searched.
+SAMPLES = 8
 
 
 class Estimates:
@@ -39,7 +41,8 @@ class Estimates:
     def __init__(self, problem: Problem, terms: Sequence[Term], size: float) -> None:
         self._problem, self._terms, self._size = problem, terms, size
         nominal = Modes.each(problem, terms, 1.0).values_of(problem.nominal())
-        # Without fixed sets, a check that fails at the centre has the distance to safety.
+        # Without fixed sets, the index of a check that fails at the centre is minus its distance to
+        # the safe region.
         self._signs = np.where((nominal < 0) & (not problem.norm.has_fixed), -1.0, 1.0)
         self._modes = Modes.each(problem, terms, self._signs)
         self._worst = WorstPoints(self._modes, size, 1.0)
@@ -60,7 +63,7 @@ class Estimates:
             sample(problem, self._size, min(problem.dimension + 1, SAMPLES))
             self._judge_planes(is_sampled=True)
             rows = self._lowest(wanted & (self._may_fail | self.is_untested))
-            # The tests may take as many calls as the search has.
+            # Testing the estimates may take as many calls as the search itself took.
             calls = math.inf if evaluator.model.cheap else max(evaluator.consulted, MOST_WATCHED)
             calls = min(calls, evaluator.calls_left)
             count = affordable(problem, self._worst.extremes(rows), calls)
@@ -110,11 +113,13 @@ class Estimates:
     def _test_at_worst_points(self, rows: Indices) -> None:
         worst, norm = self._worst, self._problem.norm
         span = np.maximum(np.abs(worst.centre.values), self._falls)[rows]
-        # By symmetry a slope may be 0 at the centre alone, so that variable goes to a bound too.
+        # Symmetry may make a slope 0 at the centre and nowhere else, so such a variable is also
+        # moved to a bound.
         wider = np.where(norm.above < norm.below, TIE_BREAK, -TIE_BREAK)
         worst.slopes[rows] = np.where(worst.slopes[rows] == 0, wider, worst.slopes[rows])
         errors = worst.step(rows)
-        # Far below its plane, a check may be the size of a force, whose other sign is worse.
+        # A check that lies far below its tangent plane may be the magnitude of a force. The force
+        # of the opposite sign may then be worse.
         mirrored = rows[self._below[rows] > self._falls[rows] / 2]
         self._modes.each_at(norm.lowest(-worst.slopes[mirrored], self._size), mirrored)
         # Above its plane, a check may have a slope of the other sign, and fall by twice the error.
@@ -149,7 +154,7 @@ class Estimates:
             for row in searched[is_close][:MOST_WATCHED]:
                 search([self._terms[row]], ceiling=0.0)
         self._measure_at_zero(np.flatnonzero(self._is_tested))
-        # Any other that is clearly safe is estimated on the safe side.
+        # Any other check that is clearly safe gets a conservative estimate.
         doubts = np.maximum(self._doubts, SAFETY_FACTOR * np.maximum(*self._worst.misfits()))
         safe = others[(self._lowest_calls().values > doubts)[others] & ~turns[others]]
         self.is_untested[others] = True

@@ -16,7 +16,9 @@ from convexrel._search.problem.modes import Modes, Term
 from convexrel._search.problem.views import OneCheck
 from convexrel._search.settings import ONE_CHECK, ONE_FREE_CHECK
 
-BEYOND_REACH = 5.0  # a check that holds up to so many times the size of interest is listed as inf
+# A check is listed with the index inf if it still holds in a set this many times the size of
+# interest.
+BEYOND_REACH = 5.0
 
 
 def solve_check(problem: Problem, term: Term, start: Array, reach: float) -> tuple[float, bool]:

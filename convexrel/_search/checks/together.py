@@ -16,8 +16,11 @@ from convexrel._search.problem.modes import Modes, Term
 from convexrel._search.settings import CLEARLY_NEARER, DEFAULT_TOL, NEARLY_CRITICAL, SAFETY_FACTOR
 
 MOST_STEPS = 12
-LAST_STEP = 5.0  # times the tolerance: a step so short needs no call, since its error is far less
-SAMPLES = 24  # random points at each of three sizes, which show where the planes cannot be trusted
+# A step shorter than this multiple of the tolerance is accepted without a call, since the error
+# that it leaves is far smaller still.
+LAST_STEP = 5.0
+# The number of random points, at each of three sizes, that test the tangent planes.
+SAMPLES = 24
 
 
 def solve_together(problem: Problem, terms: Sequence[Term], horizon: float) -> Array:
@@ -52,7 +55,7 @@ class _Planes(WorstPoints):
         self._owners, self._horizon, self._tol = owners, horizon, modes.problem.tol or DEFAULT_TOL
         self._sizes, self._failed = np.zeros(len(modes)), np.full(len(modes), np.inf)
         self._roots, self._errors = self._solve(np.arange(len(modes)))
-        self._least = self._roots / SAFETY_FACTOR  # the nearest that its true root is taken to be
+        self._least = self._roots / SAFETY_FACTOR  # a cautious lower estimate of the true root
         self._is_settled = np.zeros(len(modes), dtype=bool)
         self.is_lost = ~are_plain(modes, 1.0) | ~(self._roots > 0) | ~self.slopes.any(axis=1)
 

@@ -7,8 +7,9 @@ from convexrel._search.local.ray import Ray
 from convexrel._search.problem.modes import Mode
 from convexrel._search.settings import DEFAULT_TOL, HORIZON
 
-BISECTION_SHARE = 0.1  # of the tolerance: the error of each root
-BRACKETS = (1.03, 1.3, 3.0)  # factors from the nearest root so far, within which the next is sought
+BISECTION_SHARE = 0.1  # the error of each root, as a share of the tolerance
+# The next root is sought within each of these factors of the nearest root so far, in turn.
+BRACKETS = (1.03, 1.3, 3.0)
 
 
 class Boundary(Mode):

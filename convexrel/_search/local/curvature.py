@@ -4,9 +4,12 @@ import numpy as np
 
 from convexrel._arrays import Array
 
-MOST_DENSE = 60  # variables; beyond this only the diagonal is kept
-LEAST_SIZING = 0.25  # since the values over one short step are weak evidence
-SR1_COSINE = 0.2  # below it, the denominator of the update of rank one is too small to be safe
+MOST_DENSE = 60  # with more variables than this, only the diagonal is kept
+# The curvature is scaled down by at most this factor, since the values over one short step are weak
+# evidence.
+LEAST_SIZING = 0.25
+# Below this cosine, the denominator of the symmetric rank-one update is too small to be safe.
+SR1_COSINE = 0.2
 
 
 def no_curvature(dimension: int) -> Array:

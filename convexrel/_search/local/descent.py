@@ -13,13 +13,19 @@ from convexrel._search.local.trust_region import TrustRegion
 from convexrel._search.settings import CLEARLY_NEARER
 
 MOST_ITERATIONS = 100  # a smooth problem needs under ten; kinks and poles need the rest
-USUAL_MOVES = 4  # a mode that needs more bends enough to hide another minimum
-RESTARTS = 3  # with a fresh model, since the planes of a kink may be wrong
-MOST_IDLE = 8  # steps in a row without a real gain, plus two for each side that a kink may have
+# A mode that needs more steps than this is curved enough to hide another minimum.
+USUAL_MOVES = 4
+# Each restart uses a fresh model, since the planes that describe a kink may be wrong.
+RESTARTS = 3
+# The most steps in a row without a real gain. Two are added for each side that a kink may have.
+MOST_IDLE = 8
 MOST_SIDES = 10
-SMALL_GAIN = 4.0  # times the accuracy: a full step that promises less and fails ends the descent
-DEAR_GRADIENT = 4  # variables; with fewer, a new gradient costs little more than a second try
-TINY_STEP = 0.02  # of the length: if even such a step is refused, the slopes are at fault
+# The descent ends if a full step fails that promised less than this multiple of the accuracy.
+SMALL_GAIN = 4.0
+# With fewer variables than this, a new gradient costs little more than trying a second step.
+DEAR_GRADIENT = 4
+# If even a step of this share of the length is rejected, the slopes must be wrong.
+TINY_STEP = 0.02
 
 Abandon = Callable[[Position, float], bool]
 
@@ -31,7 +37,7 @@ class Stop(enum.Enum):
     STALLED = enum.auto()
     DISCONTINUITY = enum.auto()
     FAILED_CALLS = enum.auto()
-    ABANDONED = enum.auto()  # by its caller, to whom the rest was not worth the calls
+    ABANDONED = enum.auto()  # the caller stopped it, since the rest was not worth the calls
 
 
 class Descent:

@@ -15,11 +15,18 @@ from convexrel._search.problem import Problem, Root
 from convexrel._search.problem.modes import Mode
 from convexrel._search.settings import ROUND_OFF
 
-MOVED_ROOT = 4.0  # times the accuracy: a root that moves more was not where the slopes are known
-AT_CORNER = 1e-6  # a value that is 0, for a ray that may only touch the failure domain
-IGNORED = 1e-9  # of the whole slope: that of a variable on which the mode does not depend
-ON_EDGE = 10.0  # times the error of a value: the most that the mode may have at an edge's root
-POLISH_TOL = 1e-9  # where calls are free: an error ε in the size leaves √ε in the point
+# If the exact root lies more than this multiple of the accuracy from the last point, the slopes
+# there no longer apply to it.
+MOVED_ROOT = 4.0
+# A value below this counts as 0, for a ray that may only touch the failure domain at a corner.
+AT_CORNER = 1e-6
+# The mode is taken not to depend on a variable whose slope is below this share of the whole.
+IGNORED = 1e-9
+# At a root on an edge, the mode may differ from 0 by this multiple of the error of a value.
+ON_EDGE = 10.0
+# The tolerance where calls are free. It is fine, since an error ε in the size leaves an error √ε in
+# the point.
+POLISH_TOL = 1e-9
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

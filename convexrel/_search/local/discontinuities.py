@@ -15,9 +15,11 @@ from convexrel._search.problem.tangents import Plane
 from convexrel._search.settings import DEFAULT_TOL
 
 LEAST_JUMP = 0.01  # a smaller discontinuity moves the index by less than 1%
-LEAST_OVER_NOISE = 10.0  # and one that is not so many times the noise may be noise
-SIDEWAYS = 0.01  # how far apart a discontinuity is located, to give its direction
-STEEPEST_EDGE = 8.0  # its greatest slope against the way on which it was met
+LEAST_OVER_NOISE = 10.0  # a jump below this multiple of the noise may be noise
+# A discontinuity is located at points this share of the size apart, which gives its direction.
+SIDEWAYS = 0.01
+# The greatest slope of a discontinuity's edge, relative to the direction in which it was met.
+STEEPEST_EDGE = 8.0
 
 
 class NearSide(Mode):

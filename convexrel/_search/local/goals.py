@@ -13,8 +13,11 @@ from convexrel._search.problem.modes import Mode
 from convexrel._search.settings import CLEARLY_NEARER, ROUND_OFF, SAME_POINT
 
 ABOVE_NOISE = 3.0  # the least gain that is real, as a multiple of the error of a value
-LEAST_RATE = 0.1  # of that of a plane, so that a flat root does not excuse any error
-NEAR_ZERO = 1e-3, 1e-2  # the accuracy of a small value: this much of it, or at least of tol
+# The slope along the ray is taken as at least this share of that of a linear mode. Otherwise a flat
+# root would excuse any error.
+LEAST_RATE = 0.1
+# A value near 0 is found to the first share of itself, but no finer than the second share of tol.
+NEAR_ZERO = 1e-3, 1e-2
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,14 +13,23 @@ from convexrel._search.problem.differences import difference_step
 from convexrel._search.problem.modes import Mode
 from convexrel._search.problem.tangents import Plane
 
-SHARP = 1.5  # a curvature, relative to slope / length, that may really be a kink
-LEAST_TURN = 50.0  # times the noise; a smaller change of slope may be the error of differences
-ONE_SIDED = (0.15, 0.98)  # tangents that meet outside this part of a step leave no room for an arc
-ARC = 0.12  # of the height of an arc above its tangents; a parabola has 0.5, and a kink 0
-ROUNDED = 0.2  # of their fall: how far the sides may meet below g, if that is to be a kink
-CLEARANCE = 3.0  # difference steps between a kink and the point at which a side is measured
-FARTHEST_SIDE = 0.2  # of the length: the most by which such a point is moved
-NEGLIGIBLE_GAP = 1e-3  # in value, and in the singular values of the sides' differences
+# A curvature above this multiple of slope / length may really be a kink.
+SHARP = 1.5
+# A change of slope below this multiple of the noise may be the error of finite differences.
+LEAST_TURN = 50.0
+# If the two tangents meet outside this part of a step, a kink cannot be told from a smooth arc.
+ONE_SIDED = (0.15, 0.98)
+# The height of g above the point where its tangents meet, in units in which a parabola has 0.5 and
+# a kink has 0. Below this height, the bend is a kink.
+ARC = 0.12
+# The sides of a kink may meet below g by at most this share of their fall.
+ROUNDED = 0.2
+# The slope of a side is measured this many difference steps away from the kink.
+CLEARANCE = 3.0
+FARTHEST_SIDE = 0.2  # that point is moved by at most this share of the length
+# Gaps below this are ignored, both in values and in the singular values of the differences between
+# the sides.
+NEGLIGIBLE_GAP = 1e-3
 
 
 def is_kink(mode: Mode, old: Plane, new: Plane, length: float) -> bool:
@@ -75,7 +84,7 @@ class Bundle:
         for side in old:
             measured = plane_at(u + self._shift_into(side, u, length))
             new[most_like(new, measured)] = measured
-        # An old plane that should have shown itself here, and did not, was no side.
+        # An old plane that should have been active here, and was not, is not a side of this kink.
         below = self._mode.value(u) - NEGLIGIBLE_GAP
         self.sides = [side for side in new if side not in old or side.at(u) < below]
         self.is_stale = False

@@ -65,7 +65,8 @@ def lowest_point(
     inside = norm.block_sizes(u)[norm.block_of] < AT_BOUND * norm.limits(size)
     last, gradient = descent.last, descent.gradient
     slopes = last.model.slopes[last.weights > 0] if last else np.zeros((1, len(u)))
-    # Near 0 it strives for more than the tolerance, and may stall after it has met that.
+    # Near 0 the descent aims at more accuracy than the tolerance asks. So it may stall although it
+    # has met the tolerance.
     has_met = stop is Stop.STALLED and last and descent.fits and last.gain < mode.tol / 2
     return LowestPoint(
         Plane(u, mode.value(u), 0 * u if gradient is None else gradient),

@@ -18,10 +18,14 @@ from convexrel._search.problem.modes import Mode
 from convexrel._search.problem.tangents import Plane
 from convexrel._search.settings import CLEARLY_NEARER
 
-MOST_CONCAVE = 0.92  # of the set's own curvature; more gives the model false roots far away
-AT_BOUND = 0.999  # of the size: an interval beyond it is at its bound
-STRONGLY_ACTIVE = 0.25  # of the mean multiplier: a bound with more seldom becomes inactive
-SHORT_STEP = 0.1  # of the length: over such a step, the values must agree with the slopes
+# The quadratic model may be at most this share as curved as the set's boundary. A more concave one
+# would have false roots far away.
+MOST_CONCAVE = 0.92
+AT_BOUND = 0.999  # an interval beyond this share of the size counts as being at its bound
+# A bound whose multiplier exceeds this share of the mean seldom becomes inactive.
+STRONGLY_ACTIVE = 0.25
+# Over a step below this share of the length, the values must agree with the slopes.
+SHORT_STEP = 0.1
 
 
 class NoGradient(Exception):

@@ -14,28 +14,34 @@ from convexrel._search.problem.modes import Mode
 from convexrel._search.settings import DEFAULT_TOL, HORIZON, ROUND_OFF
 
 ROUGH_ROOT = 0.01  # the relative error of a root from which a descent starts
-ROOT_SHARE = 0.2  # of the tolerance, which the error of a final root may use up
+ROOT_SHARE = 0.2  # the error of a final root may use up this share of the tolerance
 MOST_CALLS = 80  # enough to bisect from the horizon to round-off
-MOST_GROWTH = 10.0  # of the size in one call, until a root is bracketed
+MOST_GROWTH = 10.0  # until a root is bracketed, the size grows by at most this factor in one call
 
 # What the values along a ray show
-WAVE = 0.05  # a rise or a fall that is no mere noise
-STEEPEST = 100.0  # times the slope of a plane; a steeper fall is a jump or a wall
-OVER_NOISE = 10.0  # a change of so many times the noise is real
-FLATTEST = 0.05  # times the slope of a plane; at a flatter root, noise moves the root too far
+WAVE = 0.05  # a rise or a fall greater than this is more than noise
+# A fall steeper than this multiple of the slope of a linear mode is taken as a discontinuity.
+STEEPEST = 100.0
+OVER_NOISE = 10.0  # a change of this multiple of the noise is real
+# If the slope at a root is below this share of that of a linear mode, noise moves the root too far.
+FLATTEST = 0.05
 NO_CHANGE = 1e-200  # a difference of values by which it is not safe to divide
 
-# When an interpolated root is accepted without a call there. Values are multiples of rtol.
-NEAR_SECANT, LOOSE_VALUE = 0.02, 1e3  # through a point this near, the value may be this large,
-FAR_SECANT, CLOSE_VALUE = 0.3, 10.0  # and through a farther one only this large
-LARGEST_VALUE = 0.1  # of the nominal value, whatever rtol is
-LARGEST_NOISE = 0.03  # that may excuse an error
+# An interpolated root is accepted without a further call if the last value is small enough. Each
+# pair is a relative spacing of the secant's points, and the largest such value as a multiple of
+# rtol.
+NEAR_SECANT, LOOSE_VALUE = 0.02, 1e3  # for points that are close together
+FAR_SECANT, CLOSE_VALUE = 0.3, 10.0  # for points that are farther apart
+LARGEST_VALUE = 0.1  # the largest such value whatever rtol is, as a share of the nominal value
+LARGEST_NOISE = 0.03  # noise widens the accepted error, but by no more than this
 
 # Where calls fail
-WALL_PRECISION = 0.02  # to which the first failed call on a ray is located
+WALL_PRECISION = 0.02  # the relative precision with which the start of the failed calls is located
 MOST_FAILED = 8
-OUT_OF_REACH = 0.6, 0.4, 1.5  # this near the failed calls, so high a value has a root so far off
-OVERSHOOT = 1.1  # of the estimated root, for one look beyond them
+# Three limits by which a root is judged to lie out of reach behind failed calls: how near those
+# calls are, how high the value still is, and how far off the estimated root lies.
+OUT_OF_REACH = 0.6, 0.4, 1.5
+OVERSHOOT = 1.1  # one call is tried beyond the failed ones, at this multiple of the estimated root
 
 
 @dataclass(frozen=True, eq=False)

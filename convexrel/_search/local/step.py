@@ -10,10 +10,12 @@ from convexrel._search.local.goals import Goal
 from convexrel._search.local.model import LocalModel, NoGradient
 from convexrel._search.local.subproblem import Quadratic
 
-MOST_DAMPINGS = 6  # subproblems that are solved to fit one radius
-SLACK = 1.2  # by which a step may exceed the radius, which is itself a guess
-WORTH_RETRYING = 0.15  # of the gain of a step: the least that a second try must add
-STIFFENING = (1.0, 4.0, 16.0, 64.0, 256.0)  # dampings, over slope / length, if SLSQP fails
+MOST_DAMPINGS = 6  # the most subproblems that are solved to fit a step into the trust region
+SLACK = 1.2  # a step may exceed the trust radius by this factor, since the radius is only a guess
+# A second try must promise to add at least this share to the gain of a step.
+WORTH_RETRYING = 0.15
+# If SLSQP fails, these dampings are tried in turn. Their unit is slope / length.
+STIFFENING = (1.0, 4.0, 16.0, 64.0, 256.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,8 @@ from convexrel._search.local.separable import nearest_root
 from convexrel._uncertainty.geometry.decomposition import minimise
 from convexrel._uncertainty.norm import Norm
 
-GROWTH = 0.2, 2.0  # times the anchor's size: the model is not trusted any nearer, or farther out
+# The model is trusted only between these multiples of the size of its anchor point.
+GROWTH = 0.2, 2.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,9 +3,11 @@
 import math
 from dataclasses import dataclass
 
-POOR_RATIO, GOOD_RATIO = 0.25, 0.75  # of the actual gain to the predicted one
+POOR_RATIO, GOOD_RATIO = 0.25, 0.75  # ratios of the actual gain to the predicted one
 EXPANSION = 3.0
-LEAST_CONTRACTION = 0.1  # a steep wall, far away, says little of the mode here
+# The radius shrinks to no less than this share of a step, since a steep rise far away says little
+# about the mode here.
+LEAST_CONTRACTION = 0.1
 
 
 @dataclass

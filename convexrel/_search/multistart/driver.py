@@ -21,8 +21,10 @@ from convexrel._search.multistart.worst_points import affordable
 from convexrel._search.problem.tangents import Plane, Tangents
 from convexrel._search.settings import NEARLY_CRITICAL, NEGLIGIBLE, ROUND_OFF, SAFETY_FACTOR, Effort
 
-MOST_RIVALS = 4  # modes whose neighbouring corners are tried
-IRREGULAR = 0.15  # a misfit of the trapezoidal rule that a gentle bend does not give
+MOST_RIVALS = 4  # the most modes whose neighbouring corners are tried
+# A mode is irregular if the trapezoidal rule is wrong by more than this, which a gentle bend cannot
+# cause.
+IRREGULAR = 0.15
 
 
 class MultiStart:
@@ -166,7 +168,7 @@ class MultiStart:
         numbers = tangents.numbers
         here = trials.relative(tangents.values, numbers)
         predicted = trials.relative(tangents.least(norm, size), numbers)
-        # The other modes have had the benefit of the doubt at the centre.
+        # At the centre, the other modes were given a wide allowance for error.
         is_own = np.full(len(numbers), True) if owner is None else numbers == owner
         factor = np.where(is_own, SAFETY_FACTOR, 1.0)
         may_win = here + factor * (predicted - here) < NEARLY_CRITICAL
@@ -184,7 +186,7 @@ class MultiStart:
                 self._modes.each_at(worst[now], numbers[tested]), numbers[tested]
             )
             for u, row, value in zip(worst[now], tested, found, strict=True):
-                # A mode may have as far left to fall as its plane was wrong.
+                # A mode may still fall by as much as its tangent plane was wrong.
                 start = u if value < here[row] or owner is None else tangents.u
                 error = (value if start is u else here[row]) - predicted[row]
                 at = self._problem.row_of(start) if abs(error) > ROUND_OFF else None

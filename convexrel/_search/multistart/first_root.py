@@ -17,8 +17,9 @@ from convexrel._search.problem.modes import Mode, Modes
 from convexrel._search.problem.tangents import Tangents
 from convexrel._search.settings import FIRST_REACH, HORIZON, Effort
 
-MISLED = 2.0  # times the guess: a root so far out shows that long differences have mixed two modes
-LEAST_FALL = 0.3  # of the predicted fall, for a guess to be followed
+# A root beyond this multiple of the guess shows that long difference steps have mixed two modes.
+MISLED = 2.0
+LEAST_FALL = 0.3  # a guess is followed only if g falls by this share of the predicted fall
 FLAT_REACH = 3.0  # where to look first if g has no slope; most indices are below it
 FARTHEST_SAMPLED = 1e4  # beyond this size only a falling g is followed
 

@@ -12,13 +12,19 @@ from convexrel._search.problem.tangents import Tangents
 from convexrel._search.settings import NEGLIGIBLE, Effort
 
 SURPRISE = 0.05  # a value this far below every tangent plane suggests another mode
-SURPRISE_WEIGHT = 2.0  # a random point shows only a part of the fall of a hidden mode
-SUSPECT = 0.5  # while g seems smooth, a surprise must promise half the fall to the level
-PATIENCE_PER_MODE = 2  # more rounds for each mode, kink or jump that has appeared
-PARENTS = 6  # the lowest points, beside which half of a later round is drawn
-NEIGHBOURS = 4  # that a start of the global search must lie below
-FEW_VARIABLES_INSIDE = 3  # with more, a few points inside the set would show nothing
-MOST_SUSPECTS = 50  # points that are examined in a round, which bounds the library's own time
+# That distance is multiplied by this, since a random point shows only a part of the fall of a
+# hidden mode.
+SURPRISE_WEIGHT = 2.0
+# While g seems smooth, such a point is followed only if it promises this share of the fall to the
+# level.
+SUSPECT = 0.5
+PATIENCE_PER_MODE = 2  # the rounds that are added for each mode, kink or jump that has appeared
+PARENTS = 6  # half the points of a later round are drawn near this many of the lowest points
+NEIGHBOURS = 4  # a start of the global search must be lower than this many nearest points
+# With more variables than this, a few points inside the set would show nothing.
+FEW_VARIABLES_INSIDE = 3
+# The most points that are examined in a round. This bounds the library's own time.
+MOST_SUSPECTS = 50
 
 
 class HiddenModes:
@@ -91,7 +97,7 @@ class HiddenModes:
         for at, number in enumerate(numbers.tolist()):
             scores[list(paths.get(number, ())), at] = np.inf
         is_suspect = (surprises > SURPRISE) & ((scores < limit) | self.effort.is_global)
-        # A call that lies on a known plane has nothing to teach.
+        # A call that lies on a known tangent plane shows no new mode.
         is_wanted = np.abs(surprises) > NEGLIGIBLE if self.effort.is_global else is_suspect
         scores = np.where(is_wanted, scores, np.inf)
         for flat in scores.argsort(axis=None, kind="stable")[:MOST_SUSPECTS]:

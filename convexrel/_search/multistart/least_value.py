@@ -15,12 +15,19 @@ from convexrel._search.problem.modes import Mode, Modes
 from convexrel._search.problem.tangents import Plane
 from convexrel._search.settings import DEFAULT_TOL, NEGLIGIBLE, ROUND_OFF
 
-FREE_TOL = 1e-8  # of a bound, where calls are free and no coarse tolerance was asked for
-NO_SPAN = 1e-100  # for a mode that has been 0 at every call
-FINER = 1e-3  # the tolerance inside the set, where no bound steadies the differences
-STEEPEST = 0.5  # a greater change over a length of √tol marks a pole
-WAVY = 0.5  # of the span: the error of a minimum's plane at some call, beyond a gentle bend
-MOST_SCANNED = 3  # growing intervals; where g turns in more, lines through one point show little
+# The tolerance of a bound where calls are free, unless the user asked for a coarse one.
+FREE_TOL = 1e-8
+NO_SPAN = 1e-100  # the span of a mode that has been 0 at every call
+# A factor on the tolerance for a minimum inside the set, where no bound holds the point in place.
+FINER = 1e-3
+# A change by more than this share of the span, over a length of √tol, marks a pole.
+STEEPEST = 0.5
+# A mode may have several dips if some call differs from the plane at its minimum by more than this
+# share of the span.
+WAVY = 0.5
+# The most growing intervals that are scanned. If g turns along more, lines through one point show
+# little.
+MOST_SCANNED = 3
 
 
 def tolerance_for(problem: Problem) -> float:
@@ -38,7 +45,8 @@ class LeastValue(Target):
         super().__init__(modes, size)
         self.tol, self._ceiling = tolerance_for(self.problem), ceiling
         self._owners = np.zeros(len(modes), int) if owners is None else owners
-        self._settled: dict[int, float] = {}  # by owner: no descent that converged went below
+        # For each owner, a value below which no converged descent has gone.
+        self._settled: dict[int, float] = {}
         self._trials: Trials | None = None
         self._scanned: dict[int, float] = {}  # by mode: its value where it was last scanned
 
@@ -74,7 +82,9 @@ class LeastValue(Target):
 
         end = self._lowered(number, start, span, self.tol, is_hopeless)
         if end.is_inside and end.steepest and end.plane.value <= level:
-            # No bound steadies the differences here, and steep walls far away are no measure.
+            # Inside the set no bound holds the point in place, so the tolerance is finer. It is
+            # measured by the fall to this point, since steep rises far away would make it too
+            # coarse.
             fall = abs(self.modes.values_of(self.problem.nominal())[number] - end.plane.value)
             unit, tol = float(np.clip(fall, FINER * span, span)), max(FINER * self.tol, FREE_TOL)
             end = self._lowered(number, end.plane.point, unit, tol, is_hopeless, span)

@@ -14,13 +14,17 @@ from convexrel._search.problem import Problem
 from convexrel._search.problem.modes import Mode, Modes, is_one_column
 from convexrel._search.settings import SAFETY_FACTOR
 
-FIRST_STEPS, FIRST_FREE_STEPS = 16, 128  # of the first grid, if calls cost and if they are free
-MOST_ROUNDS = 12  # each at least halves the steps that are in doubt, on average
-MOST_POINTS = 16  # for each step of the first grid
-STEPS_PER_TURN = 4  # between a dip and the next peak, on average, for a wave to be resolved
-LEAST_PART = 0.25  # of a step, that a new point leaves on either side
-STRAIGHT = 1e-7  # a slope, relative to the mode's value, that is only round-off
-GOLDEN = (5**0.5 - 1) / 2  # its multiples fall into step with no period
+# The steps of the first grid, if calls are costly and if they are free.
+FIRST_STEPS, FIRST_FREE_STEPS = 16, 128
+# On average, each round at least halves the steps that may still hide a dip.
+MOST_ROUNDS = 12
+MOST_POINTS = 16  # the most points of a scan, for each step of the first grid
+# An oscillation is resolved if it has this many steps, on average, between a dip and the next peak.
+STEPS_PER_TURN = 4
+LEAST_PART = 0.25  # a new point leaves at least this share of a step on either side
+STRAIGHT = 1e-7  # a slope below this share of the mode's value is only round-off
+# Multiples of the golden ratio do not line up with any period of g.
+GOLDEN = (5**0.5 - 1) / 2
 
 
 def fixed_intervals(modes: Modes) -> Indices:
@@ -70,7 +74,8 @@ def turns_along_fixed(modes: Modes, size: float) -> Mask:
             return np.sign(slopes) * (abs(slopes) > error), np.sign(bends) * (abs(bends) > error)
 
     for at, axis in enumerate(axes.tolist()):
-        # The intervals share the points of a first look, so that many switches take two calls each.
+        # The points of the first pass are shared among the intervals. So if there are many, such as
+        # the switches of pattern loads, each takes only two calls.
         if shape(axis, _grid(problem, axis, size, max(steps // len(axes), 1)))[1].any():
             for signs in shape(axis, _grid(problem, axis, size, steps)):
                 turns[:, at] |= ~(np.ptp(signs, axis=0) < 2)
@@ -127,7 +132,8 @@ def _lower_bounds(places: Array, values: Array) -> tuple[Array, Array]:
     turns = np.abs(np.diff(slopes))
     bends = np.pad(2 * turns / (widths[:-1] + widths[1:]), 2)
     nearby = np.lib.stride_tricks.sliding_window_view(bends, 4).max(axis=1)
-    # A few points of a wave may lie on a line by chance, so the mean bend holds everywhere.
+    # A few points of an oscillation may lie on a line by chance, so the mean curvature is assumed
+    # everywhere.
     bend = SAFETY_FACTOR * np.maximum(nearby, turns.sum() / widths.sum())
     with np.errstate(divide="ignore", invalid="ignore"):
         deepest = np.nan_to_num(0.5 - slopes / (bend * widths)).clip(0, 1)

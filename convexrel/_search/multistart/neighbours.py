@@ -9,10 +9,14 @@ import numpy as np
 from convexrel._arrays import Array
 from convexrel._uncertainty.norm import Norm
 
-POOL, MOST_POOL = 16, 192  # disturbed slopes for each coordinate, and in all. They cost no call.
-DISTURBANCES = 0.05, 0.8  # the least and the greatest, relative to the slopes
-FLOOR = 0.3  # of the root mean square: how far even a slope of 0 is disturbed
-APART = 0.1  # of a shape's size: a nearer point is left to the descent
+# The number of randomly disturbed slopes for each coordinate, and the most in all. They cost no
+# call.
+POOL, MOST_POOL = 16, 192
+DISTURBANCES = 0.05, 0.8  # the least and the greatest disturbance, relative to the slopes
+# Even a slope of 0 is disturbed, as if it were this share of the slopes' root mean square.
+FLOOR = 0.3
+# A point nearer than this share of the shape's size is left to the descent.
+APART = 0.1
 
 
 def neighbours(norm: Norm, size: float, u: Array, slope: Array, rng: np.random.Generator) -> Array:

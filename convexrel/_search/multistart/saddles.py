@@ -8,10 +8,15 @@ from convexrel._search.problem.modes import Mode
 from convexrel._search.problem.tangents import Plane
 from convexrel._uncertainty.norm import AT_BOUND
 
-SADDLE_STEP = 0.3  # of the size: long enough for a concave bend to show above the tolerance
+# The step of the test, as a share of the size. It is long enough for a concave bend to show above
+# the tolerance.
+SADDLE_STEP = 0.3
 ALIKE = 0.05  # the relative difference within which two variables may be mirror images
-MOST_GROUPS = 3  # of such variables; by chance, many variables make many groups
-MOST_COMPARED = 1000  # variables, since their physical axes are a dense matrix
+# The most groups of such variables that are tested. Among many variables, many groups arise by
+# chance.
+MOST_GROUPS = 3
+# With more variables than this none are compared, since their physical axes form a dense matrix.
+MOST_COMPARED = 1000
 NO_MOVE = 1e-9
 
 

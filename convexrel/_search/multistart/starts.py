@@ -16,7 +16,8 @@ from convexrel._search.settings import (
     Effort,
 )
 
-ENOUGH_DESCENTS = 6  # after so many, their own gains say more than that figure
+# After this many descents, their actual gains are used to judge how far another may fall.
+ENOUGH_DESCENTS = 6
 
 
 class Starts:

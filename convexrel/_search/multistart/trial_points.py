@@ -7,9 +7,11 @@ from convexrel._search.problem.modes import Mode
 from convexrel._search.settings import FEW_VARIABLES
 from convexrel._uncertainty.norm import Norm
 
-WEAK_SLOPE = 0.1  # of the steepest: a variable that another mode may well depend on
-MOST_AXES = 50  # with more weak variables, a switch in one of them is not looked for
-POOL = 16  # random points from which each one is picked
+# A variable is weak if its slope is below this share of the steepest. Another mode may well depend
+# on it.
+WEAK_SLOPE = 0.1
+MOST_AXES = 50  # the most weak variables along which a change of mode is looked for
+POOL = 16  # each trial point is picked from this many random points
 
 
 def structured_points(norm: Norm, size: float, slope: Array) -> Array:

@@ -16,8 +16,10 @@ from convexrel._search.problem.modes import Modes
 from convexrel._search.problem.tangents import Tangents
 from convexrel._search.settings import MOST_NUMBERS, NEGLIGIBLE, ROUND_OFF, SAFETY_FACTOR
 
-MOST_TESTED = 2**22  # numbers from one round of tests, since a search holds several copies
-SLOW_STEPS = 4  # that fail to halve the fall, after which a mode is left to the local solver
+# The most numbers from one round of tests. It is small, since a search holds several copies.
+MOST_TESTED = 2**22
+# A mode is left to the local solver after this many steps that fail to halve its predicted fall.
+SLOW_STEPS = 4
 INSIDE = 0.5  # the share of the random points that lie inside the set
 
 
@@ -64,7 +66,8 @@ class WorstPoints:
     def __init__(self, modes: Modes, size: float, step: float) -> None:
         self.modes, self.size = modes, size
         self._problem, self._norm = modes.problem, modes.problem.norm
-        # A fixed interval is often a switch, whose slope turns only because a load has.
+        # A fixed interval often switches a load on or off. Its slope then changes sign only because
+        # that load does.
         self._may_curve = self._norm.is_interval & self._norm.grows
         self._may_curve &= modes.problem.evaluator.model.cheap
         self.centre = Tangents.at_centre(modes, step)

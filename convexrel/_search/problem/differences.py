@@ -15,17 +15,19 @@ from convexrel._search.problem.base import Linearisation, Problem
 from convexrel._search.problem.modes import Mode
 from convexrel._uncertainty.norm import Norm
 
-EXACT_STEP = 0.1  # times √tol, for a model whose values are exact
-NOISY_STEP = 4.0  # times the root of the noise
-SHORTEST_STEP = 1e-8  # the root of round-off
-LONGEST_STEP = 0.25  # a longer one measures another part of the set
+EXACT_STEP = 0.1  # the relative step for a model with exact values, as a multiple of √tol
+NOISY_STEP = 4.0  # the relative step for a noisy model, as a multiple of √noise
+SHORTEST_STEP = 1e-8  # the square root of the machine precision
+LONGEST_STEP = 0.25  # a longer step would measure the slope in another part of the set
 LONGEST_FORWARD_STEP = 0.05  # beyond it, curvature spoils a forward difference
-ROUGHENING = 10.0  # by which the noise is raised when the values contradict the slopes
-ACROSS_ROUNDING = 50  # by which a step that changed nothing is lengthened
-HARMFUL_NOISE = 0.1  # of tol: the error that rounded slopes may add over a whole interval
+# The assumed noise is raised by this factor when the values contradict the slopes.
+ROUGHENING = 10.0
+ACROSS_ROUNDING = 50  # a step that changed nothing is lengthened by this factor
+# Rounded slopes may add an error of this share of tol over a whole interval.
+HARMFUL_NOISE = 0.1
 LAST_DIGITS = 1e-14  # the relative error of a value in double precision
-TWO_ROUNDINGS = 2.01  # times the noise: the change that rounding alone can make
-RETRIES = (1, -1, 0.25)  # the steps to try where a call fails
+TWO_ROUNDINGS = 2.01  # rounding alone can change a value by this multiple of the noise
+RETRIES = (1, -1, 0.25)  # multiples of the step, which are tried in turn if a call fails
 
 _Function = Callable[[Array], Array]
 
@@ -49,7 +51,8 @@ def gradients(mode: Mode, u: Array, length: float | None = None, axes: Mask | No
     if central.any():
         slopes[:, central] = (slopes + slopes_over(mode, u, -steps, central))[:, central] / 2
     if axes is None and not slopes.any():
-        # Only outward steps tell at the corner of a minimum, and only long ones if g is rounded.
+        # Where g is the least of several smooth pieces and they meet, only outward steps show the
+        # slope. If g is rounded, only long steps do.
         return slopes_over(mode, u, -steps * (1 if mode.noise else ACROSS_ROUNDING))
     if mode.noise * length > HARMFUL_NOISE * mode.tol * step:
         # Rounding may hide slopes that add up over whole intervals, so step across those.
@@ -113,7 +116,8 @@ def linearise(problem: Problem, u: Array, steps: Array, axes: Mask | None = None
     if axes is None and key in problem.linearisations:
         return problem.linearisations[key]
     is_short = np.abs(steps).max() < 2 * LONGEST_STEP * problem.norm.size(u)
-    is_short |= len(u) ** 2 > settings.MOST_NUMBERS  # as starts they would fill the memory
+    # They are not kept as starts, since they would fill the memory.
+    is_short |= len(u) ** 2 > settings.MOST_NUMBERS
     noise = problem.column_noise() + LAST_DIGITS / 2 * np.abs(problem.nominal())
     problem.columns(u[None])
 
@@ -155,7 +159,7 @@ def _differences(
             points[diagonal] += factor * steps[moved]
             with np.errstate(invalid="ignore", divide="ignore"):
                 changes = function(points) - base
-                # A change that rounding could have made has no sign to trust.
+                # If rounding alone could have made a change, even its sign is unreliable.
                 changes[np.abs(changes) <= TWO_ROUNDINGS * noise + LAST_DIGITS * np.abs(base)] = 0.0
                 rows = changes / (points[diagonal] - u[moved])[:, None]
             slopes[moved] = np.where(np.isfinite(rows), rows, np.nan)

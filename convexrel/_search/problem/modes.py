@@ -15,11 +15,14 @@ from convexrel._models.layout import Layout
 from convexrel._search.problem.base import Problem
 from convexrel._search.settings import DEFAULT_TOL, MOST_KEPT, MOST_NUMBERS, ROUND_OFF
 
-ROUNDINGS = 4.0  # times the noise: the error of a line through two values, against a third
-_LEAST_CHANGE = 1e-9  # of the nominal value; a smaller one may be round-off
+# Rounding can put a value this multiple of the noise away from the line through two others.
+ROUNDINGS = 4.0
+# A change below this share of the nominal value may be round-off.
+_LEAST_CHANGE = 1e-9
 _Item = TypeVar("_Item")
 
-_MOST_CUT_SETS = 64  # of one parallel system; with more, its parts are left whole
+# A parallel system with more cut sets than this is not split into them.
+_MOST_CUT_SETS = 64
 
 
 class Term(NamedTuple):

@@ -12,11 +12,14 @@ from convexrel._arrays import Array
 from convexrel._search.problem.base import Problem
 from convexrel._search.problem.views import SameSet
 
-SPACING = 1e-7  # of the almost equal points, relative to the size
-LARGE_JUMP, SMALL_JUMP = 0.05, 1e-4  # of the whole range seen
-LEAST_JUMPS = 2  # since one may be a step of the model
-SMALL, LAST_PLACES = 1e-9, 1e-12  # of the largest output
-BAND = 8.0  # times that range: up to here, a change of the output is round-off
+SPACING = 1e-7  # the relative distance between the almost equal points that are compared
+# The least difference between such points that counts as a jump, as a share of the output's whole
+# range. The small one applies to an output that is tiny beside the others.
+LARGE_JUMP, SMALL_JUMP = 0.05, 1e-4
+LEAST_JUMPS = 2  # a single jump may be a true step of the model
+SMALL, LAST_PLACES = 1e-9, 1e-12  # shares of the largest output
+# A change of such an output counts as round-off up to this multiple of its range.
+BAND = 8.0
 
 
 def without_round_off(problem: Problem, size: float, count: int) -> Problem:

@@ -11,7 +11,8 @@ from convexrel._search.problem.modes import Modes
 from convexrel._search.settings import ROUND_OFF
 from convexrel._uncertainty.norm import Norm
 
-WAY_POINTS = 65  # at which a plane is read along a path, in steps of about NEGLIGIBLE
+# A plane is evaluated at this many points along a path, which gives steps of about NEGLIGIBLE.
+WAY_POINTS = 65
 
 
 @dataclass(frozen=True, eq=False)

@@ -87,7 +87,7 @@ class CrossTerms(Scheme):
         first, latest = (cast(Quadratic, steps[at].surface) for at in (0, -1))
         if len(steps) == 1:
             return Quadratic.fit(center, *joined(design, steps[0].design), pairs=first.pairs)
-        # Refitted to old points, the cross terms would soak up all that is not quadratic. They stay
+        # Refitted to old points, the cross terms would absorb all that is not quadratic. They stay
         # as the test measured them, or if declared, as the second iteration did.
         cross, z = first.matrix - np.diag(first.matrix.diagonal()), design.points - center
         for i, j in _positions(self.present, state.inputs):

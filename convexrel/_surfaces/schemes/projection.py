@@ -39,6 +39,7 @@ class Projection(Scheme):
 
     def fit(self, state: SchemeState, design: Design) -> Quadratic:
         plane = Quadratic.fit(design.center, design.points, design.values, squares=False)
-        # Curvature lifts a least-squares plane off the centre, and the loop off the limit state.
+        # If g is curved, a least-squares plane misses the value at the centre, and the iteration
+        # would then settle off the limit state.
         miss = float(design.values[0] - plane(design.points[0]))
         return replace(plane, constant=plane.constant + miss)

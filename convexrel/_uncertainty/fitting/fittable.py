@@ -144,7 +144,8 @@ class FittableSet(ConvexSet):
         """
         missed = self._most_decisive(boundary)
         if (missed + 1) / (len(points) + 1) > _WARNED_CHANCE:
-            # A measurement that was repeated is held by its twin.
+            # A repeated measurement stays inside when it is left out, because its duplicate
+            # remains.
             _, first, repeats = np.unique(
                 points[boundary], axis=0, return_index=True, return_counts=True
             )

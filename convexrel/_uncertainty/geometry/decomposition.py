@@ -18,11 +18,16 @@ from convexrel._uncertainty.geometry.programme import Pieces, Programme
 if TYPE_CHECKING:
     from convexrel._uncertainty.shapes.base import Shape
 
-MOST_UNKNOWNS, MOST_FACES = 30, 200  # of one shape; with more, its extreme points are quicker
+# If a shape has more unknowns or faces, it is quicker to use its extreme points than its
+# constraints.
+MOST_UNKNOWNS, MOST_FACES = 30, 200
 MOST_ROUNDS = 60
-LEAST_GAP, GAP_SHARE = 1e-9, 1e-3  # a round must promise so much of the unit, and of the gain
-STUCK = 0.01  # of the unit: a gap that is left so wide, with less gained, is no answer
-ROOM = 2.0  # times the size: no shape reaches beyond 1 along an axis
+# A further round must promise these shares of the unit and of the gain so far.
+LEAST_GAP, GAP_SHARE = 1e-9, 1e-3
+# There is no answer if the remaining gap exceeds both this share of the unit and the gain.
+STUCK = 0.01
+# Bounds on the coordinates, as a multiple of the size. No shape reaches beyond 1 along an axis.
+ROOM = 2.0
 
 
 class Part(NamedTuple):

@@ -15,10 +15,11 @@ from convexrel._uncertainty.geometry.rows import in_batches, remembered
 
 ARTIFICIAL = 1e-7  # the length of the first columns, which lie inside any shape round the origin
 OPTIMAL = 1e-11  # the relative gap at which a size is known
-PIVOTS = 20  # for each coordinate; a curved boundary has no last vertex
+# The most pivots for each coordinate. On a curved boundary the method would never end by itself.
+PIVOTS = 20
 PERTURBATION = 1e-11  # it breaks the ties at a vertex, among which the method could cycle
-REFACTORING = 8  # pivots, after which the round-off in an updated inverse is cleared
-LEAST_PIVOT = 1e-13  # of the largest
+REFACTORING = 8  # after this many pivots, the inverse is computed anew to clear its round-off
+LEAST_PIVOT = 1e-13  # a share of the largest candidate
 _NUDGE = 1e-6
 
 

@@ -11,10 +11,13 @@ from convexrel._arrays import Array
 if TYPE_CHECKING:
     from convexrel._uncertainty.shapes.base import Shape
 
-FEW_DIMENSIONS = 6  # up to which Qhull can list all the faces or vertices of a polytope
-DIRECTIONS, MOST_ERROR = 2**13, 0.02  # of an estimated volume, and its greatest standard error
-PILOT, LEAST_ACCEPTANCE = 512, 0.01  # below which rejection is slower than a Markov chain
-SWEEPS = 30  # of the chain, through all the coordinates
+FEW_DIMENSIONS = 6  # up to this dimension, Qhull can list all the faces or vertices of a polytope
+# The directions from which a volume is estimated, and its greatest relative standard error.
+DIRECTIONS, MOST_ERROR = 2**13, 0.02
+# The least number of trial points, and the acceptance rate below which rejection sampling is slower
+# than a Markov chain.
+PILOT, LEAST_ACCEPTANCE = 512, 0.01
+SWEEPS = 30  # the passes of the chain through all the coordinates
 
 
 def hull_of(points: Array) -> Any:

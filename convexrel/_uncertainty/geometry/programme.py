@@ -11,7 +11,7 @@ from convexrel._arrays import Array
 from convexrel._slsqp import slsqp
 from convexrel._uncertainty.geometry.constraints import Constraints, p_norm_gradient, p_norms
 
-_AT_REST = 1e-9  # the move, over two iterations, that ends it
+_AT_REST = 1e-9  # the solver stops if the point moves less than this in two iterations
 _ACTIVE = 1e-7  # the slack of a constraint that holds with equality
 _FEASIBLE = 1e-6  # the violation that an answer may have
 _OPTIONS = {"maxiter": 100, "ftol": 1e-13}

@@ -6,9 +6,9 @@ import numpy as np
 
 from convexrel._arrays import Array
 
-MOST_NUMBERS = 2**20  # in the work on one batch
-MOST_KEPT = 2**21  # numbers in a table of known answers
-KEY_DIGITS = 2.0**40  # directions that agree so far are one
+MOST_NUMBERS = 2**20  # the most numbers in the work on one batch
+MOST_KEPT = 2**21  # the most numbers in a table of known answers
+KEY_DIGITS = 2.0**40  # directions that agree to 40 bits count as one
 
 
 def in_batches(function: Callable[[Array], Array], points: Array, work: int) -> Array:

@@ -15,8 +15,9 @@ from convexrel._uncertainty.description import Description
 from convexrel._uncertainty.sets.irregular import check_thickness, factor_of, surrounds_origin
 from convexrel._uncertainty.shapes.base import Shape
 
-TRIALS = 24  # random directions, and as many again for each variable
-SLIP = 1e-7  # of the radius: the error that an extreme point may have
+# The random directions in which `extreme` is tested. As many again are added for each variable.
+TRIALS = 24
+SLIP = 1e-7  # the error that an extreme point may have, as a share of the radius
 
 Extreme = Callable[[Array], ArrayLike]
 
@@ -87,7 +88,8 @@ class _ByExtremePoints(Shape):
         random = rng.normal(size=(TRIALS * (1 + min(self.dimension, TRIALS)) // 2, self.dimension))
         directions = np.vstack([axes, random, -axes, -random])
         directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-        # A function that is only nearly right is beaten by its own answer to a like direction.
+        # A function that is only nearly right gives itself away: its answer for a similar direction
+        # lies farther out.
         directions = np.vstack([directions, directions + 0.03 * rng.normal(size=directions.shape)])
         points = self.extreme(directions)
         reached = directions @ points.T

@@ -15,8 +15,10 @@ from convexrel._uncertainty.factor import Factor
 from convexrel._uncertainty.shapes.ball import ball
 
 LEAST_TOL = 1e-7  # its square is the round-off of a correlation
-LAST_TERMS = 30.0  # times the tolerance: the terms below it stand for those that are left out
-MOST_EFFECT = 1e-3  # on the index, of those terms
+# The kept terms below this multiple of the tolerance are used to estimate the effect of those left
+# out.
+LAST_TERMS = 30.0
+MOST_EFFECT = 1e-3  # the greatest effect of those terms on the index that needs no warning
 
 
 class Field(ConvexSet):

@@ -16,7 +16,8 @@ from convexrel._uncertainty.shapes.enclosure import Enclosure
 from convexrel._uncertainty.shapes.faces import chebyshev_centre
 from convexrel._uncertainty.shapes.mapped import Mapped
 
-_SAME_CENTRE = 1e-9  # of the radius: the midpoint of two bounds is rounded
+# Centres may differ by this share of the radius, since the midpoint of two bounds is rounded.
+_SAME_CENTRE = 1e-9
 
 
 class Intersection(ConvexSet):

@@ -10,7 +10,8 @@ from convexrel._uncertainty.geometry.gauge import ARTIFICIAL
 from convexrel._uncertainty.shapes.base import Shape
 from convexrel._uncertainty.shapes.mapped import rounded
 
-LEAST_THICKNESS = 1e-6  # of the set's length; rounding would blur the faces of a thinner one
+# A share of the set's length. Rounding would blur the faces of a thinner set.
+LEAST_THICKNESS = 1e-6
 
 
 def factor_of(shape: Shape, scatter: Array | None) -> Factor:

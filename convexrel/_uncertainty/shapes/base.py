@@ -18,8 +18,10 @@ from convexrel._uncertainty.geometry.radial import MOST_DIMENSIONS, RadialTransp
 from convexrel._uncertainty.geometry.transport import Transport
 from convexrel._uncertainty.shapes.enclosure import Enclosure
 
-ROUNDING = 1e-9  # of a point's length: how far beyond a wall it may have been rounded
-MOST_SHORTENING = 16.0  # of a difference step; one that is shorter still would show only noise
+# Rounding may put a point beyond a boundary by this share of its length.
+ROUNDING = 1e-9
+# A difference step is shortened by at most this factor. A shorter one would show only noise.
+MOST_SHORTENING = 16.0
 _AXES_IN_A_BATCH = 256
 
 

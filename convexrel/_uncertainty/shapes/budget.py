@@ -13,7 +13,8 @@ from convexrel._uncertainty.shapes.common import Common
 from convexrel._uncertainty.shapes.enclosure import Enclosure
 from convexrel._uncertainty.shapes.p_ball import PBall
 
-MOST_MAPPED = 100  # coordinates; with many more, the share of the box underflows
+# With many more coordinates than this, the budget's share of the box's volume underflows.
+MOST_MAPPED = 100
 _BISECTIONS = 52
 
 

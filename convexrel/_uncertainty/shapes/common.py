@@ -13,8 +13,10 @@ from convexrel._uncertainty.geometry.rows import remembered
 from convexrel._uncertainty.shapes.base import ROUNDING, Shape
 from convexrel._uncertainty.shapes.box import Box
 
-MOST_CUTS = 200  # for a member that has no constraints; a curved one has no last face
-CLOSE_ENOUGH = 1e-7  # by which a point may then lie outside that member
+# The most cutting planes for a member that states no constraints. A curved one would need
+# infinitely many.
+MOST_CUTS = 200
+CLOSE_ENOUGH = 1e-7  # the relative distance by which a point may then lie outside that member
 
 
 class Common(Shape):

@@ -12,7 +12,7 @@ from convexrel._models.structure.property_table import PROPERTIES
 
 _OF_BENDING = "shear", "moment", "deflection", "drift"
 _IN_SPACE = "minor_second_moment", "torsion_constant", "shear_modulus"
-_LEAST_SINE = 1e-6  # between a member and its orientation
+_LEAST_SINE = 1e-6  # the least sine of the angle between a member and its orientation
 
 
 class Beam(Element):

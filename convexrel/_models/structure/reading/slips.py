@@ -20,7 +20,7 @@ from convexrel._text import listed
 
 # Spaces, accents, punctuation and leading zeros, but no sign and no decimal mark
 _SPELLING = re.compile(r"[^\w+−.,'-]|_|[.,](?!\d)|(?<=\w)-(?=\w)|(?<![\d.,])0+(?=\d)")
-_NEGLIGIBLE = 1e-6  # of the greatest stress: that of a bar that carries nothing
+_NEGLIGIBLE = 1e-6  # a bar with less than this share of the greatest stress carries nothing
 _FORCES = {f"bar_{kind}": kind for kind in ("force", "moment", "minor_moment")}
 _FORCES["bar_stress"] = "force"
 

@@ -23,7 +23,9 @@ from convexrel._models.structure.solution.statics import Statics
 from convexrel._models.structure.values.properties import Properties
 
 _UNBOUNDED = 3  # the status of `linprog`
-_CARRIED = 1e-6  # of the greatest force: more than a slack bar carries unless nothing else can
+# A slack bar carries more than this share of the greatest force only if no other bar can take the
+# load.
+_CARRIED = 1e-6
 
 
 class Slackness(NamedTuple):

@@ -8,9 +8,9 @@ import scipy
 from convexrel._arrays import Array, Indices
 from convexrel._models.structure.solution.factors import Pattern
 
-_MOST_DENSE = 330  # unknowns; with more, the Lanczos method is quicker
+_MOST_DENSE = 330  # with more unknowns than this, the Lanczos method is quicker
 _TOLERANCE = 1e-11
-ROUND_OFF = 1e-12  # of the greatest μ in size: what rounding leaves of 0
+ROUND_OFF = 1e-12  # an eigenvalue μ below this share of the largest in magnitude counts as 0
 
 
 class Pencil(NamedTuple):

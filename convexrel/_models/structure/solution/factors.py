@@ -9,7 +9,8 @@ import scipy
 from convexrel._arrays import Array, Indices
 
 _WIDEST_BAND = 100
-_MOST_FILL = 20  # numbers in a wide band for each filled entry, beyond which LU is quicker
+# If a wide band stores more than this many numbers for each nonzero entry, sparse LU is quicker.
+_MOST_FILL = 20
 Solver = Callable[[Array], Array]
 
 

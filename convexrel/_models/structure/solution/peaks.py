@@ -9,7 +9,8 @@ from convexrel._arrays import Array, Indices, Mask
 _STEPS = 8
 STATIONS = np.linspace(0, 1, _STEPS + 1)[:, None]
 _NEAREST_INNER = np.arange(-1, _STEPS).clip(0, _STEPS - 2)  # for each station, counted from 0
-_MOST_ZOOMS = 10  # each to a quarter, which finds a kink or a jump to 1e-6 of the length
+# Each zoom narrows the range to a quarter, so a kink or a jump is found to 1e-6 of the length.
+_MOST_ZOOMS = 10
 _ROUND_OFF = 1e-12
 _PARABOLIC = 1e-7  # a third difference at which the top of a parabola is as good as exact
 # The functions with these numbers, each at a column of shares of the length.

@@ -14,7 +14,7 @@ from convexrel._models.structure.solution.stiffness import LEAST_RIGIDITY, Freed
 from convexrel._models.structure.solution.tension_only import with_slack_bars
 from convexrel._models.structure.values.properties import Properties
 
-_LEAST_SINE = 1e-8  # between two normals of one roller
+_LEAST_SINE = 1e-8  # the least sine of the angle between two normals of one roller
 
 
 def keys_of_statics(structure: Structure) -> list[str]:

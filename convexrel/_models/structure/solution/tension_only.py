@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 # has a solution, as it does in truth.
 _SLACK = 1e-9
 _ROUND_OFF = 1e-12
-_FRUITLESS = 3  # steps without gain, after which one bar changes at a time
+_FRUITLESS = 3  # after this many steps without gain, only one bar changes at a time
 _MOST_STEPS = 500
 
 
