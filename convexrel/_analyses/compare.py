@@ -65,16 +65,16 @@ def compare(
         warm_start: Begin each minimisation after the first at the optimiser's last answer. Every
             optimiser gets that point, or by default none does.
         success_tol: The greatest relative error of a successful run.
-        reference: The true answer of an only problem. By default it is the published one, or
-            that of the default search.
-        cost: With the next four, a design problem, as for `optimize_design`.
+        reference: The true answer, if there is only one problem. By default it is the published
+            answer, or that of the default search.
+        cost: The cost of a design problem. It and the next four are as for `optimize_design`.
         design: Its variables.
         target: Its target index.
         start: Its start.
         constraints: Its constraints.
         tol: As for `reliability_index`. Errors below it rank as ties.
         seed: The first seed, if `seeds` is a count.
-        max_calls: The most points that each run may consult.
+        max_calls: The most calls of g in each run, including those answered from the store.
         executor: As for `reliability_index`. Whole runs go to it, unless there is a store.
         store: As for `reliability_index`. The runs share it, and a row counts stored points too.
         progress: As for `reliability_index`.

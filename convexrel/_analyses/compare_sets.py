@@ -32,7 +32,7 @@ def compare_sets(
     encoding: str | None = None,
     **options: Any,
 ) -> SetComparison:
-    """Fit five shapes to a table, and give the volume, the chance of a point outside, and η.
+    """Fit five shapes to a table. For each, give the volume, the chance of a point outside, and η.
 
     A smaller set gives a larger η, but is likelier to miss the next measurement. `data`, `columns`,
     `margin`, `sheet`, `decimal` and `encoding` are the arguments of `fit`.

@@ -44,7 +44,8 @@ def compare_suite(
             for the penalty objective of the true g.
         problems: The names of some of the suite's problems; by default all.
         seeds: The seeds, or how many to take from 0 on.
-        evaluations: Every optimiser's budget in a minimisation. `None` leaves each to its own.
+        evaluations: Every optimiser's budget of evaluations in one minimisation. `None` leaves each
+            to its own settings.
         warm_start: Let every optimiser search all of a scheme's surfaces in turn, each from its
             answer on the one before.
         success_tol: The greatest relative error of a run that has solved its problem.

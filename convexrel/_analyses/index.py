@@ -44,7 +44,7 @@ def reliability_index(
         tol: The error allowed, relative to the index. The default is 1e-4, and for a published
             scheme its paper's own stopping rule.
         seed: The same seed gives the same result.
-        max_calls: The most points to consult, fresh or from the store.
+        max_calls: The most calls of g, including those from the store.
         executor: A number of local workers, a `concurrent.futures.Executor` or a Dask `Client`.
         store: An SQLite file that keeps every call, so that a later run can reuse it.
         progress: Whether to draw a bar. The default draws one for long work on a terminal or

@@ -59,7 +59,7 @@ def failure_probability(
             interval.
         target_cov: Sampling stops when the estimate's coefficient of variation is this small.
         seed: The same seed gives the same result.
-        max_calls: The most points to consult, fresh or from the store. Without it, sampling
+        max_calls: The most calls of g, including those from the store. Without it, sampling
             stops at 1e8 calls of a formula, 1e7 of a vectorized model and 1e6 of any other;
             "kriging" stops at 500.
         executor: A number of local workers, a `concurrent.futures.Executor` or a Dask `Client`.

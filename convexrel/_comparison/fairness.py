@@ -17,7 +17,7 @@ from optimizers import Objective, Optimizer, minimize
 
 @dataclass(frozen=True)
 class _EqualStart(Optimizer):
-    """An optimiser that gains from the start on offer whether or not it asks, or never sees it."""
+    """Gives an optimiser the warm start, or withholds it, whether or not it asks for one."""
 
     optimizer: Optimizer
     warm: bool
@@ -53,7 +53,11 @@ class Terms:
 
 
 def shares_surfaces(method: Method | None) -> bool:
-    """Whether it fits surfaces that need no optimiser. With no polish, the optimiser leads it."""
+    """Whether the scheme's surfaces are the same for every optimiser.
+
+    Without the polish they are not, since the optimiser's answer decides where the next surface is
+    fitted.
+    """
     return isinstance(method, Scheme) and method.polish
 
 

@@ -30,7 +30,10 @@ class Minimisation(NamedTuple):
 
 
 def minimisations(result: Any) -> list[Minimisation]:
-    """Those of one run, in order. Of a design only the last, which knew all the worst cases."""
+    """The minimisations of one run, in order.
+
+    For a design, only the last counts, since only that one knew all the worst cases.
+    """
     if isinstance(result, DesignResult):
         own = own_result(result)
         last = [step for step in result.history[-1:] if step.optimizer_history]
@@ -72,7 +75,7 @@ def relative_error(value: float, exact: float) -> float:
 
 
 def _error_of_surface(result: Any, reference: float) -> float:
-    """That of the exact index of the surface behind the own result; NaN if there is none."""
+    """The error of the exact index of the surface that was searched; NaN with no surface."""
     exact = getattr(_last_by_optimizer(result), "surface_index", math.nan)
     return math.nan if math.isnan(exact) else relative_error(exact, reference)
 
@@ -86,7 +89,7 @@ def ranked_error(error: float, least: float, resolution: float) -> float:
 
 
 def ranked_errors(row: Contender, resolution: float) -> list[float]:
-    """Those of a row's runs."""
+    """The ranked error of each run of a row."""
     least = [_error_of_surface(run, row.reference) for run in row.runs]
     return [ranked_error(*pair, resolution) for pair in zip(row.errors, least, strict=True)]
 
@@ -168,7 +171,10 @@ def _median(values: Iterable[float]) -> float:
 
 
 def _median_of_all(values: Sequence[float]) -> float:
-    """The median, in which what is missing lies farthest from zero; NaN if it falls on that."""
+    """The median, in which a missing value counts as farthest from zero.
+
+    It is NaN if the median falls on a missing value.
+    """
     ordered = sorted(_known(values), reverse=_median(values) < 0) + [math.nan] * len(values)
     return (ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
 

@@ -76,7 +76,7 @@ def conclude(
 
 
 def _active(candidate: Candidate) -> list[int]:
-    """The checks that come as near to failing as the nearest, to within a little."""
+    """The checks that are as near to failing as the most critical one, within a small margin."""
     near = candidate.near
     rooms = (near.values - near.margins) / (near.size * near.rates + 0.1)
     order = rooms.argsort(kind="stable")
@@ -139,7 +139,7 @@ def _shortfall(result: DesignResult, candidate: Candidate) -> str:
 
 
 def _joined(parts: dict[str | None, DesignResult], candidate: Candidate) -> DesignResult:
-    """The results for the checks of each target, as that of the whole model."""
+    """Combine the results for each target into the result for the whole model."""
     if None in parts:
         return parts[None]
     results = list(parts.values())
@@ -176,7 +176,7 @@ def _with_all_checks(least: DesignResult, results: list[DesignResult]) -> IndexR
 
 
 def _with_optimality(result: DesignResult, candidate: Candidate, work: Work) -> DesignResult:
-    """A safe design, with what has been shown of cheaper ones."""
+    """The result of a safe design, with a statement of whether a cheaper one was ruled out."""
     if result.optimizer:
         note = f"The design is that of {result.optimizer!r} alone, and may not be the cheapest."
         return replace(result, message=f"{result.message} {note}")

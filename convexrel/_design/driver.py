@@ -1,4 +1,4 @@
-"""From a brief to a checked design, for each target."""
+"""From a design problem to a verified design, for each target."""
 
 import math
 from dataclasses import replace
@@ -24,7 +24,7 @@ from convexrel._results.design import DesignResult
 
 
 def first_call(brief: Brief, evaluator: Evaluator) -> tuple[Design, float]:
-    """The start, and g there. If the user's start collapses, the dearest design takes its place."""
+    """The start, and g there. If the user's start collapses, the most expensive design is used."""
     start, nominal = brief.start, brief.inputs._physical(np.zeros(brief.inputs.dimension))
     may_fail = may_collapse(evaluator.model) and evaluator.calls_left > 1
     if math.isinf(g := evaluator.nominal(np.append(start.x, nominal), may_fail=may_fail)):
@@ -50,7 +50,9 @@ class Designer:
         self._cases = WorstCases(self._work.checks, 0.0, tol)
 
     def curve(self, targets: list[Any]) -> DesignResult:
-        """The result for the greatest target. It has converged only if those for all have."""
+        """The result for the greatest target. It is converged only if the results for all targets
+        are.
+        """
         curve = tuple(map(self.result, sorted(set(targets))))
         result = replace(curve[-1], curve=curve)
         for each in curve:
@@ -82,7 +84,10 @@ class Designer:
         return replace(unchecked(work, design, required, status, message), optimizer=self._name)
 
     def _minding_collapse(self, required: list[Requirement]) -> DesignResult:
-        """The margin to collapse takes many calls, so it is left out until it is in the way."""
+        """Search, and add the margin to collapse as a check only if collapse blocks the search.
+
+        That margin takes many calls to measure.
+        """
         try:
             return self._checked(required)
         except NoValue:

@@ -93,7 +93,9 @@ class _Objective:
         return np.asarray(costs + settings.PENALTY * self._unit * violations)
 
     def _violations(self, designs: Array) -> list[float]:
-        """Only this number is kept of each design, since the model's columns would fill memory."""
+        """The greatest violation of each design. Keeping all the model's outputs would fill the
+        memory.
+        """
         fresh = {x.tobytes(): x for x in designs if x.tobytes() not in self._seen}
         if fresh:
             columns = self._work.columns(np.array([*fresh.values()]), self._points, remember=False)

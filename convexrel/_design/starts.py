@@ -48,7 +48,7 @@ def _with_other_starts(work: Work, first: Candidate, cases: WorstCases) -> Candi
 
 
 def _starts(work: Work, minima: list[Candidate]) -> Iterator[Design]:
-    """Further starts, for as long as the minima found by then give a reason."""
+    """Further starts, for as long as the minima found so far suggest that there are more."""
     space, first = work.space, minima[0]
     shares = space.encoded(first.design)
     vanished = shares == space.encoded(space.decoded(np.zeros(space.dimension)))
@@ -74,7 +74,11 @@ def _starts(work: Work, minima: list[Candidate]) -> Iterator[Design]:
 
 
 def _highest_index(work: Work, candidate: Candidate) -> Candidate:
-    """The least violation of a set that is shrunk, step by step, to just beyond what can be had."""
+    """The design with the highest index, when the target is out of reach.
+
+    The set is shrunk step by step until it is just too large for any design, and the violation in
+    that set is minimised.
+    """
     cases, reached = candidate.cases.copy(), 0.0
     for _ in range(settings.MOST_SHRINKINGS):
         found = _local(work, candidate.design, cases, by_index=True)

@@ -44,12 +44,12 @@ class Cluster:
             )
 
     def submit(self, function: Callable[..., Any], /, *arguments: object) -> Future[Any]:
-        """As for any executor."""
+        """Start a call and return its future, as `Executor.submit` does."""
         self._require_open()
         return self._start(self._call(function, *arguments))
 
     def check(self) -> None:
-        """Call this while waiting: it keeps the wait from having no end, or else says so."""
+        """Call this while waiting. It prevents an endless wait, or warns of one."""
         self._require_open()
         # 15 s after a worker's death, Dask drops it for good if it is just then restarting again.
         # Only a local worker is replaced automatically. Any other would be a new job on the user's

@@ -37,7 +37,7 @@ def pack(numbers: Array) -> bytes:
 
 
 def unpack(blob: bytes) -> Array:
-    """The numbers of `pack`."""
+    """The numbers that `pack` has turned into bytes."""
     return np.frombuffer(blob, "<f8").astype(float)
 
 

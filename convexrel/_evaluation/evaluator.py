@@ -126,7 +126,7 @@ class Evaluator:
         return self._gradients[key]
 
     def stored_before(self, points: Array, limit: int) -> tuple[Array, Array]:
-        """The points and columns of the calls stored before any of these. They are not charged."""
+        """The points and columns of the calls stored before any of these. They use no budget."""
         stored = self._source.stored_before(points, limit)
         return stored or (points[:0], np.empty((0, self.layout.width)))
 
@@ -185,5 +185,5 @@ class Evaluator:
 
 
 def point_key(point: Array) -> bytes:
-    """What a point is known by: a digest, so that memory does not grow with its length."""
+    """The key of a point. It is a digest, so that memory does not grow with the point's length."""
     return hashlib.blake2b((point + 0.0).tobytes(), digest_size=16).digest()  # -0.0 + 0.0 is 0.0

@@ -46,7 +46,7 @@ def check_path(name: str, path: object) -> None:
 
 
 def is_dask_client(executor: object) -> bool:
-    """Found out without importing Dask."""
+    """Whether the executor is a Dask client, found out without importing Dask."""
     distributed = sys.modules.get("distributed")
     return distributed is not None and isinstance(executor, distributed.Client)
 

@@ -87,7 +87,7 @@ def read_store(path: StorePath) -> Runs:
 
 
 def _distinct(labels: list[str]) -> Iterator[str]:
-    """A variable may itself be named g."""
+    """Headings made distinct, since a variable may itself be named g."""
     taken = set()
     for label in labels:
         while label in taken:
@@ -97,5 +97,5 @@ def _distinct(labels: list[str]) -> Iterator[str]:
 
 
 def _as_text(cell: str) -> str:
-    """A spreadsheet would run a cell that begins like a formula."""
+    """A cell marked as text, since a spreadsheet would run one that begins like a formula."""
     return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell

@@ -98,7 +98,9 @@ class Store:
         )
 
     def keep(self, points: Array, outcome: Outcome) -> None:
-        """Commit these calls. The death of a worker says too little about a point to be kept."""
+        """Commit these calls. A call whose worker died is not kept, since the point may not be at
+        fault.
+        """
         with self._database.transaction():
             owner = self._read_owner() or (
                 self._claim(outcome.layout) if outcome.has_values else None
@@ -146,7 +148,7 @@ class Store:
         return owner
 
     def _read_owner(self) -> Owner | None:
-        """Another process may claim an empty store at any time."""
+        """Read the owner again, since another process may claim an empty store at any time."""
         if self._owner is None and (owner := Owner.read(self._database)):
             if problem := owner.mismatch(self._name, self._names, is_named=self._is_named):
                 raise self._database.error(problem)

@@ -30,6 +30,9 @@ class WorkerDied(FailedCall):
 def perform(analysis: str, model: object, method: str, *arguments: object) -> Any:
     """Call a method of the model.
 
+    If the model was sent as bytes, the answer or the exception is sent back as bytes too, with the
+    warnings of the runs.
+
     If that came as bytes, so does the answer or the exception go back, with the runs' warnings.
     """
     token = ANALYSIS.set(analysis)
@@ -61,7 +64,7 @@ def _dumps(value: object) -> bytes:
 
 
 def _portable(error: BaseException, substitute: type[Exception]) -> Any:
-    """Many exceptions with their own ``__init__`` do not survive pickling."""
+    """The exception in a form that can be pickled. Many with their own ``__init__`` cannot be."""
     with contextlib.suppress(Exception):
         if str(pickle.loads(_dumps(error))) == str(error):
             return error
@@ -85,7 +88,7 @@ class LocalWorkers:
             self._idle.put(self._start())
 
     def submit(self, function: Callable[..., Any], /, *arguments: object) -> Future[Any]:
-        """As for any executor."""
+        """Start a call and return its future, as `Executor.submit` does."""
         return self._threads.submit(self._call, function, *arguments)
 
     def close(self) -> None:

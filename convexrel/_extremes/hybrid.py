@@ -62,7 +62,10 @@ def _ends(inner: InnerLoop) -> tuple[Solution, Solution] | None:
 
 
 def _search(inner: InnerLoop) -> bool:
-    """Search again while a check shows a mode that was missed. Returns whether that has ended."""
+    """Search again as long as a check shows a mode that was missed.
+
+    Returns whether the search ended with no such mode.
+    """
     centre = inner.check(np.zeros(inner.bounded.dimension), is_end=not inner.bounded.dimension)
     if not inner.bounded.dimension or math.isnan(centre.beta):
         return True
@@ -84,8 +87,12 @@ def _search(inner: InnerLoop) -> bool:
 def _look_within(inner: InnerLoop, end: Solution, sign: float) -> None:
     """Look for a mode that comes near only in some other part of the convex set.
 
-    No point d of the set has a smaller |β| than b just if g keeps its sign for every d and every
-    u within b. That is a question of the least g, which one search over both answers.
+    Every point d of the set has
+
+    β
+
+    of at least b if, and only if, g keeps its sign for every d and for every u of size up to b. So
+    one search for the least g, over d and u together, decides it.
     """
     reach = abs(end.beta) - min(inner.error(end), abs(end.beta) / 2)
     both = Product(inner.random, inner.bounded, reach)
@@ -130,7 +137,7 @@ def _review(inner: InnerLoop, settled: bool) -> tuple[Status, str]:
 
 
 def _several_design_points(inner: InnerLoop) -> Iterator[str]:
-    """A note for each end of the range of Pf that Φ(-β) gives wrongly."""
+    """A note for each end of the range at which several design points make Φ(-β) misleading."""
     ends = _ends(inner)
     assert ends is not None
 

@@ -61,7 +61,7 @@ class Solution:
 
     @property
     def betas(self) -> list[float]:
-        """Those of the distinct design points that add noticeably to the probability."""
+        """The β of each distinct design point that adds noticeably to the probability."""
         distinct: list[Array] = []
         for u in self.roots:
             if not _is_among(u, distinct):
@@ -91,7 +91,7 @@ class _Warm(Method):
 
 
 class InnerLoop:
-    """Solves each d once, from the nearest one solved. All its calls go to one evaluator.
+    """Finds β once for each d, starting from the nearest d solved. All calls share one evaluator.
 
     Attributes:
         solutions: All those so far, beginning with the centre.
@@ -206,7 +206,7 @@ class InnerLoop:
 
 
 def _margin(beta: float) -> float:
-    """How much farther a design point can be, and still add the least share that is noted."""
+    """How much farther out a design point can lie and still be likely enough to report."""
     if not 0 < abs(beta) < math.inf:
         return MOST_MARGIN
     farthest = -scipy.special.ndtri_exp(math.log(LEAST_SHARE) + scipy.special.log_ndtr(-abs(beta)))

@@ -47,7 +47,10 @@ class _Coordinates(Uncertainty):
 
 
 class _Index(LimitState):
-    """asinh β: its error is relative to β where that is large, and a huge β hides no small one."""
+    """The model asinh β(d).
+
+    Its error is relative where β is large, so a very large β cannot hide a small one.
+    """
 
     has_gradient = True
 

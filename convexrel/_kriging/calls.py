@@ -99,13 +99,16 @@ class Calls:
         return Surrogate.fit(self._problem.inputs, points, columns, self.layout, noise, last)
 
     def calibrated(self, surrogate: Surrogate, points: Array, columns: Array) -> Surrogate:
-        """The surrogate, judged by a batch's first rows. The last column's step is no error."""
+        """The surrogate with its deviations calibrated on the first rows of a batch.
+
+        The last column only marks failed calls, so its jump does not count as an error.
+        """
         values = columns[: len(points)].copy()
         values[:, -1] = np.nan
         return surrogate.calibrated(points[: len(values)], values)
 
     def _unexplained(self) -> Mask:
-        """The failed calls that have no value beside them, or that are declared to be failures."""
+        """The failed calls with no successful call nearby, or that are declared to be failures."""
         failed = self.columns[:, -1] < 0
         if self._evaluator.model.failed_call_is_failure:
             return failed
@@ -113,7 +116,7 @@ class Calls:
         return np.asarray(distances > 1.5 * _BESIDE)
 
     def _retry(self, failed: Array) -> None:
-        """Call again beside failed calls, to tell a mishap from a region without values."""
+        """Call again near failed calls, to tell a chance failure from a region without values."""
         for _ in range(0 if self._evaluator.model.failed_call_is_failure else _RETRIES):
             steps = self._rng.standard_normal(failed.shape)
             columns = self._call(failed + _BESIDE * steps / np.linalg.norm(steps, axis=1)[:, None])
@@ -131,7 +134,10 @@ class Calls:
 
 
 def _signed_distances(points: Array, signs: Array) -> Array:
-    """To the nearest point of the other sign. A process can learn that, but not a step."""
+    """The signed distance to the nearest point of the other sign.
+
+    A Gaussian process can learn this distance, but it cannot learn a step.
+    """
     if (signs == signs[0]).all():
         return signs
     distances = scipy.spatial.distance.cdist(points, points)

@@ -60,7 +60,7 @@ class Population:
         radius: float,
         rng: np.random.Generator,
     ) -> "Population":
-        """By adaptive importance sampling, which reaches out to a radius in every direction."""
+        """Draw the samples by adaptive importance sampling, out to a radius in every direction."""
         pool = Pool(design_points.shape[1])
         wide = ScaleMixture(design_points.shape[1], _INMOST_SCALE, max(radius / 1.6, 2.0))
         kept_scores, kept_columns = [], []
@@ -91,7 +91,7 @@ class Population:
 
     @property
     def band(self) -> tuple[float, float]:
-        """The same if all of the band is safe, and if all of it fails."""
+        """Pf if the whole confidence band is safe, and if all of it fails."""
         return self._below(-DEVIATIONS), self._below(DEVIATIONS)
 
     @property

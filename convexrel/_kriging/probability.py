@@ -101,7 +101,7 @@ def _searched(sampler: Sampler) -> tuple[_Rationed, Sequence[Root], int]:
 
 
 def _design_points(problem: _Rationed, limit: int) -> Sequence[Root]:
-    """Those that the default search finds within a ration of calls."""
+    """The design points that the default search finds within a limited number of calls."""
     ration = _SEARCH_CALLS + _SEARCH_CALLS_EACH * problem.dimension
     problem.ceiling = min(problem.evaluator.consulted + ration, limit)
     finding, _ = solve(problem, WIDE_SEARCH)
@@ -123,7 +123,7 @@ def _radius(pf: float, roots: Sequence[Root]) -> float:
 
 
 def _contradicted(surrogate: Surrogate, calls: Calls) -> bool:
-    """Whether g has the other sign at a call, fresh or not, of which the surrogate was sure."""
+    """Whether any call contradicts a sign of g that the surrogate was sure of."""
     scores, g = surrogate.scores(calls.points)[0], calls.values
     return bool(((np.abs(scores) > _SURE) & (scores * g < 0)).any())
 

@@ -70,7 +70,7 @@ class Process:
         return np.asarray((self.warp.forward(values) - mean) / scatter)
 
     def correlation(self, points: Array) -> Array:
-        """That of the prediction's errors between the rows."""
+        """The correlation of the prediction's errors between the rows."""
         explained = self._explained(self._prior(mapped := self._mapped(points)))
         covariance = self.regressor.kernel_(mapped) - explained.T @ explained
         deviations = np.sqrt(covariance.diagonal().clip(min=_JITTER))

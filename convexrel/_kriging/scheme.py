@@ -44,7 +44,10 @@ class Kriging(Scheme):
         check_usable(inputs.dimension, instead="auto")
 
     def _search(self, problem: Problem, optimizer: "Optimizer | None") -> Finding:
-        """A process is sure of regions that it has not seen, so the default search has a look."""
+        """Follow Kriging with the default search.
+
+        A Gaussian process can be confident about regions in which it has no point.
+        """
         finding, default = super()._search(problem, optimizer), Auto()
         if not self.verify:
             return finding
@@ -78,12 +81,14 @@ class Kriging(Scheme):
         return Surrogate.fit(state.inputs, state.points, values, SINGLE, noise, earlier)
 
     def may_stop(self, state: SchemeState) -> bool:
-        """Only if the surface knows the slope of g there, and is sure that nothing nearer fails."""
+        """Stop only if the surface knows the slope of g there, and is sure that nothing nearer
+        fails.
+        """
         return _has_slope(state, state.steps[-1].u) and not len(_doubtful(state))
 
 
 def _doubtful(state: SchemeState) -> Array:
-    """The point well inside the design point's size that is likeliest to fail, if it may."""
+    """The likeliest point to fail that is clearly nearer than the design point, if any."""
     last, norm = state.steps[-1], state.inputs._norm
     assert isinstance(last.surface, Surrogate)
     if not np.isfinite(norm.size(last.u)):

@@ -57,7 +57,9 @@ class Surrogate:
         noise: Array,
         last: "Surrogate | None" = None,
     ) -> "Surrogate":
-        """From calls, the nominal one first, and each column's error. NaN is left out."""
+        """Fit to the calls, with the nominal one first, and to each column's error. NaN is left
+        out.
+        """
         rows = _distinct(points)
         points, columns = points[rows], columns[rows]
         whole = columns[np.isfinite(columns).all(axis=1)]
@@ -96,7 +98,7 @@ class Surrogate:
         return self.layout.value(scores), _deciding(self.layout, scores)
 
     def correlation(self, points: Array, deciding: Indices) -> Array:
-        """That of the errors at the rows, each in the column that decides it."""
+        """The correlation of the errors at the rows, each in the column that decides that row."""
         correlation = np.eye(len(points))
         for column, process in self.processes.items():
             if (own := deciding == column).any():
@@ -104,7 +106,7 @@ class Surrogate:
         return correlation
 
     def calibrated(self, points: Array, columns: Array) -> "Surrogate":
-        """The same, with deviations wide enough for its errors at these fresh calls."""
+        """A copy whose deviations are wide enough to cover its errors at these new calls."""
         errors, deciding = dict(self.errors), self.scores(points)[1]
         for column, process in self.processes.items():
             own = (deciding == column) & np.isfinite(columns[:, column])
@@ -118,7 +120,7 @@ class Surrogate:
 
 
 def _distinct(points: Array) -> Indices:
-    """The rows that do not all but coincide with an earlier one."""
+    """The rows that are not almost equal to an earlier one."""
     kept: list[int] = []
     for row, point in enumerate(points):
         if not (np.linalg.norm(points[kept] - point, axis=1) < _COINCIDENT).any():

@@ -173,7 +173,7 @@ class ModelSpecification(ABC):
 
 
 def switches_of(g: object) -> tuple[str, ...]:
-    """Those of the pattern loads in any kind of g."""
+    """The variables that switch the pattern loads, for any kind of g."""
     return g._switches() if isinstance(g, ModelSpecification) else ()
 
 

@@ -90,7 +90,9 @@ class DataFlow:
         return trail
 
     def _running(self) -> set[CodeType]:
-        """What a call may run. A method that only builds the model, as add_load does, is not."""
+        """The code that a call may run. It leaves out methods such as add_load that only build the
+        model.
+        """
         running: set[CodeType] = set()
         found = (self.functions - self._methods.keys()) | self.bound
         names: set[object] = {"__call__"}

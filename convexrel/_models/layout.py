@@ -62,7 +62,9 @@ class Layout:
 
     @property
     def outputs(self) -> dict[str, tuple["Layout", int]]:
-        """The same as `checks`, with each point by itself: their least is no response."""
+        """As `checks`, but with each point of an element by itself, since their least is not a
+        response.
+        """
         outputs = {}
         for name, (check, start) in self.checks.items():
             if check.has_points:
@@ -112,7 +114,9 @@ class Layout:
         return np.asarray(values.min(axis=-1) if self.combine == "min" else values.max(axis=-1))
 
     def order_in(self, other: "Layout") -> list[int] | None:
-        """Where each of its columns stands in the same checks in another order, if they are so."""
+        """The position of each column in another layout that has the same checks in a different
+        order.
+        """
         if self == other:
             return list(range(self.width))
         if not self.parts or not other.parts:

@@ -132,7 +132,7 @@ def salvaged(problem: Problem, *, refine: bool) -> Finding:
 
 
 def unsettled(problem: Problem, message: str, *, refine: bool = False) -> Finding:
-    """What is left of an iteration that failed: a bound of the index, if one can be had."""
+    """The finding of an iteration that failed: a bound of the index, if one can be found."""
     finding = salvaged(problem, refine=refine)
     bound = " The index given is that of a point on the limit state, and may be too far from zero."
     return replace(

@@ -128,7 +128,7 @@ class Direct(Method):
 def _challenge(
     problem: Problem, finding: Finding, optimizer: "Optimizer", calls: float
 ) -> Finding | None:
-    """A nearer finding, if the optimiser can find failure in the set scaled to just below this one.
+    """A nearer finding, if the optimiser finds failure in a set just smaller than this index.
 
     The vertices of that set are those of the optimiser's box, so it does far better here than on
     the penalty objective, where they lie along a narrow ridge.

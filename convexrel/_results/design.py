@@ -14,7 +14,7 @@ class DesignStep(Record):
     """One design on the way.
 
     Attributes:
-        calls: The points consulted so far, fresh or stored.
+        calls: The calls of g so far, including those from the store.
         cost: Its cost.
         index: An estimate of its index, from the linearised checks.
         design: Its numbers, by name.
@@ -41,7 +41,7 @@ class DesignResult(Result):
         cost: The cost of the design.
         target: The index that was asked for. Of a list it is the greatest. With a target for each
             check, it is that of the check which decides `index`.
-        index: The design's own, from an independent search. It is `inf` if nothing is uncertain
+        index: The design's index, from an independent search. It is `inf` if nothing is uncertain
             and every check is met, and NaN if the budget ran out first.
         targets: With a target for each check, those targets by their keys.
         indices: For each of those keys, the least index of its checks.
@@ -49,16 +49,16 @@ class DesignResult(Result):
             the continuous variables, is cheaper and safe. If not, the message says why.
         claim: How far to trust the index: "local", "global" (searched globally) or "proved".
         governing: The check that decides the index, if there are several.
-        active_checks: The checks that hold the design where it is, the most critical first, with
+        active_checks: The checks that prevent a cheaper design, the most critical first, with
             the names that they have in `governing` and in `reliability.components`.
         active: The same, but a parallel system is named by its parts, as "anchors/x & anchors/y".
         active_bounds: "lower" or "upper", for each variable that is at a bound.
         active_constraints: The constraints that are at 0.
         optimizer: The name of the optimiser that took the design steps, if one was named.
-        reliability: The result of that search, with the design point and the sensitivities.
+        reliability: The result of the independent search, with its design point and sensitivities.
         certificate: With `prove=True`, the proof.
         history: The designs that led to this one.
-        curve: For several targets, the result for each, from the least.
+        curve: For several targets, the result for each, in ascending order of target.
     """
 
     _kind = "design"

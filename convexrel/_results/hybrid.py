@@ -18,9 +18,9 @@ class HybridResult(Result):
         pf_min: The first-order probability of failure Φ(−beta_max).
         pf_max: Φ(−beta_min).
         worst_point: The bounded variables that give `beta_min`, by name.
-        best_point: Those that give `beta_max`.
+        best_point: The bounded variables that give `beta_max`.
         worst_design_point: The design point of the random variables at `worst_point`.
-        best_design_point: That at `best_point`.
+        best_design_point: The design point at `best_point`.
         claim: How far to trust the range: "local" or "global" (searched globally).
     """
 

@@ -20,7 +20,7 @@ class Sensitivity:
         radius: The derivative with respect to its radius.
         share: Narrowing this radius by 1% moves the index away from zero by `share` per cent.
             For the variables that grow, it is their part of the index, and adds up to 1.
-        fixed: Whether the variable is in a `Fixed` set. Its `share` is then no part of a whole.
+        fixed: Whether the variable is in a `Fixed` set. Its `share` is then not part of that sum.
     """
 
     center: float
@@ -34,7 +34,7 @@ class Iteration:
     """One step of a search.
 
     Attributes:
-        calls: The points consulted so far, fresh or stored.
+        calls: The calls of g so far, including those from the store.
         index: The estimate of the index.
         design_point: The point that gives it.
         g: The true g at or beside that point.
@@ -64,7 +64,7 @@ class IndexResult(Result):
         design_points: The distinct local minima within the method's margin, nearest first.
         local_indices: The index of each of `design_points`.
         design_points_cut: Whether there were more design points than the method's cap.
-        sensitivities: For a convex set, a `Sensitivity` for each variable that is no constant.
+        sensitivities: For a convex set, a `Sensitivity` for each variable that is not constant.
         importance_factors: For random variables, each one's share of β², adding up to 1.
         components: The index of each check by itself, the governing one first and the others from
             the least. A check of a nested system has its full path, such as "wind/bar 3", and

@@ -36,7 +36,7 @@ def first_order(sampler: Sampler) -> Estimate:
 
 
 def second_order(sampler: Sampler) -> Estimate:
-    """The same, with each design point's share corrected for the curvatures there."""
+    """The first-order estimate, with each design point's share corrected for its curvatures."""
     return _approximate(sampler.problem, "sorm")
 
 
@@ -112,7 +112,11 @@ def _log_factors(size: float, curvatures: Array) -> Array:
 
 
 def _log_pf(shares: Array, side: float) -> float:
-    """From the shares of the far side of the limit state, which is safe if ``side`` is -1."""
+    """The logarithm of Pf, from the probabilities beyond the limit state.
+
+    If ``side`` is -1, the nominal point fails, and the region beyond the limit state is the safe
+    one.
+    """
     if np.isnan(shares).any() or (far := float(np.logaddexp.reduce(shares))) >= 0:
         return math.nan
     return far if side > 0 else math.log1p(-math.exp(far))

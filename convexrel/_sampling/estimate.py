@@ -38,10 +38,10 @@ class Estimate:
         return math.exp(self.log_pf)
 
     def noted(self, note: str) -> "Estimate":
-        """The same, with a sentence added to its message."""
+        """A copy with a sentence added to its message."""
         return replace(self, message=f"{self.message} {note}".strip())
 
     def doubted(self, status: Status, note: str) -> "Estimate":
-        """The same, not converged. A doubt that it already has keeps its status."""
+        """A copy that is not converged. If it already was not, it keeps its status."""
         kept = status if self.status is Status.CONVERGED else self.status
         return replace(self.noted(note), status=kept)

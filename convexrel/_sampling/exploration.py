@@ -74,7 +74,10 @@ class Exploration:
                 return
 
     def _explore_round_a_failing_centre(self) -> None:
-        """Failure may be confined to the middle, and a far mode may then hold as much."""
+        """Explore when the centre itself fails.
+
+        The failure region there may be small, and a distant mode may then hold as much probability.
+        """
         self._sample(self.wide)
         self._measure_unexplained()
         if len(self._pool.points):

@@ -48,7 +48,7 @@ def shares_of(logs: Array) -> Array:
 
 
 def effective_count(logs: Array) -> float:
-    """The number of equal weights that would say as much as these."""
+    """Kish's effective sample size: the number of equal weights that carry as much information."""
     weights = shares_of(logs)
     return 1 / float(weights @ weights) if len(logs) else 0.0
 
@@ -62,7 +62,9 @@ def _capped(log_masses: Array, wanted: float) -> Array:
 
 
 def _shrunk(shift: Array, axis: Array, errors: Array) -> Array:
-    """The shift along the axis and in any significant variable, and James and Stein's rest."""
+    """The shift of the mean. It is kept along the axis and in each significant variable, and the
+    rest is shrunk by the James-Stein estimator.
+    """
     across = shift - shift @ axis * axis
     rest = np.where(np.abs(across) > _SIGNIFICANT * errors, 0, across)
     noise = errors[rest != 0] @ errors[rest != 0]
@@ -80,7 +82,7 @@ def _scales(deviations: Array, effective: float) -> Array:
 
 
 def _principal(spread: Array, axis: Array, effective: float) -> tuple[float, Array, Array]:
-    """The typical deviation, and the axes that have deviations of their own, with those."""
+    """The typical deviation, and the principal axes that differ from it, with their deviations."""
     _, stds, axes = np.linalg.svd(spread - np.outer(spread @ axis, axis), full_matrices=False)
     free = len(axis) - int(axis.any())
     typical = math.sqrt(stds @ stds / free) if free else 1.0

@@ -64,7 +64,7 @@ class _Stage:
         return tally.cov <= self._sampler.target_cov and tally.steady and not self._overlooks()
 
     def _overlooks(self) -> bool:
-        """Whether earlier stages saw probability where this one has hardly been."""
+        """Whether earlier stages found probability where this stage has hardly sampled."""
         masses, weights = (each - self.tally.log_pf for each in self._earlier)
         weights = weights - math.log(self.tally.samples)
         rare = weights > math.log(self.tally.cov)  # one sample there would move the mean
@@ -120,7 +120,9 @@ def sample_modes(sampler: Sampler, pool: Pool) -> tuple[Estimate, str]:
 
 
 def _misses_a_mode(exploration: Exploration, pool: Pool, log_pf: float) -> bool:
-    """Whether hardly a sample failed at a design point whose plane holds far more than Pf."""
+    """Whether almost no sample failed near a design point whose tangent plane holds far more than
+    Pf.
+    """
     centres = exploration.modes.centres
     hits = np.bincount(owners_of(pool.points, centres, exploration.wide), minlength=len(centres))
     planes = scipy.special.log_ndtr(-np.linalg.norm(centres, axis=1))

@@ -72,7 +72,7 @@ class LocalShape:
         return scales, -scales @ slopes, scales @ values
 
     def _hessian(self, weights: Array, tangents: Array) -> Array:
-        """That of the weighted sum of the pieces, along the tangents."""
+        """The Hessian of the weighted sum of the pieces, along the tangents."""
         mode, u = self.mode, self.root.u
         reach = max(self.root.size, 1)
         step = max(_STEP, 10 * reach * mode.noise**0.5)

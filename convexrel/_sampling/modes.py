@@ -41,7 +41,7 @@ _PARTLY_IN_VAIN = 0.25
 
 _NEGLIGIBLE = math.log(1e-3)
 # If this many samples show no failure, the tangent planes overestimate Pf.
-_TELLING_SAMPLES = 400
+_ENOUGH_SAFE_SAMPLES = 400
 # A known design point explains a failure that lies beyond this share of the way to its tangent
 # plane.
 _EXPLAINED = 0.9
@@ -65,7 +65,7 @@ class _Rationed(Problem):
 
 
 class Modes:
-    """Design points, found without touching a reserve of calls.
+    """The design points, found without using the calls that are reserved for sampling.
 
     Attributes:
         roots: All those found, nearest first.
@@ -85,7 +85,7 @@ class Modes:
 
     @property
     def leading(self) -> list[Root]:
-        """Those whose first-order probability is not negligible."""
+        """The design points whose first-order probability is not negligible."""
         least = self.log_pf() + _NEGLIGIBLE if self.roots else 0
         return [root for root in self.roots if scipy.special.log_ndtr(-root.size) >= least]
 
@@ -93,7 +93,8 @@ class Modes:
     def centres(self) -> Array:
         """The likeliest failing point of each leading mode, one in each row.
 
-        A crowd has none: some points of a sphere describe it worse than one fitted density does.
+        If there are very many, none is returned. They then lie around a sphere, which one fitted
+        density describes better than some of its points do.
         """
         if self._problem.g0 <= 0:
             return np.zeros((1, self._problem.dimension))
@@ -104,7 +105,7 @@ class Modes:
         """A rough and rather low probability: a narrow mode holds far less than its plane."""
         nearest = float(scipy.special.log_ndtr(-self.roots[0].size))
         if not len(self._pool.points):
-            return nearest + (_NEGLIGIBLE if self._pool.samples > _TELLING_SAMPLES else 0)
+            return nearest + (_NEGLIGIBLE if self._pool.samples > _ENOUGH_SAFE_SAMPLES else 0)
         return min(max(self._pool.log_pf(), nearest + 3 * _NEGLIGIBLE), nearest)
 
     def search(self) -> None:
@@ -117,7 +118,9 @@ class Modes:
         return _reach(points, self.roots) < _EXPLAINED
 
     def follow(self, failing: Array, *, failed_calls: bool) -> None:
-        """Descend from the failures that the known planes explain least, while that pays."""
+        """Descend from the failures that the known planes explain least, while that finds new
+        modes.
+        """
         while self._in_vain[failed_calls] < _MOST_IN_VAIN and self._left_for_descents > 0:
             failing = failing[self.unexplained(failing)]
             if self.crowded or not len(failing):
@@ -152,7 +155,7 @@ class Modes:
         return calls + gradients * self._problem.dimension
 
     def _add(self, root: Root) -> bool:
-        """Keep a root, unless it is beside one that is as near."""
+        """Keep a root, unless a known root lies beside it and is about as near to the origin."""
         for other in self.roots:
             beside = np.linalg.norm(root.u - other.u) < _SAME_PLACE
             if beside and root.size > _SAME_SIZE * other.size:

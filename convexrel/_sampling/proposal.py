@@ -42,6 +42,6 @@ def propose(centres: Array, wide: ScaleMixture, pool: Pool) -> Mixture:
 
 
 def owners_of(points: Array, centres: Array, wide: ScaleMixture) -> Indices:
-    """For each point, the centre that would draw it most often; one past them is `wide`."""
+    """For each point, the centre that would draw it most often. The last number is `wide`."""
     ratios = [Shifted(centre).log_ratio(points) for centre in centres]
     return np.asarray(np.argmax([*ratios, wide.log_ratio(points) + np.log(_WIDE_SHARE)], 0))

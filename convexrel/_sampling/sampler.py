@@ -66,7 +66,9 @@ class Sampler:
         return int(min(wanted, self._largest_block, self.left))
 
     def weighted(self, tally: Tally, method: str) -> Estimate:
-        """The estimate from weights. If they cannot bound themselves, the plain samples do."""
+        """The estimate from weighted samples. If they give no upper bound, the plain samples give
+        it.
+        """
         estimate = tally.estimate(method)
         if tally.steady:
             return estimate

@@ -1,4 +1,4 @@
-"""The one place where a finding becomes a result, and loses any success it has not earned."""
+"""The one place where a finding becomes a result, and is checked before it counts as converged."""
 
 import contextlib
 import math
@@ -123,7 +123,7 @@ def _review(problem: Problem, finding: Finding, status: Status) -> tuple[Finding
 
 
 def _sizes(problem: Problem, finding: Finding) -> tuple[float, float]:
-    """The size found, and that below which a point is clearly nearer."""
+    """The size that was found, and the size below which a point is clearly nearer."""
     size = finding.roots[0].size if finding.roots else math.inf
     return size, size * (1 - 2 * (problem.tol or DEFAULT_TOL)) - 2 * finding.accuracy
 
@@ -215,7 +215,10 @@ def _own_gradient(problem: Problem, root: Root) -> Array | None:
 def _solved_with_checks(
     problem: Problem, method: Method, optimizer: "Optimizer | None"
 ) -> tuple[Finding, Status, CheckIndices]:
-    """The search for one check may meet a nearer failure, from which the method then goes on."""
+    """Find the index and those of the checks.
+
+    If the search of one check meets a nearer failure, the method resumes from that point.
+    """
     for _ in range(MOST_RESUMED):
         finding, status = solve(problem, method, optimizer)
         if finding.effort is None or not problem.layout.checks:

@@ -69,7 +69,7 @@ def solve_with_fixed(
 
 
 def _in_whole(held: Section, root: Root) -> Root:
-    """The root, with the fixed variables of the case that decides there."""
+    """The root in all the coordinates, with the fixed variables at their worst case."""
     cases = held.in_whole(root.u)
     case = 0 if len(cases) == 1 else int(held.layout.part_values(held.beside(root.u)).argmin())
     return Root(cases[case], root.size)

@@ -48,7 +48,7 @@ def search(problem: Problem, effort: Effort, margin: float, max_points: int) -> 
 
 
 def _record(problem: Problem, crossing: Crossing) -> None:
-    """A nearer root is a step of the history, and the answer if the budget ends here."""
+    """Record a nearer root in the history. It is also the answer if the budget ends here."""
     if not problem.history or crossing.size < abs(problem.history[-1].index):
         problem.roots.append(Root(crossing.u, crossing.size))
         step = Iteration(

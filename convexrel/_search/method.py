@@ -1,4 +1,4 @@
-"""What a method is, and what it hands back."""
+"""The interface of a method, and the finding that it returns."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -16,14 +16,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Finding:
-    """What a method found. The result is built from it in one place, which may still doubt it.
+    """What a method found. It is checked once more before it becomes a result.
 
     Attributes:
         roots: Points at or beside which the true g was checked to be 0, nearest first. If there
             are none, the index is `inf` when `no_failure` holds, and otherwise NaN.
         converged: Whether the first root passed the method's test of being locally nearest.
-        message: If it did not: why, and what to try.
-        stalled: If it did not: the local solver could not go on, which failed calls may explain.
+        message: If it is not converged, the reason and what to try.
+        stalled: The local solver could not go on. Failed calls may be the reason.
         accuracy: The absolute error of the index that the method's stopping rule allows.
         no_failure: The method looked as far as it does and saw g change sign nowhere.
         cut: There were more design points than the cap.

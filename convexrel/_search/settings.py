@@ -22,12 +22,13 @@ class Effort:
 
     Attributes:
         tests_checks: Whether the checks that do not govern are tested at their worst points.
-        samples: The random points of the first round, for no variable. Later rounds have half.
+        samples: The base number of random points in the first round. Later rounds have half.
         samples_per_variable: How many more for each variable.
-        patience: The fruitless starts in a row that end it, if g has shown one smooth mode.
-        most_patience: The same, however many modes it has shown.
+        patience: The search ends after this many starts in a row without a gain, if g has shown
+            only one smooth mode.
+        most_patience: The upper limit of that number, however many modes g has shown.
         solved: With up to so many checks or modes, each is solved, not only the governing one.
-        is_global: Whether to start from low points that are no surprise, too.
+        is_global: Whether to start also from low points that the known tangent planes explain.
         numbers: The most numbers in a round of points, or in the slopes kept at one point.
     """
 
@@ -46,7 +47,10 @@ class Effort:
         return min(self.samples + self.samples_per_variable * dimension, most)
 
     def shared_points(self, dimension: int, width: int) -> int:
-        """Those that show which outputs are monotone. In few variables, fewer fill the set."""
+        """The number of random points that test which outputs are monotone.
+
+        With few variables, fewer points are enough to fill the set.
+        """
         return min(self.points(dimension, width), FILLING * dimension)
 
 

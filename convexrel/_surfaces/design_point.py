@@ -96,7 +96,9 @@ class SurfaceSolver:
 
 
 def _is_mirror_image(surface: Fitted, u: Array) -> bool:
-    """A quadratic rises again beyond its samples, and has a second branch of roots there."""
+    """Whether a root lies on the quadratic's second branch, where it rises again beyond its
+    samples.
+    """
     if not isinstance(surface, Quadratic):
         return False
     return bool(surface.center.any() and surface.gradient(u) @ surface.linear <= 0)

@@ -114,7 +114,7 @@ def _bounded(h: Array) -> Array:
 
 
 def _stopping_tests(problem: Problem, steps: Sequence[Step]) -> tuple[bool, bool]:
-    """Whether u is on the true limit state, and the index steady: neither is enough alone."""
+    """Whether u is on the true limit state, and whether the index is steady. Both are needed."""
     last, norm = steps[-1], problem.norm
     size, slope = norm.size(last.u), last.slope
     papers = max(_PAPERS_TOLERANCE * min(size, 1), _ROUNDING * size)

@@ -36,10 +36,11 @@ def accept(problem: Problem, last: Step) -> Finding:
 
 
 def verify(problem: Problem, last: Step) -> Finding:
-    """The scheme's answer if the true g bears it out; otherwise that of a local search.
+    """The scheme's answer if the true g confirms it; otherwise the answer of a local search.
 
-    A scheme whose point is not even stationary has failed, and does not converge. One that sits on
-    a saddle or on a farther mode has done what a local method can, and the search finishes for it.
+    If the scheme's point is not even stationary, the scheme has failed and the result is not
+    converged. If the point is a saddle or lies on a farther mode, the scheme has done all that a
+    local method can do, and the search completes the work.
     """
     slope = gradient(problem, last.u)  # first, since it measures the rounding of the inputs
     tolerance, size = _tolerance(problem, last), problem.norm.size(last.u)
@@ -63,7 +64,7 @@ def verify(problem: Problem, last: Step) -> Finding:
 
 
 def _with_others(problem: Problem, finding: Finding, last: Step) -> Finding:
-    """Add the surface's other design points that are almost as near, once g bears them out."""
+    """Add the surface's other design points that are almost as near, if g confirms them."""
     norm, roots = problem.norm, list(finding.roots)
     for u in last.others:
         if norm.size(u) > (1 + _MARGIN) * roots[0].size:

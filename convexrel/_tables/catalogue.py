@@ -88,7 +88,7 @@ class CatalogueFile:
         return values
 
     def _find(self, wanted: Mapping[str, str]) -> dict[str, int]:
-        """Each by its heading, or by the name that it would have had."""
+        """Find each column by its heading, or by the name that a formula would use for it."""
         headings = self._layout.headings
         known = dict(zip(map(_identifier, headings), headings, strict=True))
         spelled = {k: h if h in headings else known.get(h, h) for k, h in wanted.items()}
@@ -168,7 +168,11 @@ def _naming_columns(rows: list[Row]) -> list[int]:
 
 
 def _joined(rows: list[Row], positions: list[int]) -> list[str]:
-    """A size is printed once above its several thicknesses, so it is carried down."""
+    """The label of each row, joined from several columns.
+
+    Makers print a size only once above its several thicknesses, so an empty cell takes the value
+    above it.
+    """
     labels, above = [], dict.fromkeys(positions, "")
     for row in rows:
         above = {at: _text(row.at(at)) or above[at] * (at != positions[-1]) for at in positions}

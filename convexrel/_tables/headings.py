@@ -40,12 +40,12 @@ def headed_entries(grid: Grid) -> Layout:
 
 
 def _texts(row: Row) -> set[Cell]:
-    """A merged cell stands in all that it covers, and so counts once."""
+    """The texts of a row. A merged cell fills all the cells that it covers, but counts once."""
     return set(row.cells) - {""}
 
 
 def _is_word(cell: Cell) -> bool:
-    """A mistyped number such as 4OO is none, so that its row stays an entry."""
+    """Whether a cell is a word. A mistyped number such as 4OO is not, so its row stays an entry."""
     text = str(cell)
     if is_missing(text) or is_quantity(text) or text == UNSAVED:
         return False
@@ -73,7 +73,10 @@ def _first_entry(grid: Grid, numeric: list[int]) -> int:
 
 
 def _gives_units(row: Row, numeric: list[int]) -> bool:
-    """The symbols h, t and W of a section are units too, so single letters do not show it."""
+    """Whether a row gives units.
+
+    Single letters are no evidence, since h, t and W are both units and symbols of a section.
+    """
     cells = [str(row.at(at)) for at in numeric if not is_missing(row.at(at))]
     units = [c for c in cells if c == "m" or (len(c) > 1 and _unit_in(c))]
     return 2 * len(units) > len(cells)

@@ -19,7 +19,7 @@ _ABBREVIATION = re.compile(
 
 
 class Label(Enum):
-    """From the least to the most evidence that the row is no specimen."""
+    """The kinds of label, in order of growing evidence that the row is not a specimen."""
 
     PLAIN = auto()
     """It is like those of the specimens, or there are none."""

@@ -112,7 +112,11 @@ def _row_above_numbers(rows: list[Row], numeric: list[int], source: str) -> int:
 
 
 def _below_titles(rows: list[Row], numeric: list[int], start: int) -> tuple[int, list[str]]:
-    """A title with separators in it passes for headings, unless plain names follow it."""
+    """Skip any titles above the headings.
+
+    A title that holds separators looks like a row of headings. It is recognised by the plain names
+    that follow it.
+    """
     texts = [str(cell) for cell in rows[start].cells]
     is_wider = len(texts) > max((len(row.cells) for row in rows[start + 1 :]), default=0)
     if is_wider or any(" " in split_unit(text)[0] or text.endswith(":") for text in texts):

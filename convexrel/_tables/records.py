@@ -152,7 +152,10 @@ def _headings(grid: Grid, header: Row, columns: Columns) -> dict[str, int]:
 
 
 def _is_row_of_units(row: Row, header: Row, headings: dict[str, int], columns: Columns) -> bool:
-    """It names nothing, and has no number. A row of formulas, such as L and N, names its node."""
+    """Whether a row gives units: it has no name and no number.
+
+    A row of formulas such as L and N looks similar, but it names its node.
+    """
     for heading, at in headings.items():
         text, dimension = str(row.at(at)), columns.values.get(heading)
         is_blank = _NO_UNIT.fullmatch(text) or row.at(at) == header.at(at)  # a merged heading

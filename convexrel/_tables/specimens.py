@@ -1,7 +1,7 @@
 """Which rows of a table are specimens, and which are statistics of them.
 
-No list of labels is complete, and a specimen may equal the mean. So the less a row's label says,
-the more its values must.
+No list of labels is complete, and a specimen may equal the mean by chance. So the less a row's
+label shows, the more closely its values must match a statistic before the row is left out.
 """
 
 import itertools
@@ -95,7 +95,10 @@ class _Sieve:
         yield from (rows[a:b].tolist() for a, b in sorted(spans) if a >= 0 and b <= len(rows))
 
     def _matched(self, block: list[int]) -> dict[int, Match]:
-        """The rows of a block, if each is another statistic of the same rows, beyond chance."""
+        """The rows of a block, if each is a different statistic of the same rows.
+
+        The agreement must be too close to be a coincidence.
+        """
         for group in self._groups(block[0], block[-1] + 1, _FEWEST_SPECIMENS):
             matches = list(itertools.takewhile(bool, (self._match(row, group) for row in block)))
             names = {match.name for match in matches if match}

@@ -23,7 +23,7 @@ class Match(NamedTuple):
 
 
 class Statistics:
-    """Those of two or more rows. `units` are those of each value's last digit."""
+    """The statistics of two or more rows. `units` holds the unit of each value's last digit."""
 
     def __init__(self, values: Array, units: Array) -> None:
         self._values, count = values, len(values)
@@ -73,7 +73,10 @@ class Statistics:
         return Match(self._names[best], min(choices * self._chance(row, width, agrees[best]), 1.0))
 
     def is_fractile(self, row: Array, units: Array) -> bool:
-        """Whether it is as many deviations from the mean in each column, as a design value is."""
+        """Whether a row is the same number of standard deviations from the mean in every column.
+
+        A characteristic or design value is such a row.
+        """
         given = np.isfinite(row)
         if given.sum() < 2 or not self._std[given].all():
             return False
@@ -82,9 +85,10 @@ class Statistics:
         return bool((factors - slack).max() <= (factors + slack).min() > _LEAST_FRACTILE)
 
     def _chance(self, row: Array, tolerance: Array, columns: Mask) -> float:
-        """By Student's density with two degrees of freedom, since real data have outliers.
+        """The probability that a specimen would agree this well by coincidence.
 
-        It is at least the share of the rows that are the same, since readings repeat.
+        It uses Student's density with two degrees of freedom, since real data have outliers. It is
+        at least the share of the rows that are equal, since readings repeat.
         """
         scale = np.maximum(self._std, tolerance)
         each = 2 * tolerance / scale * (2 + ((row - self._mean) / scale) ** 2) ** -1.5

@@ -109,7 +109,10 @@ def _chosen_sheet(pages: dict[str, _Sheet], source: str, sheet: str | None) -> G
 
 
 def _asks_for_calculation(content: bytes) -> bool:
-    """Whether a program that cannot calculate wrote it. openpyxl takes no answer for yes."""
+    """Whether the workbook asks to be recalculated, as one does whose writer cannot calculate.
+
+    The flag is read directly, because openpyxl reports a missing flag as true.
+    """
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = [archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml")]
     return any(re.search(rb'fullCalcOnLoad="(?:1|true)"', part) for part in parts)

@@ -33,7 +33,7 @@ class Uncertainty(ABC):
 
     @property
     def dimension(self) -> int:
-        """The number of standard coordinates: one for each variable that is no constant.
+        """The number of standard coordinates: one for each variable that is not constant.
 
         A `Field` has one for each term that it keeps.
         """

@@ -74,7 +74,7 @@ class ConvexSet(Uncertainty):
 
     @property
     def volume(self) -> float:
-        """The volume over the variables that are no constants, in the product of their units.
+        """The volume over the variables that are not constant, in the product of their units.
 
         A shape with no closed form gets an estimate, which is NaN if its standard error is above
         2%. A `Field` with fewer terms than points is flat, and has the volume 0.
@@ -151,7 +151,7 @@ class ConvexSet(Uncertainty):
         return ConvexSet(self.names, self._physical(u * ~moving), radii, factors)
 
     def _by_variable(self, flags: Sequence[bool] | Mask) -> Mask:
-        """A flag of each factor, for each of the variables that are no constants."""
+        """A flag of each factor, for each of the variables that are not constant."""
         return np.repeat(np.array(flags, dtype=bool), [f.variables for f in self._factors] or 0)
 
     def _half_widths(self, side: int) -> Array:

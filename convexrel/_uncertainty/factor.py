@@ -12,7 +12,7 @@ from convexrel._uncertainty.shapes.box import Box
 
 @dataclass(frozen=True, eq=False)
 class Factor:
-    """Some consecutive variables that are no constants: x = center + radii · (matrix @ u).
+    """Some consecutive variables that are not constant: x = center + radii · (matrix @ u).
 
     Attributes:
         shape: Where u lies at size 1.

@@ -53,7 +53,7 @@ def _invert(series: Array, wanted: float, first: str, second: str) -> float:
 
 
 def _hermite_coefficients(marginal: Marginal, name: str) -> Array:
-    """Those of the standardised variable, in the orthonormal polynomials of z."""
+    """The coefficients of the standardised variable, in the orthonormal polynomials of z."""
     if not math.isfinite(marginal.std):
         raise InputError(f"{name!r} has no finite variance, so it has no Pearson correlation.")
     nodes, weights, projection = _quadrature()

@@ -79,7 +79,10 @@ class Random(Uncertainty):
         return tuple(itertools.compress(self.names, self._varies))
 
     def _read_correlation(self, correlation: ArrayLike | None) -> Array | None:
-        """That of the variables that are no constants, from a matrix with or without those."""
+        """The correlation of the variables that are not constant.
+
+        The given matrix may include the constants, or leave them out.
+        """
         if self._varies.all() or not _has_length(correlation, len(self.names)):
             return read_correlation(correlation, self._varying_names)
         matrix = read_correlation(correlation, self.names)

@@ -167,7 +167,7 @@ def _with_optimizers(
 
 
 def _excess(step: Minimisation, exact: float, counts: Array) -> Array:
-    """Of the least value so far over the exact minimum, after each count of evaluations."""
+    """The excess of the least value so far over the exact minimum, by count of evaluations."""
     when, values = np.transpose(step.history)
     latest = np.searchsorted(when, counts, side="right") - 1
     excess = np.where(

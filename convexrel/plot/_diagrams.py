@@ -55,7 +55,7 @@ def diagram(
 
 
 def show_diagram(case: SolvedCase, kind: str, where: str = "", *, ax: Axes | None = None) -> Axes:
-    """The same for a case that has been solved."""
+    """Draw the diagram of a case that has been solved."""
     statics, sketch = case.statics, Sketch(case.statics)
     if kind not in (known := statics.members.sections(statics.mesh.axes)):
         raise unknown_name("response", kind, known)
@@ -129,7 +129,7 @@ def mode_shape(
 def show_mode(
     case: SolvedCase, kind: str, mode: int, where: str = "", *, ax: Axes | None = None
 ) -> Axes:
-    """The same for a case that has been solved, and a mode that is counted from 0."""
+    """Draw a mode, counted from 0, of a case that has been solved."""
     statics, is_buckling = case.statics, kind == "buckling"
     if not is_buckling:
         require_vibration(statics.structure)
@@ -170,7 +170,7 @@ def schedule(
 
 
 def show_schedule(result: MemberSchedule, statics: Statics, *, ax: Axes | None = None) -> Axes:
-    """The same on a structure that has been solved."""
+    """Draw the schedule on a structure that has been solved."""
     ax, sketch = axes(ax), Sketch(statics)
     used = np.array([each.utilisation for each in result.members.values()])
     colour_by_utilisation(ax, sketch, sketch.between(sketch.nodes), used)

@@ -43,7 +43,7 @@ def choose_case(model: LimitState, point: Array, name: object) -> SolvedCase:
 
 
 def case_at(g: G, point: Mapping[str, float] | None, name: object, kind: str = "") -> SolvedCase:
-    """The same at a point that a user gives, with all that a ``kind`` of mode needs."""
+    """The solved case at a point that a user gives, with all that a ``kind`` of mode needs."""
     names, values = read_point(point)
     switches = [each for each in switches_of(g) if each not in names]
     names, values = (*names, *switches), np.append(values, np.ones(len(switches)))

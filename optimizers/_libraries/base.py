@@ -76,7 +76,7 @@ class LibraryAlgorithm(Optimizer):
         return read_count(option, self.options.get(option, SIZE[option]), least, most)
 
     def _own_options(self, population_as: str | None = None) -> dict[str, Any]:
-        """Those for the library, with any `population` under the name that it has there."""
+        """The options for the library, with any `population` under the library's own name."""
         own = {key: value for key, value in self.options.items() if key not in SIZE}
         if population_as and "population" in self.options:
             if population_as in own:

@@ -35,7 +35,7 @@ def describe_inputs(inputs: Uncertainty) -> Iterator[Table]:
 
 
 def sets_in(inputs: Uncertainty) -> list[ConvexSet]:
-    """Those of which the inputs are made."""
+    """The single sets of which the inputs are made."""
     whole = inputs._set if isinstance(inputs, UniformOnSet) else inputs
     return [leaf for leaf, _ in leaves(whole)] if isinstance(whole, ConvexSet) else []
 

@@ -74,7 +74,7 @@ def load_cases(model: LimitState, points: Mapping[str, Array]) -> Iterator[Secti
 
 
 def utilisation_text(utilisation: float) -> str:
-    """With three decimals."""
+    """A utilisation with three decimals."""
     return "–" if math.isnan(utilisation) else f"{utilisation:.3f}".replace("inf", "∞")
 
 

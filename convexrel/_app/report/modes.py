@@ -17,7 +17,7 @@ _FIRST_ORDER = 10.0  # the least critical load factor for first-order analysis, 
 
 
 def mode_sections(model: LimitState, points: Mapping[str, Array]) -> Iterator[Section]:
-    """One for the vibration of each structure, and one for each loading that may buckle."""
+    """A section for the vibration of each structure, and one for each loading that may buckle."""
     for states, kind in _problems(model, points):
         where, last = [*states.items()][-1]
         values = {at: _values(case, kind) for at, case in states.items()}

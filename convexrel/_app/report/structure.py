@@ -52,7 +52,7 @@ def text_of(quantity: Quantity) -> str:
 
 
 def actions_in(structure: Structure, case: int) -> Iterator[list[str]]:
-    """Those of a load case but for the loads on its nodes: what each is, on what, and its value."""
+    """The actions of a load case other than loads on nodes: the kind, place and value of each."""
     mesh = structure.mesh
     if any(quantity.value != 0 for quantity in structure.in_case("gravity", case)):
         gravity = ", ".join(map(text_of, structure.in_case("gravity", case)))
@@ -116,7 +116,7 @@ def _properties(structure: Structure) -> Iterator[list[str]]:
 
 
 def _limits(model: BoundStructure) -> Iterator[list[str]]:
-    """Those with the same bound in the same loadings share a row."""
+    """The table of limits. Those with the same bound in the same loadings share a row."""
     loadings, alike = defaultdict(list), defaultdict(list)
     for limit in model.limits:
         title, bound = limit.kind.title, limit.bound

@@ -53,7 +53,7 @@ def run_suite(
 def _keys(
     tasks: Mapping[Place, SuiteTask], optimizers: Mapping[str, Optimizer]
 ) -> dict[Place, str]:
-    """They cover the optimiser's code, so that the runs of a plugin since edited are not reused."""
+    """The key of each run. It covers the optimiser's code, so an edited plugin is run again."""
     version = importlib.metadata.version("convexrel")
     codes = {
         name: (fingerprint(each), fingerprint(getattr(each, "function", type(each).search)))

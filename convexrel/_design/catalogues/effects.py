@@ -78,7 +78,7 @@ class Effects:
         self._variances = (_SLOPE_ERROR * self._sizes + _CURVATURE_ERROR * gaps) ** 2
 
     def lessened(self, caution: float) -> Array:
-        """The means, less so many standard deviations."""
+        """The mean effects, minus a number of standard deviations."""
         return np.asarray(self.means - caution * np.sqrt(self._variances))
 
     def points(self, choices: Indices) -> Array:
@@ -104,7 +104,7 @@ class Effects:
         return self.near.values[rows] + means, deviations
 
     def observe(self, choice: Indices, rows: Indices, values: Array) -> None:
-        """Take in the true values of some conditions."""
+        """Update the effects with the true values of some conditions."""
         (means,), (deviations,) = self.predicted(choice[None], rows)
         own = np.ix_(choice, rows)
         gains = self._variances[own] / deviations**2

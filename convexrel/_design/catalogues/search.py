@@ -14,7 +14,7 @@ from convexrel._design.worst_cases.work import Work
 
 
 def choose(work: Work, start: Design, cases: WorstCases, *, by_index: bool = False) -> Candidate:
-    """The best design that is found before several in a row have brought no gain."""
+    """The best design found. The search ends when several linearisations in a row bring no gain."""
     best = current = completed(work, start, cases, by_index)
     tried, assessed = {start.entries}, {start.entries}
     idle, least_gain = 0, settings.COST_TOL * work.tol

@@ -73,13 +73,17 @@ class Selection:
         )
 
     def _costs(self, choices: Indices) -> Array:
-        """Infinite for a choice that breaks a constraint, unless continuous sizes may mend that."""
+        """The cost of each choice.
+
+        It is infinite if the choice breaks a constraint that the continuous variables cannot
+        restore.
+        """
         brief, points = self._work.brief, self._effects.points(choices)
         is_admissible = (brief.shortfalls(points) == 0) | bool(len(brief.space.free))
         return np.where(is_admissible, brief.costs(points), np.inf)
 
     def _merits(self, choices: Indices, price: float) -> Array:
-        """The costs, with a price on the greatest violation that is expected."""
+        """The costs, plus a penalty on the greatest expected violation."""
         least = (self._effects.predicted(choices)[0] * self._weights).min(axis=1)
         return np.asarray(self._costs(choices) - price * self._unit * least.clip(max=0))
 

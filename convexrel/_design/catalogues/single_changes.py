@@ -27,9 +27,10 @@ def after_single_changes(work: Work, best: Candidate) -> Candidate:
 
 
 class _Examination:
-    """A change of a safe design is ruled out by one call that fails.
+    """Tests the designs that differ from a given one in a single entry.
 
-    If the design is not safe, dearer entries count too, and a call must fail by no less than it.
+    If the given design is safe, one failing call rules a change out. If it is not safe, more
+    expensive entries are tested too, and a call rules one out only if it fails by at least as much.
     """
 
     def __init__(self, work: Work, best: Candidate) -> None:
@@ -80,7 +81,10 @@ class _Examination:
         ]
 
     def _passing(self, designs: list[Design], near: Approximation) -> list[Design]:
-        """Those that no call at these worst cases rules out. Each meets its likeliest first."""
+        """The designs that no call at these worst cases rules out.
+
+        Each is tested first at the worst case where it is most likely to fail.
+        """
         if not designs:
             return []
         points, rows = np.array([each.x for each in designs]), near.conditions.point

@@ -63,9 +63,10 @@ class _Descent:
         )
 
     def _rescale(self) -> bool:
-        """Begin again with steps relative to the variables, if those are far below their ranges.
+        """Restart with steps relative to the variables, if the variables are far below their
+        ranges.
 
-        Once that has brought nothing, it is not done again: a variable may rightly be 0.
+        If that brings no gain, it is not repeated, since the best value of a variable may be 0.
         """
         work, design = self.work, self.near.design
         cost = work.brief.cost(design.x)

@@ -13,7 +13,10 @@ from convexrel._design.worst_cases.approximation import Approximation, reciproca
 def updated_curvature(
     curvature: Array, space: Space, old: Approximation, new: Approximation, multipliers: Array
 ) -> Array:
-    """What the reciprocals miss of the Lagrangian's curvature, by a symmetric rank-one update."""
+    """The part of the Lagrangian's curvature that the reciprocal approximation misses.
+
+    It is estimated by a symmetric rank-one update.
+    """
     s = space.step(old.design.x, new.design.x)[space.free]
     if np.abs(s).max() < 3 * settings.DIFFERENCE_STEP:
         return curvature  # the slopes differ by no more than their errors
@@ -70,7 +73,10 @@ class Bundle:
         return replace(self, cuts=(*new, *self.cuts)[: 20 * len(self.space.free)])
 
     def beside(self, near: Approximation) -> tuple[Indices, Array, Array]:
-        """The cuts that show other sides than a design does: their twins, values and slopes."""
+        """The cuts that describe another side of a kink than the present design does.
+
+        Returns the matching condition, the value and the slopes of each.
+        """
         twins: list[int] = []
         values: list[float] = []
         slopes: list[Array] = []

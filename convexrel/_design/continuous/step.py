@@ -21,8 +21,8 @@ class Step:
 
     Attributes:
         saving: The fall of the cost with its correction for curvature, relative to the cost.
-        violation: The greatest that is left after it, where no step can remove it.
-        multipliers: Lagrange's, of the conditions.
+        violation: The greatest violation that is left, if no step can remove it.
+        multipliers: The Lagrange multipliers of the conditions.
     """
 
     t: Array
@@ -37,7 +37,7 @@ class Subproblem:
 
     Attributes:
         unit: The scale of the cost.
-        weights: By which each condition's violation is multiplied before they are compared.
+        weights: The factor on each condition's violation, before they are compared.
     """
 
     def __init__(
@@ -54,11 +54,11 @@ class Subproblem:
         self._slopes = slopes * weights[self._rows, None]
 
     def violation(self, values: Array) -> float:
-        """The greatest by which these values of the conditions miss their margins."""
+        """The greatest amount by which these values of the conditions miss their margins."""
         return max(float(((self._margins - values) * self.weights).max()), 0.0)
 
     def solve(self, limit: float, errors: Array | float = 0.0) -> Step:
-        """First the least violation of the conditions, with any errors added, then of cost."""
+        """Minimise the violation of the conditions, with any errors added, and then the cost."""
         slacks = (self._values + (errors - self._margins)[self._rows]) * self.weights[self._rows]
         count = self._slopes.shape[1]
         down, up = self._brief.space.room(self._x)

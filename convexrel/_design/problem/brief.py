@@ -84,7 +84,7 @@ class Brief:
         return np.nan_to_num(self.constraints.values(points) / self._units, nan=-1.0)
 
     def slack_slopes(self, x: Array) -> Array:
-        """Per step t of the free variables."""
+        """The slopes of the constraints, per step t of the free variables."""
         return np.asarray(self.constraints.slopes(x) / self._units[:, None])
 
     def shortfalls(self, points: Array) -> Array:

@@ -22,12 +22,13 @@ class Choice:
             CSV or xlsx file, a DataFrame with a section in each row, or a dict such as
             `{"IPE 200": {"A": 28.5, "W": 194}, ...}`. For a variable named `beam`, g and the
             cost then get `beam_A` and `beam_W`. Of a file, they get only the columns that they use.
-        columns: The headings of the file's columns to offer, or a dict of such by new names.
+        columns: The headings of the file's columns to offer, or a dict from new names to
+            such headings.
         label: The heading, or the headings, of the columns that name the file's sections.
         where: The rows of the file to keep, as in `{"Type": "W"}` or `{"Type": ["W", "HP"]}`.
         sheet: The sheet of a workbook that has several.
         decimal: "." or ",", if the file's numbers do not show which it is.
-        encoding: That of a text file, if it is neither Unicode nor Western European.
+        encoding: The encoding of a text file, if it is neither Unicode nor Western European.
 
     Raises:
         InputError: The catalogue is empty, or holds something other than finite numbers. A bad

@@ -64,7 +64,7 @@ def _narrowed(name: str, choice: Choice, models: list[LimitState]) -> Choice:
 
 
 def _readable(choice: Choice, columns: list[str]) -> Iterable[str]:
-    """Those with no bad cell, for a function that takes any name and so does not say which."""
+    """The columns with no bad cell. They go to a function that accepts any name."""
     assert choice._file is not None
     faults = {column: choice._file.fault(column) for column in columns}
     if bad := [column for column in columns if faults[column]]:

@@ -51,7 +51,7 @@ class Function:
         self._model, self._nominal = bound(what, given, space.names, inputs)
 
     def check(self, x: Array) -> int:
-        """The count of its numbers. It must have them at the start."""
+        """Check that it has a value at the start, and return how many numbers it gives."""
         try:
             outcome = self._model.evaluate(np.append(x, self._nominal)[None])
         except InputError as error:
@@ -92,7 +92,7 @@ class Constraint(NamedTuple):
 
 
 def read_constraints(given: Any) -> list[Constraint]:
-    """From one, a list or a dict."""
+    """The constraints, which may be given singly, as a list or as a dict."""
     if isinstance(given, Mapping):
         named = [(str(name), each) for name, each in given.items()]
     else:

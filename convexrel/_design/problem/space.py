@@ -85,7 +85,11 @@ class Space:
         self.pole = self._usual_pole
 
     def move_poles(self, x: Array) -> bool:
-        """Put each as far from x as x is large, if it is much farther or nearer than that.
+        """Move each pole to a distance of
+
+        x
+
+        from x, if it is much farther or nearer than that.
 
         Returns whether any has moved.
         """
@@ -96,7 +100,7 @@ class Space:
         return bool(moves.any())
 
     def is_near_a_pole(self, x: Array) -> bool:
-        """Whether a pole that was moved into a variable's range has come to bar its way."""
+        """Whether a pole that was moved into a variable's range now blocks its steps."""
         return bool((_FAR * (x - self.pole) < self._wanted_distances(x)).any())
 
     def _wanted_distances(self, x: Array) -> Array:

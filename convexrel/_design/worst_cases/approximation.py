@@ -19,7 +19,7 @@ from convexrel._search.settings import CLEARLY_NEARER
 
 
 def reciprocal(t: Array) -> Array:
-    """1 − (size before) / (size after) for a step t, to which it is equal at first."""
+    """1 − (size before) / (size after) for a step t. To first order it equals t."""
     return -np.expm1(-t)
 
 
@@ -28,7 +28,7 @@ class Approximation:
     """The conditions at a design. Each is divided by its scale.
 
     Attributes:
-        size: That of the set for the checks with the greatest target.
+        size: The size of the set for the checks with the greatest target.
         scales: About how much each changes when all the sizes double. So a violation of 0.01 takes
             1% more material to remove, whatever the units of the check.
         slopes: (conditions, numbers of the design), per step t.
@@ -56,7 +56,7 @@ class Approximation:
         return work.values(designs, self.conditions) / self.scales
 
     def only(self, rows: Indices) -> "Approximation":
-        """That of some conditions."""
+        """The approximation of only some of the conditions."""
         arrays = self.scales, self.values, self.slopes, self.margins, self.rates, self.noise
         own = (each[rows] for each in arrays)
         return Approximation(self.design, self.conditions.only(rows), self.size, *own)
@@ -77,14 +77,17 @@ class Approximation:
         return indices
 
     def weights(self, by_index: bool) -> Array:
-        """For violations: equal, or such that they count by what they take from the index."""
+        """The weight of each violation: all equal, or in proportion to its effect on the index."""
         if not (by_index and self.rates.any()):
             return np.ones(len(self.values))
         falls = (self.size or 1.0) * self.rates
         return np.asarray(1 / (falls + 1e-3 * min(falls.max(), 1.0)))
 
     def critical(self, variables: int, values: Array) -> Mask:
-        """The lowest of the conditions that are near 0: no more can bind so many variables."""
+        """The lowest of the conditions that are near 0.
+
+        Their number is limited, since only so many can be active for a given number of variables.
+        """
         lowest = np.isin(np.arange(len(values)), values.argsort(kind="stable")[: variables + 1])
         return np.asarray(lowest & (values < max(values.min(), 0) + settings.CRITICAL))
 
@@ -162,10 +165,11 @@ def _differences(work: Work, x: Array, conditions: Conditions, lengths: Array) -
 
 
 def _secants(work: Work, x: Array, conditions: Conditions, catalogue: Catalogue) -> Array:
-    """Slopes fitted to other entries, since g may know no values between them.
+    """Slopes fitted to other catalogue entries, since g may have no values between the entries.
 
-    One entry is called for each property that g uses: that which shows most of a direction not
-    yet seen, relative to the square of its distance, with which the error of a secant grows.
+    One entry is called for each property that g uses. It is the entry that moves farthest in a
+    direction not yet measured, relative to the square of its distance, because the error of a
+    secant grows with that square.
     """
     points, base = catalogue.with_each_entry(x), work.values(x[None], conditions)[0]
     t = (work.space.step(x, points) * work.brief.is_used_by_g)[:, catalogue.span]

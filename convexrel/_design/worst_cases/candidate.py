@@ -43,7 +43,7 @@ class Candidate:
 
     @property
     def violation(self) -> float:
-        """The greatest, at the worst cases that are known; 0 if it is safe there."""
+        """The greatest violation at the known worst cases; 0 if the design is safe there."""
         return max(-float(self.near.values.min()) - settings.ON_THE_LIMIT, 0.0)
 
     def beats(self, other: "Candidate | None", by: float = 0.0) -> bool:

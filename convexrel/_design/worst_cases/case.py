@@ -23,12 +23,13 @@ class Case:
     """A check and a point at which it is, or was, locally least.
 
     Attributes:
-        idle: The design steps since it last bound.
-        is_past: The check is now lower elsewhere. It stays, so that vertices do not cycle.
+        idle: The design steps since it was last active.
+        is_past: The check is now lower elsewhere. The case remains as a constraint, since the
+            design would otherwise swing between two corners of the set.
         is_kept: A full search found it, and no descent would find it again.
         is_settled: No further descent is needed at this design.
         rate: How fast the check falls there as the set grows.
-        weights: Of the terms of a parallel system, several of which decide at its worst case.
+        weights: The weight of each term of a parallel system, if several decide at its worst case.
     """
 
     check: int

@@ -63,7 +63,7 @@ class WithCollapse(View):
         return np.column_stack([columns, lower])
 
     def _last_digit(self, point: Array) -> float:
-        """The greatest of any variable, as a step of the logarithm."""
+        """The coarsest last digit of any variable in a deck, as a step of the logarithm."""
         space, (_, lower, upper) = self._brief.space, self._brief.inputs._ranges()
         lengths = np.append(point[: len(space.names)] - space.pole, (upper - lower) / 2)
         moves = np.r_[space.free, len(space.names) + np.flatnonzero(upper > lower)]

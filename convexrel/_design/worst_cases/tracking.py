@@ -32,7 +32,7 @@ class WorstCases:
         self.shares, self._rates = np.ones(len(checks)), np.zeros(len(checks))
 
     def copy(self) -> "WorstCases":
-        """One that goes its own way from here."""
+        """An independent copy."""
         return copy.copy(self)  # no attribute is changed in place
 
     def keep(self, check: int, u: Array) -> None:
@@ -45,7 +45,7 @@ class WorstCases:
         return np.asarray(is_inside | (self.shares == 1))
 
     def follow(self, conditions: Conditions, binding: Mask) -> None:
-        """Search the checks that bind from now on, and drop those that have long been idle."""
+        """From now on, search the active checks. Drop the cases that have long been inactive."""
         count = len(self.cases)  # the first conditions are the cases
         aged = [
             replace(case, idle=0 if binds else case.idle + 1)
@@ -130,9 +130,10 @@ class WorstCases:
         return np.asarray(least)
 
     def _lowered(self, check: int, mode: Mode, lowest: Array, expected: float) -> list[Case]:
-        """The cases of one check after their descents, with one of any that have met.
+        """The worst cases of one check after their descents. Cases that have met are merged.
 
-        The check is least at `lowest` so far, and from there is `expected` to fall to a value.
+        So far the check is least at `lowest`, and from there it is `expected` to fall to a given
+        value.
         """
         size = self.size * self.shares[check]
         cases = [case for case in self.cases if case.check == check]

@@ -15,15 +15,15 @@ from convexrel._search.problem import Problem
 
 
 class Work:
-    """A brief under way. The evaluator has had its first call, which shows what checks there are.
+    """The state of a design search, after the first call has shown which checks there are.
 
     Attributes:
-        evaluator: That of the design steps, which may have a check for collapse.
-        plain_evaluator: That of the model's own checks.
+        evaluator: The evaluator of the design steps, which may have a check for collapse.
+        plain_evaluator: The evaluator of the model's own checks.
         is_blocked: A design that promised to be safe and cheaper gave no value.
         history: The designs so far.
         latest: The last of them.
-        cheapest: That of those which were safe at the worst cases known by then.
+        cheapest: The cheapest of them that was safe at the worst cases known at the time.
         linearisations: How many have been made, as a measure of time that does not vary.
     """
 
@@ -44,7 +44,7 @@ class Work:
         return self.may_collapse and self.evaluator is self.plain_evaluator
 
     def check_collapse(self) -> None:
-        """Add that check to the others."""
+        """Add the margin to collapse as a further check."""
         self.evaluator = WithCollapse(self.plain_evaluator, self.brief, self.tol)
         self.checks, self.is_blocked = Checks(self.evaluator.layout), False
 

@@ -24,7 +24,7 @@ _ALWAYS_GIVEN = ("coordinates", "loads", "area", "modulus", "limits")
 
 
 def digest(model: BoundStructure) -> str:
-    """It changes with the structure, or with the columns that are asked of it."""
+    """A digest that changes with the structure, or with the columns that are asked of it."""
     structure, mesh, given = model.structure, model.mesh, dict(model.structure.given)
     if "second_moment" not in model.properties.positions:  # then it is only the bound of a limit
         given.pop("second_moment", None)
@@ -38,7 +38,7 @@ def digest(model: BoundStructure) -> str:
 
 
 def digest_of(mesh: Mesh, given: Given, columns: Sequence[list[Any]], names: list[str]) -> str:
-    """The same from its parts."""
+    """The same digest, from the parts of a structure."""
     arrays = [mesh.ends.tolist(), mesh.fixed.tolist(), *columns]
     values = [quantity.value for key in _ALWAYS_GIVEN for quantity in given.get(key, [])]
     content: tuple[object, ...] = arrays, values, names

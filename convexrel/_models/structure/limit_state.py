@@ -59,7 +59,7 @@ class BoundStructure(LimitState):
         self._solver, self._is_first_call = _Solver(self.properties), as_checks
 
     def name_of(self, limit: Limit) -> str:
-        """That of a column, with its loading."""
+        """The name of a column, with its loading."""
         loading = limit.response.loading
         return in_loading(None if loading is None else self.structure.loadings[loading], limit.name)
 
@@ -146,7 +146,7 @@ class BoundStructure(LimitState):
         return Properties(self.structure, given, self.names)
 
     def _work(self) -> int:
-        """Each eigenproblem computes a vector of the nodes' and the members' freedoms."""
+        """The numbers that one call computes for eigenproblems and for tests of a mechanism."""
         problems = {c.response.loading for c in self.columns if isinstance(c.response, OfMode)}
         mesh = self.mesh
         inner = len(mesh.bars) * len(mesh.freedoms) * inner_freedoms(self.structure)

@@ -107,7 +107,7 @@ def margin(demand: Array, capacity: Array) -> Array:
 
 
 def relative_margin(demand: Array, capacity: Array) -> Array:
-    """That, divided by the size of the capacity."""
+    """The margin, divided by the magnitude of the capacity."""
     return (capacity - demand) / (capacity * np.sign(np.real(capacity)))
 
 
@@ -151,7 +151,9 @@ class Checks:
         return found
 
     def utilisations(self, statics: Statics) -> Array:
-        """Those that are shown: 0 for a demand of the other sign, and 0 or ∞ for a mechanism."""
+        """The utilisations as they are shown: 0 for a demand of the other sign, and 0 or ∞ for a
+        mechanism.
+        """
         found = self.values(statics, utilisation)
         if (own := self._kinds.get(MECHANISM)) is not None:
             found[:, own] = np.where(found[:, own] >= 1, np.inf, 0.0)

@@ -54,9 +54,10 @@ class Estimates:
         self._judge_planes(is_sampled=False)
 
     def test(self, wanted: Mask) -> None:
-        """Call the model at the worst points of the wanted checks that are in doubt.
+        """Call the model at the worst point of each wanted check that may fail in the set.
 
-        With fixed sets every check has such a call, since its plane holds only for their centre.
+        With fixed sets, every check gets such a call, since its tangent plane is valid only at the
+        centre of those sets.
         """
         problem, evaluator = self._problem, self._problem.evaluator
         with contextlib.suppress(BudgetSpent):
@@ -72,7 +73,9 @@ class Estimates:
                 self._search_bent_checks(wanted)
 
     def indices(self) -> Array:
-        """The root on the ray of each check's lowest call, or of its plane through that call."""
+        """Estimate each index from the check's lowest call: as the root along that call's ray, or
+        as the root of the tangent plane moved through that call.
+        """
         norm, centre = self._problem.norm, self._worst.centre
         lowest = self._lowest_calls()
         lowest = replace(lowest, values=lowest.values - self._allowances)
@@ -92,7 +95,9 @@ class Estimates:
         return least_seen(self._problem, self._size, self._terms, self._signs)
 
     def _judge_planes(self, *, is_sampled: bool) -> None:
-        """Doubt each plane by how far it has been seen to be wrong."""
+        """Give each tangent plane an allowance for error, from the errors that the calls have
+        shown.
+        """
         self._below, above = self._worst.misfits()
         self._misfits = np.maximum(self._below, above)
         errors = plane_error(self._falls, self._misfits, self._problem.dimension)
@@ -133,7 +138,7 @@ class Estimates:
         self._is_tested[rows], self._doubts[rows] = True, doubts
 
     def _search_bent_checks(self, wanted: Mask) -> None:
-        """Search the lowest checks that are not affine, and doubt the others.
+        """Search the lowest of the checks that are not affine, and mark the others as uncertain.
 
         One call cannot settle such a check, even if its plane was right there: in another case of
         the fixed sets some slopes change sign, and their errors may cancel.

@@ -30,9 +30,10 @@ class CheckIndices:
 def check_indices(
     problem: Problem, index: float, solved: Mapping[str, float], effort: Effort, required: float
 ) -> CheckIndices:
-    """The checks of a system with this index, some of which the search for it has ``solved``.
+    """The index of each check of a system. The search for the system's own index has already
+    ``solved`` some of them.
 
-    None that may fail in the set at the ``required`` size is given an index above that.
+    A check that may fail in the set of the ``required`` size never gets an index above that size.
     """
     checks = named_checks(problem.layout)
     if not checks:
@@ -78,7 +79,7 @@ def _estimated(
     wanted: Mask,
     solves_all: bool,
 ) -> tuple[Array, Mask]:
-    """An estimate for each check, and those for which it would reassure without good reason."""
+    """An estimate for each check, and which of the estimates look safe without enough evidence."""
     estimates = Estimates(problem, terms, reach)
     is_searched = effort.tests_checks and reach <= floor  # by the search for the index itself
     if effort.tests_checks and not solves_all and (problem.norm.has_fixed or not is_searched):
@@ -98,7 +99,11 @@ def _nearest_failure(problem: Problem, term: Term, otherwise: Array) -> Array:
 
 
 def _due(indices: Array, is_unknown: Mask, required: float, is_all: bool, is_free: bool) -> Mask:
-    """The checks to solve. If calls are free: all that are shown, or may be below the required."""
+    """The checks that get a search of their own.
+
+    If calls are free, these are all that the result prints, and all that may be below the required
+    index.
+    """
     if is_all or not is_free:
         return np.full(len(indices), is_all)
     due = is_unknown | (indices <= required * (1 + TIE))

@@ -24,7 +24,10 @@ SAMPLES = 24
 
 
 def solve_together(problem: Problem, terms: Sequence[Term], horizon: float) -> Array:
-    """The positive index of each term; `inf` if it holds up to a horizon; NaN if it is left."""
+    """The positive index of each term.
+
+    It is `inf` if the term holds up to the horizon, and NaN if it needs a search of its own.
+    """
     modes, owners = Modes.with_owners(problem, terms, 1.0)
     planes = _Planes(modes, owners, horizon)
     for _ in range(MOST_STEPS):
@@ -106,7 +109,7 @@ class _Planes(WorstPoints):
         self._problem.columns(self.extremes(rows, self._roots[rows] / CLEARLY_NEARER))
 
     def _estimate(self, rows: Indices, doubts: Array) -> None:
-        """The roots of some planes, whose values may be out by so much."""
+        """Update the roots of some tangent planes, whose values may be wrong by ``doubts``."""
         roots, errors = self._roots[rows], self._errors[rows] = self._solve(rows, doubts)
         with np.errstate(invalid="ignore", over="ignore"):
             beyond = np.maximum(roots - self._sizes[rows], 0.0) / SAFETY_FACTOR

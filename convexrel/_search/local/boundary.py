@@ -1,4 +1,4 @@
-"""A mode that jumps from safe to failed has no slope to follow, but its boundary has."""
+"""A mode that jumps from safe to failed has no gradient, so the search follows its boundary."""
 
 import numpy as np
 

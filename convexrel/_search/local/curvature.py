@@ -13,7 +13,7 @@ SR1_COSINE = 0.2
 
 
 def no_curvature(dimension: int) -> Array:
-    """That of a plane."""
+    """The curvature of a plane, which is zero."""
     return np.zeros((dimension, dimension) if dimension <= MOST_DENSE else dimension)
 
 

@@ -63,7 +63,7 @@ class Descent:
 
     @property
     def is_irregular(self) -> bool:
-        """Whether it was slow, or met a kink or a jump that is none of the model's checks."""
+        """Whether the descent was slow, or met a kink or a jump that is hidden inside one check."""
         has_kink = self.last is not None and len(self.last.weights) > len(self.mode.terms)
         return has_kink or self._moves > USUAL_MOVES or self.near_side is not None
 
@@ -117,9 +117,10 @@ class Descent:
         return self.goal.size or self.position.merit
 
     def _may_be_on_a_ridge(self, model: LocalModel) -> bool:
-        """A third side of a kink looks like a round valley, whose curvature stops it anywhere.
+        """Whether the descent may have stopped on a kink with three sides, short of the minimum.
 
-        A minimum inside the set needs no such care, since it gets a finer descent of its own.
+        Such a kink looks like a round valley, and the false curvature can stop the descent anywhere
+        along it. A minimum inside the set needs no such test, since it gets a finer descent later.
         """
         is_inside = self.mode.norm.size(self.position.u) < CLEARLY_NEARER * self._length
         return model.has_smoothed_kink and not is_inside
@@ -153,7 +154,10 @@ class Descent:
     def _null_step(
         self, model: LocalModel, region: TrustRegion, full: Step, step: Step
     ) -> Stop | None:
-        """After a refusal, improve the model: stale slopes at once, others at every second one."""
+        """Improve the model after a rejected step.
+
+        Outdated slopes are measured again at once, and other slopes after every second rejection.
+        """
         is_small = full.gain < SMALL_GAIN * self.accuracy
         if model.is_partial or (
             model.is_stale and (is_small or step.length < TINY_STEP * model.length)

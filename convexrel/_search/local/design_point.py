@@ -134,7 +134,7 @@ def _inside_corner(mode: Mode, model: subproblem.Quadratic, rtol: float) -> Cros
 
 
 def _centred(mode: Mode, crossing: Crossing, gradient: Array | None) -> Crossing:
-    """A start leaves the variables that the mode ignores anywhere; they belong at their centres."""
+    """Move the variables that the mode ignores to their centres, wherever the start left them."""
     if gradient is None or mode.is_derived:
         return crossing
     norm = mode.norm

@@ -37,7 +37,7 @@ class NearSide(Mode):
         self._normal = normal / np.linalg.norm(normal)
 
     def feet(self, points: Array) -> Array:
-        """Each point, or its foot on the edge if it lies beyond."""
+        """Each point itself, or its projection onto the edge if it lies beyond the edge."""
         beyond = np.maximum((points - self._edge) @ self._normal, 0)
         return np.asarray(points - beyond[..., None] * self._normal)
 

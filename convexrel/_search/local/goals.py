@@ -67,7 +67,7 @@ class Goal(ABC):
         return position
 
     def first_radius(self, start: Array) -> float:
-        """That of the trust region."""
+        """The first radius of the trust region."""
         return math.inf
 
 

@@ -33,7 +33,10 @@ NEGLIGIBLE_GAP = 1e-3
 
 
 def is_kink(mode: Mode, old: Plane, new: Plane, length: float) -> bool:
-    """Whether the mode, where two planes meet, lies on them and not on an arc. It may call g."""
+    """Whether the mode has a kink where two tangent planes meet, and not a smooth arc.
+
+    It may call g.
+    """
     step = new.point - old.point
     turn = float((new.slope - old.slope) @ step)
     is_sharp = turn * length > SHARP * np.linalg.norm(old.slope) * (step @ step)
@@ -63,7 +66,7 @@ class Bundle:
         self._mode, self.sides, self.is_stale = mode, [first], False
 
     def add(self, side: Plane) -> None:
-        """Take in a side. No more than d + 1 can meet at a minimum, so the oldest may go."""
+        """Add a side. At most d + 1 sides can meet at a minimum, so the oldest may be dropped."""
         self.sides, self.is_stale = [*self.sides, side][-self._mode.dimension - 1 :], True
 
     def values_at(self, u: Array) -> Array:

@@ -36,7 +36,7 @@ class LowestPoint:
     is_kink: bool
 
     def times(self, unit: float) -> "LowestPoint":
-        """The same, for a mode that is so many times greater."""
+        """The same end point, for the mode multiplied by a factor."""
         plane = Plane(self.plane.point, self.plane.value * unit, self.plane.slope * unit)
         accuracy, steepest = self.accuracy * unit, self.steepest * unit
         return replace(self, plane=plane, accuracy=accuracy, steepest=steepest)

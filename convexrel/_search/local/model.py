@@ -54,12 +54,12 @@ class LocalModel:
 
     @property
     def planes(self) -> list[Plane]:
-        """One for each piece."""
+        """The tangent plane of each piece."""
         return self.kink.sides if self.kink else self._planes
 
     @property
     def gradient(self) -> Array:
-        """That of the mode; where pieces meet, the weighted mean of theirs."""
+        """The mode's gradient. Where pieces meet, it is the weighted mean of their gradients."""
         return np.asarray(self.weights @ np.array([plane.slope for plane in self.planes]))
 
     @property
@@ -69,7 +69,7 @@ class LocalModel:
 
     @property
     def fits_anchor(self) -> bool:
-        """Whether the sides of a kink meet at the true value, as those of a pole do not."""
+        """Whether the sides of a kink meet at the true value. Those of a pole do not."""
         return not (self.kink and self.kink.misfit(self.anchor))
 
     def quadratic(self, damping: float = 0.0) -> Quadratic:
@@ -199,6 +199,6 @@ class LocalModel:
             self.curvature = updated_curvature(self.curvature, step, change)
 
     def _is_resolved(self, step: Array) -> bool:
-        """Differences at points hardly farther apart than their own step differ only by error."""
+        """Whether two points lie far enough apart for their gradients to be compared."""
         shortest = 0 if self.mode.has_gradient else difference_step(self.mode, self.length)
         return bool(np.linalg.norm(step) > CLEARANCE * shortest)

@@ -112,7 +112,10 @@ class Ray:
         return None
 
     def _note_shape(self) -> None:
-        """Tell the mode if it turns twice, or stays at 0, which then counts as failure."""
+        """Mark the mode if it turns twice along the ray, or if it stays at 0.
+
+        A value of 0 then counts as failure.
+        """
         mode, path = self.mode, [self.values[t] for t in sorted(self.values)]
         rises = [b > a for a, b in itertools.pairwise(path) if abs(b - a) > WAVE]
         mode.is_wavy |= sum(a != b for a, b in itertools.pairwise(rises)) > 1
@@ -188,7 +191,7 @@ class Ray:
         return self._outward(inner, estimate, limit)
 
     def _before_failed_calls(self, inner: float, failed: list[float], estimate: float) -> float:
-        """The next point, as long as a root may lie before them; otherwise 0."""
+        """The next size to try while a root may still lie before the failed calls; otherwise 0."""
         wall, (near, high, far) = min(failed), OUT_OF_REACH
         is_hopeless = (
             inner > near * wall and self.values[inner] > high and not estimate < far * wall
@@ -216,7 +219,7 @@ class Ray:
 
 
 def _rational_root(points: list[tuple[float, float]]) -> float:
-    """That of (a + b t) / (1 + c t) through three points, since a response often goes as 1/x."""
+    """The root of (a + b t) / (1 + c t) through three points. A response often varies as 1/x."""
     if len({h for _, h in points}) < 3:
         return math.nan
     (t0, h0), (t1, h1), (t2, h2) = points
@@ -225,7 +228,10 @@ def _rational_root(points: list[tuple[float, float]]) -> float:
 
 
 def is_on_floor(mode: Mode, crossing: Crossing) -> bool:
-    """Whether an exact 0 is no root but the floor of a clipped g. It takes a call."""
+    """Whether an exact 0 comes from a g that is clipped at 0, and is not the root itself.
+
+    The test takes one call.
+    """
     if mode.is_clipped or mode.noise or mode.value(crossing.beside) != 0:
         return False
     ray = Ray(mode, crossing.beside)

@@ -12,7 +12,7 @@ LEAST_CONTRACTION = 0.1
 
 @dataclass
 class TrustRegion:
-    """The ratio test. Any gain is accepted, since its call has been paid for.
+    """The ratio test. Any gain is accepted, since its call has already been made.
 
     Attributes:
         radius: The distance up to which the model is trusted.

@@ -97,7 +97,9 @@ class MultiStart:
                 starts.allowances[number, exact] = starts.allowances[number, row]
 
     def look_for_hidden_modes(self) -> None:
-        """Step 3, until so many rounds in a row have brought nothing as the stopping rule asks."""
+        """Repeat step 3, until as many rounds in a row as the stopping rule asks have found
+        nothing.
+        """
         target, hidden = self.target, HiddenModes(self.target, self.effort, self._tangents)
         fruitless = 0
         while fruitless < hidden.patience() and not self._is_over():
@@ -199,7 +201,11 @@ class MultiStart:
     def _are_worth_a_call(
         self, tangents: Tangents, rows: Indices, worst: Array, factor: Array
     ) -> Mask:
-        """The best call so far may show that a plane is wrong, or be its worst point already."""
+        """Which worst points need a call.
+
+        None is needed if the best call so far shows that the plane is wrong, or is already at the
+        plane's worst point.
+        """
         trials, numbers = self.target.trials(), tangents.numbers[rows]
         lowest = trials.values.argmin(axis=0)[numbers]
         best = trials.relative(trials.values[lowest, numbers], numbers)

@@ -53,7 +53,7 @@ def first_minimum(target: NearestFailure, multistart: MultiStart, horizon: float
 def _crossings(
     modes: Modes, centre: Tangents, effort: Effort, horizon: float
 ) -> Iterator[tuple[int, Crossing | None]]:
-    """Tries for a root of some mode, cheapest first, each with the number of its mode."""
+    """Attempts to find a root of some mode, cheapest first, each with the number of its mode."""
     problem, norm = modes.problem, modes.problem.norm
     rates = centre.values - centre.least(norm, 1.0)
     number = int(rates.argmax())

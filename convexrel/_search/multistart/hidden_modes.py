@@ -1,4 +1,4 @@
-"""The look for modes that a number hides, since it shows only the least of them at each point."""
+"""The search for hidden failure modes. A g that returns one number shows only its least mode."""
 
 from collections.abc import Mapping, Sequence
 
@@ -37,7 +37,7 @@ class HiddenModes:
 
     @property
     def effort(self) -> Effort:
-        """Waves may hide failure anywhere, and with few variables it is affordable to look."""
+        """How far to look. It is farther if g oscillates and has few variables."""
         is_small = self._problem.dimension <= FEW_VARIABLES_INSIDE
         is_raised = (
             self._target.is_wavy
@@ -135,7 +135,7 @@ class HiddenModes:
         return relative - SURPRISE_WEIGHT * surprises.clip(min=0), surprises, numbers
 
     def slope(self, number: int) -> Array:
-        """That of a mode at the lowest point at which it has been linearised."""
+        """The gradient of a mode at the lowest point at which it has been linearised."""
         own = [(each, each.numbers == number) for each in self._tangents]
         planes = [(each.values[at][0], each.slopes[at][0]) for each, at in own if at.any()]
         flat = 0.0, np.zeros(self._problem.dimension)

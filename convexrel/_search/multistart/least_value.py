@@ -55,7 +55,7 @@ class LeastValue(Target):
         return np.asarray(self._turns.any(axis=1))
 
     def trials(self) -> Trials:
-        """The calls so far, which alone decide the levels, and so are kept until the next call."""
+        """The calls so far. They alone decide the levels, so they are cached until the next."""
         if self._trials is None or len(self._trials.points) < len(self.problem.trials()[0]):
             self._trials = super().trials()
         return self._trials
@@ -128,7 +128,7 @@ class LeastValue(Target):
         return end
 
     def _turning(self, number: int, end: LowestPoint, span: float) -> Indices:
-        """The growing intervals along which a mode may be a wave, if there are few."""
+        """The growing intervals along which a mode may oscillate, if there are only a few."""
         norm, trials = self.problem.norm, self.trials()
         misfits = np.abs(trials.values[:, number] - end.plane.at(trials.points))
         if norm.dimension <= MOST_SCANNED and (misfits[np.isfinite(misfits)] > WAVY * span).any():

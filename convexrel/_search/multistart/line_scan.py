@@ -46,10 +46,11 @@ def are_plain(modes: Modes, size: float) -> Mask:
 
 
 def turns_along_fixed(modes: Modes, size: float) -> Mask:
-    """For each mode and each fixed interval, whether the mode may have several dips there.
+    """For each mode and each fixed interval, whether the mode may have several minima along it.
 
-    It has not if it is straight, as for a switch, or monotone and bent one way, as for an area.
-    The lines pass through a point that is special in no way, since at the centre a load may be 0.
+    It cannot if it is linear, as in a factor on a load, or if it is monotone and curved one way, as
+    in an area. The tested lines pass through a general point, because at the centre a load may be 0
+    and hide the effect of the interval.
     """
     problem, norm, axes = modes.problem, modes.problem.norm, fixed_intervals(modes)
     turns = np.zeros((len(modes), len(axes)), dtype=bool)

@@ -106,7 +106,7 @@ class NearestFailure(Target):
         return Ray(mode, u).root(ROUGH_ROOT, limit=2 * self._reach() * self.size)
 
     def _reach(self) -> float:
-        """Up to what multiple of the index a minimum is worth solving."""
+        """The multiple of the index up to which a local minimum is worth solving."""
         if self.modes_seen > self._effort.solved and not self._effort.is_global:
             return 1.0
         reach = 1 + self._margin * (self.modes_seen <= self._effort.solved) + settings.TIE

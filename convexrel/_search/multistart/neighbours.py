@@ -20,7 +20,7 @@ APART = 0.1
 
 
 def neighbours(norm: Norm, size: float, u: Array, slope: Array, rng: np.random.Generator) -> Array:
-    """The point u with one shape moved to its lowest point for a like slope, in many ways."""
+    """Copies of u in which one shape is moved to its lowest point for a slightly changed slope."""
     found = [np.empty((0, len(u)))]
     for own, shape, limit in norm.parts(size):
         if shape.has_exact_lowest or not slope[own].any():

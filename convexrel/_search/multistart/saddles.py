@@ -1,4 +1,4 @@
-"""Symmetry leads a descent to a saddle, which one call beside it can tell from a minimum."""
+"""Symmetry can lead a descent to a saddle point. One call nearby tells it from a minimum."""
 
 import numpy as np
 

@@ -25,7 +25,7 @@ class Starts:
 
     Attributes:
         centre: The tangent planes there, once they are known.
-        used: By mode, the calls that have had their turn.
+        used: By mode, the calls that have already served as starts.
         paths: By mode, the calls that its descents have made.
         allowances: By mode and call, how much lower than there the mode may turn out to be.
         ends: By mode, the tangent planes where its descents ended.
@@ -82,7 +82,9 @@ class Starts:
         self.used[number].update(path[~(is_lower & trials.is_exact[path])].tolist())
 
     def are_explained(self, number: int, points: Array, values: Array, trials: Trials) -> Mask:
-        """Which points lie on the way to a known minimum, about as high as its plane says."""
+        """Which points lie on the way to a known minimum, with about the value that its plane
+        predicts.
+        """
         # To the global search, a point far above the plane may have a basin of its own.
         return self._are_alike(number, points, values, trials, self._effort.is_global)
 

@@ -1,4 +1,4 @@
-"""What a multi-start tries to beat, and the calls so far as seen from it."""
+"""The value that a multi-start tries to improve on, and the calls so far in relation to it."""
 
 from abc import ABC, abstractmethod
 from typing import NamedTuple
@@ -54,7 +54,7 @@ class Target(ABC):
 
     @property
     def is_met(self) -> bool:
-        """Whether nothing better is wanted."""
+        """Whether the goal is reached, so that the search can stop."""
         return False
 
     @property
@@ -80,7 +80,7 @@ class Target(ABC):
 
     @abstractmethod
     def _level_and_span(self, values: Array, within: Mask, nominal: Array) -> tuple[Array, Array]:
-        """From the values of the modes at the calls, some within the set, and at its centre."""
+        """Each mode's level and span, from its values at the calls and at the centre of the set."""
 
     @abstractmethod
     def descend(self, number: int, start: Array, trials: Trials, abandon: Abandon) -> Plane:

@@ -30,7 +30,7 @@ def sample(problem: Problem, size: float, count: int) -> None:
 
 
 def affordable(problem: Problem, points: Array, most: float = math.inf) -> int:
-    """How many of the first points can be tested, in so many calls and in linear memory."""
+    """How many of the first points can be tested within the limits on calls and memory."""
     most = min(most, max(MOST_TESTED // problem.layout.width, 1))
     firsts = np.sort(np.unique(points + 0.0, axis=0, return_index=True)[1])
     return int(firsts[int(most)]) if len(firsts) > most else len(points)
@@ -92,7 +92,10 @@ class WorstPoints:
         return np.asarray(-np.vecdot(self.slopes[rows] + self._curvatures[rows] * moves / 2, moves))
 
     def gaps(self, rows: Indices, sizes: Array | None = None) -> Array:
-        """How far they may still fall. A secant may be wrong, so the plane itself counts too."""
+        """How far the modes may still fall.
+
+        The curvature from a secant may be wrong, so the fall of the plane alone counts too.
+        """
         limits = np.where(self._norm.grows, self.size if sizes is None else sizes[:, None], 1.0)
         slopes = self.slopes[rows]
         of_planes = np.vecdot(slopes, self.points[rows] - limits * self._norm.extreme(-slopes))

@@ -130,7 +130,7 @@ class Problem:
 
     @property
     def breadth(self) -> int:
-        """How many numbers one call computes, which limits the random points that are afforded."""
+        """How many numbers one call computes. This limits the number of random points."""
         return self.layout.width + self.evaluator.model.work
 
     def column_noise(self) -> Array:

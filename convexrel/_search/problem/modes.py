@@ -166,7 +166,10 @@ class Modes:
 
     @classmethod
     def of(cls, problem: Problem, term: Term, sign: float | None = None) -> "Modes":
-        """The modes of sign · term, relative to their nominal values; by default those are 1."""
+        """The modes of sign · term, each divided by the magnitude of its nominal value.
+
+        The default sign makes the nominal value of the term positive.
+        """
         nominal = problem.nominal()
         sign = sign or math.copysign(1, float(term.value(nominal)))
         cuts = cut_sets(term, sign)
@@ -217,7 +220,9 @@ class Modes:
         return np.maximum.reduceat(pieces, self._bounds[:-1], axis=-1)
 
     def each_at(self, points: Array, numbers: Indices) -> Array:
-        """The value of each of some modes at a point of its own. Many share theirs."""
+        """The value of each of some modes at its own point. Modes that share a point share the
+        call.
+        """
         distinct, places = np.unique(points + 0.0, axis=0, return_inverse=True)
         width, values = self.problem.layout.width, np.empty(len(numbers))
         remember, batch = len(distinct) * width <= MOST_KEPT, max(MOST_NUMBERS // width, 1)

@@ -41,7 +41,10 @@ def without_round_off(problem: Problem, size: float, count: int) -> Problem:
 
 
 class _Flattened(SameSet):
-    """A change beyond the band still shows, as that of a slack cable does when it is pulled."""
+    """The problem with outputs of mere round-off held constant.
+
+    A change beyond the band of round-off still shows, as when a slack cable is pulled tight.
+    """
 
     def __init__(self, whole: Problem, bands: Array) -> None:
         super().__init__(whole, whole.g0, whole.layout)

@@ -39,17 +39,19 @@ class Tangents:
 
     @classmethod
     def at_centre(cls, modes: Modes, step: float) -> "Tangents":
-        """Differences here are long, since a tiny step shows no way from a flat start."""
+        """The planes at the centre. They use long steps, since a short one shows no slope if g is
+        flat.
+        """
         return cls._measure(modes, np.zeros(modes.problem.dimension), np.arange(len(modes)), step)
 
     @classmethod
     def at(cls, modes: Modes, u: Array, numbers: Indices, size: float) -> "Tangents":
-        """Those of some modes, with differences that suit the first of them."""
+        """The planes of some modes at a point, with difference steps that suit the first mode."""
         return cls._measure(modes, u, numbers, difference_step(modes[int(numbers[0])], size))
 
     @classmethod
     def of(cls, modes: Modes, known: Linearisation, numbers: Indices) -> "Tangents":
-        """From a Jacobian that has been paid for."""
+        """The planes from a Jacobian that is already known."""
         columns = modes.problem.columns(known.u[None])[0]
         rows, units = modes.deciding(columns)
         slopes = np.nan_to_num(known.jacobian[rows[numbers]] / units[numbers, None], copy=False)

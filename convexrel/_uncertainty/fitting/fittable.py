@@ -138,9 +138,9 @@ class FittableSet(ConvexSet):
     def _outside_chance(self, points: Array, boundary: Indices, margin: float) -> float:
         """The share of the measurements that a set fitted to the others would have missed.
 
-        Any of them could have come last. Those on the boundary are the candidates, and they are
-        put to the test only where that could lift the warning. One is added to the count, as no
-        margin makes a few measurements safe.
+        This is a leave-one-out estimate. Only a measurement on the boundary can be missed, and the
+        set is refitted without it only where that could remove the warning. One is added to the
+        count, since no margin makes a few measurements safe.
         """
         missed = self._most_decisive(boundary)
         if (missed + 1) / (len(points) + 1) > _WARNED_CHANCE:

@@ -31,7 +31,7 @@ class Constraints:
 
     @classmethod
     def of(cls, dimension: int, **given: Any) -> "Constraints":
-        """Those with some fields, of which the others set no limit."""
+        """Constraints with some fields given. The other fields set no limit."""
         rows = len(given.get("reaches", ()))
         defaults: dict[str, Any] = {
             "low": np.full(dimension, -np.inf),
@@ -46,7 +46,7 @@ class Constraints:
 
     @classmethod
     def all_of(cls, parts: Sequence["Constraints"]) -> "Constraints":
-        """Those of the intersection."""
+        """The constraints of the intersection."""
         return cls(
             np.max([part.low for part in parts], axis=0),
             np.min([part.high for part in parts], axis=0),
@@ -74,7 +74,7 @@ class Constraints:
         )
 
     def scaled(self, factor: float) -> "Constraints":
-        """Those of the shape scaled by a positive factor."""
+        """The constraints of the shape scaled by a positive factor."""
         return replace(
             self,
             low=factor * self.low,

@@ -39,7 +39,7 @@ class Part(NamedTuple):
 
 
 class _Unknowns:
-    """Those of one part: its own coordinates, or the weights of some extreme points."""
+    """The unknowns of one part: its own coordinates, or the weights of some extreme points."""
 
     def __init__(self, part: Part, start: Array, slopes: Array, length: float) -> None:
         self.part, self._reach = part, part.size / length

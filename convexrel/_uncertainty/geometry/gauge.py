@@ -39,7 +39,7 @@ class Gauge:
         self._is_curved = bool((moves != extreme(directions)).any(axis=1).all())
 
     def normals(self, u: Array) -> Array:
-        """That at the boundary point on the ray through each u; NaN if u is not finite."""
+        """The normal at the boundary point on the ray through each u; NaN if u is not finite."""
         return remembered(
             lambda rows: in_batches(self._solve, rows, self._dimension**2), u, self._known
         )

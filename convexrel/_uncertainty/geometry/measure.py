@@ -26,7 +26,7 @@ def hull_of(points: Array) -> Any:
 
 
 def log_volume(shape: "Shape") -> float:
-    """That of the ball, times the mean of the radius to the power of the dimension."""
+    """The log of the volume: that of the unit ball, times the mean of radius^dimension."""
     dimension = shape.dimension
     places = scipy.stats.qmc.Sobol(dimension, seed=0).random(DIRECTIONS)
     directions = scipy.special.ndtri(places.clip(1e-12, 1 - 1e-12))

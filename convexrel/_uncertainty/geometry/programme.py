@@ -133,7 +133,9 @@ class Programme:
         return Solution(v, float(z[-1]) if grows else 1.0, multipliers / multipliers.sum())
 
     def _multipliers(self, normals: Array, unknowns: Array, low: Array, high: Array) -> Array:
-        """Those of the active constraints, whose normals add up to the objective's gradient."""
+        """The multipliers of the active constraints, whose normals add up to the objective's
+        gradient.
+        """
         axes = np.eye(len(unknowns) + 1)
         at_low, at_high = unknowns <= low + _ACTIVE, unknowns >= high - _ACTIVE
         fitted = np.append(~(at_low | at_high) | self.has_signed_bounds, True)

@@ -22,7 +22,7 @@ def in_batches(function: Callable[[Array], Array], points: Array, work: int) -> 
 def remembered(
     function: Callable[[Array], Array], points: Array, known: dict[bytes, Array]
 ) -> Array:
-    """A dear function from directions to vectors, which is 0 at 0, with a table of its answers.
+    """A costly function from directions to vectors, which is 0 at 0, with a cache of its answers.
 
     It sees each direction rounded, so that an answer does not depend on what was asked before.
     """

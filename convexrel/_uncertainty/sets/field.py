@@ -80,7 +80,11 @@ class Field(ConvexSet):
         return float(self._tails[self.dimension])
 
     def _doubt(self, slope: Array) -> str:
-        """Slopes fall smoothly from term to term, so the last that are kept bound the others."""
+        """Why the terms that are left out may matter, if they may.
+
+        The slopes fall smoothly from term to term, so those of the last terms kept bound the
+        others.
+        """
         last = slope[self._tails[: self.dimension] < LAST_TERMS * self._tol]
         if not self._factors or not self._factors[0].is_flat:
             return ""

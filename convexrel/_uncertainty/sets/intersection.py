@@ -36,7 +36,7 @@ class Intersection(ConvexSet):
         _check(sets)
         self._sets, first = sets, sets[0]
         free = {name: at for at, name in enumerate(np.array(first.names)[first._free].tolist())}
-        # Each member, with the places of its variables among those that are no constants.
+        # Each member, with the places of its variables among those that are not constant.
         self._members = [
             (leaf, np.array([free[name] for name in leaf.names if name in free]))
             for part in sets
@@ -59,7 +59,7 @@ class Intersection(ConvexSet):
 
     @property
     def sets(self) -> tuple[ConvexSet, ...]:
-        """The sets that hold it."""
+        """The sets of which it is the intersection."""
         return self._sets
 
     def _common(self, names: tuple[str, ...], down: Array, up: Array) -> Shape:
@@ -100,7 +100,7 @@ class Intersection(ConvexSet):
 
 
 def _in_common(leaf: ConvexSet, places: Indices, radii: Array) -> Shape | None:
-    """A member's shape in the common coordinates; none if its bounds say all."""
+    """A member's shape in the common coordinates; None if its bounds alone define it."""
     (factor,) = leaf._factors
     if factor.matrix is None and (factor.shape.widths == 1).all():
         return None

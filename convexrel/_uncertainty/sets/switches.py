@@ -23,7 +23,10 @@ class Switches(Interval):
 
 
 def with_switches(inputs: _Inputs, names: Iterable[str]) -> _Inputs:
-    """A convex set with those of some names that are switches. Other inputs stay as they are."""
+    """Add to a convex set those of the names that switch pattern loads.
+
+    Inputs of any other kind stay as they are.
+    """
     if not isinstance(inputs, ConvexSet):
         return inputs
     known = set(inputs.names)

@@ -63,7 +63,7 @@ class Common(Shape):
         return [each for each in self._members if each.constraints() is None]
 
     def _farthest(self, directions: Array) -> Array:
-        """The extreme point of one member serves if the others hold it."""
+        """The extreme point. That of one member is used if it lies in all the others."""
         points, is_open = np.zeros(directions.shape), np.ones(len(directions), dtype=bool)
         for member in (self._box, *self._members):
             if member.is_bounded:

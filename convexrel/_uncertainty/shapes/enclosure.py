@@ -74,13 +74,13 @@ class Enclosure:
 
     @classmethod
     def of(cls, dimension: int, body: Body) -> "Enclosure":
-        """That of one body alone."""
+        """The enclosure of one body alone."""
         unbounded = np.full(dimension, np.inf)
         return cls(unbounded, unbounded, ((np.arange(dimension), body),))
 
     @classmethod
     def all_of(cls, parts: Sequence["Enclosure"]) -> "Enclosure":
-        """That of the intersection."""
+        """The enclosure of the intersection."""
         below, above = np.min([(part.below, part.above) for part in parts], axis=0)
         return cls(below, above, tuple(body for part in parts for body in part.bodies))
 

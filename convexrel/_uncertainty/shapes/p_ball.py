@@ -30,7 +30,7 @@ class PBall(Shape):
         return p_norms(self._box.block_sizes(u), self.exponent)
 
     def extreme(self, direction: Array) -> Array:
-        """Hölder's inequality holds with equality there."""
+        """The extreme point, at which Hölder's inequality holds with equality."""
         if self.exponent == 1:
             return self.extreme_within(direction, self.below, self.above)
         ends, dual = self._box.extreme(direction), self.exponent / (self.exponent - 1)

@@ -69,7 +69,7 @@ class CalculixReader(Reader):
 
     @property
     def _steps(self) -> tuple[int, ...]:
-        """Those that the user has named."""
+        """The steps that the user has named."""
         step = self.output.step
         return (step,) if isinstance(step, int) else tuple(step or ())
 
@@ -111,7 +111,9 @@ class CalculixReader(Reader):
         return labels, *QUANTITIES[self.output.quantity].of(values, errors)
 
     def _check_steps(self, found: set[int], increments: list[Increment]) -> None:
-        """A step that was named must have values, and one that has none is never passed over."""
+        """Refuse a named step that has no values. A step without values is never skipped in
+        silence.
+        """
         output = self.output
         chosen = [
             f" of {key} {value}" for key in output._choices if (value := getattr(output, key))
@@ -133,7 +135,7 @@ class CalculixReader(Reader):
 def _labels(
     start: tuple[str, ...], names: tuple[str, ...], count: int, keys: bytes
 ) -> tuple[str, ...]:
-    """They are the same in every run, and take longer to write than the values take to read."""
+    """The labels, cached because they are the same in every run and slow to format."""
     rows = np.frombuffer(keys, dtype=np.intp).reshape(count, len(names)).tolist()
     return tuple("/".join([*start, *map("{} {}".format, names, row)]) for row in rows)
 
@@ -141,7 +143,7 @@ def _labels(
 def _without_repeats(
     labels: tuple[str, ...], values: Array, errors: Array
 ) -> tuple[tuple[str, ...], Array, Array]:
-    """A node or an element may be in several of the printed sets."""
+    """Drop repeated rows, since a node or an element may be in several of the printed sets."""
     first: dict[str, int] = {}
     twins = [first.setdefault(label, row) for row, label in enumerate(labels)]
     # A length is the same in any axes, up to its rounding.

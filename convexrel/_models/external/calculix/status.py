@@ -16,7 +16,7 @@ _END_OF_JOB = b"9999"
 
 
 class Increment(NamedTuple):
-    """One that has converged, with the total time at its end."""
+    """An increment that has converged, with the total time at its end."""
 
     step: int
     number: int
@@ -24,7 +24,7 @@ class Increment(NamedTuple):
 
 
 def increments_of(folder: Path, job: str) -> list[Increment]:
-    """Those of a finished job. Frequency and buckling steps have none.
+    """The increments of a finished job. Frequency and buckling steps have none.
 
     A script round ccx may hide both its status and its log, so the files themselves are asked.
     """
@@ -40,7 +40,10 @@ def increments_of(folder: Path, job: str) -> list[Increment]:
 
 
 def _has_last_record(frd: Path) -> bool:
-    """ccx writes it after the last step, even if that file holds no results."""
+    """Whether the .frd file has its closing record.
+
+    ccx writes that record after the last step, even if the file holds no results.
+    """
     with contextlib.suppress(OSError), frd.open("rb") as file:
         file.seek(max(file.seek(0, os.SEEK_END) - 16, 0))
         return file.read().split()[-1:] == [_END_OF_JOB]

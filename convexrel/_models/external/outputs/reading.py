@@ -54,7 +54,7 @@ class Reader(ABC):
 
     @property
     def files(self) -> tuple[str, ...]:
-        """Those that it reads, if they are known."""
+        """The files that it reads, if they are known."""
         return ()
 
     @property

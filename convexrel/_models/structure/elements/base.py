@@ -107,7 +107,7 @@ class Element(ABC):
 
     @abstractmethod
     def free_deformations(self) -> Array:
-        """Those that the actions on each member would give it if it were loose."""
+        """The deformations that the actions would give each member if its ends were free."""
 
     @abstractmethod
     def along(self, kind: str, forces: Array, moves: Array) -> Array:

@@ -108,7 +108,9 @@ class Beam(Element):
 
     @cached_property
     def _twists(self) -> Mask:
-        """A hinge passes torque on, unless nothing at its node could take it."""
+        """Which members carry torque. A hinge passes it on, unless nothing at its node could resist
+        it.
+        """
         mesh = self.mesh
         return np.asarray(~(mesh.idle[mesh.ends].any(axis=(1, 2)) | mesh.tension_only))
 

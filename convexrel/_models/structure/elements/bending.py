@@ -43,7 +43,7 @@ class Bending:
         return np.asarray(self._modes @ stacked(*ends, axis=-2))
 
     def stiffnesses(self) -> list[Array]:
-        """Those of its two modes, which are 0 where a hinge releases them."""
+        """The stiffnesses of its two modes, which are 0 where a hinge releases them."""
         unit = self._rigidity / self._length
         return [unit * own for own in (STIFFNESS[self._hinges] * ~self._is_released).T]
 

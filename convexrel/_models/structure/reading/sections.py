@@ -25,7 +25,7 @@ _OF_SPACE = "minor_second_moment", "torsion_constant", "shear_modulus", "orienta
 
 
 def read_sections(element: type[Element], mesh: Mesh, arguments: Mapping[str, Any]) -> Given:
-    """Those that were given, in the order of the table of properties."""
+    """The properties that were given, in the order of the table of properties."""
     given: Given = {}
     for key, kind in PROPERTIES.items():
         value = arguments.get(key)

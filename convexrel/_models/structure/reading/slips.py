@@ -26,7 +26,7 @@ _FORCES["bar_stress"] = "force"
 
 
 def warn_of_description(structure: Structure) -> None:
-    """All that can be seen without a solution."""
+    """Warn of all the slips that can be seen without solving the structure."""
     _warn_of_like_names("load case", [name for name in structure.cases if name is not None])
     _warn_of_like_names("group", structure.mesh.groups)
     _warn_of_twin_bars(structure.mesh)
@@ -71,7 +71,7 @@ def _warn_of_flags(mesh: Mesh, given: Given) -> None:
 
 
 def warn_of_unchecked_forces(limits: Sequence[Limit], statics: Statics) -> None:
-    """If any bar's force is limited, each that acts in the first structure probably should be."""
+    """Warn of bars that carry a force which no limit checks, if other bars have such a limit."""
     mesh, checked = statics.mesh, dict[tuple[str, float], set[int]]()
     for limit in limits:
         if isinstance(response := limit.response, InBar):

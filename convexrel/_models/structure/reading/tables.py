@@ -149,7 +149,7 @@ def _texts(given: object) -> Iterator[str]:
 
 
 def _loads(key: str, element: type[Element], arguments: dict[str, Any]) -> _Table:
-    """Those on the nodes, or along the bars. Several rows for one place add up."""
+    """The loads on the nodes, or along the bars. Several rows for one place add up."""
     first = next(iter(read_named("nodes", arguments["nodes"]).values()))
     axes, place = AXES[: len(first) if hasattr(first, "__len__") else 3], ACTIONS[key].on
     components = {f"q{axis}": LINE_LOAD for axis in axes}

@@ -122,7 +122,10 @@ class _Whole(Reader):
 
 
 class _Branches(_Whole):
-    """A piece exceeds the formula if that falls as some force grows, so the whole caps it."""
+    """The smooth branches of a formula, each capped by the whole formula.
+
+    Without the cap, a branch would exceed a formula that falls as some force grows.
+    """
 
     def __init__(self, responses: Sequence[InFormula], properties: Properties) -> None:
         super().__init__(responses, properties)

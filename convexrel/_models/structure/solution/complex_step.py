@@ -35,7 +35,7 @@ def slopes(
     values: Mapping[str, Array],
     varies: Mapping[str, Mask],
 ) -> Slopes:
-    """Those of a function of arrays (items) or (items, k), for the arguments that vary.
+    """The slopes of a function of arrays (items) or (items, k), for the arguments that vary.
 
     The function gets each array with one more axis in front, of the steps or of length 1.
     """

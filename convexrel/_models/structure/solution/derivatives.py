@@ -35,7 +35,7 @@ class _Use(NamedTuple):
 
 
 class Derivatives:
-    """Those of some outputs of one solved structure.
+    """The derivatives of some outputs of one solved structure.
 
     Each output first says how it depends on the structure's numbers and on its static responses.
     `total` then takes that to the variables. Below, the *state* is the numbers followed by the

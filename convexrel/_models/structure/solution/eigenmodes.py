@@ -35,7 +35,7 @@ class Modes(NamedTuple):
 
 
 class Eigenproblem:
-    """That of a batch of solved structures: vibration, or buckling in each loading."""
+    """The eigenproblem of a batch of solved structures: vibration, or buckling in each loading."""
 
     def __init__(self, statics: Statics, *, is_buckling: bool) -> None:
         self._statics, self._is_buckling = statics, is_buckling
@@ -59,7 +59,7 @@ class Eigenproblem:
         return problem
 
     def modes(self, loading: int, row: int) -> Modes:
-        """Those at one point. A mode that does not exist has μ = 0."""
+        """The modes at one point. A mode that does not exist has μ = 0."""
         if (loading, row) not in self._modes:
             found = Modes(np.zeros(self._count), np.zeros((self._count, self._size)))
             if row not in self._statics.errors:
@@ -170,7 +170,7 @@ class Eigenproblem:
         return found
 
     def _entries(self, loading: int, row: int) -> Array:
-        """Those of G, in the order of `_filled`."""
+        """The entries of G, in the order of `_filled`."""
         statics, mesh, blocks = self._statics, self._statics.mesh, []
         forces = statics.along("force")[loading]
         for shape, series in zip(self._shapes, self._series, strict=True):

@@ -18,7 +18,7 @@ _LEAST_SINE = 1e-8  # the least sine of the angle between two normals of one rol
 
 
 def keys_of_statics(structure: Structure) -> list[str]:
-    """All that it reads."""
+    """The keys of all the properties and actions that the static solution reads."""
     of_supports, of_loadings = ("normals", "springs"), ("factors", "switches", *ACTIONS)
     return ["coordinates", *of_supports, *of_loadings, *structure.element.reads]
 

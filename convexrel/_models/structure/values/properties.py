@@ -24,7 +24,7 @@ _DENSE_ENTRIES = 500_000  # below this, sparse matrices cost more to build than 
 
 
 def needed(structure: Structure, keys: Collection[str], others: Iterable[Quantity] = ()) -> Given:
-    """Those of some properties that it has, with all that their formulas or some others use."""
+    """Those of the wanted properties that the structure has, and all that the formulas use."""
     found, waiting = set(keys), [*others]
     waiting += [quantity for key in keys for quantity in structure.given.get(key, [])]
     while waiting:
@@ -93,7 +93,7 @@ class Properties:
         return BarFormula(uses, [*self._variables, *self._own], self._place, sections)
 
     def numbers(self, points: Array) -> Array:
-        """Those at each point, (m, size)."""
+        """All the numbers at each point, (m, size)."""
         numbers = np.empty((len(points), self.size))
         numbers[:, : self._given] = self._quantities.values(points)
         mesh = self.structure.mesh
@@ -121,7 +121,7 @@ class Properties:
         return values
 
     def members(self, values: Mapping[str, Array]) -> Element:
-        """Those that have these values."""
+        """The members, with these values."""
         members = self.structure.element(self.structure.mesh, values, self._rows)
         if self._rows is None and self.keeps_shape:
             self._rows = members.rows[:1].copy()
@@ -181,7 +181,7 @@ class Properties:
         return varies
 
     def _partial_derivatives(self, numbers: Array) -> Entries:
-        """Those of each number that follows from others, with respect to these."""
+        """The partial derivatives of each derived number, by the numbers from which it follows."""
         entries, at = Entries(self.size, self.size), self.positions
 
         def add(rows: Indices, columns: Indices, slopes: Array) -> None:
