@@ -1,5 +1,6 @@
 """The design point of any result that has one."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +15,7 @@ from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.sets.mixed import leaves
 from convexrel.plot._style import expect
 
+OTHER_VARIABLES = "The result has other variables than these inputs."
 PointResult = IndexResult | Certificate | ProbabilityResult
 
 
@@ -36,6 +38,12 @@ class Design:
     normal: Array | None = None
 
 
+def check_variables(found: Iterable[str], given: Iterable[str]) -> None:
+    """Refuse inputs whose variables are not those of a result's point."""
+    if set(found) != set(given):
+        raise InputError(OTHER_VARIABLES)
+
+
 def read_design(result: PointResult, inputs: Uncertainty) -> Design:
     """What a result says of its design point."""
     expect(result, IndexResult, Certificate, ProbabilityResult)
@@ -43,8 +51,7 @@ def read_design(result: PointResult, inputs: Uncertainty) -> Design:
     points, indices = design_points(result)
     if not points:
         return Design()
-    if set(points[0]) != set(inputs.names):
-        raise InputError("The result has other variables than these inputs.")
+    check_variables(points[0], inputs.names)
     u = inputs.to_standard(points[0])
     jacobian = inputs._jacobian(u)
     weights = dict(zip(inputs.names, _displacements(jacobian, u).tolist(), strict=True))

@@ -14,7 +14,7 @@ from convexrel._kriging.population import DEVIATIONS
 from convexrel._results.probability import ProbabilityResult
 from convexrel._uncertainty.random import Random
 from convexrel.plot import _contours
-from convexrel.plot._design import read_design
+from convexrel.plot._design import OTHER_VARIABLES, read_design
 from convexrel.plot._plane import Plane, lattice, window
 from convexrel.plot._style import BLUE, GREY, INK, PALE_RED, RED, axes, expect, finish
 
@@ -43,7 +43,7 @@ def kriging(
     if not isinstance(learned, Learned):
         raise InputError(f"The method {result.method!r} left no surrogate to draw; use 'kriging'.")
     if learned.inputs.names != inputs.names:
-        raise InputError("The result has other variables than these inputs.")
+        raise InputError(OTHER_VARIABLES)
     design = read_design(result, inputs)
     plane = Plane.choose(inputs, variables, design.point, design.weights)
     if len(plane.pair) == 1:

@@ -13,6 +13,7 @@ from convexrel._models.binding import G, bind
 from convexrel._results.design import DesignResult
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.sets.switches import with_switches
+from convexrel.plot._design import check_variables
 from convexrel.plot._structure_drawing import choose_case
 from convexrel.plot._structures import show_case
 from convexrel.plot._style import BLUE, GREY, RED, axes, expect, finish
@@ -79,7 +80,6 @@ def points_of(result: DesignResult, inputs: Uncertainty | None) -> dict[str, dic
     nominal = inputs._named(np.zeros(inputs.dimension)) if inputs else {}
     points = {"nominal point": result.design | nominal}
     if result.reliability and (worst := result.reliability.design_point):
-        if worst.keys() != nominal.keys():
-            raise InputError("The result has other variables than these inputs.")
+        check_variables(worst, nominal)
         points["design point"] = result.design | worst
     return points

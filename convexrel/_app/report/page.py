@@ -34,6 +34,7 @@ from convexrel._results.base import Result
 from convexrel._results.suite import SuiteComparison
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
+from convexrel.plot._design import check_variables
 
 
 def write_report(
@@ -111,8 +112,8 @@ def _read_inputs(presenter: Presenter[Any], g: G, inputs: object) -> Inputs:
             f"inputs must be {presenter.inputs_wanted} for which the result was found."
         )
     for point, part in zip(presenter.known_points(), parts, strict=True):
-        if point and set(point) != set(part.names):
-            raise InputError("The result has other variables than these inputs.")
+        if point:
+            check_variables(point, part.names)
     return parts
 
 

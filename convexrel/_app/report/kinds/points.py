@@ -8,8 +8,8 @@ from convexrel import plot
 from convexrel._app.report.figures import Plot
 from convexrel._app.report.kinds.base import Presenter, Subject
 from convexrel._app.report.tables import Table, number, point_rows
-from convexrel._uncertainty.convex import ConvexSet
 from convexrel.plot._design import PointResult, design_points
+from convexrel.plot._style import symbol
 
 _LISTED_POINTS = 5
 _Result = TypeVar("_Result", bound=PointResult)
@@ -23,7 +23,7 @@ class PointPresenter(Presenter[_Result]):
         if not points:
             return
         inputs, listed = subject.inputs[0], points[:_LISTED_POINTS]
-        letter = "η" if isinstance(inputs, ConvexSet) else "β"
+        letter = symbol(inputs)
         titles = [
             f"point {at + 1}, {letter} = {number(indices[at], 5)}" for at in range(len(listed))
         ]
