@@ -33,6 +33,7 @@ AS_SERIES = cr.Series(snow=bracket(loads=SNOW), uplift=bracket(loads=UPLIFT))
 
 
 @pytest.mark.parametrize("g", [WITH_CASES, AS_SERIES], ids=["load cases", "series"])
+@pytest.mark.thorough
 def test_each_load_case_has_its_loads_forces_and_reactions(g, tmp_path):
     cr.write_report(tmp_path / "r.html", cr.reliability_index(g, INPUTS), g=g, inputs=INPUTS)
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
@@ -163,6 +164,7 @@ def test_a_schedule_colours_the_members(ax):
         (0.5, "Failure is possible: the greatest utilisation within the bounds is 1.778"),
     ],
 )
+@pytest.mark.thorough
 def test_the_report_of_a_schedule(area, headline, tmp_path):
     g = bracket("A", loads=SNOW)
     schedule = cr.member_schedule(g, INPUTS, design={"A": area})

@@ -183,6 +183,7 @@ def test_a_proof():
     ("constraint", "ratio"),
     [("b >= h", 1), ("h ≤ 2*b", 2), ("1 <= h/b <= 3", 3), ("where(b < h, 2*b - h, 1)", 2)],
 )
+@pytest.mark.thorough
 def test_a_constraint_may_be_an_inequality(constraint, ratio):
     sizes, load = {"b": (10, 300), "h": (10, 300)}, cr.Interval("P", 0.9, 0.1)
     result = cr.optimize_design(

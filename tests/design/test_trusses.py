@@ -52,6 +52,7 @@ def test_a_node_moves_to_the_lightest_shape(sized):
     assert json.loads(json.dumps(sized.to_dict(), allow_nan=False))["kind"] == "design"
 
 
+@pytest.mark.thorough
 def test_plots(sized):
     history = cr.plot.design_history(sized, ax=Figure().subplots()).lines[0]
     assert history.get_ydata()[-1] == sized.cost

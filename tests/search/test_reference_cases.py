@@ -19,6 +19,7 @@ def test_index(index_of, name):
 
 
 @pytest.mark.parametrize(("cases", "most"), [(convex_cases, 35), (random_cases, 39)])
+@pytest.mark.thorough
 def test_the_mean_number_of_calls(cases, most):
     calls = [cr.reliability_index(case.opaque(), case.inputs).calls for case in cases()]
     assert statistics.geometric_mean(calls) <= most

@@ -57,6 +57,7 @@ def own_indices(lengths):
 
 
 @pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
+@pytest.mark.thorough
 def test_each_span_has_its_own_worst_pattern(seed):
     result = cr.reliability_index(continuous(), INPUTS, seed=seed)
     assert result.components == pytest.approx(own_indices(LENGTHS), rel=5e-4)
@@ -87,6 +88,7 @@ def test_the_schedule_and_the_bounds_have_the_worst_pattern_too():
     assert [each.upper for each in bounds.outputs.values()] == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.thorough
 def test_a_design_meets_the_worst_pattern():
     frame, inputs = continuous(), cr.Interval(["g", "q"], [8, 20], [1, 4])
     result = cr.optimize_design("M", frame, inputs, {"M": (100, 900)}, target=1.5)

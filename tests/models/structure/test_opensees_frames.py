@@ -154,6 +154,7 @@ def test_displacements_reactions_forces_and_frequencies(dimension, seed):
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
+@pytest.mark.thorough
 def test_critical_load_factors(dimension):
     """Their P-Δ stiffness errs with the length of a piece, which is extrapolated away."""
     given, found = arguments(dimension, 2), []
