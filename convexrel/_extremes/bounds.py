@@ -30,7 +30,7 @@ def spent_budget(problem: Problem) -> tuple[Status, str]:
     """The status and the message of a range whose search was cut short."""
     return Status.BUDGET_SPENT, (
         f"max_calls = {problem.evaluator.options.max_calls} ended the search, so the true range "
-        "may be wider. Raise it; with a store, no call is repeated."
+        "may be wider. Raise max_calls. With a store, the next run reuses the calls made so far."
     )
 
 
