@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._certificate.arithmetic import clock, terms
+from convexrel._certificate.arithmetic import clock
 from convexrel._certificate.branch_and_bound.fixed_sets import WorstCase
 from convexrel._certificate.branch_and_bound.index_near_zero import around_zero
 from convexrel._certificate.branch_and_bound.margin import Margin
@@ -81,7 +81,7 @@ def _bracket(problem: Problem, region: Region, g: Margin, aim: Aim, fields: dict
         if worst and region.grows.any():
             bracket = distance_to_safety(problem, region, worst, aim.tol, aim.deadline)
         else:
-            prover = Prover(problem, region, Margin(terms.negative(g.whole.outputs[0])), sign, aim)
+            prover = Prover(problem, region, g.negative(), sign, aim)
             prover.search()
             prover.prove()
             bracket = prover.bracket
@@ -105,7 +105,7 @@ def _sign_at_size_0(
     if not defined[0] or size[0] > 0:
         return 0.0
     if value.lo[0] > 0 and not worst:
-        return float(not g.has_checks or Proof(region, g.clauses, 0.0).run(math.inf))
+        return float(not g.has_checks or Proof(region, g.clauses, 0.0).run())
     return -1.0 if value.hi[0] < 0 else 0.0
 
 

@@ -40,6 +40,11 @@ class Utilisation(Record):
     def __post_init__(self) -> None:
         object.__setattr__(self, "acting_loads", acting_loads(self.point))
 
+    @property
+    def _shown_bound(self) -> float:
+        """`proved`, rounded up to three decimals, so that what is shown is still a bound."""
+        return float(np.ceil(self.proved * 1000) / 1000)
+
 
 @dataclass(frozen=True, kw_only=True)
 class MemberSchedule(Result):
@@ -86,7 +91,5 @@ class MemberSchedule(Result):
         rows = [[name, r.utilisation, r.check, r.combination, r.nominal] for name, r in every]
         if all(math.isnan(each.proved) for _, each in every):
             return Table(_COLUMNS, rows)
-        # Rounded up, so that what is shown is still a bound.
-        proved = np.ceil(np.array([each.proved for _, each in every]) * 1000) / 1000
-        rows = [[*row, bound] for row, bound in zip(rows, proved.tolist(), strict=True)]
+        rows = [[*row, each._shown_bound] for row, (_, each) in zip(rows, every, strict=True)]
         return Table(_COLUMNS | {"proved": ".3f"}, rows)

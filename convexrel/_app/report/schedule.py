@@ -68,8 +68,7 @@ def _table(
     columns["nominal"] = [utilisation_text(each.nominal) for _, each in ranked]
     columns["worst"] = [utilisation_text(each.utilisation) for _, each in ranked]
     if not all(math.isnan(each.proved) for each in used.values()):
-        bounds = np.ceil(np.array([each.proved for _, each in ranked]) * 1000) / 1000
-        columns["proved at most"] = list(map(utilisation_text, bounds.tolist()))
+        columns["proved at most"] = [utilisation_text(each._shown_bound) for _, each in ranked]
     marked = [at for at, (_, each) in enumerate(ranked) if each.utilisation >= FULLY_USED]
     note = (
         "Utilisations, which fail at 1. Each worst value was searched for by itself, over the "

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._certificate.arithmetic import terms
 from convexrel._certificate.arithmetic.clock import share_of_time
 from convexrel._certificate.branch_and_bound.fixed_sets import WorstCase
 from convexrel._certificate.branch_and_bound.margin import Margin
@@ -34,9 +33,7 @@ def around_zero(
     start = worst.scenarios[0] if worst and worst.scenarios else np.zeros(region.dimension)
     failing = _look_around(problem, Witnesses(problem, region, g, 1.0, deadline), start, deadline)
     if worst is None:
-        safe = Witnesses(
-            problem, region, Margin(terms.negative(g.whole.outputs[0])), -1.0, deadline
-        )
+        safe = Witnesses(problem, region, g.negative(), -1.0, deadline)
         lower = 0.0 - _look_around(problem, safe, start, deadline).failure.size
     else:
         if failing.failure.size > tol:

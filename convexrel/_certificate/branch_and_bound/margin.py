@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from convexrel._arrays import Array
+from convexrel._certificate.arithmetic import terms
 from convexrel._certificate.arithmetic.program import Program, Term
 from convexrel._certificate.branch_and_bound.clauses import Clauses
 from convexrel._certificate.enclosures.model import Checks, ModelTerms, Names, least
@@ -50,6 +51,10 @@ class Margin:
     def clauses(self) -> Clauses:
         """The ways in which h may be <= 0, and how far each has been ruled out."""
         return Clauses(*self._parts)
+
+    def negative(self) -> "Margin":
+        """Minus h. Every check then matters at once, so none can be cleared by itself."""
+        return Margin(terms.negative(self.whole.outputs[0]))
 
     def near(self, points: Array) -> Program:
         """A function that is no less than h, and seems equal to it at these u."""

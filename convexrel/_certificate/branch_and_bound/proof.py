@@ -1,6 +1,5 @@
 """Branch and bound: the proof that no point of the set, at one size, meets any clause."""
 
-import time
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -111,9 +110,9 @@ class Proof:
         none = np.empty((self._region.dimension, 0))
         return Leads(examined, none, none, np.zeros(0, dtype=bool), none, ())
 
-    def run(self, deadline: float) -> bool:
-        """Whether it is complete by then. It follows no leads, and so stops at the first."""
-        while not (self.ended or self._blocked) and (not self.steps or time.monotonic() < deadline):
+    def run(self) -> bool:
+        """Whether it can be completed. It follows no leads, and so stops at the first."""
+        while not (self.ended or self._blocked):
             if self.step().failing.size:
                 return False
         return self.complete
