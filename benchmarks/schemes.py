@@ -37,9 +37,9 @@ def solve(g, inputs, method):
 
     def values(points):
         outcome = model.evaluate(np.asarray(points))
-        return outcome.layout.value(outcome.values)
+        return outcome.values if isinstance(g, cr.Series) else outcome.layout.value(outcome.values)
 
-    opaque = g if isinstance(g, cr.Series) else cr.Model(values, vectorized=True)
+    opaque = cr.Model(values, vectorized=True)
     return cr.reliability_index(opaque, inputs, method=method, progress=False)
 
 

@@ -101,7 +101,7 @@ class Designer:
     def _checked(self, required: list[Requirement]) -> DesignResult:
         """Search, check, and search again with any worst case that the check has found."""
         work, greatest = self._work, max(each.target for each in required)
-        shares = {name: each.target / greatest for each in required for name in each.checks or ()}
+        shares = {name: each.share for each in required for name in each.checks or ()}
         names = (work.checks.names(check)[0] for check in range(len(work.checks)))
         self._cases.shares = np.array([shares.get(name, 1.0) for name in names])
         for attempt in range(settings.MOST_VERIFICATIONS):
@@ -114,27 +114,22 @@ class Designer:
             work.latest, work.cheapest = candidate.design, None
             if work.is_blocked and work.overlooks_collapse:
                 raise NoValue
-            checked = [
-                verify(work, candidate, each, each.target / greatest, self._prover)
-                for each in required
-            ]
+            checked = [verify(work, candidate, each, self._prover) for each in required]
             is_hopeless = candidate.violation and any(each.found.index < 0 for each in checked)
             if is_hopeless or not any(each.missed for each in checked):
                 break
             for each in checked:
                 for point in each.missed:
-                    self._keep(point if each.found.index > 0 else None, each.requirement, greatest)
+                    self._keep(point if each.found.index > 0 else None, each.requirement)
         return conclude(work, candidate, checked, self._name)
 
-    def _keep(
-        self, point: dict[str, float] | None, requirement: Requirement, greatest: float
-    ) -> None:
+    def _keep(self, point: dict[str, float] | None, requirement: Requirement) -> None:
         """Add a point of the limit state, or the nominal point, to the worst cases."""
         work, cases, inputs = self._work, self._cases, self._work.brief.inputs
         u = np.zeros(inputs.dimension)
         if point is not None:
             u = inputs._standard(np.array([point[name] for name in inputs.names]))
-        size = cases.size * requirement.target / greatest
+        size = cases.size * requirement.share
         beyond = inputs._norm.project(u * (1 + settings.ACTIVE), size)[None]
         values = work.checks.values(work.columns(self._start.x[None], beyond)[0])
         values[~cases.applies(inputs._norm, beyond)] = np.inf

@@ -39,12 +39,9 @@ class Verification(NamedTuple):
 
 
 def verify(
-    work: Work, candidate: Candidate, requirement: Requirement, share: float, prover: Prover | None
+    work: Work, candidate: Candidate, requirement: Requirement, prover: Prover | None
 ) -> Verification:
-    """Search with the default method, which knows nothing of the worst cases.
-
-    ``share`` is this target over the greatest.
-    """
+    """Search with the default method, which knows nothing of the worst cases."""
     evaluator, inputs = work.plain_evaluator, work.brief.inputs_at(candidate.design.x)
     if requirement.checks is not None:
         evaluator = SomeChecks(evaluator, requirement.checks)
@@ -57,7 +54,7 @@ def verify(
         raise BudgetSpent
     expected = requirement.target * (1 - work.tol * (not len(work.space.free)))
     if candidate.violation:
-        expected = share * candidate.near.index * (1 - 2 * settings.ACTIVE)
+        expected = requirement.share * candidate.near.index * (1 - 2 * settings.ACTIVE)
     pairs = zip(found.design_points, found.local_indices, strict=True)
     missed = [point for point, index in pairs if index < expected]
     if prover and not missed and not candidate.violation:

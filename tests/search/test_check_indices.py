@@ -28,6 +28,15 @@ def test_each_check_has_its_own_position_of_the_load():
     assert not result.estimated_components
 
 
+@pytest.mark.parametrize("capacity", [300, 3e3, 3e5])
+def test_a_formula_far_from_failing_has_its_index(capacity):
+    inputs = cr.Interval(["R", "S"], [100, 40], [6, 2])
+    system = cr.Series(a="R - 2*S", b=f"{capacity} - R", c=f"{capacity}^2 - R^2", d="1 + S^2")
+    far = (capacity - 100) / 6
+    result = cr.reliability_index(system, inputs)
+    assert result.components == pytest.approx({"a": 2, "b": far, "c": far, "d": np.inf}, rel=1e-4)
+
+
 def test_a_check_that_fails_far_beyond_a_small_index_is_not_infinite():
     checks = cr.Series(a="0.1 - x", b="0.9 - y")
     result = cr.reliability_index(checks, cr.Interval(["x", "y"], 0, 1))

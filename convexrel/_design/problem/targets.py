@@ -13,9 +13,16 @@ OTHERS = "*"
 
 
 class Requirement(NamedTuple):
-    """A target, with its key and the names of its checks unless it is for the whole model."""
+    """One target and the checks that must reach it.
+
+    Attributes:
+        share: The target divided by the greatest of the targets.
+        key: The user's key for the target, or `None` if it is for the whole model.
+        checks: The names of its checks, or `None` if it is for the whole model.
+    """
 
     target: float
+    share: float = 1.0
     key: str | None = None
     checks: frozenset[str] | None = None
 
@@ -57,10 +64,11 @@ def requirements(target: Target, layout: Layout) -> list[Requirement]:
                 f"under the key {OTHERS!r}."
             )
         keys[name] = max(own, key=target.__getitem__, default=OTHERS)
+    used = {key: value for key, value in target.items() if key in keys.values()}
+    greatest = max(used.values())
     return [
-        Requirement(value, key, checks)
-        for key, value in target.items()
-        if (checks := frozenset(name for name in names if keys[name] == key))
+        Requirement(value, value / greatest, key, frozenset(n for n in names if keys[n] == key))
+        for key, value in used.items()
     ]
 
 

@@ -13,7 +13,13 @@ from convexrel._search.multistart.line_scan import are_plain
 from convexrel._search.multistart.worst_points import WorstPoints, least_of, sample
 from convexrel._search.problem import Problem
 from convexrel._search.problem.modes import Modes, Term
-from convexrel._search.settings import CLEARLY_NEARER, DEFAULT_TOL, NEARLY_CRITICAL, SAFETY_FACTOR
+from convexrel._search.settings import (
+    CLEARLY_NEARER,
+    DEFAULT_TOL,
+    HORIZON,
+    NEARLY_CRITICAL,
+    SAFETY_FACTOR,
+)
 
 MOST_STEPS = 12
 # A step shorter than this multiple of the tolerance is accepted without a call, since the error
@@ -21,15 +27,19 @@ MOST_STEPS = 12
 LAST_STEP = 5.0
 # The number of random points, at each of three sizes, that test the tangent planes.
 SAMPLES = 24
+# Beyond the reach, a step multiplies the size by at most this, so that it does not pass a nearer
+# root.
+GROWTH = 5.0
 
 
-def solve_together(problem: Problem, terms: Sequence[Term], horizon: float) -> Array:
+def solve_together(problem: Problem, terms: Sequence[Term], reach: float) -> Array:
     """The positive index of each term.
 
-    It is `inf` if the term holds up to the horizon, and NaN if it needs a search of its own.
+    It is `inf` if the term's tangent plane has no root and the term holds up to the size ``reach``.
+    It is NaN if the term needs a search of its own.
     """
     modes, owners = Modes.with_owners(problem, terms, 1.0)
-    planes = _Planes(modes, owners, horizon)
+    planes = _Planes(modes, owners, reach)
     for _ in range(MOST_STEPS):
         if not len(rows := np.flatnonzero(planes.are_open())):
             break
@@ -38,12 +48,13 @@ def solve_together(problem: Problem, terms: Sequence[Term], horizon: float) -> A
     is_left = planes.are_open() | planes.is_lost
     is_known = np.bincount(owners, is_left) == 0
     if is_known.any():
-        sizes = np.minimum(indices, horizon)
-        for size in np.unique(np.quantile(sizes[is_known], [0, 0.5, 1], method="nearest")):
+        sizes = planes.trial_sizes()
+        tested = np.minimum(sizes[is_known], reach)
+        for size in np.unique(np.quantile(tested, [0, 0.5, 1], method="nearest")):
             sample(problem, size, SAMPLES)
         is_known &= np.bincount(owners, planes.are_contradicted(sizes[owners])) == 0
     planes.call_beyond_roots(np.flatnonzero(~is_known[owners]))
-    return np.where(is_known, np.where(indices > horizon, np.inf, indices), np.nan)
+    return np.where(is_known, np.where(indices < HORIZON, indices, np.inf), np.nan)
 
 
 class _Planes(WorstPoints):
@@ -53,9 +64,9 @@ class _Planes(WorstPoints):
         is_lost: The mode is of no kind that is solved here, such as one that fails at size 0.
     """
 
-    def __init__(self, modes: Modes, owners: Indices, horizon: float) -> None:
+    def __init__(self, modes: Modes, owners: Indices, reach: float) -> None:
         super().__init__(modes, 1.0, 1.0)
-        self._owners, self._horizon, self._tol = owners, horizon, modes.problem.tol or DEFAULT_TOL
+        self._owners, self._reach, self._tol = owners, reach, modes.problem.tol or DEFAULT_TOL
         self._sizes, self._failed = np.zeros(len(modes)), np.full(len(modes), np.inf)
         self._roots, self._errors = self._solve(np.arange(len(modes)))
         self._least = self._roots / SAFETY_FACTOR  # a cautious lower estimate of the true root
@@ -66,16 +77,22 @@ class _Planes(WorstPoints):
         """For each check, the least estimate among its modes."""
         return self._roots[least_of(self._roots, self._owners)]
 
+    def trial_sizes(self) -> Array:
+        """For each check, the size at which it seems to fail, or the reach if there is none."""
+        roots = self.leading_roots()
+        return np.where(roots < HORIZON, roots, self._reach)
+
     def are_open(self) -> Mask:
         """The modes that may yet decide the index of their check."""
-        leads = np.minimum(self.leading_roots(), self._horizon)[self._owners]
+        leads = self.trial_sizes()[self._owners]
         is_given_up = np.bincount(self._owners, self.is_lost)[self._owners] > 0
-        is_untried = (self._sizes == 0) & (leads == self._horizon)
+        is_untried = (self._sizes == 0) & (leads == self._reach)
         return np.asarray(((self._least <= leads) | is_untried) & ~self._is_settled & ~is_given_up)
 
     def advance(self, rows: Indices) -> None:
         """Move some modes to their worst points, in the set at which their check seems to fail."""
-        sizes = np.minimum(self.leading_roots(), self._horizon)[self._owners[rows]]
+        sizes = self.trial_sizes()[self._owners[rows]]
+        sizes = np.minimum(sizes, np.maximum(self._reach, GROWTH * self._sizes[rows]))
         sizes = np.minimum(sizes, (self._sizes[rows] + self._failed[rows]) / 2)
         points = self.extremes(rows, sizes)
         values = self.modes.each_at(points, rows)
@@ -105,7 +122,7 @@ class _Planes(WorstPoints):
     def call_beyond_roots(self, rows: Indices) -> None:
         """Look for a failing point of some modes, from which a search of their own can start."""
         rows = rows[self._roots[rows] <= self.leading_roots()[self._owners[rows]]]
-        rows = rows[(self._roots[rows] > 0) & (self._roots[rows] < self._horizon)]
+        rows = rows[(self._roots[rows] > 0) & (self._roots[rows] < HORIZON)]
         self._problem.columns(self.extremes(rows, self._roots[rows] / CLEARLY_NEARER))
 
     def _estimate(self, rows: Indices, doubts: Array) -> None:
