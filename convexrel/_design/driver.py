@@ -62,7 +62,7 @@ class Designer:
         return result
 
     def result(self, target: Target) -> DesignResult:
-        """The result for one target, or for one to each check."""
+        """The result for one target, which may be a dict with a target for each check."""
         work = self._work
         required = requirements(target, work.plain_evaluator.layout)
         work.history, work.cheapest, work.latest = [], None, self._start

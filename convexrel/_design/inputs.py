@@ -17,7 +17,7 @@ _Found = TypeVar("_Found", IndexResult, Certificate)
 
 
 def with_constants(names: tuple[str, ...], x: Array, inputs: Uncertainty) -> Uncertainty:
-    """The inputs after these constants, on which any analysis can run."""
+    """These constants followed by the inputs, as one set on which any analysis can run."""
     if not isinstance(inputs, ConvexSet):
         return _AfterConstants(names + inputs.names, x, inputs)
     constants = Interval(names, x, 0)

@@ -1,6 +1,6 @@
 """Design steps by a named optimiser, on the true g at the worst cases known so far.
 
-Nothing refines its answer. The first that is safe at its own worst cases too is the design.
+Its answers are not refined. The first answer that is also safe at its own worst cases is accepted.
 """
 
 import math

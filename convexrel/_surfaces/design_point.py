@@ -24,14 +24,14 @@ class Solved(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A surface's design point, if it has one, and what the optimiser made of it alone.
+    """A surface's design point, if it has one, and the optimiser's answer before any polish.
 
     Attributes:
-        u: The point to go to.
-        others: The other locally nearest points of a surface that is no quadratic.
+        u: The design point, or the point that a safeguard puts in its place.
+        others: The other locally nearest points, if the surface is not a quadratic.
         reference: The size of the design point as it is found with no optimiser.
         winner: The optimiser's own answer.
-        safeguard: What replaced the surface's own design point.
+        safeguard: The name of the safeguard that replaced the surface's own design point.
         solved: The surface itself, if the solver keeps it.
     """
 
@@ -56,7 +56,7 @@ class SurfaceSolver:
     def design_point(self, surface: Fitted, *, local: bool = False) -> Solution:
         """The nearest root, or that of the tangent plane if there is none on the sampled branch.
 
-        With `local`, a quadratic's is the root that a polish reaches from the centre.
+        With `local`, a quadratic gives the root that a local search reaches from its centre.
         """
         if surface(np.zeros(self.norm.dimension)) > 0:
             can_polish = self.polish and self.norm.dimension <= MOST_POLISHED
@@ -83,7 +83,7 @@ class SurfaceSolver:
         winner = None if self.optimizer is None else self.optimizer.run(surface, norm)
         if winner is not None and self.polish:
             small = norm.dimension <= MOST_POLISHED
-            # A local polish cannot leave a wrong vertex, and too large an index is unsafe.
+            # The polish cannot leave a wrong vertex, so the direct solution is a candidate too.
             u = nearest_of(norm, [polish(surface, norm, winner.u) if small else None, direct])
         elif winner is not None:
             u = winner.u if winner.reached else None

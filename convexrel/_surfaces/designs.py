@@ -20,7 +20,7 @@ def corners(inputs: Uncertainty, offset: float) -> Array:
 
 
 def projected_axes(slope: Array, tilt: float) -> Array:
-    """The axes, projected onto the plane normal to `slope` but for the fraction `tilt`."""
+    """The axes, each keeping only the share `tilt` of its component along `slope`."""
     axes = np.eye(len(slope))
     if not slope.any():
         return axes
@@ -30,9 +30,9 @@ def projected_axes(slope: Array, tilt: float) -> Array:
 
 
 def sample(problem: Problem, design: Array, anchor: Array) -> tuple[Array, Array]:
-    """The points used and h at each, as one batch.
+    """Evaluate a design as one batch. Returns the points that were used, and h at each.
 
-    A point without a value retreats towards `anchor`, at which the model is known to have one.
+    A point at which the model fails is moved towards `anchor`, where it is known to work.
     """
     points, values = design.copy(), problem.values(design)
     for share in _RETREATS:
@@ -46,7 +46,7 @@ def sample(problem: Problem, design: Array, anchor: Array) -> tuple[Array, Array
 
 def as_written(problem: Problem, points: Array) -> Array:
     """The nearest points that a deck's formats write exactly, where h needs no correction."""
-    # No point of a flat set has all its variables at written values.
+    # If variables are tied to each other, rounding each would move the point out of the set.
     if not problem.evaluator.correction or problem.inputs._is_tied.any():
         return points
     x = problem.inputs._physical(points)
@@ -57,7 +57,7 @@ def as_written(problem: Problem, points: Array) -> Array:
 
 
 def resolution(problem: Problem, u: Array) -> float:
-    """The least step from u that survives a deck's formats in every variable."""
+    """The least step from u that still changes every variable after a deck has rounded it."""
     steps = problem.evaluator.model.resolution(problem.inputs._physical(u))
     if not steps.any():
         return 0.0
@@ -72,7 +72,7 @@ def refuse_large_design(extra_points: int, what: str, advice: str) -> None:
 
 
 def coordinate_names(inputs: Uncertainty) -> tuple[str, ...]:
-    """The variable of each standard coordinate, or u1, u2 and so on if some have none."""
+    """The variables' names if each coordinate is one variable, and otherwise u1, u2 and so on."""
     if inputs._is_tied.any():
         return tuple(f"u{at + 1}" for at in range(inputs.dimension))
     if inputs.dimension == len(inputs.names):

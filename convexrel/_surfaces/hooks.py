@@ -66,7 +66,7 @@ def _points(scheme: Hooks, hook: str, returned: object, shape: tuple[int, ...]) 
 
 
 def dry_run(scheme: Hooks, inputs: Uncertainty) -> None:
-    """Two iterations on a made-up limit state, so that a faulty scheme costs no call of g."""
+    """Run two iterations on a test function, so that a faulty scheme costs no call of g."""
     if not inputs.dimension:
         return
     norm = inputs._norm

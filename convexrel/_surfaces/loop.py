@@ -78,7 +78,7 @@ def iterate(
 
 
 def _tried(problem: Problem, surface: Fitted, u: Array, center: Array) -> tuple[Array, float]:
-    """A point and h there. The surface's slopes carry h across the rounding of a deck."""
+    """A point and h there. If a deck rounds the point, the surface's slopes correct h."""
     written = as_written(problem, u[None])
     (reached,), (h,) = sample(problem, written, center)
     if (reached != written[0]).any() or (reached == u).all():
@@ -125,7 +125,7 @@ def _stopping_tests(problem: Problem, steps: Sequence[Step]) -> tuple[bool, bool
 
 
 def _far_roots_mislead(problem: Problem, steps: Sequence[Step]) -> bool:
-    """Whether roots outside the sampled region keep proving safe, so that the loop would cycle."""
+    """Whether g is repeatedly safe at the surface's distant roots, so the loop would cycle."""
     false_roots = sum(
         each.h > _PAPERS_TOLERANCE
         and distance(problem.norm, each.u, each.design.center) > each.design.offset
@@ -135,7 +135,7 @@ def _far_roots_mislead(problem: Problem, steps: Sequence[Step]) -> bool:
 
 
 def _within(problem: Problem, center: Array, target: Array, reach: float) -> Array:
-    """The target, or the point on the way out to it at which the step limit ends."""
+    """The target, or the point on the way to it at which the step reaches its limit."""
     length = distance(problem.norm, target, center)
     if length <= reach or problem.norm.size(target) <= problem.norm.size(center):
         return target

@@ -13,18 +13,18 @@ def side_widths(norm: Norm, u: Array) -> Array:
 
 
 def evened(norm: Norm, u: Array) -> Array:
-    """u with each coordinate in units of its side, in which the set is symmetric."""
+    """u with each coordinate divided by the width of its side, which makes the set symmetric."""
     return u / side_widths(norm, u)
 
 
 def stepped(norm: Norm, center: Array, steps: Array) -> Array:
-    """The points that lie these steps from the centre, in those units."""
+    """The points at these steps from the centre. The steps are in the units of `evened`."""
     points = evened(norm, center) + steps
     return np.where(steps == 0, center, points * side_widths(norm, points))
 
 
 def distance(norm: Norm, first: Array, second: Array) -> float:
-    """The length of the longest block of their difference, in those units."""
+    """The length of the longest block of their difference, in the units of `evened`."""
     return float(norm.block_lengths(evened(norm, first) - evened(norm, second)).max())
 
 

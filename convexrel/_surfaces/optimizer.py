@@ -29,7 +29,7 @@ _OVERSHOOT = 4.0
 
 @dataclass(eq=False)
 class SurfaceOptimizer:
-    """Searches the surfaces of one limit state in turn, and is offered its last answer."""
+    """Searches the surfaces of one limit state in turn. A run may start at the last answer."""
 
     optimizer: "Optimizer"
     rng: np.random.Generator

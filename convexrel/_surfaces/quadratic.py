@@ -45,13 +45,14 @@ class Quadratic:
     ) -> "Quadratic":
         """The least-squares fit of 1, each z_i, each z_i² if `squares`, and z_i z_j for `pairs`."""
         n, terms = len(center), design_matrix(points - center, squares, pairs)
-        # Weights span twelve orders of magnitude, which the normal equations would square.
+        # The weights span twelve orders of magnitude, so the normal equations would lose all
+        # digits.
         roots = np.ones(len(points)) if weights is None else np.sqrt(weights)
         weighted = terms * roots[:, None]
         reach = np.abs(weighted).max(axis=0)
         reach[reach == 0] = 1
         effects = np.linalg.lstsq(weighted / reach, values * roots, rcond=_RANK_CUTOFF)[0]
-        # On a box, a slope of rounding error would send an ignored variable to its bound.
+        # In a box, even a slope that is only round-off would send its variable to a bound.
         least = max(
             _NEGLIGIBLE * np.abs(effects[1:]).max(), _ROUNDING * np.abs(values * roots).max()
         )

@@ -16,8 +16,8 @@ from convexrel._uncertainty.norm import Norm
 _SCREENED_DIRECTIONS = 256
 _STARTS = 4
 _FARTHEST = 1e6  # the farthest root that is sought, as a multiple of the size of the start
-MOST_POLISHED = 100  # with more coordinates, the cubic cost of SLSQP outweighs all else
-_ROUNDING = 1e-12  # what SLSQP leaves of a coordinate that belongs at 0
+MOST_POLISHED = 100  # with more coordinates than this, SLSQP takes too long
+_ROUNDING = 1e-12  # a coordinate below this is SLSQP's error, and is set to 0
 _APART = 0.25  # two roots are distinct if they are this share of the size apart
 
 
@@ -32,14 +32,14 @@ class _OnePiece(NamedTuple):
 
 
 def nearest_of(norm: Norm, roots: list[Array | None]) -> Array | None:
-    """The nearest of those that exist; the earliest, among equals."""
+    """The nearest of the points that are not `None`. If two are equally near, the first."""
     found = [root for root in roots if root is not None]
     least = min(map(norm.size, found), default=0.0)
     return next((root for root in found if norm.size(root) <= least * (1 + 1e-9)), None)
 
 
 def solve_surface(surface: Fitted, norm: Norm, rng: np.random.Generator) -> list[Array]:
-    """The nearest root, and after it any other locally nearest ones that turn up.
+    """The nearest root, followed by any other locally nearest roots that were found.
 
     It is exact for a quadratic on intervals and ellipsoids, unless that has both cross terms and
     several blocks.

@@ -39,13 +39,14 @@ class Scheme(FixedPointMethod):
     is turned off and no other is named.
 
     Attributes:
-        repair: Slide each of the optimiser's candidates along its ray to the surface's root.
+        repair: Move each of the optimiser's candidates along its ray to the surface's root.
             Without it the optimiser searches (u, λ) on the penalty objective as printed.
         polish: Refine the optimiser's answer on the surface. Neither option calls g.
         verify: Check on the true g that the last point is locally nearest, and look for other
-            failure modes, for about two calls a variable. Without it the result is the paper's
-            fixed point, right or not.
-        max_passes: The most iterations. 2 gives the two-stage forms of the literature.
+            failure modes, for about two calls a variable. Without it, the result is the point at
+            which the paper's iteration stops, which may be wrong.
+        max_passes: The greatest number of iterations. 2 gives the two-stage forms of the
+            literature.
         max_evaluations: The most evaluations of its objective that the optimiser may make on
             one surface.
     """
@@ -76,7 +77,7 @@ class Scheme(FixedPointMethod):
         """Raise `InputError` for inputs that the scheme cannot take. g has not been called."""
 
     def next_center(self, state: SchemeState) -> ArrayLike:
-        """Where to go next. By default the last design point, and at first the nominal point."""
+        """The next centre. By default it is the last design point, or at first the nominal one."""
         return state.steps[-1].u if state.steps else np.zeros(state.inputs.dimension)
 
     def sample(self, state: SchemeState, center: Array) -> ArrayLike:

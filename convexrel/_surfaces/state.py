@@ -42,7 +42,7 @@ class Step:
         surface: What `Scheme.fit` returned.
         u: The surface's design point, or the point that a safeguard put in its place.
         h: The true h there.
-        others: The other locally nearest points, nearest first, of a surface that is no
+        others: The other locally nearest points, nearest first, if the surface is not a
             `Quadratic`. g has not been called at them.
     """
 
@@ -77,7 +77,8 @@ class SchemeState:
         values: h at each, always finite.
         noise: The absolute error of h.
         rng: The only source of randomness that a scheme may use.
-        resolution: The least step that survives the formats of a solver's deck; otherwise 0.
+        resolution: The least step that is not lost when a deck rounds the inputs, or 0 if they are
+            not rounded.
     """
 
     inputs: Uncertainty
@@ -91,8 +92,8 @@ class SchemeState:
     def axial(self, center: Array, offset: float, directions: Array | None = None) -> Array:
         """The axial design: the centre, and centre ± offset along each axis or unit direction.
 
-        After the first iteration, the offset is kept wide enough to see more than the noise. In a
-        lopsided interval it is in units of the side on which it falls.
+        After the first iteration, the offset is kept so wide that h changes by more than its noise.
+        In a lopsided interval it is in units of the side on which it falls.
         """
         if self.steps:
             # Rounding gives a false curvature of noise / offset², extrapolated to the origin.

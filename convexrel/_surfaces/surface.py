@@ -27,7 +27,8 @@ class General:
     Attributes:
         function: The scheme's function of points (m, d).
         center: The centre of its design.
-        reach: The largest coordinate at which roots are sought: far from its points, a fit is void.
+        reach: The largest coordinate at which roots are sought, since a fit means nothing far from
+            its points.
         factor: The factor on its values.
     """
 

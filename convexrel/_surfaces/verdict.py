@@ -1,4 +1,4 @@
-"""What to make of the point at which the loop has settled.
+"""Accepting or verifying the point at which the loop has stopped.
 
 A surface is fitted over a wide design, so its slope is not the slope of g, and its fixed point can
 be a root that is far from nearest.

@@ -1,7 +1,7 @@
 """One option for each variable, whose costs and effects add up: a multiple-choice knapsack.
 
-Near its optimum thousands of choices differ by next to nothing, which branch and bound is slow to
-tell apart. A beam search takes a fixed time, and gives many good choices at once.
+Near the optimum, thousands of choices have almost the same cost, which makes branch and bound slow.
+A beam search takes a fixed time, and gives many good choices at once.
 """
 
 import numpy as np
@@ -55,7 +55,7 @@ def good_choices(variable: Indices, costs: Array, effects: Array, slacks: Array)
 def _relaxed(
     owns: Array, costs: Array, effects: Array, slacks: Array, batch: int
 ) -> tuple[Array, Array]:
-    """The best blend of options, and the multiplier of each slack there.
+    """The solution of the linear relaxation, and the multiplier of each slack there.
 
     Of thousands of slacks few matter, so each is added only once it has been violated.
     """

@@ -20,8 +20,9 @@ _SURVEYED = 100
 class Selection:
     """Tries designs near one whose conditions have been measured, at the same worst cases.
 
-    The next is always that of the greatest expected saving (Schonlau, Welch & Jones 1998). It is
-    called first where it is likeliest to fail, so most that fail cost one call.
+    The next design is always the one with the greatest expected saving (Schonlau, Welch & Jones
+    1998). It is tested first where it is most likely to fail, so an unsafe design usually costs one
+    call.
 
     Args:
         ceiling: The cost to beat; infinite if no safe design is known.

@@ -22,7 +22,7 @@ from convexrel._design.worst_cases.work import Work
 def descend(work: Work, start: Design, cases: WorstCases, *, by_index: bool = False) -> Candidate:
     """A local minimum of the cost, or of the violation if no design near it is safe.
 
-    With `by_index`, violations are compared by what they take from the index.
+    With `by_index`, violations are compared by how much they lower the index.
     """
     try:
         return _Descent(work, start, cases, by_index).run()

@@ -27,8 +27,8 @@ class Brief:
 
     Attributes:
         names: All that g gets: the design's numbers, and then the uncertain variables.
-        model: g, bound to those.
-        start: The user's, moved if need be to where the constraints are met.
+        model: g, as a function of those names.
+        start: The user's start, moved if necessary to where the constraints are met.
     """
 
     def __init__(
@@ -53,7 +53,7 @@ class Brief:
         spread = np.median(np.abs(np.nan_to_num(samples)), axis=0)
         self._units = np.where(spread > 0, spread, 1.0)
         self.start = self.admissible(first) or self._any_admissible(first)
-        # A section's mass may be for the cost alone.
+        # Some columns, such as a section's mass, may be used by the cost and not by g.
         of_tables = [n for each in space.catalogues if each.labels for n in space.names[each.span]]
         self.model = bind(g, Offered(self.names, optional=of_tables))
         used = {name for leaf in leaves(self.model) for name in leaf.names_used}
@@ -111,7 +111,7 @@ class Brief:
         return None if self.shortfalls(x[None]).any() else design._replace(x=x)
 
     def dearest(self) -> Design:
-        """Each variable where it costs most, which is usually the strongest design."""
+        """The most expensive design, which is usually the strongest."""
         space, x = self.space, self.start.x
         costs = (self.costs(each.with_each_entry(x)) for each in space.catalogues)
         entries = tuple(int(np.where(each < np.inf, each, -np.inf).argmax()) for each in costs)

@@ -21,7 +21,8 @@ class Choice:
         catalogue: A list of numbers, or a table of sections with their properties: the path of a
             CSV or xlsx file, a DataFrame with a section in each row, or a dict such as
             `{"IPE 200": {"A": 28.5, "W": 194}, ...}`. For a variable named `beam`, g and the
-            cost then get `beam_A` and `beam_W`. Of a file, they get only the columns that they use.
+            cost then get `beam_A` and `beam_W`. From a file, they get only the columns that they
+            use.
         columns: The headings of the file's columns to offer, or a dict from new names to
             such headings.
         label: The heading, or the headings, of the columns that name the file's sections.

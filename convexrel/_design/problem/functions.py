@@ -44,7 +44,7 @@ def bound(
 
 
 class Function:
-    """One or more numbers for each design, and their slopes per step t. NaN is no value."""
+    """One or more numbers for each design, and their slopes per step t. NaN means no value."""
 
     def __init__(self, what: str, given: Any, space: Space, inputs: Uncertainty) -> None:
         self.what, self._space = what, space
@@ -76,7 +76,7 @@ class Function:
 
 
 def _margins(constraint: Any) -> Any:
-    """An inequality as a formula that is met at 0 or more, and a chain as one for each sign."""
+    """An inequality as a formula that is met at 0 or more. `1 <= x <= 4` gives two."""
     if not isinstance(constraint, str) or not (pairs := sides_of(constraint, _EQUATION)):
         return constraint
     margins = [f"({greater}) - ({lesser})" for lesser, greater in pairs]
@@ -84,7 +84,7 @@ def _margins(constraint: Any) -> Any:
 
 
 class Constraint(NamedTuple):
-    """Its name in a result, its name in an error, and what is met at 0 or more."""
+    """A constraint's name in a result, its name in an error, and its formula or function."""
 
     name: str
     subject: str

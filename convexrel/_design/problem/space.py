@@ -40,12 +40,13 @@ class Catalogue(NamedTuple):
 class Space:
     """The designs among which to choose.
 
-    A step t multiplies each number's distance from its pole by exp(t). The pole is 0 for an
+    Each number has a *pole*, like an asymptote in the method of moving asymptotes.
+    A step t multiplies the number's distance from its pole by exp(t). The pole is 0 for an
     ordinary size, so steps are relative and units do not matter.
 
     Attributes:
-        names: Of all the numbers that g gets.
-        free: The places of the continuous ones that have a range.
+        names: The names of all the numbers that g gets from the design.
+        free: The positions of the continuous variables whose bounds differ.
     """
 
     def __init__(self, variables: object) -> None:
@@ -74,7 +75,8 @@ class Space:
         width = self.upper - self.lower
         self.free = np.array([at for at in continuous if width[at]], dtype=np.intp)
         gap = np.where(self.lower < 0, width, self.lower.clip(_LEAST_GAP * width, width))
-        for each in self.catalogues:  # a least entry far below the next marks an absent member
+        # An entry far below all the others stands for a member that is left out.
+        for each in self.catalogues:
             above = np.where(each.values > each.values.min(axis=0), each.values, np.inf).min(axis=0)
             gap[each.span] = np.maximum(gap[each.span], above - self.lower[each.span])
         self._usual_pole = self.lower - np.where(width > 0, gap, np.abs(self.lower) + 1)

@@ -50,7 +50,7 @@ class Case:
     def lowered(self, mode: Mode, size: float) -> "Case":
         """The case after a descent by the search's local solver.
 
-        The design is still moving, so that ends as soon as a step has gone as predicted.
+        The design will change again, so the descent ends as soon as one step goes as predicted.
         """
         unit = float(mode.units[0])
         falls, rates = extrapolate(mode, self.u, size)

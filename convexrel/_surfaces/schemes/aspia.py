@@ -22,8 +22,9 @@ _ANCHOR_WEIGHT = 1e-12  # so that the old points decide only what the new ones l
 class Aspia(Scheme):
     """Each iteration interpolates every point of the first design towards the limit state.
 
-    The new points crowd together as the design point nears the limit state. The pivot of the
-    interpolation, the mobile design point, then moves towards the nominal point until they spread.
+    The new points crowd together as the design point nears the limit state. The point from which
+    they are interpolated, which the paper calls the mobile design point, is then moved towards the
+    nominal point until they lie apart again.
 
     Attributes:
         offset: The half-width of the first design, in standard coordinates.
@@ -31,7 +32,8 @@ class Aspia(Scheme):
             variables.
         contraction: The factor on the mobile design point at each move; the paper's λ.
         threshold: The points are too crowded if the design matrix's determinant is below this.
-        max_moves: The most moves in an iteration. 0 keeps the pivot at the design point.
+        max_moves: The greatest number of moves in an iteration. With 0, the points are always
+            interpolated from the design point itself.
     """
 
     name = "aspia"
@@ -76,7 +78,7 @@ class Aspia(Scheme):
         return points
 
     def fit(self, state: SchemeState, design: Design) -> Quadratic:
-        # Points on the limit state carry no slope and no sign; the first design supplies both.
+        # Points on the limit state cannot show the slope or the sign of g. The first design does.
         points, values = joined(design, *(step.design for step in state.steps[:1]))
         weights = np.where(np.arange(len(points)) < len(design.points), 1, _ANCHOR_WEIGHT)
         pairs = self._pairs(len(design.center))

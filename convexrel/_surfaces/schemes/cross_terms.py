@@ -87,7 +87,7 @@ class CrossTerms(Scheme):
         first, latest = (cast(Quadratic, steps[at].surface) for at in (0, -1))
         if len(steps) == 1:
             return Quadratic.fit(center, *joined(design, steps[0].design), pairs=first.pairs)
-        # Refitted to old points, the cross terms would absorb all that is not quadratic. They stay
+        # The cross terms are not fitted again, since they would absorb the higher terms. They stay
         # as the test measured them, or if declared, as the second iteration did.
         cross, z = first.matrix - np.diag(first.matrix.diagonal()), design.points - center
         for i, j in _positions(self.present, state.inputs):
@@ -105,7 +105,7 @@ class CrossTerms(Scheme):
         moved = np.abs(shifts).max(axis=1) > state.resolution
         mixed = h[axial:] - h[first] - h[second] + h[0]
         interacts = np.abs(mixed) > self.threshold * np.ptp(h) + 4 * state.noise
-        # Where a call failed the test says nothing, and a spare term does less harm than none.
+        # If a call failed, keep the term: an extra term does less harm than a missing one.
         interacts |= moved[axial:] | moved[first] | moved[second]
         found = itertools.compress(self._undeclared(state.inputs), interacts)
         return sorted([*found, *_positions(self.present, state.inputs)])

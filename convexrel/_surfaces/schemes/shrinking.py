@@ -12,7 +12,7 @@ from convexrel._surfaces.state import Design, SchemeState
 
 @dataclass(frozen=True, kw_only=True)
 class Shrinking(Scheme):
-    """The classical scheme with a design that shrinks by a fixed factor, so its slope gets exact.
+    """The classical scheme, with a design that shrinks so that its slope approaches that of g.
 
     Attributes:
         offset: The half-width of the first axial design, in standard coordinates.

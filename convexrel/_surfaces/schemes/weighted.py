@@ -12,7 +12,7 @@ from convexrel._surfaces.schemes.classical import interpolated_center, shrunk
 from convexrel._surfaces.state import Design, SchemeState
 
 _LEAST_BEST = 1e-12
-_LEAST_WEIGHT = 1e-6  # the centre lies almost on the limit state, and would otherwise stand alone
+_LEAST_WEIGHT = 1e-6  # otherwise only the centre, which is almost on the limit state, would count
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,7 +23,8 @@ _MOST_LARGE_STEPS = 10
 class WeightedProjection(Scheme):
     """A plane first, then weighted quadratics on projected axial designs.
 
-    The centre is the design point until that moves little, and the interpolated one after that.
+    The centre is the last design point. Once that moves only a little between iterations, the
+    interpolated centre is used instead.
 
     Attributes:
         offset: The half-width of the first two designs; then its sixth root each iteration.
