@@ -13,13 +13,13 @@ Mask = NDArray[np.bool_]
 
 
 def real_array(name: str, value: object) -> Array:
-    """A float copy of ``value``, refused unless it holds real numbers alone."""
+    """A copy of ``value`` as floats. It is refused unless it holds only real numbers."""
     try:
         array = np.asarray(value)
         if array.dtype == object:  # Fraction, Decimal and sympy numbers pass; None does not
             return np.array([float(item) for item in array.flat]).reshape(array.shape)
         if array.dtype.kind in "iuf":
-            if type(value).__module__.startswith("numpy.ma"):  # what a mask hides is no value
+            if type(value).__module__.startswith("numpy.ma"):  # a masked entry becomes NaN
                 return np.where(np.ma.getmaskarray(cast(Array, value)), np.nan, array).astype(float)
             return array.astype(float)
     except (TypeError, ValueError, OverflowError):
@@ -28,6 +28,6 @@ def real_array(name: str, value: object) -> Array:
 
 
 def read_only(array: Array) -> Array:
-    """``array``, locked so that an immutable object can hand it out."""
+    """``array``, made read-only so that an immutable object can return it safely."""
     array.flags.writeable = False
     return array

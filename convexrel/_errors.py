@@ -25,7 +25,7 @@ class ConvergenceWarning(UserWarning):
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
-    """A warning at the user's own line."""
+    """Issue a warning that points to the user's line, and not to a line of the library."""
     import inspect
 
     package = Path(__file__).parent
@@ -36,7 +36,7 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
-    """The error for a name that is not one of ``known``, with the nearest one that is."""
+    """The error for a name that is not in ``known``. It suggests the most similar name."""
     choices = list(known)
     folded = {choice.lower(): choice for choice in choices}
     nearest = difflib.get_close_matches(str(name).lower(), folded, n=1, cutoff=0.5)
@@ -78,19 +78,19 @@ def flag(name: str, value: object) -> bool:
 
 
 def read_fields(owner: object, read: Callable[..., object], *names: str, **limits: Any) -> None:
-    """Put fields of a frozen dataclass through one of these checks, and keep what it returns."""
+    """Check fields of a frozen dataclass with ``read``, and store the values that it returns."""
     for name in names:
         object.__setattr__(owner, name, read(name, getattr(owner, name), **limits))
 
 
 def _plain(value: Any) -> object:
-    """Python's own number for one of numpy's, which is not imported for it."""
+    """A numpy scalar as a Python number. This works without importing numpy."""
     is_scalar = getattr(value, "ndim", None) == 0 and not getattr(value, "mask", False)
     return value.item() if is_scalar else value
 
 
 def _as_float(value: object) -> float:
-    """NaN for whatever is no real number that a float can hold."""
+    """``value`` as a float, or NaN if it is not a real number that a float can hold."""
     value = _plain(value)
     if isinstance(value, SupportsFloat) and not (isinstance(value, bool) or hasattr(value, "ndim")):
         with contextlib.suppress(OverflowError, TypeError, ValueError):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 
 def check_optimizers() -> None:
-    """Name the clash now, without running that module, before it causes a puzzling error."""
+    """Raise a clear error if another module has that name. That module is not run."""
     module = sys.modules.get("optimizers")
     if module is not None:
         origin = getattr(module, "__file__", None)

@@ -9,7 +9,7 @@ from convexrel._errors import InputError
 def read_names(names: str | Iterable[str]) -> tuple[str, ...]:
     """One name or many, as a tuple with none repeated."""
     if isinstance(names, Set) and not isinstance(names, type({}.keys())):
-        raise InputError("The names must be in a list: a set has no order.")
+        raise InputError("The names must be in a list, because a Python set has no order.")
     listed = (
         tuple(names) if isinstance(names, Iterable) and not isinstance(names, str) else (names,)
     )
@@ -33,7 +33,7 @@ def switch_for(case: object, load: str) -> str:
 
 
 def is_switch(name: str) -> bool:
-    """Whether that is such a variable."""
+    """Whether a variable of this name switches a pattern load."""
     return name.endswith(" acts") and ": " in name
 
 

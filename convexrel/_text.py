@@ -1,4 +1,4 @@
-"""Lists in messages and in printed results."""
+"""Lists and phrases that messages, printed results and reports share."""
 
 from collections.abc import Iterable
 
@@ -11,3 +11,8 @@ def listed(items: Iterable[str], most: int = LISTED, separator: str = ", ") -> s
     texts = list(items)
     hidden = len(texts) - most
     return separator.join(texts[:most]) + (f" and {hidden} more" if hidden > 0 else "")
+
+
+def scaled_bounds(scale: float) -> str:
+    """The set at this scale, in words."""
+    return "the bounds" if scale == 1 else f"the bounds scaled by {scale:g}"

@@ -1,4 +1,4 @@
-"""The methods of `reliability_index`, as objects with options, and the way to add a scheme."""
+"""The methods of `reliability_index` as objects with options, and `register` for a new scheme."""
 
 import typing as _typing
 
@@ -66,7 +66,7 @@ def register(name: str) -> _typing.Callable[[_Kind], _Kind]:
     It replaces an earlier plugin of that name, so a notebook cell can be run again.
 
     Raises:
-        InputError: The name is that of a built-in method, or the class is no usable scheme.
+        InputError: A built-in method has that name, or the class is not a valid scheme.
     """
     _BY_NAME.check_name(name)
 

@@ -1,1 +1,1 @@
-"""The public verbs: each checks its arguments, picks a method and builds the result."""
+"""The public functions. Each checks its arguments, chooses a method and builds the result."""

@@ -47,36 +47,38 @@ def compare(
     store: StorePath | None = None,
     progress: bool | None = None,
 ) -> Comparison:
-    """Run each method with each optimiser on several seeds, and rank the optimisers' own results.
+    """Run each method with each optimiser on several seeds, and rank their unrefined answers.
 
     Args:
-        g: The limit state, as for `reliability_index`. Without `inputs`, it is the name of a
-            published problem, a list of such names, or a dict from names of your choice to
-            problems, each a published name, a pair `(g, inputs)`, or a dict of the arguments
-            that state a problem to `optimize_design`.
+        g: The limit state, as for `reliability_index`. If you give no `inputs`, it is instead the
+            name of a published problem, a list of such names, or a dict of problems under names of
+            your choice. In that dict, a problem is a published name, a pair `(g, inputs)`, or a
+            dict of the arguments of `optimize_design` that state a design problem.
         inputs: A convex set, or a `Random`.
-        optimizers: Names, or objects from `optimizers.get`; `None` among them is a method's
-            default. If neither these nor `methods` are given, they are "goa", "pso" and "ga".
+        optimizers: Names, or objects from `optimizers.get`. In a list, `None` means the method's
+            default optimiser. If you give neither `optimizers` nor `methods`, they are "goa", "pso"
+            and "ga".
         methods: Names, or objects from `convexrel.methods`; by default "bucher". A method that
             uses no optimiser gets one row.
-        seeds: The seeds, or how many to take from `seed` on.
-        evaluations: Every optimiser's budget of evaluations of the objective, in each
-            minimisation. `None` leaves each to its own settings.
-        warm_start: Begin each minimisation after the first at the optimiser's last answer. Every
-            optimiser gets that point, or by default none does.
+        seeds: A list of seeds, or a number of consecutive seeds that begin at `seed`.
+        evaluations: The most evaluations of the objective in each minimisation, which is the same
+            for every optimiser. With `None`, each optimiser uses its own settings.
+        warm_start: Whether each minimisation after the first begins at the optimiser's last answer.
+            It applies to all the optimisers alike.
         success_tol: The greatest relative error of a successful run.
         reference: The true answer, if there is only one problem. By default it is the published
             answer, or that of the default search.
-        cost: The cost of a design problem. It and the next four are as for `optimize_design`.
-        design: Its variables.
+        cost: The cost of a design problem, as for `optimize_design`.
+        design: The variables of that design problem.
         target: Its target index.
-        start: Its start.
+        start: Its starting design.
         constraints: Its constraints.
-        tol: As for `reliability_index`. Errors below it rank as ties.
+        tol: As for `reliability_index`. Runs whose errors are below `tol` get the same rank.
         seed: The first seed, if `seeds` is a count.
         max_calls: The most calls of g in each run, including those answered from the store.
-        executor: As for `reliability_index`. Whole runs go to it, unless there is a store.
-        store: As for `reliability_index`. The runs share it, and a row counts stored points too.
+        executor: As for `reliability_index`. Each worker gets whole runs, unless there is a store.
+        store: As for `reliability_index`. The runs share it, and the calls of a row include the
+            points taken from it.
         progress: As for `reliability_index`.
 
     Raises:
@@ -151,7 +153,7 @@ def _entries(
     pairs: list[tuple[Method | None, Optimizer | None]] = []
     if isinstance(cases[0], DesignCase):
         if methods is not None:
-            raise InputError("A design problem takes optimizers, and no methods.")
+            raise InputError("A design problem takes no methods. Give only optimizers.")
         pairs += [(None, None if each is None else read_optimizer(each)) for each in named]
     else:
         given = listed("methods", "bucher" if methods is None else methods)
@@ -160,7 +162,7 @@ def _entries(
         for method in chosen:
             for case in cases:
                 method._check(case.inputs)
-            # If no method takes one, choose_method refuses the optimisers rather than ignore them.
+            # If no method uses an optimiser, they are passed on so that choose_method refuses them.
             wanted = named if method._takes_optimizer or not any_takes_one else [None]
             pairs += [choose_method(method, optimizer) for optimizer in wanted]
     entries, count = {}, collections.Counter[tuple[str, str | None]]()

@@ -34,14 +34,15 @@ def compare_sets(
 ) -> SetComparison:
     """Fit five shapes to a table. For each, give the volume, the chance of a point outside, and η.
 
-    A smaller set gives a larger η, but is likelier to miss the next measurement. `data`, `columns`,
-    `margin`, `sheet`, `decimal` and `encoding` are the arguments of `fit`.
+    A smaller set gives a larger η, but the next measurement is more likely to fall outside it.
+    `data`, `columns`, `margin`, `sheet`, `decimal` and `encoding` are the arguments of `fit`.
 
     Args:
         g: The limit state, in any of the forms that `reliability_index` takes.
         data: The table of measurements.
-        others: A set of any further variables of g, which come after those of the table.
-        **options: Those of `reliability_index`, for the search on each shape.
+        others: A set of any other variables of g. A function of one array gets them after the
+            variables of the table.
+        **options: Options of `reliability_index`, for the search on each shape.
 
     Raises:
         InputError: Some shape cannot be fitted, or an argument cannot be used. g has not been

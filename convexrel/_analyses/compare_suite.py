@@ -35,7 +35,7 @@ def compare_suite(
     store: StorePath | None = None,
     progress: bool | None = None,
 ) -> SuiteComparison:
-    """Run optimisers unaided on a standard suite, and score them against its proved indices.
+    """Run optimisers on a standard suite, and score their unrefined answers by its proved indices.
 
     Args:
         suite: The name of a suite of `convexrel.published`.
@@ -43,14 +43,14 @@ def compare_suite(
         method: A response-surface scheme, whose last surface the optimisers search, or "direct"
             for the penalty objective of the true g.
         problems: The names of some of the suite's problems; by default all.
-        seeds: The seeds, or how many to take from 0 on.
-        evaluations: Every optimiser's budget of evaluations in one minimisation. `None` leaves each
-            to its own settings.
-        warm_start: Let every optimiser search all of a scheme's surfaces in turn, each from its
-            answer on the one before.
+        seeds: A list of seeds, or a number of consecutive seeds that begin at 0.
+        evaluations: The most evaluations of the objective in each minimisation, which is the same
+            for every optimiser. With `None`, each optimiser uses its own settings.
+        warm_start: Whether each optimiser searches all the surfaces of a scheme in turn, beginning
+            at its answer on the previous surface.
         success_tol: The greatest relative error of a run that has solved its problem.
-        executor: As for `reliability_index`. Whole runs go to it.
-        store: A file that keeps each run as it ends. A run that it holds is not done again.
+        executor: As for `reliability_index`. Each worker gets whole runs.
+        store: A file that keeps each run as it ends. The runs in it are not repeated.
         progress: As for `reliability_index`.
 
     Raises:
@@ -62,7 +62,10 @@ def compare_suite(
     chosen = _problems(suite, problems)
     scheme, terms = _method(method), read_terms(evaluations, warm_start)
     if terms.warm_start and not offers_starts(scheme):
-        raise InputError(f"{label(scheme)!r} has nothing to warm-start from. Use 'bucher'.")
+        raise InputError(
+            f"The method {label(scheme)!r} has nothing to warm-start from. Leave out warm_start, "
+            "or use method='bucher'."
+        )
     named = _optimizers(optimizers, scheme)
     success_tol = positive_number("success_tol", success_tol)
     options = Options(executor=executor, store=store, progress=progress)
@@ -111,9 +114,9 @@ def _method(method: str | Method) -> Any:
     chosen = choose_method(method, None)[0]
     if not (shares_surfaces(chosen) or isinstance(chosen, Direct)):
         raise InputError(
-            "A suite runs on 'direct' or on a response-surface scheme with its polish, such as "
-            f"'bucher', and not on {label(chosen)!r}. The polish does not count towards the "
-            "optimisers' scores."
+            "A suite runs on 'direct' or on a response-surface scheme with polish=True, such as "
+            f"'bucher', and not on {label(chosen)!r}. The optimisers are scored by their answers "
+            "before the polish, so it does not help them."
         )
     return chosen
 

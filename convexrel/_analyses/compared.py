@@ -1,4 +1,4 @@
-"""The problems and the terms of a comparison, from the forms in which they may be given."""
+"""Read the problems, seeds and budgets of a comparison, in any form that a user may give."""
 
 import dataclasses
 import math
@@ -29,7 +29,7 @@ def listed(argument: str, value: Any) -> list[Any]:
 
 
 def read_terms(evaluations: object, warm_start: object) -> Terms:
-    """What each optimiser gets in a minimisation."""
+    """The budget and the kind of start that every optimiser gets in a minimisation."""
     budget = None if evaluations is None else whole_number("evaluations", evaluations)
     return Terms(budget, flag("warm_start", warm_start))
 
@@ -42,7 +42,7 @@ def read_seeds(seeds: Any, common: Options) -> list[Options]:
 
 
 def label(configured: Method | Optimizer) -> str:
-    """Its name, with the options that are not its defaults."""
+    """The name of a method or an optimiser, with the options that differ from its defaults."""
     changed = []
     for field in dataclasses.fields(configured):
         factory, value = field.default_factory, repr(getattr(configured, field.name))
@@ -53,7 +53,7 @@ def label(configured: Method | Optimizer) -> str:
 
 
 def read_cases(g: Any, inputs: object, tol: float | None, reference: object) -> list[Case]:
-    """The problems, each checked without a call."""
+    """The problems of a comparison. They are checked without calling g."""
     if inputs is not None:
         cases = [_case(None, (g, inputs), tol)]
     elif isinstance(g, Mapping):
@@ -64,11 +64,16 @@ def read_cases(g: Any, inputs: object, tol: float | None, reference: object) -> 
     if len(cases) > 1 and (not all(names) or len(set(names)) < len(names)):
         raise InputError("Each problem needs a name of its own. Give them in a dict, by name.")
     if len(set(map(type, cases))) > 1:
-        raise InputError("Compare either on design problems or on others, not on both at once.")
+        raise InputError(
+            "Design problems and reliability problems cannot be in one comparison. Compare them "
+            "separately."
+        )
     if reference is None:
         return cases
-    if len(cases) > 1 or not math.isfinite(_as_float(reference)):
-        raise InputError(f"reference must be a number, for one problem, not {reference!r:.200}.")
+    if len(cases) > 1:
+        raise InputError("reference is the answer of one problem, so leave it out for several.")
+    if not math.isfinite(_as_float(reference)):
+        raise InputError(f"reference must be a number, not {reference!r:.200}.")
     return [replace(cases[0], reference=_as_float(reference))]
 
 

@@ -49,20 +49,21 @@ def optimize_design(
 
     Args:
         cost: A formula or a function of the design variables, or a structure's `weight`.
-        g: The limit state, as for `reliability_index`, of the design variables and the uncertain
-            ones. A function of one array gets the design variables first.
+        g: The limit state, as for `reliability_index`. It depends on the design variables and on
+            the uncertain ones. A function of one array gets the design variables first.
         inputs: A convex set, a `Random`, or `None` if nothing is uncertain.
         design: For each design variable, `(lower, upper)` or a `Choice`.
-        target: The least η or β. A list gives a `curve` of results, which share their work. A dict
-            such as `{"ultimate": 1.2, "service": 1}` gives each target to the checks in whose
-            names its key stands, and that of the key "*" to any others.
-        start: Values of some design variables. The others begin in the middle of their ranges.
+        target: The least η or β. A list gives one design for each target, in the result's `curve`.
+            In a dict such as `{"ultimate": 1.2, "service": 1}`, each target applies to the checks
+            whose names contain its key as whole words. The key "*" covers all the other checks.
+        start: Starting values of some design variables. The others begin in the middle of their
+            ranges.
         constraints: A list or a dict of formulas or functions of the design variables, each of
             which must be 0 or more. A formula may instead be an inequality, such as "b >= h".
-        optimizer: A name or an optimiser, to take the design steps in place of the default. It
-            calls g thousands of times, and nothing refines its answer.
-        prove: Also `certify` that the design meets its target. That needs a formula or a
-            structure, and a convex set. The proof counts its own calls.
+        optimizer: The name of an optimiser, or an object from `optimizers.get`, to use in place of
+            the default algorithm. It calls g thousands of times, and its answer is not refined.
+        prove: Also `certify` that the design meets its target. That needs a formula or a structure,
+            and a convex set. The calls of the proof are counted in `certificate`.
         tol: The error allowed, relative to the index.
         seed: As for `reliability_index`.
         max_calls: As for `reliability_index`. It includes the search that checks the design.
@@ -113,7 +114,7 @@ def read_optimizer(optimizer: Any) -> Optimizer:
 
 
 def _prover(brief: Brief, tol: float, seed: int) -> Prover:
-    """The work of `certify`, once it is known to take this model."""
+    """A function that proves a design's target. A model that cannot be proved is refused now."""
     from convexrel._certificate.conclusion import require_provable
 
     at_start = brief.inputs_at(brief.start.x)

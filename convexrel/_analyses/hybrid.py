@@ -32,7 +32,8 @@ def hybrid_reliability(
 ) -> HybridResult:
     """Find the least and the greatest first-order β of the random variables over a convex set.
 
-    The arguments from `seed` on are those of `reliability_index`, and serve the whole analysis.
+    The arguments from `seed` on are those of `reliability_index`. They apply to the whole analysis,
+    and not to each search for β.
 
     Args:
         g: The limit state, in any of the forms that `reliability_index` takes. A function of one
@@ -41,7 +42,7 @@ def hybrid_reliability(
         convex_set: The variables that are known only by their bounds. It may be left out if g is
             a structure with pattern loads, which are bounded too.
         method: "auto" or "global", as for `response_bounds`.
-        tol: The error allowed, relative to β, or to 1 if β is smaller.
+        tol: The error allowed, relative to β. If |β| is below 1, it is an absolute error.
 
     Raises:
         InputError: An argument cannot be used, or a variable is both random and bounded.

@@ -41,8 +41,8 @@ def reliability_index(
         method: A name, or an object from `convexrel.methods`. The default is "auto", or
             "bucher" if an optimiser is named.
         optimizer: A name from `optimizers.available()`, or an object from `optimizers.get`.
-        tol: The error allowed, relative to the index. The default is 1e-4, and for a published
-            scheme its paper's own stopping rule.
+        tol: The error allowed, relative to the index. The default is 1e-4, except that a published
+            scheme uses the stopping rule of its paper.
         seed: The same seed gives the same result.
         max_calls: The most calls of g, including those from the store.
         executor: A number of local workers, a `concurrent.futures.Executor` or a Dask `Client`.
@@ -51,8 +51,8 @@ def reliability_index(
             in a notebook.
 
     Raises:
-        InputError: An argument cannot be used. g has not been called, unless it is what g
-            returns that is at fault.
+        InputError: An argument cannot be used. This is raised before g is called, unless the fault
+            is in what g returns.
 
     Warns:
         ConvergenceWarning: The result is not converged; its message says what to try.
@@ -60,7 +60,10 @@ def reliability_index(
     require("inputs", inputs, Uncertainty)
     inputs = with_patterns(inputs, g)
     if inputs.dimension and inputs._norm.fixed.all():
-        raise InputError("Every set is Fixed, so nothing can grow. Use response_bounds for them.")
+        raise InputError(
+            "Every set is Fixed, so nothing can grow and there is no index. Use response_bounds to "
+            "find the range of g."
+        )
     chosen, minimiser = choose_method(method, optimizer)
     chosen._check(inputs)
     tol = None if tol is None else read_tolerance(tol)
@@ -71,9 +74,10 @@ def reliability_index(
 
 
 def with_required(result: IndexResult, g: G, inputs: Uncertainty, required: float) -> IndexResult:
-    """The result, with every check solved that may lie below an index, if calls are free.
+    """Solve each estimated check that may lie below ``required``, if calls of g are cheap.
 
-    The analysis itself knows no requirement, and has done that for the set as it was given.
+    `reliability_index` does not know the requirement. It has done this only for the checks that may
+    fail within the set as it was given.
     """
     inputs = with_patterns(inputs, g)
     if not (result.estimated_components and result.design_point and bind(g, inputs.names).cheap):
@@ -105,7 +109,7 @@ def choose_method(
         raise InputError(str(error)) from None
     if minimiser is not None and not method._takes_optimizer:
         raise InputError(
-            f"The method {method.name!r} uses no optimizer. Leave one of the two out, or choose "
-            "'direct' or a response-surface scheme such as 'bucher'."
+            f"The method {method.name!r} uses no optimizer. Leave out either method or optimizer, "
+            "or choose 'direct' or a response-surface scheme such as 'bucher'."
         )
     return method, minimiser

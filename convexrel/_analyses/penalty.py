@@ -24,15 +24,18 @@ class PenaltyObjective:
 
         F(u, λ) = λ + penalty · (max(0, h)² + Σ over blocks max(0, size of the block − λ)²)
 
-    Each interval is a block, and so is each other set. The least F is the magnitude of the index;
-    its sign is that of `nominal`. Making the objective calls g once, at the nominal point.
-    A block of a `Fixed` set has 1 in place of λ, so the least F is 0 if those alone cause failure.
+    Each interval is one block, and each other set is one block. The minimum of F is the magnitude
+    of the index. The index has the sign of `nominal`. Creating the objective calls g once, at the
+    nominal point.
+
+    For a block of a `Fixed` set, 1 takes the place of λ. So the minimum of F is 0 if the `Fixed`
+    sets alone can cause failure.
 
     Args:
         g: The limit state, in any form that `reliability_index` takes.
         inputs: A convex set, or a `Random`.
         penalty: The weight of the constraints.
-        max_scale: The greatest λ within `bounds`. Raise it if the minimum touches them.
+        max_scale: The greatest λ within `bounds`. Increase it if the minimum lies on those bounds.
     """
 
     def __init__(
@@ -67,7 +70,7 @@ class PenaltyObjective:
         return self._evaluator.consulted
 
     def __getstate__(self) -> dict[str, Any]:
-        # For an optimiser that spreads its calls over processes. Each copy counts by itself.
+        # An optimiser may send copies to other processes. Each copy then counts its own calls.
         evaluator = self._evaluator
         return {**vars(self), "_evaluator": (evaluator.model, evaluator.layout, self.calls)}
 

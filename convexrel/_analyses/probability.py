@@ -53,10 +53,9 @@ def failure_probability(
         g: The limit state: a formula, a sympy expression, a function, or a `Model`,
             `ExternalModel`, `Truss`, `Series` or `Parallel`.
         random: The variables.
-        method: "mc", "importance" or "subset", which sample; "auto", which chooses among them;
-            "kriging", which learns a surrogate from few calls and samples that, for up to 30
-            variables; or "form" or "sorm", which approximate from the design points and give no
-            interval.
+        method: "mc", "importance" and "subset" are sampling methods, and "auto" chooses among them.
+            "kriging" fits a surrogate to a few calls and samples that, for up to 30 variables.
+            "form" and "sorm" approximate Pf from the design points, and give no interval.
         target_cov: Sampling stops when the estimate's coefficient of variation is this small.
         seed: The same seed gives the same result.
         max_calls: The most calls of g, including those from the store. Without it, sampling
@@ -68,8 +67,8 @@ def failure_probability(
             in a notebook.
 
     Raises:
-        InputError: An argument cannot be used. g has not been called, unless it is what g
-            returns that is at fault.
+        InputError: An argument cannot be used. This is raised before g is called, unless the fault
+            is in what g returns.
         ImportError: "kriging" needs scikit-learn, from `convexrel[kriging]`.
 
     Warns:
@@ -95,9 +94,7 @@ def _result(sampler: Sampler, estimate: Estimate) -> ProbabilityResult:
     if pf == 0 and estimate.log_pf > -math.inf:
         estimate = estimate.noted("Pf is too small for a floating-point number; see beta.")
     if estimate.log_pf == 0:
-        estimate = estimate.noted(
-            "Pf cannot be told from 1 in floating point, so beta is not finite."
-        )
+        estimate = estimate.noted("Pf rounds to 1 in floating point, so beta is not finite.")
     if share > 1e-6:
         estimate = estimate.noted(
             f"Some sampled calls gave no value, so Pf lies between {bounds[0]:.4g}, if none of "

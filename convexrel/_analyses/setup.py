@@ -19,7 +19,7 @@ _IN_WORDS = {
 
 
 def require(argument: str, value: object, kind: type) -> None:
-    """Refuse inputs of another kind than the analysis takes."""
+    """Refuse inputs that are not of the kind that the analysis takes."""
     if not isinstance(value, kind):
         raise InputError(f"{argument} must be {_IN_WORDS[kind.__name__]}, not {value!r:.200}.")
 

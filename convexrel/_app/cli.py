@@ -15,14 +15,14 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "problems": {
         "nargs": "*",
         "metavar": "PROBLEM",
-        "help": "a study file, or the names of published problems or of some in the suite",
+        "help": "a study file, or the names of published problems or of problems in the suite",
     },
     "names": {"nargs": "*", "metavar": "NAME", "help": "published problems (default: all)"},
     "--method": {"metavar": "NAME", "help": "a method from 'convexrel list'"},
     "--optimizer": {"metavar": "NAME", "help": "an optimiser from 'convexrel list'"},
     "--methods": {"nargs": "+", "metavar": "NAME", "help": "the methods to compare"},
     "--optimizers": {"nargs": "+", "metavar": "NAME", "help": "the optimisers to compare"},
-    "--suite": {"metavar": "NAME", "help": "run on a standard suite with proved answers: convex"},
+    "--suite": {"metavar": "NAME", "help": "a suite of problems with proved answers: convex"},
     "--plugin": {
         "action": "append",
         "metavar": "FILE",
@@ -35,25 +35,29 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     },
     "--unaided": {
         "action": "store_true",
-        "help": "run as in the paper: its optimiser's settings, no polish and no verification",
+        "help": "use the paper's optimiser settings, and neither refine nor verify the answer",
     },
     "--seed": {"type": int, "metavar": "N", "help": "the same seed gives the same result"},
-    "--seeds": {"type": int, "metavar": "N", "help": "run each with this many seeds"},
-    "--evaluations": {"type": int, "metavar": "N", "help": "the budget of each minimisation"},
+    "--seeds": {"type": int, "metavar": "N", "help": "the number of seeds for each optimiser"},
+    "--evaluations": {
+        "type": int,
+        "metavar": "N",
+        "help": "the most evaluations of the objective in each minimisation",
+    },
     "--export": {
         "action": "append",
         "metavar": "FILE",
         "help": "also write the tables as .csv, .md or .tex",
     },
     "--workers": {"type": int, "metavar": "N", "help": "call the model in N processes at once"},
-    "--store": {"metavar": "FILE", "help": "keep the work in this file, and resume from it"},
+    "--store": {"metavar": "FILE", "help": "keep the calls or runs in this file, to reuse them"},
     "--json": {"action": "store_true", "help": "print the result as JSON"},
     "--report": {"metavar": "FILE", "help": "also write an HTML report"},
     "--schedule": {"metavar": "FILE", "help": "also write a structure's member schedule as CSV"},
     "--require": {
         "type": float,
         "metavar": "INDEX",
-        "help": "exit with 1 unless the index is converged, finite and at least this",
+        "help": "exit with status 1 unless the analysis converges to a finite index >= INDEX",
     },
 }
 # Each command is the function `command` in the module of that name under `commands`.
@@ -62,7 +66,7 @@ _COMMANDS = {
         "run a study file",
         "study --method --optimizer --seed --workers --store --json --report --schedule --require",
     ),
-    "check": ("validate a study file, and call its model once at the centre", "study --store"),
+    "check": ("validate a study file, and call its model at the nominal point", "study --store"),
     "compare": (
         "compare methods and optimisers on a study, on published problems or on a suite",
         "problems --suite --methods --optimizers --plugin --seeds --evaluations --warm-start "
@@ -83,7 +87,7 @@ class _ShowVersion(argparse.Action):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit status. Without arguments, act as the program."""
+    """Run a command and return its exit status. Without ``argv``, read `sys.argv`."""
     arguments = _parser().parse_args(argv)
     try:
         with console.results_only(restore=argv is not None) as out, console.plain_warnings():
@@ -92,9 +96,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         console.tell("interrupted. The calls made so far are kept only if there is a store.")
         return 130
-    except (Exception, SystemExit) as error:  # a model's sys.exit(0) must not pass a design check
+    except (Exception, SystemExit) as error:  # sys.exit(0) in a model must not count as success
         if isinstance(error, BrokenPipeError) and not console.place_in_users_code(error):
-            return 141  # whoever read the results has gone, as `head` does
+            return 141  # the reading program, such as `head`, has closed the pipe
         study = f"{arguments.study}: " if "study" in arguments else ""
         print(f"convexrel: error: {study}{console.explain(error)}", file=sys.stderr)
         return 2

@@ -17,8 +17,8 @@ from convexrel._errors import ConvergenceWarning, FailedCall, InputError
 def results_only(*, restore: bool) -> Iterator[TextIO]:
     """The stream for results. Whatever else is printed meanwhile goes to standard error.
 
-    Unless ``restore`` is set, the file descriptor itself is diverted, and for good: a compiled
-    solver writes there directly, and may empty its buffer only as the process ends.
+    Unless ``restore`` is set, the file descriptor itself is redirected until the process ends. A
+    compiled solver writes directly to that descriptor, and may flush its buffer only at the end.
     """
     with contextlib.ExitStack() as stack:
         out = sys.stdout
@@ -33,9 +33,9 @@ def results_only(*, restore: bool) -> Iterator[TextIO]:
 
 @contextlib.contextmanager
 def plain_warnings() -> Iterator[None]:
-    """Show each warning as one line. A result already says whether it converged.
+    """Show each warning as one line. Hide those of convergence, which the printed result repeats.
 
-    This is meant for all the threads of the process, so only the command's entry point may use it.
+    This affects every thread of the process, so only the command's entry point may use it.
     """
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
@@ -49,7 +49,7 @@ def tell(message: str) -> None:
 
 
 def explain(error: BaseException) -> str:
-    """An exception in a line, with the place in the user's own code if it came from there."""
+    """An exception as one line, with its place in the user's own code if it came from there."""
     if isinstance(error, InputError):
         return str(error)
     if isinstance(error, FailedCall):

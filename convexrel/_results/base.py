@@ -11,7 +11,6 @@ import numpy as np
 
 from convexrel._errors import ConvergenceWarning, warn
 from convexrel._names import acting_loads, is_switch
-from convexrel._text import LISTED as LISTED
 from convexrel._text import listed
 
 FORMAT_VERSION = 1
@@ -36,7 +35,7 @@ class Claim(enum.StrEnum):
 
 
 class Record:
-    """A dataclass that equals its copy, although a figure that does not exist is NaN in both."""
+    """A base for dataclasses whose equality treats two NaN values as equal."""
 
     def __init_subclass__(cls) -> None:
         setattr(cls, "__eq__", _same)  # noqa: B010 (dataclass then leaves it alone)
@@ -63,13 +62,13 @@ class Result(Record):
 
     Attributes:
         converged: Whether the answer was verified on the true model.
-        status: Why it stopped: "converged", "not_converged", "budget_spent",
+        status: Why the analysis stopped: "converged", "not_converged", "budget_spent",
             "no_failure_found" or "failed_calls".
-        message: The same in words, with what to try if it did not converge.
-        calls: The fresh evaluations of g.
-        reused_calls: The points taken from the store.
-        gradient_calls: The evaluations of a supplied gradient.
-        failed_calls: The points at which g gave no value.
+        message: The status in words, with what to try if the analysis did not converge.
+        calls: The number of evaluations of g, not counting points taken from the store.
+        reused_calls: The number of points taken from the store.
+        gradient_calls: The number of evaluations of a gradient that the model supplies.
+        failed_calls: The number of points at which g gave no value.
         first_failure: The message of the first failed call.
         seed: The seed of the analysis.
     """
@@ -107,7 +106,7 @@ class Result(Record):
         return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
 
     def _answer_rows(self) -> list[tuple[str, str]]:
-        """The labelled lines that give the answer; they stand above the status and the cost."""
+        """The labelled lines of the answer, above the status. Those with no text are left out."""
         return []
 
     def _rows(self) -> list[tuple[str, str]]:
@@ -121,10 +120,10 @@ class Result(Record):
         rows = [("status", f"{status}. {self.message}"), ("calls", ", ".join(counts))]
         if self.first_failure:
             rows.append(("first failed call", self.first_failure))
-        return self._answer_rows() + rows
+        return [row for row in self._answer_rows() if row[1]] + rows
 
     def _announced(self) -> Self:
-        """The result itself, after a warning at the user's line if it did not converge."""
+        """Warn if the analysis did not converge, and return the result."""
         if not self.converged:
             warn(self.message, ConvergenceWarning)
         return self
@@ -144,6 +143,11 @@ def to_json(value: object) -> Any:
     if isinstance(value, enum.Enum):
         return value.value
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def with_optimizer(method: str, optimizer: str | None) -> str:
+    """The name of a method, with that of its optimiser if it has one."""
+    return f"{method} with {optimizer}" if optimizer else method
 
 
 def describe_point(point: Mapping[str, float]) -> str:

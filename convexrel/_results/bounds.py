@@ -5,9 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from convexrel._results.base import LISTED, Claim, Record, Result, describe_point
+from convexrel._names import is_switch
+from convexrel._results.base import Claim, Record, Result, describe_point
 from convexrel._results.certificate import rounded_down, rounded_up
 from convexrel._results.index import CLAIM_IN_WORDS
+from convexrel._text import LISTED
 
 _Format = Callable[[float], str]
 
@@ -24,7 +26,7 @@ class Level(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class OutputRange(Record):
-    """The range of one output of a model. The attributes are as those of a `BoundsResult`."""
+    """The range of one output of a model. Each attribute means the same as in `BoundsResult`."""
 
     lower: Any
     upper: Any
@@ -39,8 +41,9 @@ class OutputRange(Record):
 class BoundsResult(Result):
     """The least and the greatest g that were found. The true range is never narrower.
 
-    If several scales were given, each of the first five attributes is a tuple in their order.
-    A side that was not asked for is NaN, and its point is empty.
+    If several scales were given, `scale`, `lower`, `upper` and the two points are tuples, with one
+    item for each scale. If only one side was asked for, the other bound is NaN, and its point is
+    empty.
 
     Attributes:
         scale: The factor by which the set was scaled about its centre.
@@ -49,11 +52,12 @@ class BoundsResult(Result):
         lower_point: The point at which g is least, by name.
         upper_point: The point at which g is greatest.
         nominal: g at the centre.
-        proved_lower: With `prove=True`, a number that g is proved not to fall below; else NaN.
-            It is a tuple if `lower` is.
-        proved_upper: The same for a number that g does not exceed.
-        claim: How far to trust the range: "local", "global" (searched globally), or "proved" if
-            the proved bounds of every output have closed on those that were found.
+        proved_lower: With `prove=True`, a proved lower bound of g; otherwise NaN. It is a tuple if
+            `lower` is.
+        proved_upper: A proved upper bound of g, in the same form.
+        claim: How far to trust the range: "local", "global" (searched globally) or "proved". It is
+            "proved" only if the proved bounds of every output agree with those that the search
+            found.
         outputs: For a model with several outputs, an `OutputRange` for each, by name.
     """
 
@@ -71,30 +75,41 @@ class BoundsResult(Result):
     outputs: dict[str, OutputRange] = field(default_factory=dict, repr=False)
 
     def _levels(self) -> list[Level]:
-        """The range at each distinct scale, from the least."""
+        """The range at each distinct scale, in ascending order of scale."""
         fields = [getattr(self, name) for name in Level._fields]
         rows = zip(*fields, strict=True) if isinstance(self.scale, tuple) else [fields]
         return sorted({row[0]: Level(*row) for row in rows}.values())
 
     def _main_level(self) -> Level:
-        """The range over the set as given if that was asked for, or else at the largest scale."""
+        """The range at scale 1 if that was asked for, or else at the largest scale."""
         return max(self._levels(), key=lambda level: (level.scale == 1, level.scale))
 
     def _main(self, value: Any) -> float:
-        """One of its numbers, or of an output's, at that scale."""
+        """The item of ``value`` for the main level, if it has one item for each scale."""
         is_by_scale = isinstance(value, tuple)
         return float(value[self.scale.index(self._main_level().scale)] if is_by_scale else value)
 
     def _proved(self, of: "BoundsResult | OutputRange") -> str:
-        """Its proved bounds at that scale, rounded outward; empty if there are none."""
+        """The proved bounds at the main level as text, rounded outward; empty if there are none."""
         lower, upper = self._main(of.proved_lower), self._main(of.proved_upper)
         return _in_words(lower, upper, rounded_down, rounded_up)
 
-    def _crossing(self) -> tuple[float, float, float] | None:
-        """The scales between which g first changes sign, and between them the estimate of |η|."""
-        side = 1 if self.nominal > 0 else -1
+    def _shows_fixed_sets(self) -> bool:
+        """Whether the result itself shows that some of the variables do not grow."""
+        first = self._levels()[0]
+        has_range = first.scale == 0 and (first.lower < self.nominal or first.upper > self.nominal)
+        return has_range or any(map(is_switch, first.lower_point or first.upper_point))
+
+    def _crossing(self, has_fixed: bool) -> tuple[float, float, float] | None:
+        """The scale before g first changes sign, an estimate of |η|, and the scale after it."""
+        side, levels = 1 if self.nominal > 0 else -1, self._levels()
         before, margin = 0.0, abs(self.nominal)
-        for level in self._levels():
+        if has_fixed or self._shows_fixed_sets():
+            # The nominal g is then not the least g at scale 0, and the greatest g does not give η.
+            if not levels[0].lower > 0:
+                return None
+            before, margin = levels[0].scale, levels[0].lower
+        for level in levels:
             least = level.lower if side > 0 else -level.upper
             if least <= 0 < margin:
                 return (
@@ -121,7 +136,7 @@ class BoundsResult(Result):
             rows.append((name + suffix, f"{text}; proved {proved}" if proved else text))
         if len(self.outputs) > LISTED:
             rows.append(("other outputs", f"{len(self.outputs) - LISTED}, in result.outputs"))
-        return [row for row in rows if row[1]] + [("evidence", CLAIM_IN_WORDS[self.claim])]
+        return [*rows, ("evidence", CLAIM_IN_WORDS[self.claim])]
 
 
 def _in_words(

@@ -11,24 +11,25 @@ _ANSWERS = {True: "proved", False: "refuted", None: "undecided"}
 
 @dataclass(frozen=True, kw_only=True)
 class Certificate(Result):
-    """A proof that lower <= η <= upper. The bracket is true even if it did not converge.
+    """A proof that lower <= η <= upper. Both bounds hold even if the proof did not converge.
 
-    For a positive η, g has a positive value throughout the set scaled by `lower`, and fails at a
-    point of the set scaled by `upper`. For a negative η the ends trade places: all of the set
-    scaled by `-upper` fails, and g >= 0 at a point of the set scaled by `-lower`. With `Fixed`
-    sets, g stands for its least value over them.
+    If η is positive, g is positive throughout the set scaled by `lower`, and the set scaled by
+    `upper` has a point that fails. If η is negative, every point of the set scaled by `-upper`
+    fails, and the set scaled by `-lower` has a point with g >= 0. With `Fixed` sets, g here means
+    its least value over those sets.
 
     Attributes:
         lower: A proved lower bound of η.
         upper: A proved upper bound of η; `inf` if no failure was verified.
-        index: The end of the bracket that `design_point` gives, which is the one farther from 0;
-            or 0, if the sign of g at the nominal point is lost in rounding.
-        claim: "proved" if the bracket closed to the tolerance. Otherwise it says how far the
-            search behind `index` went: "global" or "local".
+        index: The bound that is farther from 0, which belongs to `design_point`. It is 0 if
+            rounding errors hide the sign of g at the nominal point.
+        claim: "proved" if the two bounds agree within the tolerance. Otherwise it is the claim of
+            the search that found `index`: "global" or "local".
         design_point: The nearest point that was verified to be on or past the limit state, by
             name; empty if there is none.
         governing: For a structure or a system, the check that decides g at the design point.
-        boxes: The boxes over which g was enclosed. `calls` counts its values at points.
+        boxes: The number of boxes over which g was bounded. `calls` counts only the evaluations of
+            g at single points.
         at_least: The index that was to be proved or refuted, if one was given.
         meets: True if η >= `at_least` is proved, False if that is refuted, and otherwise `None`.
     """
@@ -46,7 +47,7 @@ class Certificate(Result):
     meets: bool | None = None
 
     def _answer_rows(self) -> list[tuple[str, str]]:
-        rows = [
+        return [
             ("index", f"{self.index:.6g} ({CLAIM_IN_WORDS[self.claim]})"),
             ("proved bracket", f"[{rounded_down(self.lower)}, {rounded_up(self.upper)}]"),
             (f"at least {self.at_least or 0:.7g}", _ANSWERS[self.meets] * bool(self.at_least)),
@@ -54,16 +55,15 @@ class Certificate(Result):
             ("governing", self.governing or ""),
             ("boxes", str(self.boxes)),
         ]
-        return [row for row in rows if row[1]]
 
 
 def rounded_down(bound: float) -> str:
-    """A lower bound as text that is still one."""
+    """A lower bound as text, rounded down so that it is still a bound."""
     return _rounded(bound, ROUND_FLOOR)
 
 
 def rounded_up(bound: float) -> str:
-    """An upper bound as text that is still one."""
+    """An upper bound as text, rounded up so that it is still a bound."""
     return _rounded(bound, ROUND_CEILING)
 
 

@@ -11,6 +11,7 @@ from convexrel._results.table import TEXT, Table
 from convexrel._results.tabulated import (
     Tabulated,
     Titled,
+    budget_label,
     for_reading,
     ranks_table,
     significance_table,
@@ -34,15 +35,16 @@ _ALL_PROBLEMS = "all problems"
 class Comparison(Tabulated, Result):
     """Methods and optimisers on one problem or several. It has converged if every run has.
 
-    Each export takes a file to write, if one is wanted, and the name of a table: "summary",
-    "runs", "ranks" or "tests".
+    `to_csv`, `to_markdown` and `to_latex` return text, and also write it to `path` if you give one.
+    `table` selects "summary", "runs", "ranks" or "tests".
 
     Attributes:
         rows: One for each problem, method and optimiser, in the order given.
-        seeds: The seed of each run of a row.
+        seeds: The seeds. Each row has one run with each of them.
         evaluations: The budget of each minimisation; `None` if each optimiser kept its own.
         success_tol: The greatest error of a successful run.
-        rankings: One for each problem, and with several problems a last one over them all.
+        rankings: One for each problem. If there are several problems, a last ranking covers them
+            all.
     """
 
     _kind = "comparison"
@@ -64,10 +66,9 @@ class Comparison(Tabulated, Result):
         return parts if self.converged else [*parts, self.message]
 
     def _conditions(self) -> str:
-        budget = f"{self.evaluations:,} evaluations" if self.evaluations else "each optimiser's own"
         parts = [f"Seeds: {len(self.seeds)}.", f"Success: error <= {self.success_tol:g}."]
         if any(row.optimizer for row in self.rows):
-            parts.append(f"Budget of each minimisation: {budget}.")
+            parts.append(f"Budget of each minimisation: {budget_label(self.evaluations)}.")
         return " ".join(parts)
 
     def _titled(self) -> Titled:

@@ -4,43 +4,45 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from convexrel._results.base import Record
+from convexrel._results.base import Record, with_optimizer
 
 
 @dataclass(frozen=True, kw_only=True)
 class Contender(Record):
-    """One method with one optimiser on one problem. A figure that does not exist is NaN.
+    """One method with one optimiser on one problem. A value that does not exist is NaN.
 
-    The own result of a run is the optimiser's answer in its last minimisation, before any polish.
-    Without an optimiser it is the method's answer. On a design problem it is the cost of a
-    design that meets the target.
+    A run is scored by its own result. That is the optimiser's answer in its last minimisation,
+    before a local solver refines it (the polish). Without an optimiser, it is the method's answer.
+    On a design problem, it is the cost of a design that meets the target.
 
     Attributes:
         problem: The problem's name, if it has one.
         method: The method's name, with the options that are not its defaults.
-        optimizer: The same for the optimiser, if there is one.
-        index: The median index of the runs, converged or not. One that gave none counts as the
-            farthest from zero.
-        spread: The greatest index less the least.
+        optimizer: The optimiser's name in the same form, if there is an optimiser.
+        index: The median index of all the runs, converged or not. A run that gave no index counts
+            as the farthest from zero.
+        spread: The greatest index minus the least.
         reference: The true answer, against which the own results are measured.
-        best: The own result nearest to the reference. In this and the next three, a run that has
-            none is infinitely far off, unless no run has one.
+        best: The own result nearest to the reference. In `best`, `mean`, `median` and `worst`, a
+            run with no result counts as infinitely far from the reference. If no run has a result,
+            they are NaN.
         mean: The mean of the own results.
         median: Their median.
         worst: The one farthest from the reference.
-        std: Their sample standard deviation, if every run has one.
+        std: Their sample standard deviation, if every run has a result.
         error: The median of `errors`.
         success: The share of the runs whose error is within `success_tol`.
         rank: The mean rank by error among the rows of this problem; 1 is best.
-        unpolished: The median of the optimiser's index on the last surface.
-        unpolished_error: Its greatest relative error on any surface of any run.
+        unpolished: The median of the index that the optimiser found on the last response surface.
+        unpolished_error: The optimiser's greatest relative error on any surface of any run.
         evaluations: The mean number of evaluations of the objective in a minimisation.
-        calls: The median number of points of g consulted in a run, fresh or stored.
+        calls: The median number of calls of g in a run, including those answered from the store.
         seconds: The median time of a run.
         converged: How many runs converged.
         crashed: How many runs ended in an exception or the death of their worker.
-        note: What the first of them said, or else how many runs gave no answer, or ended on a
-            surface that is itself further than `success_tol` from the reference.
+        note: How many runs crashed, with the first error message. If none crashed, it says how many
+            runs gave no answer, or ended on a response surface whose exact index differs from the
+            reference by more than `success_tol`.
         warm_start: Whether each minimisation after the first began at the optimiser's last answer.
         own_results: The own result for each seed.
         errors: For each seed, the relative error of the own result against the reference; `inf`
@@ -81,7 +83,7 @@ class Contender(Record):
     @property
     def name(self) -> str:
         """The method and the optimiser, as rankings and plots name them."""
-        return f"{self.method} with {self.optimizer}" if self.optimizer else self.method
+        return with_optimizer(self.method, self.optimizer)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,11 +91,12 @@ class Significance(Record):
     """A test of whether errors differ by more than chance.
 
     Attributes:
-        test: "Friedman", of all the rows, or "Wilcoxon", the two-sided signed-rank test of a pair.
+        test: "Friedman" for the test of all the rows together, or "Wilcoxon" for the two-sided
+            signed-rank test of a pair of rows.
         first: The name of one of the pair.
         second: The name of the other.
-        statistic: As scipy gives it.
-        p: The p-value, which allows for ties and for few blocks.
+        statistic: The test statistic, as scipy defines it.
+        p: The p-value, which allows for ties and for a small number of seeds or problems.
         p_holm: For a pair, the p-value after Holm's correction over the pairs of its ranking.
         better: The one with the smaller errors, if `p_holm` is below 0.05.
     """
@@ -109,11 +112,11 @@ class Significance(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Ranking(Record):
-    """The order of the rows on one problem, over the seeds, or over all the problems.
+    """The mean ranks of the rows, over the seeds of one problem or over all the problems.
 
     Attributes:
-        problem: The problem's name. It is `None` for an only problem without one, and for the
-            ranking over all problems, in which each counts once, by its median errors.
+        problem: The problem's name, or `None` if it has none. It is also `None` for the ranking
+            over all the problems, in which each problem counts once, with each row's median error.
         ranks: The mean rank of each row, by name.
         tests: Friedman's test if there are three rows or more, and Wilcoxon's of each pair.
     """

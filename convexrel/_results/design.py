@@ -11,16 +11,16 @@ from convexrel._text import listed
 
 @dataclass(frozen=True, kw_only=True)
 class DesignStep(Record):
-    """One design on the way.
+    """One intermediate design of the optimisation.
 
     Attributes:
         calls: The calls of g so far, including those from the store.
         cost: Its cost.
         index: An estimate of its index, from the linearised checks.
-        design: Its numbers, by name.
-        optimizer_evaluations: The designs that a named optimiser tried in this step.
-        optimizer_history: Its pairs of (designs tried, least cost of those that were safe at the
-            worst cases known by then).
+        design: The values of its variables, by name.
+        optimizer_evaluations: The number of designs that a named optimiser tried in this step.
+        optimizer_history: That optimiser's progress, as pairs of (number of designs tried, least
+            cost so far). Only designs that are safe at the worst cases known in this step count.
     """
 
     calls: int
@@ -36,24 +36,25 @@ class DesignResult(Result):
     """The cheapest design found. It has converged only if a full search shows it to be safe.
 
     Attributes:
-        design: The numbers that g gets, by name.
+        design: The values of the design variables, by the names that g uses.
         sections: The label of the section chosen from each table.
         cost: The cost of the design.
-        target: The index that was asked for. Of a list it is the greatest. With a target for each
-            check, it is that of the check which decides `index`.
+        target: The index that was asked for. For a list of targets, it is the greatest. With a
+            target for each check, it is the target of the governing check.
         index: The design's index, from an independent search. It is `inf` if nothing is uncertain
-            and every check is met, and NaN if the budget ran out first.
+            and every check is met, and NaN if `max_calls` was reached before that search.
         targets: With a target for each check, those targets by their keys.
         indices: For each of those keys, the least index of its checks.
-        locally_optimal: It has been shown that no single change of an entry, and no small step of
-            the continuous variables, is cheaper and safe. If not, the message says why.
+        locally_optimal: True if no safe, cheaper design is reached by changing one `Choice`, or by
+            a small step of the continuous variables. If that was not shown, the message says why.
         claim: How far to trust the index: "local", "global" (searched globally) or "proved".
         governing: The check that decides the index, if there are several.
         active_checks: The checks that prevent a cheaper design, the most critical first, with
             the names that they have in `governing` and in `reliability.components`.
-        active: The same, but a parallel system is named by its parts, as "anchors/x & anchors/y".
+        active: The same checks, but a parallel system is named by its components, as in "anchors/x
+            & anchors/y".
         active_bounds: "lower" or "upper", for each variable that is at a bound.
-        active_constraints: The constraints that are at 0.
+        active_constraints: The constraints whose value is 0 at this design.
         optimizer: The name of the optimiser that took the design steps, if one was named.
         reliability: The result of the independent search, with its design point and sensitivities.
         certificate: With `prove=True`, the proof.
@@ -85,7 +86,7 @@ class DesignResult(Result):
 
     def _answer_rows(self) -> list[tuple[str, str]]:
         proof = self.certificate
-        rows = [
+        return [
             ("design", describe_point(self.design)),
             ("sections", ", ".join(f"{name} = {label}" for name, label in self.sections.items())),
             ("cost", f"{self.cost:.6g}"),
@@ -105,4 +106,3 @@ class DesignResult(Result):
                 for each in self.curve
             ),
         ]
-        return [row for row in rows if row[1]]

@@ -38,7 +38,7 @@ class HybridResult(Result):
     claim: Claim
 
     def _answer_rows(self) -> list[tuple[str, str]]:
-        rows = [
+        return [
             ("beta", f"{self.beta_min:.6g} to {self.beta_max:.6g} ({CLAIM_IN_WORDS[self.claim]})"),
             ("first-order pf", f"{self.pf_min:.4g} to {self.pf_max:.4g}"),
             ("nominal beta", f"{self.beta_nominal:.6g}"),
@@ -47,4 +47,3 @@ class HybridResult(Result):
             ("best point", describe_point(self.best_point)),
             ("its design point", describe_point(self.best_design_point)),
         ]
-        return [row for row in rows if row[1]]

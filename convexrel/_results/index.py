@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from convexrel._names import acting_loads, is_switch
-from convexrel._results.base import Claim, Result, describe_point
+from convexrel._results.base import Claim, Result, describe_point, with_optimizer
 from convexrel._text import LISTED, listed
 
 LEADING = 5  # variables whose sensitivity is printed
@@ -18,8 +18,8 @@ class Sensitivity:
     Attributes:
         center: The derivative of the index with respect to the variable's centre.
         radius: The derivative with respect to its radius.
-        share: Narrowing this radius by 1% moves the index away from zero by `share` per cent.
-            For the variables that grow, it is their part of the index, and adds up to 1.
+        share: A radius that is 1% smaller moves the index away from zero by `share` per cent. The
+            shares of the variables that are not `Fixed` add up to 1.
         fixed: Whether the variable is in a `Fixed` set. Its `share` is then not part of that sum.
     """
 
@@ -56,22 +56,25 @@ class IndexResult(Result):
         claim: How far to trust it: "local", "global" (searched globally) or "proved".
         method: The name of the method.
         optimizer: The name of the optimiser, if the method used one.
-        optimizer_index: The index that the optimiser found by itself in the last step, before any
-            polish or local search. NaN if none ran, or if it did not reach the limit state.
+        optimizer_index: The index that the optimiser found by itself in the last step, before a
+            local solver refined it. NaN if no optimiser ran, or if it did not reach the limit
+            state.
         design_point: The nearest point of the limit state, by name; empty if none is known.
-        acting_loads: The loads of a structure's pattern cases that act there. The point itself
-            has a 1 or a 0 for each load.
-        design_points: The distinct local minima within the method's margin, nearest first.
+        acting_loads: The pattern loads of a structure that act at the design point. In
+            `design_point`, each pattern load is a variable that is 1 if it acts, and 0 if not.
+        design_points: All the design points that were found within the method's `margin` of the
+            index, nearest first.
         local_indices: The index of each of `design_points`.
-        design_points_cut: Whether there were more design points than the method's cap.
+        design_points_cut: Whether there were more design points than the method's `max_points`.
         sensitivities: For a convex set, a `Sensitivity` for each variable that is not constant.
         importance_factors: For random variables, each one's share of β², adding up to 1.
-        components: The index of each check by itself, the governing one first and the others from
-            the least. A check of a nested system has its full path, such as "wind/bar 3", and
-            that system is listed too. It is NaN for a check whose index is not known.
+        components: The index that each check would have by itself, or NaN if that is not known. The
+            governing check comes first, and the others follow in ascending order. A check of a
+            nested system has its full path, such as "wind/bar 3", and that system is listed too.
         estimated_components: The checks whose index is only estimated, or not known.
         governing: The check that decides the index.
-        modes_seen: How many failure modes the search saw; `None` if the method does not look.
+        modes_seen: How many failure modes the search saw, or `None` if the method does not look for
+            them. One check may have several modes.
         history: The steps of the search.
     """
 
@@ -116,7 +119,7 @@ class IndexResult(Result):
         return [n for n, index in self.components.items() if math.isnan(index) and n not in groups]
 
     def _shares(self, *, fixed: bool = False) -> dict[str, float]:
-        """The shares of η or of β², largest first; or those of the variables in `Fixed` sets."""
+        """The shares of η or of β², largest first; with ``fixed``, those of `Fixed` variables."""
         known = {n: each.share for n, each in self.sensitivities.items() if each.fixed == fixed}
         known = {name: share for name, share in known.items() if not is_switch(name)}
         known = known if fixed else self.importance_factors or known
@@ -133,9 +136,11 @@ class IndexResult(Result):
         fixed = [name for name, share in self._shares(fixed=True).items() if share]
         others = len(self.design_points) - 1
         more = "at least " if self.design_points_cut else ""
-        alone = "no root" if math.isnan(self.optimizer_index) else f"{self.optimizer_index:.6g}"
+        alone = f"{self.optimizer_index:.6g}"
+        if math.isnan(self.optimizer_index):
+            alone = "did not reach the limit state"
         ran = bool(self.history and getattr(self.history[-1], "optimizer_evaluations", 0))
-        rows = [
+        return [
             ("index", f"{self.index:.6g} ({CLAIM_IN_WORDS[self.claim]})"),
             ("optimiser alone", alone if ran else ""),
             ("design point", describe_point(self.design_point)),
@@ -146,6 +151,5 @@ class IndexResult(Result):
             ("checks by index", self._checks_in_words()),
             ("checks not known", listed(self._unknown_checks())),
             ("failure modes seen", str(self.modes_seen or "")),
-            ("method", self.method + (f" with {self.optimizer}" if self.optimizer else "")),
+            ("method", with_optimizer(self.method, self.optimizer)),
         ]
-        return [row for row in rows if row[1]]

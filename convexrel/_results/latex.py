@@ -1,10 +1,10 @@
-"""Any text as ASCII that LaTeX sets without a package, in any engine."""
+"""Convert text to ASCII that every LaTeX engine can typeset without a package."""
 
 import unicodedata
 
 
 def _commands(listed: str) -> dict[str, str]:
-    """From words such as "≤le", each a character and the name of its command."""
+    """A map from character to command, given words such as "≤le" for ≤ and its command."""
     return {word[0]: "\\" + word[1:] for word in listed.split()}
 
 
@@ -42,7 +42,7 @@ _SCRIPTS = {"<super>": r"\textsuperscript", "<sub>": r"\textsubscript"}
 
 
 def in_latex(text: str) -> str:
-    """The text with each character that is special, or beyond ASCII, as a command."""
+    """The text, with a command in place of each special or non-ASCII character."""
     pieces: list[str] = []
     for character in unicodedata.normalize("NFC", text):
         if character in _ACCENTS and pieces:

@@ -13,15 +13,16 @@ class ProbabilityResult(Result):
     Attributes:
         pf: The estimate, in which a failed call counts as a failure. It is 0 if no failure was
             seen, and NaN if there is no estimate.
-        cov: Its coefficient of variation; NaN for "form" and "sorm", which are approximations.
-            For "kriging" it includes the surrogate's band, as `interval` does.
-        interval: Its 95% confidence interval, widened by any failed calls; NaN for "form" and
-            "sorm".
+        cov: Its coefficient of variation; NaN for "form" and "sorm", which are approximations. For
+            "kriging", this and `interval` include the uncertainty of the surrogate.
+        interval: Its 95% confidence interval, which is wider if some calls gave no value; NaN for
+            "form" and "sorm".
         beta: The generalised index, -Φ⁻¹(pf).
-        pf_bounds: The estimate if no failed call is a failure, and if every one is.
-        method: The method that gave the estimate, which for "auto" is the one that it chose.
-        samples: The independent samples on which the estimate rests; for "subset", those of the
-            first level, and for "kriging", those of the surrogate.
+        pf_bounds: Two estimates of Pf. The first counts every failed call as safe, and the second
+            counts every one as a failure.
+        method: The method that gave the estimate. For "auto", it is the method that was chosen.
+        samples: The number of independent samples. For "subset" it counts those of the first level,
+            and for "kriging" those evaluated on the surrogate.
         design_points: The design points that were used, by name, nearest first.
         local_indices: The index of each of `design_points`.
         approximations: For "form" and "sorm", Pf by each formula: "form", "breitung" and
@@ -46,7 +47,7 @@ class ProbabilityResult(Result):
         lower, upper = self.interval
         formulas = ", ".join(f"{name} {pf:.4g}" for name, pf in self.approximations.items())
         others = len(self.design_points) - 1
-        rows = [
+        return [
             ("pf", f"{self.pf:.4g}"),
             ("95% interval", "" if math.isnan(upper) else f"{lower:.4g} to {upper:.4g}"),
             ("cov", f"{self.cov:.3g}" if math.isfinite(self.cov) else ""),
@@ -56,4 +57,3 @@ class ProbabilityResult(Result):
             ("other design points", str(others) if others > 0 else ""),
             ("method", self.method),
         ]
-        return [row for row in rows if row[1]]

@@ -1,4 +1,4 @@
-"""The member schedule: how fully each member is used, at worst."""
+"""The member schedule: the greatest utilisation of each member."""
 
 import math
 from collections.abc import Collection
@@ -17,16 +17,17 @@ _COLUMNS |= {"nominal": ".3f"}
 
 @dataclass(frozen=True, kw_only=True)
 class Utilisation(Record):
-    """The worst of some checks, over the bounds and all the combinations.
+    """The greatest utilisation of one member or limit, over the bounds and all combinations.
 
     Attributes:
         utilisation: Demand over capacity, which fails at 1. It is NaN for a member with no check.
         check: The check that gives it, such as "buckling".
-        combination: The combination or load case in which it does, if there are any.
-        nominal: The utilisation of that check at the nominal values, with every pattern load on.
+        combination: The combination or load case that gives it, if the structure has any.
+        nominal: The utilisation of that check at the nominal values, with every pattern load
+            acting.
         point: The values of the variables that give it.
         acting_loads: The loads of pattern cases that act there.
-        proved: With `prove=True`, a utilisation that no point of the set exceeds; else NaN.
+        proved: With `prove=True`, a proved upper bound of the utilisation; otherwise NaN.
     """
 
     utilisation: float
@@ -53,8 +54,8 @@ class MemberSchedule(Result):
     Attributes:
         scale: The factor by which the set was scaled about its centre.
         members: A `Utilisation` for each member, by its name as text.
-        others: The same for what is no member: each limited displacement, "frequency",
-            "buckling" of the whole structure, and "mechanism".
+        others: A `Utilisation` for each limit that belongs to no member: each limited displacement,
+            "frequency", "buckling" of the whole structure, and "mechanism".
     """
 
     _kind = "schedule"
@@ -66,12 +67,12 @@ class MemberSchedule(Result):
     def to_csv(self, path: FilePath = None) -> str:
         """The members and then the others as CSV, which is also written to a path if one is given.
 
-        A name that a spreadsheet would calculate gets an apostrophe.
+        A name that a spreadsheet would read as a formula gets an apostrophe in front.
         """
         return written(self._table().csv(), path)
 
     def to_dataframe(self) -> Any:
-        """The same as a pandas DataFrame."""
+        """The table of `to_csv` as a pandas DataFrame."""
         return self._table().dataframe()
 
     def __str__(self) -> str:
@@ -81,7 +82,7 @@ class MemberSchedule(Result):
         return self._table().html() + super()._repr_html_()
 
     def _besides(self, names: Collection[str]) -> dict[str, float]:
-        """The values of the variables that are not these, which are those of a design."""
+        """The values of the design variables, which are all that are not in ``names``."""
         points = (each.point for each in (*self.members.values(), *self.others.values()))
         point = next(filter(None, points), {})
         return {name: x for name, x in point.items() if name not in names and not is_switch(name)}

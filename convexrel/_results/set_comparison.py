@@ -16,9 +16,9 @@ class FittedShape(Record):
 
     Attributes:
         shape: The name of the set's class.
-        volume: That of the fitted set, with any margin.
+        volume: The volume of the fitted set, including any margin.
         outside_chance: An estimate of the chance that one more measurement falls outside it.
-        result: Its index, with all that `reliability_index` tells.
+        result: The result of `reliability_index` for this set.
     """
 
     shape: str
@@ -35,7 +35,7 @@ class FittedShape(Record):
 
     @property
     def inputs(self) -> Any:
-        """The fitted set, mixed with any others, for which `result` was found."""
+        """The inputs for which `result` was found: the fitted set, joined with any `others`."""
         return self._inputs
 
 

@@ -9,7 +9,13 @@ from convexrel._errors import unknown_name
 from convexrel._results.base import Record, Result
 from convexrel._results.contender import Ranking
 from convexrel._results.table import TEXT, Table
-from convexrel._results.tabulated import Tabulated, ranks_table, significance_table, start_label
+from convexrel._results.tabulated import (
+    Tabulated,
+    budget_label,
+    ranks_table,
+    significance_table,
+    start_label,
+)
 
 TABLES = "summary", "evaluations", "tags", "dimensions", "problems", "runs", "ranks", "tests"
 CAPTIONS = {
@@ -31,11 +37,11 @@ _EXACT = "(exact on the surface)"
 
 @dataclass(frozen=True, kw_only=True)
 class SuiteProblem(Record):
-    """A problem as the optimisers met it.
+    """One problem of the suite, with the response surface that the optimisers searched.
 
     Attributes:
         name: Its name in `published.suite()`.
-        variables: How many it has.
+        variables: The number of its variables.
         tags: What makes it hard.
         reference: Its proved index.
         surface_index: The exact index of the surface that was searched; NaN if there was none.
@@ -58,13 +64,14 @@ class SuiteRun(Record):
         problem: The problem's name.
         optimizer: The optimiser's name, with the options that are not its defaults.
         seed: The seed.
-        index: The optimiser's unaided answer; NaN if it did not reach the limit state.
+        index: The optimiser's answer, with no refinement; NaN if it did not reach the limit state.
         error: Its relative error against the proved index; `inf` for no answer.
         evaluations: How often it evaluated its objective.
-        solved_after: The evaluations that it took to come within `success_tol`; `None` if it did
-            not end there, or if the surface's own index is not there.
+        solved_after: The number of evaluations that it took to come within `success_tol` of the
+            proved index. It is `None` if the final answer, or the exact index of the surface, is
+            outside that tolerance.
         seconds: The time of the run.
-        crash: What the exception said, if one ended the run.
+        crash: The message of the exception that ended the run, if one did.
     """
 
     problem: str
@@ -82,18 +89,20 @@ class SuiteRun(Record):
 class SuiteComparison(Tabulated, Result):
     """Optimisers on a standard suite. It has converged unless a run crashed.
 
-    Each export takes a file to write, if one is wanted, and the name of a table: "summary",
-    "evaluations", "tags", "dimensions", "problems", "runs", "ranks" or "tests".
+    `to_csv`, `to_markdown` and `to_latex` return text, and also write it to `path` if you give one.
+    `table` selects "summary", "evaluations", "tags", "dimensions", "problems", "runs", "ranks" or
+    "tests".
 
     Attributes:
         suite: The suite's name.
         method: The method that supplied the objective, with the options that are not its defaults.
         seeds: The seeds of each optimiser on each problem.
         evaluations: The budget of each minimisation; `None` if each optimiser kept its own.
-        warm_start: Whether every optimiser began at its answer on the surface before, or none.
+        warm_start: Whether each optimiser began at its answer on the previous response surface.
         success_tol: The greatest error of a run that has solved its problem.
-        solved: For each optimiser, the share of its runs that did.
-        ranking: The mean ranks and their tests. Each problem counts once, by its median errors.
+        solved: For each optimiser, the share of its runs that solved their problem.
+        ranking: The mean ranks and their tests. Each problem counts once, with each optimiser's
+            median error.
         problems: The problems.
         runs: Every run.
     """
@@ -134,13 +143,13 @@ class SuiteComparison(Tabulated, Result):
         return [run for run in self.runs if run.optimizer == optimizer and run.problem in names]
 
     def _exact_share(self, problems: Collection[SuiteProblem]) -> float:
-        """The share that the exact index of each surface solves; NaN on the true objective."""
+        """The share of problems whose surface is within `success_tol`; NaN with no surfaces."""
         if all(math.isnan(each.surface_index) for each in self.problems):
             return math.nan
         return statistics.fmean(each.surface_error <= self.success_tol for each in problems)
 
     def _conditions(self) -> str:
-        budget = f"{self.evaluations:,} evaluations" if self.evaluations else "each optimiser's own"
+        budget = budget_label(self.evaluations)
         text = (
             f"Suite: {self.suite}. Problems: {len(self.problems)}. Seeds: {len(self.seeds)}. "
             f"Solved: within {100 * self.success_tol:g}% of the proved index. Budget: {budget}."
@@ -148,7 +157,10 @@ class SuiteComparison(Tabulated, Result):
         exact = self._exact_share(self.problems)
         if math.isnan(exact):
             return text
-        return f"{text} The surfaces are that accurate on {exact:.0%}, so no share can be higher."
+        return (
+            f"{text} The response surfaces themselves are that accurate on {exact:.0%} of the "
+            "problems, so no optimiser can solve a greater share."
+        )
 
     def _parts(self) -> list[Table | str]:
         parts: list[Table | str] = [self._shown("summary"), self._conditions()]

@@ -53,7 +53,7 @@ class Surface:
 
 @dataclass(frozen=True, kw_only=True)
 class GeneralSurface:
-    """A response surface that is no quadratic, in the units of g. Call it like a `Surface`.
+    """A response surface that is not a quadratic, in the units of g. Call it like a `Surface`.
 
     Attributes:
         names: The variable of each standard coordinate.
@@ -73,7 +73,9 @@ class GeneralSurface:
 def _read_points(u: ArrayLike, names: tuple[str, ...]) -> Array:
     points = np.atleast_1d(real_array("u", u))
     if points.shape[-1] != len(names):
-        raise InputError(f"u must have {len(names)} values a point, not {points.shape}.")
+        raise InputError(
+            f"u must have {len(names)} values for each point, but its shape is {points.shape}."
+        )
     return points
 
 
@@ -82,9 +84,11 @@ class OptimizerStep(Iteration, Record):
     """A step in which an optimiser may have run.
 
     Attributes:
-        optimizer_index: The optimiser's unaided index, before any polish; `index` is the one after
-            it. NaN if no optimiser ran, or if it did not reach the limit state.
-        optimizer_history: Its pairs of (points evaluated, least penalty objective so far).
+        optimizer_index: The index that the optimiser found by itself. `index` is the value after a
+            local solver has refined it. NaN if no optimiser ran, or if it did not reach the limit
+            state.
+        optimizer_history: Its progress, as pairs of (number of evaluations, least value of the
+            penalty objective so far).
         optimizer_evaluations: How often it evaluated its objective.
     """
 
@@ -99,12 +103,15 @@ class SurfacePass(OptimizerStep):
 
     Attributes:
         surface: The fitted surface.
-        surface_index: Its index as found with no optimiser, by which to judge `optimizer_index`.
-        offset: How far from their centre the nearest points were placed, in standard coordinates.
-        safeguard: What replaced the surface's own design point, if anything did: "tangent" (that
-            of its tangent plane), "local" (the one that a polish reaches from the centre),
-            "shortened" (a point on the way to it, where `index` is still the surface's) or
-            "flat" (a probe, where `index` is NaN).
+        surface_index: The index of the surface, found without the optimiser. It is the reference
+            for `optimizer_index`.
+        offset: The distance from the centre of the sample to its nearest points, in standard
+            coordinates.
+        safeguard: What was used in place of the surface's own design point, if anything. "tangent"
+            is the design point of its tangent plane. "local" is the one that a local solver reaches
+            from the centre. "shortened" is a point on the way to the design point; `index` is then
+            still that of the surface. "flat" is a trial point, taken because the surface gave no
+            direction; `index` is then NaN.
     """
 
     surface: Surface | GeneralSurface

@@ -1,4 +1,4 @@
-"""A table as text, HTML, CSV, Markdown, LaTeX or a DataFrame. In each, a name stays text."""
+"""A table as text, HTML, CSV, Markdown, LaTeX or a DataFrame, with names escaped for each."""
 
 import csv
 import html
@@ -16,12 +16,12 @@ from convexrel._results.latex import in_latex
 
 FilePath = str | os.PathLike[str] | None
 TEXT = "s"
-_FORMULA_STARTS = ("=", "+", "-", "@")  # with these, a spreadsheet would calculate the cell
+_FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet reads such a cell as a formula
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of values, under headings that each have a format. What is missing is NaN or None."""
+    """Rows of values, with a format for each heading. A missing value is NaN or None."""
 
     formats: Mapping[str, str]
     rows: Sequence[Sequence[Any]]
@@ -90,7 +90,7 @@ class Table:
 
 
 def written(text: str, path: FilePath) -> str:
-    """The text, after it has been written to a path if one is given."""
+    """Write the text to the path if one is given, and return the text."""
     if path is not None:
         try:
             Path(path).write_text(text, encoding="utf-8")

@@ -17,7 +17,10 @@ class Tabulated(ABC):
     """A result that consists of named tables."""
 
     def to_csv(self, path: FilePath = None, *, table: str = "summary") -> str:
-        """CSV with all digits. A name that a spreadsheet would calculate gets an apostrophe."""
+        """A table as CSV, with all the digits of each number.
+
+        A name that a spreadsheet would read as a formula gets an apostrophe in front.
+        """
         return written(self._table(table).csv(), path)
 
     def to_markdown(self, path: FilePath = None, *, table: str = "summary") -> str:
@@ -58,8 +61,13 @@ def for_reading(table: Table) -> Table:
     return table.only(lambda _, values: not (values and all(map(is_missing, values))))
 
 
+def budget_label(evaluations: int | None) -> str:
+    """The budget of each minimisation, in words."""
+    return f"{evaluations:,} evaluations" if evaluations else "each optimiser's own"
+
+
 def start_label(warm_start: bool) -> str:
-    """What stands in the column "start"."""
+    """The entry of the column "start"."""
     return "warm" if warm_start else "cold"
 
 

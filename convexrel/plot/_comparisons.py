@@ -43,9 +43,9 @@ def comparison(result: Comparison, *, ax: Axes | None = None) -> Axes:
 
 
 def optimizers(result: Comparison, *, problem: str | None = None, ax: Axes | None = None) -> Axes:
-    """How each optimiser closed on the exact answer: the median, in a band of the quartiles.
+    """The convergence of each optimiser to the exact minimum: the median and the quartiles.
 
-    It covers every minimisation of every seed, on one `problem` or on all.
+    The curves cover every minimisation of every seed, on one `problem` or on all of them.
     """
     ax, drawn = _with_optimizers(result, problem, ax)
     for at, (name, (counts, curves, _)) in enumerate(drawn.items()):
@@ -59,16 +59,17 @@ def optimizers(result: Comparison, *, problem: str | None = None, ax: Axes | Non
 def profile(
     result: Comparison | SuiteComparison, *, group: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """A data profile: the share of minimisations solved to `success_tol`, by their evaluations.
+    """A data profile: the share of minimisations solved to `success_tol`, against evaluations.
 
-    Each problem has the same weight, and so has each of its runs. Of a suite, `group` takes the
-    problems of a tag, such as "kinks", or of a range, such as "6 to 10 variables".
+    All the problems have the same weight, and so do all the runs of one problem. For a suite,
+    `group` selects the problems that have a tag, such as "kinks", or a number of variables, such as
+    "6 to 10 variables".
     """
     expect(result, Comparison, SuiteComparison)
     if isinstance(result, SuiteComparison):
         ax = _suite_profile(result, group, ax)
     elif group is not None:
-        raise InputError("Only the problems of a suite have groups.")
+        raise InputError("Only the problems of a suite have groups. Leave out group.")
     else:
         ax, drawn = _with_optimizers(result, None, ax)
         for at, (name, (counts, curves, weights)) in enumerate(drawn.items()):
@@ -141,7 +142,10 @@ def _rows(result: Comparison, problem: str | None) -> list[Contender]:
 def _with_optimizers(
     result: Comparison, problem: str | None, ax: Axes | None
 ) -> tuple[Axes, dict[str, tuple[Array, Array, Array]]]:
-    """Axes of evaluations, and by name: the counts, a curve for each minimisation, its weight."""
+    """The axes, and for each row the counts of evaluations, its curves and their weights.
+
+    There is one curve and one weight for each minimisation.
+    """
     found: dict[str, list[tuple[Minimisation, float, float]]] = {}
     rows = _rows(result, problem)
     runs_of_a_name = len(result.seeds) * len({row.problem for row in rows})

@@ -25,7 +25,7 @@ _LEAST_CALLS = 10
 
 
 def sample(g: G | None, plane: Plane, view: Array, max_calls: int) -> tuple[Array, Array] | None:
-    """A lattice over the view with g on it, unless g is opaque and no calls are allowed."""
+    """A grid over the view and g on it, or `None` if g is expensive and no calls are allowed."""
     if max_calls != 0:
         max_calls = whole_number("max_calls", max_calls, least=_LEAST_CALLS)
     model = None if g is None else bind(g, plane.inputs.names)

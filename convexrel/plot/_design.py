@@ -15,7 +15,7 @@ from convexrel._uncertainty.convex import ConvexSet
 from convexrel._uncertainty.sets.mixed import leaves
 from convexrel.plot._style import expect
 
-OTHER_VARIABLES = "The result has other variables than these inputs."
+OTHER_VARIABLES = "The result has other variables than these inputs. Give those of the analysis."
 PointResult = IndexResult | Certificate | ProbabilityResult
 
 
@@ -24,7 +24,7 @@ class Design:
     """The nearest point of the limit state, or an empty one if none is known.
 
     Attributes:
-        negative: Whether the index is, so that this is the nearest safe point.
+        negative: Whether the index is negative. The point is then the nearest safe point.
         others: The further design points.
         weights: The sensitivity of the index to each variable, by which axes are chosen.
         normal: A normal of the limit state there, in physical coordinates, if one is known.
@@ -90,7 +90,7 @@ def fixed_names(inputs: Uncertainty | None) -> set[str]:
 
 
 def growing(inputs: Uncertainty) -> Mask:
-    """The standard coordinates that are not fixed, which alone a response surface has."""
+    """The standard coordinates that are not fixed. A response surface depends only on these."""
     return np.asarray(inputs._norm.grows)
 
 

@@ -18,6 +18,7 @@ from convexrel._models.structure.solution.eigenmodes import Eigenproblem
 from convexrel._models.structure.solution.peaks import extremes, greatest_of
 from convexrel._models.structure.solution.statics import Statics
 from convexrel._results.schedule import MemberSchedule
+from convexrel._text import scaled_bounds
 from convexrel._uncertainty.base import Uncertainty
 from convexrel.plot._sketch import Sketch
 from convexrel.plot._structure_drawing import case_at, colour_by_utilisation, titled
@@ -29,8 +30,8 @@ if TYPE_CHECKING:
 
 # Only values above this share of the greatest get a label. Smaller ones would crowd the drawing.
 _LABELLED = 0.25
-_UNIFORM = 0.05  # a value that changes less along its member is written at the middle
-_LABEL_SIZE = np.array([0.08, 0.04])  # its width and height, as shares of the structure
+_UNIFORM = 0.05  # a value that varies by less than this share is written at the member's middle
+_LABEL_SIZE = np.array([0.08, 0.04])  # a label's width and height, as shares of the span
 _ROUND_OFF = 1e-9
 
 
@@ -83,7 +84,10 @@ def show_diagram(case: SolvedCase, kind: str, where: str = "", *, ax: Axes | Non
 
 
 def _write_peaks(ax: Axes, sketch: Sketch, polynomials: Array, unit: Array) -> None:
-    """The greatest values first, and each only where there is room. ``unit`` draws a value of 1."""
+    """Label the peaks, the greatest first, wherever there is room.
+
+    ``unit`` is the offset on the page that stands for a value of 1.
+    """
     tops, shares = greatest_of(np.vstack([polynomials, -polynomials]))
     least = tops.max() * (_LABELLED if len(unit) <= NAMED_BARS else 1 - _ROUND_OFF)
     ranges, taken = np.ptp(extremes(polynomials), axis=0), np.empty((0, 2))
@@ -114,7 +118,7 @@ def mode_shape(
         g: A `Frame` or a `Truss`, or a system that holds some.
         point: The value of each variable, such as a result's `design_point`.
         kind: "frequency" or "buckling".
-        mode: Its number from the lowest, up to the structure's `modes`.
+        mode: The number of the mode, from 1 for the lowest up to the structure's `modes`.
         case: The load case or combination; by default the most utilised.
         ax: The Axes to draw on.
     """
@@ -175,4 +179,4 @@ def show_schedule(result: MemberSchedule, statics: Statics, *, ax: Axes | None =
     used = np.array([each.utilisation for each in result.members.values()])
     colour_by_utilisation(ax, sketch, sketch.between(sketch.nodes), used)
     sketch.finish(ax)
-    return titled(ax, statics, ["worst utilisation within the bounds"], result)
+    return titled(ax, statics, [f"worst utilisation within {scaled_bounds(result.scale)}"], result)

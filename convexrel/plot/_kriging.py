@@ -16,13 +16,23 @@ from convexrel._uncertainty.random import Random
 from convexrel.plot import _contours
 from convexrel.plot._design import OTHER_VARIABLES, read_design
 from convexrel.plot._plane import Plane, lattice, window
-from convexrel.plot._style import BLUE, GREY, INK, PALE_RED, RED, axes, expect, finish
+from convexrel.plot._style import (
+    BLUE,
+    GREY,
+    INK,
+    PALE_RED,
+    RED,
+    axes,
+    expect,
+    finish,
+    say_where_others_are,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _LEAST_SIZE = 3.0  # the view spans at least this many standard deviations from the centre
-_SURE = 50.0  # scores are cut here, so that contours can be interpolated
+_SURE = 50.0  # scores are clipped to this, so that contours can be interpolated
 
 
 def kriging(
@@ -66,13 +76,12 @@ def kriging(
     ax.plot(*plane.nominal, "+", color=INK, markersize=9, label="nominal point", zorder=5)
     ax.set(xlim=view[:, 0], ylim=view[:, 1])
     if inputs.dimension > 2:
-        held = "design" if design.point else "nominal"
-        ax.set_title(f"Other variables at the {held} point", loc="left", fontsize="small")
+        say_where_others_are(ax, "design" if design.point else "nominal")
     return finish(ax, plane.names[0], plane.names[1], result)
 
 
 def _scores(learned: Learned, points: Array) -> Array:
-    """By how many standard deviations each point is safe; NaN where a variable cannot be."""
+    """The safety of each point in standard deviations; NaN outside the variables' ranges."""
     with np.errstate(all="ignore"):
         u = learned.inputs._standard(points)
     scores, possible = np.full(points.shape[:-1], np.nan), np.isfinite(u).all(axis=-1)

@@ -19,7 +19,18 @@ from convexrel._uncertainty.sets.switches import with_switches
 from convexrel.plot import _contours
 from convexrel.plot._design import Design, PointResult, fixed_names, growing, read_design
 from convexrel.plot._plane import Plane, area, lattice, window
-from convexrel.plot._style import BLUE, GREY, INK, PALE_BLUE, RED, axes, expect, finish, symbol
+from convexrel.plot._style import (
+    BLUE,
+    GREY,
+    INK,
+    PALE_BLUE,
+    RED,
+    axes,
+    expect,
+    finish,
+    say_where_others_are,
+    symbol,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,11 +52,12 @@ def limit_state(
     Args:
         result: An `IndexResult`, a `Certificate` or a `ProbabilityResult`.
         inputs: The set or the random variables for which it was found.
-        g: The limit state. If it is left out, or is opaque and may not be called, its tangent at
-            the design point is drawn.
-        variables: The two along the axes; by default those of greatest sensitivity. The others
-            are held at the design point.
-        max_calls: The calls that may be spent on an opaque g. Formulas and structures are free.
+        g: The limit state. Its tangent at the design point is drawn instead if g is left out, or if
+            it is a function or a solver and `max_calls` is 0.
+        variables: The two variables along the axes; by default those of greatest sensitivity. The
+            others are held at the design point.
+        max_calls: The most calls of a function or a solver that the plot may make. Formulas and
+            structures are evaluated without a limit.
         ax: The Axes to draw on.
     """
     inputs = with_switches(inputs, getattr(result, "design_point", None) or switches_of(g))
@@ -65,7 +77,7 @@ def limit_state(
     elif design.normal is not None:
         points = lattice(view, 3)
         moves = plane.lift(points) - plane.through
-        moved = moves.any(axis=(0, 1))  # the slope of any other may not be known
+        moved = moves.any(axis=(0, 1))  # the slope along the other variables may be NaN
         tangent = moves[..., moved] @ design.normal[moved]
         _contours.draw_zero(ax, points, tangent, "tangent to the limit state", color=RED, ls="-.")
     _mark_points(ax, plane, design)
@@ -145,7 +157,7 @@ def _framed(ax: Axes, plane: Plane, view: Array, held: str, result: PointResult)
     ax.set_xlim(*view[:, 0])
     ax.set_ylim(*view[:, 1])
     if plane.inputs.dimension > 2:
-        ax.set_title(f"Other variables at the {held} point", loc="left", fontsize="small")
+        say_where_others_are(ax, held)
     return finish(ax, plane.labels[0], plane.labels[1], result)
 
 

@@ -22,18 +22,21 @@ _NUMBERED_POINTS = 20
 def measurements(
     fitted: FittableSet | Fixed, *, variables: Sequence[str] | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The measurements in their fitted set. Those on its boundary are ringed, with their rows.
+    """The measurements in their fitted set. Those on its boundary get a ring and a row number.
 
     Args:
         fitted: A set that `fit` returned.
-        variables: The two along the axes; by default the first two. With more than two in the
-            set, a point on its boundary may lie well inside the outline.
+        variables: The two variables along the axes; by default the first two. If the set has more
+            than two, a point on its boundary may lie well inside the outline.
         ax: The Axes to draw on.
     """
     if isinstance(fitted, Fixed) and isinstance(fitted.set, FittableSet):
         fitted = fitted.set
     if not isinstance(fitted, FittableSet) or (data := fitted.measurements) is None:
-        raise InputError("This plot needs a set that fit() returned; a Mixed has them in .sets.")
+        raise InputError(
+            "This plot needs a set that fit() returned. If it is part of a Mixed, take it from "
+            "the attribute sets."
+        )
     plane = Plane.choose(fitted, variables)
     labels = [data._label(name) for name in plane.names]
     points = data.points[:, plane.pair]

@@ -17,7 +17,7 @@ _NEIGHBOURS = 0.7  # the correlation above which two points of a field move almo
 
 @dataclass(frozen=True)
 class Plane:
-    """The plane, or the line, in which the variables at `pair` vary and the others stay put."""
+    """The plane, or the line, in which the variables at `pair` vary and the others are constant."""
 
     inputs: Uncertainty
     pair: list[int]
@@ -31,9 +31,10 @@ class Plane:
         point: Mapping[str, float] | None = None,
         weights: Mapping[str, float] | None = None,
     ) -> "Plane":
-        """The plane of `variables`, or of the two of most weight, through a point or the centre.
+        """The plane of `variables`, through ``point`` or else through the nominal point.
 
-        Fixed variables come last, since the set does not grow along them.
+        By default the variables are the two of greatest weight. Fixed variables come last, since
+        the set does not grow along them.
         """
         origin = np.zeros(inputs.dimension)
         through = inputs._read_points(point) if point else inputs._physical(origin)
@@ -59,7 +60,7 @@ class Plane:
 
     @property
     def labels(self) -> list[str]:
-        """Their names, with a mark on any that keeps its range."""
+        """The labels of the axes, which mark any variable that is fixed."""
         return [name + " (fixed range)" * (name in fixed_names(self.inputs)) for name in self.names]
 
     @property
@@ -72,7 +73,7 @@ class Plane:
         return np.array([[point[name] for name in self.names] for point in points])
 
     def lift(self, points: Array) -> Array:
-        """All the variables at points of the plane. Those of a field follow the two smoothly."""
+        """All the variables at points of the plane. A field varies smoothly with the two axes."""
         full, tied = np.tile(self.through, (*points.shape[:-1], 1)), self.inputs._is_tied
         if tied[self.pair].any():
             rows = self.inputs._jacobian(np.zeros(self.inputs.dimension))
@@ -85,14 +86,14 @@ class Plane:
         return full
 
     def within(self, points: Array, scale: float) -> Mask:
-        """Which points of the plane lie in the scaled set, or as good as on its boundary."""
+        """Which points of the plane lie in the scaled set, within a small tolerance."""
         with np.errstate(all="ignore"):
             u = self.inputs._standard(self.lift(points))
             excess = np.abs(u - self.inputs._norm.project(u, scale)).max(axis=-1)
         return np.asarray(excess <= 1e-4 * scale)
 
     def shadow(self, scale: float) -> Array:
-        """The outline of all that the two variables reach in the scaled set."""
+        """The outline of the projection of the scaled set onto the plane."""
         rows = self.inputs._jacobian(np.zeros(self.inputs.dimension))[self.pair]
         rows = rows / np.abs(rows).max(axis=1, keepdims=True)
         # Directions along an axis are avoided, as the extreme point of a box is not unique there.
@@ -104,7 +105,7 @@ class Plane:
         """The outline in which the plane cuts the scaled set that has `through` on its boundary."""
         start = self.through[self.pair]
         rays = 2 * _CIRCLE[::3] * np.ptp(self.shadow(size), axis=0)
-        for _ in range(2):  # rays from the boundary find an inner point, and those from it the rest
+        for _ in range(2):  # the first pass finds an inner point, and the second the outline
             inner, outer = np.zeros((len(rays), 1)), np.ones((len(rays), 1))
             for _ in range(16):
                 middle = (inner + outer) / 2
@@ -116,7 +117,7 @@ class Plane:
 
 
 def _first_two(inputs: Uncertainty, names: list[str]) -> list[str]:
-    """The first, and the next that is not its close neighbour in a field."""
+    """The first two names. In a field, the second must not be a close neighbour of the first."""
     if not inputs._is_tied.any() or inputs.dimension < 2:
         return names[: min(2, inputs.dimension)]
     places = {name: at for at, name in enumerate(inputs.names)}
@@ -126,7 +127,7 @@ def _first_two(inputs: Uncertainty, names: list[str]) -> list[str]:
 
 
 def window(*outlines: Array) -> Array:
-    """The least and the greatest coordinates, (2, axes), of a view that has room round them."""
+    """The least and the greatest coordinates, (2, axes), of a view round some outlines."""
     points = np.vstack(outlines)
     low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
     return np.array([low - 0.2 * (high - low), high + 0.2 * (high - low)])

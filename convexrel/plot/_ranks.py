@@ -19,10 +19,10 @@ _BAR_SPACING = 0.4  # a share of the space between two names
 
 
 def critical_difference(result: Comparison | SuiteComparison, *, ax: Axes | None = None) -> Axes:
-    """The mean ranks over all the problems, or on an only problem over the seeds.
+    """The mean ranks over all the problems, or over the seeds if there is only one problem.
 
-    A bar joins rows among which the result's own tests, Wilcoxon's with Holm's correction, find no
-    difference. The rule below shows the critical difference of Nemenyi's test at 5%.
+    A bar joins rows among which Wilcoxon's test with Holm's correction finds no difference. The
+    grey line below shows the critical difference of Nemenyi's test at 5%.
     """
     ranking, blocks = _overall(result)
     ax, ranks, count = axes(ax), ranking.ranks, len(ranking.ranks)

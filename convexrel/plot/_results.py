@@ -1,4 +1,4 @@
-"""The plots that need a result alone."""
+"""The plots that need only a result, and not the model."""
 
 from __future__ import annotations
 
@@ -58,10 +58,10 @@ def convergence(result: IndexResult, *, ax: Axes | None = None) -> Axes:
 def sensitivities(
     result: IndexResult, inputs: Uncertainty | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Each variable's share of η, or of β², largest first. The least are added together.
+    """Each variable's share of η, or of β², largest first. Many small shares make one bar.
 
-    The variables of `Fixed` sets have no share. They are named below the others, without a bar,
-    which needs no `inputs`.
+    The variables of `Fixed` sets have no share. They are named below the others, without a bar.
+    `inputs` is accepted, but is not needed.
     """
     expect(result, IndexResult)
     bars = list(result._shares().items())
@@ -96,16 +96,17 @@ def robustness(
 ) -> Axes:
     """The least and the greatest g against the scale of the set. The least crosses zero at η.
 
-    The result must come from `response_bounds` with several scales. Straight lines join them,
-    from the nominal g at scale 0. A `Fixed` set gives g a range even there, so for such a set give
-    `inputs`, or include the scale 0.
+    The result must come from `response_bounds` with several scales. Straight lines join the scales,
+    and begin at the nominal g at scale 0. With a `Fixed` set, g has a range even at scale 0, so in
+    that case give `inputs`, or include the scale 0.
     """
     expect(result, BoundsResult)
     levels = result._levels()
     if len(levels) < 2:
         raise InputError("A robustness curve needs several scales, such as scale=[0, 1, 2, 3].")
     rows = [level[:3] for level in levels]
-    if levels[0].scale and not fixed_names(inputs):
+    has_fixed = bool(fixed_names(inputs)) or result._shows_fixed_sets()
+    if levels[0].scale and not has_fixed:
         rows.insert(0, (0, result.nominal, result.nominal))
     scales, lower, upper = np.transpose(rows)
     ax = axes(ax)
@@ -120,7 +121,7 @@ def robustness(
     ax.set(xlim=(0, None), ylim=(bottom, top))
     if scales[-1] >= 1:
         ax.axvline(1, color=GREY, ls=":", label="the set as given")
-    if (crossing := result._crossing()) and not np.isinf(lower).any() and crossing[0] >= scales[0]:
+    if (crossing := result._crossing(has_fixed)) and not np.isinf(lower).any():
         label = f"{'η' if result.nominal > 0 else '|η|'} ≈ {crossing[1]:.3g}, interpolated"
         ax.plot(crossing[1], 0, "D", color=INK, ms=5, label=label, clip_on=False)
     return finish(ax, "scale of the set", "g", result)

@@ -17,12 +17,23 @@ from convexrel._uncertainty.sets.mixed import Fixed, leaves
 from convexrel.plot import _contours
 from convexrel.plot._design import PointResult, design_points
 from convexrel.plot._plane import Plane, window
-from convexrel.plot._style import BLUE, GREY, INK, PALE_BLUE, RED, axes, expect, finish, plain
+from convexrel.plot._style import (
+    BLUE,
+    GREY,
+    INK,
+    PALE_BLUE,
+    RED,
+    axes,
+    expect,
+    finish,
+    plain,
+    say_where_others_are,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Okabe and Ito's colours, each with a line that shows in grey too.
+# Okabe and Ito's colours. Each has its own line style, for printing in grey.
 _LINES = [(BLUE, "-"), ("#009e73", "--"), ("#e69f00", "-."), ("#cc79a7", ":"), (INK, "-")]
 _OBLIQUE = np.array([[1, 0], [0.4, 0.3], [0, 1]])  # how three axes are seen
 _SAMPLES = 5
@@ -39,10 +50,12 @@ def sets(
     """The outlines of some sets, with any measurements that they were fitted to.
 
     Args:
-        sets: A `SetComparison`, or sets of the same variables, which a mapping gives labels.
+        sets: A `SetComparison`, or one or more sets of the same variables. The keys of a dict
+            become the labels.
         g: The limit state, which is drawn with the other variables at their nominal values.
-        variables: The two along the axes; by default the first two.
-        max_calls: The calls that may be spent on an opaque g. Formulas and a `Truss` are free.
+        variables: The two variables along the axes; by default the first two.
+        max_calls: The most calls of a function or a solver that the plot may make. Formulas and
+            structures are evaluated without a limit.
         ax: The Axes to draw on.
     """
     labelled = _labelled(sets)
@@ -68,7 +81,7 @@ def sets(
         _contours.draw_failure(ax, *values)
     ax.set(xlim=view[:, 0], ylim=view[:, 1])
     if values is not None and labelled[0][1].dimension > 2:
-        ax.set_title("Other variables at the nominal point", loc="left", fontsize="small")
+        say_where_others_are(ax, "nominal")
     return finish(ax, labels[0], labels[1])
 
 
@@ -88,14 +101,14 @@ def _labelled(given: object) -> list[tuple[str, ConvexSet]]:
 def field(
     field: Field | Fixed, result: PointResult | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """A field at the design point of a result, or else a sample of it.
+    """A field at the design point of a result, or samples of it if no result is given.
 
-    Along one axis it is drawn within its bounds. In two or three, each point is coloured by its
-    deviation from the nominal value, as a share of its radius.
+    A field along one axis is drawn as a curve within its bounds. In two or three dimensions, each
+    point is coloured by its deviation from the nominal value, as a share of its radius.
 
     Args:
-        field: A `Field`. A `Mixed` has it in `.sets`.
-        result: One that was found for inputs with this field.
+        field: A `Field`. If it is part of a `Mixed`, take it from the attribute `sets`.
+        result: A result that was found for inputs with this field.
         ax: The Axes to draw on.
     """
     own = field.set if isinstance(field, Fixed) else field

@@ -1,4 +1,4 @@
-"""A design: how it was reached, what its target costs, and the truss that it makes."""
+"""The history of a design, its cost against the target, and the structure with its sizes."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ def cost_curve(result: DesignResult, *, ax: Axes | None = None) -> Axes:
     """The cost against the target, for a design to several targets."""
     expect(result, DesignResult)
     if not result.curve:
-        raise InputError("This plot needs a design to a list of targets.")
+        raise InputError("This plot needs a design to a list of targets, such as target=[1, 2].")
     ax = axes(ax)
     for converged, style, colour, label in (True, "o-", BLUE, "met"), (False, "x", RED, "not met"):
         if marks := [(r.target, r.cost) for r in result.curve if r.converged is converged]:
@@ -66,14 +66,14 @@ def sized_truss(
     Widths show the areas, and colours the utilisation. The arguments are as for `truss`.
     """
     expect(result, DesignResult)
-    where, point = list(points_of(result, inputs).items())[-1]
+    where, point = list(_points_of(result, inputs).items())[-1]
     point = dict.fromkeys(switches_of(g), 1.0) | point
     solved = choose_case(bind(g, tuple(point)), np.array(list(point.values())), case)
     return show_case(solved, where, result, magnify=0, ax=ax)
 
 
-def points_of(result: DesignResult, inputs: Uncertainty | None) -> dict[str, dict[str, float]]:
-    """All that g gets at the nominal point, and at the design point if there is one."""
+def _points_of(result: DesignResult, inputs: Uncertainty | None) -> dict[str, dict[str, float]]:
+    """The values of all variables at the nominal point, and at the design point if there is one."""
     expect(inputs, Uncertainty, type(None))
     if result.reliability:
         inputs = with_switches(inputs or Certain(), result.reliability.design_point)

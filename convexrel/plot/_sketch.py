@@ -1,4 +1,4 @@
-"""A solved structure as it lies on the page, from which every drawing of it starts."""
+"""The projection of a solved structure onto the page, which all its drawings use."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _STATIONS = 25
-_LETTERS = 28  # half of those that fit across a drawing
+_LETTERS = 28  # half the number of letters that fit across a drawing
 
 
 class Sketch:
@@ -24,8 +24,9 @@ class Sketch:
 
     Attributes:
         view: The projection onto the page, (2, axes).
-        shares: Those of the length at which a member is drawn.
-        visible: A movement that is plain to see, at which a slender structure does not overlap.
+        shares: The positions at which a member is drawn, as shares of its length.
+        visible: A displacement that is easy to see, but too small to make a slender structure
+            overlap itself.
     """
 
     def __init__(self, statics: Statics, *, is_curved: bool = False) -> None:
@@ -52,7 +53,7 @@ class Sketch:
         return np.asarray(values[..., None] * across[:, None])
 
     def factor(self, moves: Array, magnify: float | None) -> float:
-        """The user's factor on some movements, or a round one that makes them plain."""
+        """The factor on the displacements: the user's, or a round one that makes them visible."""
         if magnify is None:
             return float(f"{self.visible / (np.abs(moves).max() or self.span):.1g}")
         return positive_number("magnify", magnify, allow_zero=True)

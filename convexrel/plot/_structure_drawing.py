@@ -43,7 +43,7 @@ def choose_case(model: LimitState, point: Array, name: object) -> SolvedCase:
 
 
 def case_at(g: G, point: Mapping[str, float] | None, name: object, kind: str = "") -> SolvedCase:
-    """The solved case at a point that a user gives, with all that a ``kind`` of mode needs."""
+    """Solve a case at a user's point. ``kind`` asks for its frequencies or buckling modes too."""
     names, values = read_point(point)
     switches = [each for each in switches_of(g) if each not in names]
     names, values = (*names, *switches), np.append(values, np.ones(len(switches)))
@@ -67,8 +67,8 @@ def draw_case(
 ) -> float:
     """Draw the deformed structure, and return the factor on its displacements.
 
-    If no member has a check, and so a utilisation, the colours tell on which side of
-    ``nominal_areas`` the areas lie.
+    If no member has a check, there are no utilisations. The colours then show which areas are below
+    or above ``nominal_areas``.
     """
     statics, sketch = case.statics, Sketch(case.statics)
     mesh, lines = statics.mesh, sketch.between(sketch.nodes)
@@ -95,7 +95,7 @@ def draw_case(
 
 
 def colour_by_utilisation(ax: Axes, sketch: Sketch, bars: Array, used: Array) -> None:
-    """A member is as wide as its area suggests. One whose utilisation is NaN has no check."""
+    """Colour the members, with widths that show their areas. NaN marks one with no check."""
     from matplotlib.collections import LineCollection
     from matplotlib.colors import BoundaryNorm, ListedColormap
 

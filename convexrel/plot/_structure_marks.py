@@ -19,7 +19,7 @@ _TURNS, _TILTS = (30, 15, 20, 25, 35, 55, 60, 65, 70, 75), (20, 10, 15, 25)  # d
 
 
 def choose_view(nodes: Array, ends: Indices) -> Array:
-    """The projection onto the page. In space z is upward, and nodes keep clear of other bars."""
+    """The projection onto the page. In space z is upward, and few bars should hide a node."""
     if nodes.shape[1] == 2:
         return np.eye(2)
     views = [
@@ -45,7 +45,7 @@ def _points_along(bars: Array) -> Array:
 
 
 def name_members(ax: Axes, nodes: list[Any], at: Array, bars: list[Any], ends: Array) -> None:
-    """Each bar's name goes where it is farthest from the other bars and names."""
+    """Write the names. That of a bar goes where it is farthest from the other bars and names."""
     box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.85}
     points, taken = _points_along(ends), at
     for bar, name in enumerate(bars):
@@ -97,7 +97,7 @@ def draw_line_loads(ax: Axes, lines: Array, loads: Array, length: float) -> None
 
 
 def draw_triad(ax: Axes, nodes: Array, view: Array, length: float) -> None:
-    """An oblique view has no scale, so the directions of the axes replace its frame."""
+    """Draw the directions of the three axes, in place of a frame whose scales would mislead."""
     origin = np.array([nodes[:, 0].min() - 1.5 * length, nodes[:, 1].max() - length])
     for name, tip in zip("xyz", length * view.T, strict=True):
         ax.plot(*np.transpose([origin, origin + tip]), color=GREY, lw=1)

@@ -41,7 +41,7 @@ def truss(
         g: The truss or the frame, or a system that holds some.
         case: The load case or combination, or the component of the system; by default the most
             utilised.
-        magnify: The factor on the displacements; by default one that makes them plain.
+        magnify: The factor on the displacements; by default one that makes them easy to see.
         ax: The Axes to draw on.
     """
     inputs = with_switches(inputs, switches_of(g))

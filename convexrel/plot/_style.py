@@ -29,7 +29,7 @@ def axes(ax: Axes | None) -> Axes:
 
 
 def plain(text: object) -> str:
-    """Users' text, made safe from matplotlib's mathtext and from SVG's ban on control codes."""
+    """A user's text with `$` escaped for matplotlib, and without control codes, which SVG bans."""
     return "".join(c if c.isprintable() else " " for c in str(text)).replace("$", r"\$")
 
 
@@ -39,10 +39,15 @@ def symbol(inputs: Uncertainty) -> str:
 
 
 def widen(limits: tuple[float, float]) -> tuple[float, float]:
-    """Limits of an index, which differences far below any tolerance cannot fill."""
+    """Widen the limits of an axis of the index, so that negligible differences look small."""
     low, high = limits
     padding = max(0.0, 1e-3 * abs(low + high) - (high - low)) / 2
     return low - padding, high + padding
+
+
+def say_where_others_are(ax: Axes, point: str) -> None:
+    """Say in the title at which point the variables that are not drawn are held."""
+    ax.set_title(f"Other variables at the {point} point", loc="left", fontsize="small")
 
 
 def finish(ax: Axes, x_label: str, y_label: str, result: Result | None = None) -> Axes:
@@ -70,7 +75,7 @@ def finish(ax: Axes, x_label: str, y_label: str, result: Result | None = None) -
 
 
 def expect(value: object, *kinds: type) -> None:
-    """Refuse an argument of another kind than the plot shows."""
+    """Refuse an argument that is not of a kind that the plot shows."""
     if not isinstance(value, kinds):
         wanted = " or ".join(kind.__name__ for kind in kinds)
         raise InputError(f"This plot needs {wanted}, not {type(value).__name__}.")

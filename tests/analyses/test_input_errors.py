@@ -26,7 +26,7 @@ BAD_SETS = {
     "either center and radius, or lower and upper": lambda: cr.Interval("a", 0, upper=1),
     "'a' is declared 2 times": lambda: cr.Interval(["a", "b", "a"], 0, 1),
     "'load' is declared 2 times": lambda: cr.Mixed(BOX, cr.Interval("load", 0, 1)),
-    "a set has no order": lambda: cr.Interval({"a", "b"}, [1, 2], 1),
+    "a Python set has no order": lambda: cr.Interval({"a", "b"}, [1, 2], 1),
     "name must be text, not 3": lambda: cr.Interval(3, 0, 1),
     "At least one variable": cr.Mixed,
     "as separate arguments": lambda: cr.Mixed([BOX]),

@@ -52,7 +52,7 @@ MISTAKES = [
     (MODEL + '[[ellipsoid]]\ndata = "C:\\data.csv"', "'single quotes'"),
     (MODEL + "[[interval]]\nmargin = 0.1", "'margin' is an option of a fit"),
     ("[model]\ng = “3 - x”", "Use straight quotes"),
-    (MODEL + "[variables]\nσ = 1", "Put a name with such letters in quotes"),
+    (MODEL + "[variables]\nσ = 1", "Put a name with non-ASCII letters in quotes"),
     ("a = " + "[" * 5000, "nested too deeply"),
     ("[model]\n" + X, "model: Give one of g, python"),
     (MODEL + 'python = "m.py:g"\n' + X, "not g and python together"),

@@ -184,3 +184,34 @@ def test_a_constant_among_random_variables(tmp_path):
     inputs = cr.Random({"R": cr.Normal(10, 1), "S": cr.Normal(4, 1), "c": 2})
     cr.write_report(tmp_path / "r.html", index("R - S - c", inputs), g="R - S - c", inputs=inputs)
     assert '<td class="text">constant</td>' in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("center", "scales", "between"),
+    [
+        (7, [0.5, 1, 2], None),  # η = 6 − 7 = −1
+        (7, [0, 1], None),
+        (11, [0, 1, 6], None),  # η = −5, although the greatest g changes sign at once
+        (3, [1, 2, 4], "2 and 4"),  # η = 3
+    ],
+)
+def test_a_range_with_a_fixed_set_brackets_only_the_true_index(center, scales, between):
+    inputs = cr.Mixed(cr.Fixed(cr.Interval("R", 10, 4)), cr.Interval("S", center, 1))
+    meaning = verdict_on(bounds("R - S", inputs, scale=scales), (inputs,)).meaning
+    assert re.findall("between the scales (.*), so η", meaning) == [between] * bool(between)
+
+
+@pytest.mark.thorough
+def test_a_design_marks_each_check_by_its_own_target(tmp_path):
+    """At the upper bound d = 2, the index of a is 2 and that of b is 2.5."""
+    g, path = cr.Series(a="d - x", b="d + 0.5 - x"), tmp_path / "design.html"
+    result = cr.optimize_design("d", g, X, {"d": (1, 2)}, target={"a": 3, "*": 1})
+    cr.write_report(path, result, g=g, inputs=X)
+    page = path.read_text("utf-8")
+    assert "misses η ≥ 3 for a, η ≥ 1 for the other checks" in page
+    assert re.findall('<tr class="marked"><td class="text">(.*?)<', page) == ["a"]
+
+
+def test_a_comparison_of_sets_is_refused_with_advice(tmp_path):
+    with pytest.raises(cr.InputError, match="the inputs of one of its rows"):
+        cr.write_report(tmp_path / "r.html", cr.SetComparison(rows=()), g="2 - x", inputs=X)

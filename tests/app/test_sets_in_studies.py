@@ -68,7 +68,7 @@ def test_the_failing_share_of_a_fitted_hull(cli, study, tmp_path):
         ('[[field]]\nnames = "x"', "field[1].positions: This key is missing"),
         (
             '[variables.x]\ndistribution = "exponential"\nmean = 1\n[analysis]\nuniform = true',
-            "only with bounded variables",
+            "with only bounded variables",
         ),
     ],
 )

@@ -10,6 +10,7 @@ import pytest
 import convexrel as cr
 from convexrel._app.report.checks import check_table
 from convexrel._app.report.verdict import verdict_on
+from convexrel._results.base import Status
 
 INPUTS = cr.Interval("P", 30, 10)
 SNOW, UPLIFT = {"tip": (0, "-P")}, {"tip": (0, "P/2")}
@@ -129,7 +130,7 @@ def test_a_frame_has_its_schedule_first_and_then_its_modes(limit, least, is_caut
     assert list(map(float, shown)) == pytest.approx([nominal, worst], abs=6e-4)
     assert f"buckling storm {limit * inputs.center[0] / 20 / 15.421:.3f}" in head
     assert "combination dead wind storm 1 1.5" in rest
-    assert "load along all bars (0.5, 0) A pattern" in rest
+    assert "load along all bars (0.5, 0) These are pattern loads" in rest
     assert (
         f"1 {np.sqrt(3 * 100 / 64 / 3) / (2 * np.pi):.4g}" in rest.split("Natural frequencies")[1]
     )
@@ -170,3 +171,33 @@ def test_the_report_of_a_schedule(area, headline, tmp_path):
     schedule = cr.member_schedule(g, INPUTS, design={"A": area})
     cr.write_report(tmp_path / "r.html", schedule, g=g, inputs=INPUTS)
     assert headline in words_of(tmp_path / "r.html")
+
+
+def test_a_schedule_of_a_smaller_set_does_not_show_safety(ax):
+    g = bracket(loads=SNOW)
+    half = cr.member_schedule(g, INPUTS, scale=0.5)
+    assert verdict_on(half, (INPUTS,)).tone == "neutral"
+    assert "the bounds scaled by 0.5" in cr.plot.schedule(half, INPUTS, g, ax=ax).get_title("left")
+
+
+def test_the_command_says_if_its_schedule_did_not_converge(cli, study, monkeypatch):
+    def stalled(*arguments, **options):
+        found = cr.member_schedule(*arguments, **options)
+        return dataclasses.replace(found, status=Status.NOT_CONVERGED, message="It stalled.")
+
+    monkeypatch.setattr("convexrel._app.commands.run.member_schedule", stalled)
+    tie = """
+        [model.truss]
+        nodes = { a = [0, 0], b = [1, 0] }
+        bars = { tie = ["a", "b"] }
+        supports = { a = "xy", b = "y" }
+        loads = { b = ["P", 0] }
+        area = 1
+        modulus = 1000
+        tension_limit = 10
+        [variables]
+        P = { center = 4, radius = 2 }
+    """
+    ran = cli("run", study(tie), "--json", "--schedule", "members.csv")
+    assert (ran.status, ran.json["index"]) == (1, pytest.approx(3))
+    assert "the member schedule did not converge. It stalled." in ran.err

@@ -189,7 +189,7 @@ def test_a_crash_counts_as_unsolved_and_is_not_stored(tmp_path):
         ({"optimizers": [None]}, "not None"),
         ({"seeds": [1, 1]}, "twice"),
         ({"method": "auto"}, "not on 'auto'"),
-        ({"method": cr.methods.Bucher(polish=False)}, "with its polish"),
+        ({"method": cr.methods.Bucher(polish=False)}, "with polish=True"),
         ({"method": "direct", "warm_start": True}, "nothing to warm-start"),
         ({"warm_start": "no"}, "warm_start"),
     ],

@@ -1,13 +1,12 @@
 """`convexrel compare`."""
 
-import json
 from argparse import Namespace
 from functools import partial
 from pathlib import Path
 from typing import Any, TextIO
 
 import convexrel as cr
-from convexrel._app.commands.run import check_writable, run, writable_report
+from convexrel._app.commands.run import check_writable, print_result, run, writable_report
 from convexrel._app.study.analysis import options_of
 from convexrel._app.study.python_file import run_file
 from convexrel._app.study.reader import read_study
@@ -36,9 +35,7 @@ def command(arguments: Namespace, out: TextIO) -> bool:
         result = _on_published(arguments)
     else:
         return _on_study(arguments, out, exports)
-    # The result is printed first, so that a file that fails cannot lose it.
-    text = json.dumps(result.to_dict(), indent=2) if arguments.json else result
-    print(text, file=out, flush=True)
+    print_result(result, arguments, out)
     _export(exports, result)
     if arguments.report is not None:
         cr.write_report(arguments.report, result)
@@ -92,7 +89,7 @@ def _on_published(arguments: Namespace) -> cr.Comparison:
 
 
 def _on_study(arguments: Namespace, out: TextIO, exports: list[Path]) -> bool:
-    (arguments.study,) = arguments.problems  # by which an error is named
+    (arguments.study,) = arguments.problems  # main() puts this name in front of any error
     study = read_study(Path(arguments.study))
     shared = {key: value for key, value in study.settings.items() if key in options_of("compare")}
     study = study._replace(settings=shared | {"kind": "compare"})

@@ -17,7 +17,7 @@ from convexrel._app.commands import reproduce_weights
 from convexrel._arrays import Array
 from convexrel._models.binding import G, bind
 from convexrel._published_methods.confirm import FixedPointMethod
-from convexrel._results.base import FORMAT_VERSION, to_json
+from convexrel._results.base import FORMAT_VERSION, to_json, with_optimizer
 from convexrel._search.method import Method
 from convexrel.published import Problem
 
@@ -28,8 +28,8 @@ _LEGEND = (
     "Each problem is solved with {}, and with the default search (auto). Both see the model as a "
     "black box with no gradient. The index is eta for a convex set and beta for random variables."
 )
-_ALONE = " The optimiser's unaided index, before any polish, is under 'alone'."
-_UNAIDED = " Ours is unaided: it has no polish, and is not verified on the true g."
+_ALONE = " The column 'alone' has the optimiser's index before a local solver refines it."
+_UNAIDED = " With --unaided, 'ours' is not refined, and is not verified on the true g."
 # The population and the iterations of `goa` in Li, Wang & Su (2022).
 _PAPERS_SWARMS = {
     "convex-1": (30, 1000),
@@ -40,7 +40,7 @@ _PAPERS_SWARMS = {
 
 
 def command(arguments: Namespace, out: TextIO) -> bool:
-    """Solve the published problems. All is well if every index matches the true one."""
+    """Solve the published problems, and return whether every answer matches the true one."""
     names = arguments.names or cr.published.names()
     sizing = cr.published.trusses() if set(names) - set(cr.published.names()) else {}
     problems = [cr.published.get(name) for name in names if name not in sizing]
@@ -73,14 +73,15 @@ def _solve(problem: Problem, arguments: Namespace) -> dict[str, Any]:
     ours = cr.reliability_index(g, problem.inputs, method=method, optimizer=optimizer, seed=seed)
     auto = cr.reliability_index(g, problem.inputs, seed=seed)
     faults = [
-        f"{result.method} {'is off' if result.converged else 'did not converge'}. {result.message}"
+        f"{result.method} {'is wrong' if result.converged else 'did not converge'}. "
+        f"{result.message}"
         for result in (ours, auto)
         if not (result.converged and abs(result.index - problem.index) <= _TOLERANCE)
     ]
     copied = "name", "source", "printed_index", "printed_calls", "note", "stand_in"
     return {field: getattr(problem, field) for field in copied} | {
         "true_index": problem.index,
-        "method": ours.method + (f" with {ours.optimizer}" if ours.optimizer else ""),
+        "method": with_optimizer(ours.method, ours.optimizer),
         "index": ours.index,
         "optimizer_index": ours.optimizer_index,
         "unaided": arguments.unaided,
@@ -145,7 +146,7 @@ def _footer(rows: list[dict[str, Any]], arguments: Namespace) -> list[str]:
     legend = _LEGEND.format(f"{arguments.method or 'the method of its paper'} (ours)")
     paragraphs = [legend + _ALONE + _UNAIDED * arguments.unaided]
     if any(row["stand_in"] for row in rows):
-        paragraphs.append("* A stand-in, and not the paper's own problem.")
+        paragraphs.append("* This is a stand-in: a similar problem, and not the paper's own.")
     paragraphs += [f"{row['name']}: {row['note']}" for row in rows if row["note"]]
     paragraphs += [f"MISS {row['name']}: {fault}" for row in rows for fault in row["faults"]]
     matches = sum(row["matched"] for row in rows)

@@ -8,7 +8,7 @@ from convexrel.published import SizingProblem
 
 TOLERANCE = 5e-4
 _LINE = "{:17}{:>11}{:>11}{:>11}{:>8} {}"
-HEADING = "Least weight under certain loads\n" + _LINE.format(
+HEADING = "Least weight with no uncertainty\n" + _LINE.format(
     "", "best known", "ours", "printed", "calls", ""
 )
 
@@ -38,6 +38,6 @@ def line(row: dict[str, Any]) -> str:
 
 
 def footer(rows: list[dict[str, Any]]) -> str:
-    """How many match."""
+    """The last line, which says how many weights match."""
     matches = sum(row["matched"] for row in rows)
     return f"\n{matches} of {len(rows)} match the best known weight within {TOLERANCE:.2%}."

@@ -11,11 +11,11 @@ from convexrel._analyses.index import with_required
 from convexrel._analyses.schedule import member_schedule
 from convexrel._app import console
 from convexrel._app.study.analysis import Analysis
+from convexrel._app.study.models import structure_of
 from convexrel._app.study.reader import Study, read_study
 from convexrel._app.study.requirement import judge
 from convexrel._errors import InputError
-from convexrel._models.function import Model
-from convexrel._models.structure.model import StructureModel
+from convexrel._results.base import Result
 from convexrel._results.index import IndexResult
 from convexrel._uncertainty.convex import ConvexSet
 
@@ -33,7 +33,7 @@ def run(
     out: TextIO,
     export: Callable[[Any], None] | None = None,
 ) -> bool:
-    """Run one analysis of a study, and hand over its result in the forms that were asked for."""
+    """Run one analysis of a study, print its result, and write the files that were asked for."""
     analysis = Analysis.plan(study, settings)
     report = None if arguments.report is None else writable_report(Path(arguments.report))
     schedule = getattr(arguments, "schedule", None)
@@ -41,9 +41,7 @@ def run(
     result = analysis.run()
     if isinstance(result, IndexResult) and analysis.required is not None:
         result = with_required(result, study.g, study.inputs, analysis.required)
-    # The result is printed first, so that a report that fails cannot lose it.
-    text = json.dumps(result.to_dict(), indent=2) if arguments.json else str(result)
-    print(text, file=out, flush=True)
+    print_result(result, arguments, out)
     if export:
         export(result)
     passed = result.converged
@@ -54,7 +52,11 @@ def run(
         console.tell(f"not converged. {result.message}")
     if schedule:
         design = getattr(result, "design", None)
-        member_schedule(study.g, study.inputs, design=design, seed=result.seed).to_csv(schedule)
+        members = member_schedule(study.g, study.inputs, design=design, seed=result.seed)
+        members.to_csv(schedule)
+        if not members.converged:  # the CSV file has no place for a status
+            console.tell(f"the member schedule did not converge. {members.message}")
+            passed = False
     if report:
         from convexrel._app.report import write_report
 
@@ -63,9 +65,14 @@ def run(
     return passed
 
 
+def print_result(result: Result, arguments: Namespace, out: TextIO) -> None:
+    """Print it at once, so that it is not lost if a file cannot be written afterwards."""
+    text = json.dumps(result.to_dict(), indent=2) if arguments.json else str(result)
+    print(text, file=out, flush=True)
+
+
 def _writable_schedule(path: Path, study: Study) -> Path:
-    structure = study.g.function if isinstance(study.g, Model) else study.g
-    if not (isinstance(structure, StructureModel) and isinstance(study.inputs, ConvexSet | None)):
+    if not (structure_of(study.g) and isinstance(study.inputs, ConvexSet | None)):
         raise InputError("--schedule needs a truss or a frame, whose variables are all bounded.")
     if path.exists() and not path.read_bytes().startswith(b"member,utilisation,"):
         raise InputError(f"The schedule would replace {path}, which is not a member schedule.")
@@ -73,7 +80,7 @@ def _writable_schedule(path: Path, study: Study) -> Path:
 
 
 def writable_report(path: Path) -> Path:
-    """Learn now, and not after hours of calls, that there can be no report."""
+    """The path, if a report can be written there. This is checked before the first call of g."""
     from convexrel._app.report.template import require_plot_extra
 
     require_plot_extra()

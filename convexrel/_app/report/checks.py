@@ -14,7 +14,10 @@ _LISTED_CHECKS = 20  # more are listed if they are below the required index
 
 
 def governing_check(result: Result, model: LimitState, names: tuple[str, ...]) -> str:
-    """Its name. A result that gives none has it from its design point, if calls are free."""
+    """The name of the governing check.
+
+    If the result names none and calls of g are cheap, g is evaluated at the design point.
+    """
     named, point = getattr(result, "governing", None), getattr(result, "design_point", None)
     if named or not (point and model.cheap and model.has_components):
         return named or ""
@@ -22,17 +25,18 @@ def governing_check(result: Result, model: LimitState, names: tuple[str, ...]) -
     return "" if outcome.errors else outcome.layout.governing(outcome.values[0]) or ""
 
 
-def check_table(result: IndexResult, letter: str, required: float | None) -> Iterator[Table]:
-    """The checks by index, with those below ``required`` marked."""
+def check_table(
+    result: IndexResult, letter: str, required: float | None, tol: float = 0.0
+) -> Iterator[Table]:
+    """The checks by index. Those below ``required`` by more than the share ``tol`` are marked."""
     if not result.components:
         return
     systems = result._groups()  # their own checks are listed
     checks = [item for item in result.components.items() if item[0] not in systems]
     ranked = sorted(checks, key=lambda item: (math.isnan(item[1]), item[1]))
     estimated = set(result.estimated_components)
-    below = [
-        at for at, (_, index) in enumerate(ranked) if required is not None and index < required
-    ]
+    least = -math.inf if required is None else required * (1 - tol)
+    below = [at for at, (_, index) in enumerate(ranked) if index < least]
     shown = [
         (name, index)
         for at, (name, index) in enumerate(ranked)
@@ -47,7 +51,10 @@ def check_table(result: IndexResult, letter: str, required: float | None) -> Ite
         rows.append([name, ", ".join(remarks), value])
     notes = []
     if any(math.isnan(index) for _, index in shown):
-        notes.append("A check that is not known may be critical. method='global' solves them all.")
+        notes.append(
+            "A check whose index is not known may be critical. Use method='global' to find the "
+            "index of every check."
+        )
     if len(shown) < len(ranked):
         notes.append(f"The {len(shown)} lowest of {len(ranked):,} checks.")
     if any(name in estimated and not math.isnan(index) for name, index in shown):

@@ -20,7 +20,7 @@ _STYLE = {"svg.fonttype": "none", "font.size": 9}
 
 
 class Figure(NamedTuple):
-    """An image as a data address, with its caption."""
+    """An image as a data URL, with its caption."""
 
     source: str
     caption: str
@@ -45,12 +45,12 @@ def plots_of_inputs(inputs: tuple[Uncertainty, ...], found: PointResult | None) 
 
 
 def figure_of(draw: Callable[..., object], caption: str, height: float) -> Figure:
-    """Drawn without pyplot, so that no window opens and the user's figures are left alone."""
+    """Draw a figure. pyplot is not used, so no window opens and the user's figures are kept."""
     import matplotlib.figure
     import matplotlib.style
 
     drawing = io.BytesIO()
-    # A glyph that matplotlib lacks is no fault: the browser draws the text, in its own fonts.
+    # A glyph that matplotlib lacks does not matter, because the browser draws the text.
     with _ONE_AT_A_TIME, matplotlib.style.context(["default", _STYLE]), silenced("Glyph"):
         figure = matplotlib.figure.Figure(figsize=(6.4, height), layout="constrained")
         draw(ax=figure.subplots())

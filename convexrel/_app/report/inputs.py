@@ -1,4 +1,4 @@
-"""The uncertain variables, as a checker needs to see them."""
+"""The tables of the uncertain variables."""
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,7 +17,7 @@ from convexrel._uncertainty.uniform import UniformOnSet
 
 
 def describe_inputs(inputs: Uncertainty) -> Iterator[Table]:
-    """A table of the variables of each set, and those of whatever else defines it."""
+    """A table of the variables of each set, and tables of its other data, such as correlations."""
     if isinstance(inputs, UniformOnSet):
         note = "The variables are random, and uniform over this set."
         yield from (t for leaf, _ in leaves(inputs._set) for t in _tables([leaf], False, note))
@@ -54,7 +54,7 @@ def _data(convex_set: ConvexSet) -> Measurements | None:
 
 
 def _tables(sets: Sequence[ConvexSet], fixed: bool, remark: str = "") -> Iterator[Table]:
-    """One table of the bounds of sets that have the same description, and then the rest of that."""
+    """One table for the bounds of sets with the same description, and then their other tables."""
     data, (caption, note, listings, members) = _data(sets[0]), sets[0]._description()
     rows = [
         [
@@ -105,7 +105,7 @@ def _random(inputs: Random) -> Table:
 
 
 def _family(distribution: object) -> str:
-    """Its kind, with the parameters of a frozen distribution of scipy."""
+    """The name of a distribution, with its parameters if it comes from scipy."""
     family = getattr(distribution, "dist", None)
     if family is None:
         return type(distribution).__name__

@@ -48,7 +48,7 @@ def states_of(model: LimitState, points: Mapping[str, Array]) -> Iterator[_State
 
 
 def load_cases(model: LimitState, points: Mapping[str, Array]) -> Iterator[Section]:
-    """A section for each loading. The last of the points at which it has a solution is drawn."""
+    """A section for each loading. It is drawn at the last point at which it has a solution."""
     for states in states_of(model, points):
         first, (where, last) = next(iter(states.values())), [*states.items()][-1]
         structure = last.model.structure
@@ -61,7 +61,7 @@ def load_cases(model: LimitState, points: Mapping[str, Array]) -> Iterator[Secti
         caption = f"The {structure.element.noun} under load."
         if last.of_bars:
             caption += " A bar's colour is its greatest utilisation, and its width shows its area."
-        # Bars are easier to find in the shape as built, which deforms only if it has no colours.
+        # A drawing with colours is not deformed, so that its bars are easier to find.
         magnify, areas = 0 if last.of_bars else None, first.statics.values["area"][0]
         draw = partial(show_case, last, where, magnify=magnify, nominal_areas=areas)
         title = f"{structure.loading_noun.capitalize()} {last.name}"
@@ -118,7 +118,7 @@ def _other_actions(case: SolvedCase) -> Iterator[Table]:
 
 
 def _largest(case: SolvedCase, kind: str) -> Array:
-    """The value of greatest size along each member."""
+    """The value of greatest magnitude along each member."""
     least, most = extremes(case.along(kind))
     return np.asarray(np.where(most >= -least, most, least))
 
@@ -131,20 +131,20 @@ def _bars(states: _States) -> Table:
     kinds = {k.replace("_", " "): _numbers([_largest(case, k) for case in cases]) for k in shown}
     words, note = {"bar": list(map(str, bars))}, "Tension is positive."
     if not is_truss:
-        note = f"Each is the value of greatest size along the member. {note}"
+        note = f"Each value is the one of greatest magnitude along the member. {note}"
     if cases[0].of_bars:
         words["check"] = [check.limit.label if check else "–" for check in checks[-1]]
         capacities = [np.array(list(map(_limiting_stress, each))) for each in checks]
-        named = "The check is the bar's most utilised, and"
+        where = [*states][-1]
+        note += f" The check named is the one with the greatest utilisation at the {where}."
         if is_truss and not np.isnan(capacities).all():
             kinds["capacity"] = _numbers(capacities)
-            named = "The capacity is the limiting or Euler stress of the most utilised check, which"
+            note += " The capacity is the limiting or Euler stress of the most utilised check."
         kinds["utilisation"] = [list(map(_utilisation, each)) for each in checks]
-        note += f" {named} is named for the {[*states][-1]}."
         if len(states) > 1:
             note += (
-                " That point is the worst for the governing check. Other checks may be worse at "
-                "another point."
+                " The design point lies on the limit state of the governing check, and is outside "
+                "the bounds if η > 1. Other checks may be worse at another point."
             )
     columns = [*words.values(), *(kind[at] for at in range(len(cases)) for kind in kinds.values())]
     headings, rows = [*words, *[*kinds] * len(cases)], list(zip(*columns, strict=True))
@@ -189,7 +189,7 @@ def _reactions(states: _States) -> Table:
 
 
 def _numbers(columns: Sequence[Array]) -> list[list[str]]:
-    """One kind of quantity with the same decimals throughout, so that rounding errors show as 0."""
+    """Format columns of one quantity with the same decimals, so that round-off shows as 0."""
     greatest = max(np.nanmax(np.abs(column), initial=0.0) for column in columns)
     power = math.floor(math.log10(greatest)) if 0 < greatest < math.inf else 0
     unit = 0 if -3 <= power < 6 else 3 * (power // 3)

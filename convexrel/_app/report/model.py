@@ -1,4 +1,4 @@
-"""The limit state, as a checker needs to see it."""
+"""The description of the limit state."""
 
 import inspect
 import re

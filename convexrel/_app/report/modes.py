@@ -50,7 +50,7 @@ def second_order_caution(model: LimitState, points: Mapping[str, Array]) -> Iter
         yield (
             f"the elastic critical load factor is {factor:.3g}{under} at the {where}. Below "
             f"{_FIRST_ORDER:g}, second-order effects matter, and this first-order analysis leaves "
-            "them out. Amplify the sway moments in the checks, or use a solver that has them."
+            "them out. Amplify the sway moments in the checks, or use a second-order solver."
         )
 
 

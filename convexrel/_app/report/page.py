@@ -31,6 +31,7 @@ from convexrel._models.signature import Offered
 from convexrel._models.structure.cases import structures_in
 from convexrel._models.structure.limit_state import BoundStructure
 from convexrel._results.base import Result
+from convexrel._results.set_comparison import SetComparison
 from convexrel._results.suite import SuiteComparison
 from convexrel._uncertainty.base import Uncertainty
 from convexrel._uncertainty.convex import ConvexSet
@@ -50,17 +51,22 @@ def write_report(
 
     It gives the verdict and its evidence, the checks, the design points and sensitivities, the
     model, and a record of the run. A truss or a frame also gets its member schedule and each of
-    its load cases. An opaque g is never called.
+    its load cases. If g is a function or a solver, it is never called.
 
     Args:
         path: The file, which is replaced if it exists.
-        result: What any analysis returned.
+        result: What any analysis except `compare_sets` returned.
         g: The limit state that was analysed. Only the result of `compare_suite` needs none.
         inputs: Its inputs; for `hybrid_reliability`, the pair (random, convex set).
         title: The heading.
         require: The least index that a design check allows. The verdict says whether it is met.
     """
     require_plot_extra()
+    if isinstance(result, SetComparison):
+        raise InputError(
+            "There is no report of a SetComparison. Give the result and the inputs of one of its "
+            "rows."
+        )
     if not isinstance(result, Result):
         raise InputError(f"result must be what an analysis returned, not {result!r:.200}.")
     if isinstance(result, SuiteComparison):
@@ -130,7 +136,7 @@ def _structures(model: LimitState) -> list[tuple[str, list[tables.Table]]]:
 
 
 def _buckling_points(members: list[Schedule], points: dict[str, Array]) -> dict[str, Array]:
-    """Where the critical load factor is least within the bounds, or else the report's points."""
+    """The points within the bounds with the least critical load factors, or else ``points``."""
     found = [each.result.others.get("buckling") for each in members]
     worst = [np.array(list(each.point.values())) for each in found if each]
     names = [

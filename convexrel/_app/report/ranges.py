@@ -7,20 +7,21 @@ from convexrel._app.report.wording import CLAIMS, UNVERIFIED, Verdict
 from convexrel._results.base import Claim
 from convexrel._results.bounds import BoundsResult
 from convexrel._results.hybrid import HybridResult
+from convexrel._text import scaled_bounds
 
 _CLAIMS = {
     Claim.LOCAL: "local. Each end is the best of a few local searches. An extreme that lies far "
     "from every point tried would make the true range wider.",
     Claim.GLOBAL: "searched globally. Searches from many starts found no wider range. That is "
-    "evidence, and no proof.",
+    "evidence, but not a proof.",
     Claim.PROVED: CLAIMS[Claim.PROVED],
 }
 
 
-def on_bounds(result: BoundsResult) -> Verdict:
+def on_bounds(result: BoundsResult, has_fixed: bool) -> Verdict:
     """The range at one scale, and where the robustness curve crosses zero."""
     levels, level = result._levels(), result._main_level()
-    where, span = _where(result), _span(level.lower, level.upper)
+    where, span = scaled_bounds(level.scale), _span(level.lower, level.upper)
     fails = any(each.lower <= 0 or each.upper <= 0 for each in levels if each.scale <= 1)
     if level.lower <= 0 or level.upper <= 0:
         meaning = f"The search found a failure (g ≤ 0) within {where}."
@@ -34,7 +35,7 @@ def on_bounds(result: BoundsResult) -> Verdict:
         meaning = f"Within {where}, g was seen to take values {span}. {meaning}"
         headline = "Not converged: the range of g is not established"
         return Verdict("bad" if fails else "doubt", headline, meaning, UNVERIFIED)
-    if len(levels) > 1 and (crossing := result._crossing()):
+    if len(levels) > 1 and (crossing := result._crossing(has_fixed)):
         meaning += (
             f" g first changes sign between the scales {crossing[0]:g} and {crossing[2]:g}, so "
             f"{'η' if result.nominal > 0 else '−η'} lies between those."
@@ -48,19 +49,14 @@ def on_bounds(result: BoundsResult) -> Verdict:
 
 
 def on_responses(result: BoundsResult) -> Verdict:
-    """The ranges of outputs that are no checks, so that their signs say nothing of failure."""
+    """The verdict on outputs that are not checks, whose signs say nothing about failure."""
     meaning = "Each response has a worst case of its own, so the extremes do not occur together."
     if not result.converged:
         return Verdict(
             "doubt", "Not converged: the ranges are not established", meaning, UNVERIFIED
         )
-    headline = f"The range of each response within {_where(result)}"
+    headline = f"The range of each response within {scaled_bounds(result._main_level().scale)}"
     return Verdict("neutral", headline, meaning, _CLAIMS[result.claim])
-
-
-def _where(result: BoundsResult) -> str:
-    scale = result._main_level().scale
-    return "the bounds" if scale == 1 else f"the bounds scaled by {scale:g}"
 
 
 def _span(lower: float, upper: float) -> str:

@@ -16,12 +16,13 @@ from convexrel._models.base import LimitState
 from convexrel._models.structure.cases import structures_in
 from convexrel._results.base import Result
 from convexrel._results.schedule import MemberSchedule, Utilisation
+from convexrel._text import scaled_bounds
 from convexrel._uncertainty.base import Uncertainty
 from convexrel.plot._diagrams import show_schedule
 
 
 class Schedule(NamedTuple):
-    """That of one structure."""
+    """The member schedule of one structure."""
 
     title: str
     result: MemberSchedule
@@ -30,7 +31,7 @@ class Schedule(NamedTuple):
 
 
 def schedules(model: LimitState, inputs: Uncertainty, reported: Result) -> Iterator[Schedule]:
-    """One for each structure that has limits, and a solution at the nominal point."""
+    """A schedule for each structure that has limits and can be solved at the nominal point."""
     nominal = inputs._physical(np.zeros((1, inputs.dimension)))
     for path, own in structures_in(model):
         if not own.limits or own.evaluate(nominal).errors:
@@ -71,8 +72,8 @@ def _table(
         columns["proved at most"] = [utilisation_text(each._shown_bound) for _, each in ranked]
     marked = [at for at, (_, each) in enumerate(ranked) if each.utilisation >= FULLY_USED]
     note = (
-        "Utilisations, which fail at 1. Each worst value was searched for by itself, over the "
-        "bounds; the nominal value is that of the same check."
+        "The numbers are utilisations, and a check fails at 1. Each row has its own worst point "
+        f"within {scaled_bounds(result.scale)}. The nominal value is that of the same check."
     )
     if any(math.isinf(each.utilisation) for _, each in ranked):
         note += " ∞: a mechanism forms."

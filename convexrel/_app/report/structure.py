@@ -146,7 +146,7 @@ def _case(structure: Structure, case: int) -> Iterator[Table]:
     if rows := [*loads, *actions_in(structure, case)]:
         name, switched = structure.cases[case], structure.switch_of
         is_pattern = any(at // len(structure.in_case(key, case)) == case for key, at in switched)
-        note = "A pattern: the load on each node and bar acts or does not, whichever is worse."
+        note = "These are pattern loads: each one acts or does not, whichever is worse."
         caption = "Loads in every case" if name is None else f"Load case {name}"
         yield Table(caption, ["action", "on", "value"], rows, note * is_pattern, 2)
 

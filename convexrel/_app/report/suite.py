@@ -26,8 +26,8 @@ _PANELS_ACROSS = 3
 _LIBRARIES = "mealpy", "cma", "pymoo", "nevergrad"
 _RANKS = (
     "Mean ranks by each problem's median error; 1 is best. A bar joins optimisers among which "
-    "Wilcoxon's test with Holm's correction finds no difference at 5%. The rule shows the critical "
-    "difference of Nemenyi's test, which uses the mean ranks alone."
+    "Wilcoxon's test with Holm's correction finds no difference at 5%. The grey line shows the "
+    "critical difference of Nemenyi's test, which uses only the mean ranks."
 )
 
 
@@ -69,8 +69,9 @@ def _verdict(result: SuiteComparison) -> Verdict:
         "neutral" if result.converged else "doubt",
         f"Greatest share solved: {most:.0%}, by {leaders}" if most else "No run solved its problem",
         result._conditions(),
-        "each problem's index is proved by interval arithmetic. The optimisers ran unaided, on the "
-        "same objectives. Only the tests below show whether a difference is more than chance.",
+        "each problem's index is proved by interval arithmetic. The optimisers minimised the same "
+        "objectives, and their answers were not refined. Only the tests below show whether a "
+        "difference is more than chance.",
         cautions=() if result.converged else (result.message,),
     )
 

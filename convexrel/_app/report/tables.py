@@ -15,7 +15,8 @@ _MOST_NUMBERS = 8  # columns that fit across a page
 class Table(NamedTuple):
     """Cells of text. The first `text_columns` are words, and the others numbers.
 
-    `spans` are headings over equal shares of the columns of numbers. `marked` rows stand out.
+    `spans` are headings above the columns of numbers, each over an equal number of columns. The
+    `marked` rows are printed in bold red.
     """
 
     caption: str
@@ -27,7 +28,7 @@ class Table(NamedTuple):
     marked: Sequence[int] = ()
 
     def fitted(self) -> list["Table"]:
-        """Itself, or a table for each of its spans if it is too wide for a page."""
+        """This table, or one table for each of its spans if it is too wide for a page."""
         words, count = self.text_columns, len(self.headings) - self.text_columns
         if count <= _MOST_NUMBERS or not self.spans:
             return [self]

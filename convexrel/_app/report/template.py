@@ -27,7 +27,7 @@ def write_page(
     packages: Sequence[str] = (),
     **parts: object,
 ) -> None:
-    """Its record ends with the time and the versions, among them those of further `packages`."""
+    """Write a page. Its record ends with the versions, including `packages`, and the time."""
     import jinja2
 
     environment = jinja2.Environment(

@@ -18,7 +18,7 @@ def verdict_on(
     failed_call_is_failure: bool = False,
     has_checks: bool = True,
 ) -> Verdict:
-    """The verdict on any kind of result, with that of any design check."""
+    """The verdict on any kind of result, with any design check and cautions."""
     verdict = presenter_of(result).verdict(inputs, has_checks)
     if required is not None:
         passed, check = judge(result, required)
@@ -37,12 +37,12 @@ def _cautions(
         yield result.message
     harmless = presenter_of(result).holds_despite_failed_calls()
     if result.failed_calls and (failed_call_is_failure or not harmless):
-        meaning = (
-            "They were counted as failure" if failed_call_is_failure else "That may mean collapse"
-        )
+        meaning = "That may mean collapse"
+        if failed_call_is_failure:
+            meaning = "They were counted as failure"
         yield (
-            f"the model gave no value in {result.failed_calls:,} of its calls. {meaning}; the "
-            "first such message is in the record below."
+            f"the model gave no value in {result.failed_calls:,} of its calls. {meaning}. The "
+            "message of the first such call is in the record below."
         )
     for block, data in (fitted for part in inputs for fitted in fitted_sets(part)):
         yield (

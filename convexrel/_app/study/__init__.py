@@ -1,1 +1,1 @@
-"""Study files: the Python API, said in TOML."""
+"""Study files, which state the arguments of the Python functions in TOML."""

@@ -43,7 +43,7 @@ def options_of(kind: str) -> list[str]:
 
 @dataclasses.dataclass(frozen=True)
 class Analysis:
-    """A verb of the library with its options, and the index that the study requires."""
+    """A function of the library with its options, and the index that the study requires."""
 
     study: Study
     kind: str
@@ -61,7 +61,11 @@ class Analysis:
         )
         with at("analysis"):
             if kind != "compare" and (kind == "design") != bool(study.design):
-                raise InputError("The kind 'design' and a [design] table go only together.")
+                raise InputError(
+                    f"A study with a [design] table takes the kind 'design', not {kind!r}."
+                    if study.design
+                    else "The kind 'design' needs a [design] table."
+                )
             if has not in _TAKES[kind]:
                 suitable = ", ".join(repr(each) for each in _TAKES if has in _TAKES[each])
                 raise InputError(f"A study of {has} takes the kind {suitable}, not {kind!r}.")
@@ -86,11 +90,11 @@ class Analysis:
         return self._call(self.study.g, self.options)
 
     def rehearse(self) -> None:
-        """Let the analysis check its options, which it does before any call, and stop it there."""
+        """Run the analysis up to its first call of g, so that it checks its options."""
         options = {k: value for k, value in self.options.items() if k not in ("store", "executor")}
         try:
             with at("analysis"):
-                if self.kind == "certify":  # it reads the formula, and has no first call
+                if self.kind == "certify":  # it needs the real g, so a short time limit stops it
                     limit = min(options.get("max_seconds", 1), 1e-3)
                     self._call(self.study.g, options | {"max_seconds": limit})
                 else:

@@ -5,6 +5,7 @@ from typing import Any
 
 import convexrel as cr
 from convexrel._app.study import schema
+from convexrel._app.study.models import structure_of
 from convexrel._app.study.validation import at
 from convexrel._errors import InputError
 from convexrel._models.binding import G
@@ -34,8 +35,7 @@ def design_arguments(table: schema.Design, variables: dict[str, Any], g: G) -> d
     tables = arguments.pop("variables")
     arguments["start"] = {name: v.start for name, v in tables.items() if v.start is not None}
     if table.cost is None:
-        structure = g.function if isinstance(g, cr.Model) else g
-        if not isinstance(structure, cr.Truss | cr.Frame):
+        if (structure := structure_of(g)) is None:
             raise InputError(
                 "design: The key 'cost' is missing. Only a truss or a frame has a default cost, "
                 "which is its weight."

@@ -45,7 +45,7 @@ def build_inputs(
                 sets.append(Fixed(box) if fixed else box)
     with at("variables"):
         names = read_names(declared) if declared or not file.design else ()
-    if distributions and not any(block.dimension for block in sets):  # constants, if any
+    if distributions and not any(block.dimension for block in sets):  # any sets are constants
         for block in sets:
             distributions |= zip(block.names, block.center.tolist(), strict=True)
         distributions, sets = {name: distributions[name] for name in names}, []
@@ -58,7 +58,7 @@ def build_inputs(
 
 
 def _in_order(file: StudyFile, text: str) -> Iterator[tuple[str, int]]:
-    """The tables of variables as they stand in the text; parsed TOML groups them by key."""
+    """The tables of variables in the order of the text, which parsed TOML does not keep."""
     places = []
     for key in ("variables", *KINDS):
         # A table with no header is inline, and so stands before every header.

@@ -28,12 +28,18 @@ _KINDS = {
 }
 
 
+def structure_of(g: G) -> StructureModel | None:
+    """g as a truss or a frame, even if the study gave it a name; `None` for any other model."""
+    inner = g.function if isinstance(g, cr.Model) else g
+    return inner if isinstance(inner, StructureModel) else None
+
+
 @dataclass(frozen=True)
 class ModelBuilder:
     """Builds g from [model].
 
     Attributes:
-        folder: Where paths start.
+        folder: The folder to which paths are relative.
         declared: The variables in the order of the file.
         received: The variables in the order in which the analysis passes them.
     """
@@ -98,7 +104,7 @@ class ModelBuilder:
         return self.files.load(self.folder, how) if isinstance(how, str) else how
 
     def _check_order(self, g: G) -> None:
-        """Refuse a model that counts on the file's order, which a hybrid analysis changes."""
+        """Refuse a model that depends on the order of the file, which a hybrid analysis changes."""
         bind(g, self.received)  # any other fault keeps its own message
         with contextlib.suppress(InputError):
             if not bind(g, NamesOnly(self.received)).has_gradient:

@@ -8,10 +8,9 @@ from typing import Any
 import cloudpickle
 
 from convexrel._app import console
+from convexrel._app.study.syntax import MOST_BYTES
 from convexrel._errors import InputError, unknown_name
 from convexrel._tables.decoding import decode, read_bytes
-
-_MOST_BYTES = 20_000_000
 
 
 class PythonFiles:
@@ -37,13 +36,13 @@ class PythonFiles:
 
 def run_file(path: Path) -> types.ModuleType:
     """Run a Python file as a module whose functions can be sent to workers."""
-    source = decode(read_bytes(path, _MOST_BYTES), path.name).text
+    source = decode(read_bytes(path, MOST_BYTES), path.name).text
     # The prefix keeps a file such as random.py from taking the place of a real module.
     module = types.ModuleType(f"_convexrel_study_{path.stem.replace('.', '_')}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))  # it may import its neighbours
+        sys.path.append(str(path.parent))  # it may import files from the same folder
     try:
         exec(compile(source, path, "exec"), vars(module))
     except (Exception, SystemExit) as error:

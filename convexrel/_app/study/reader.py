@@ -40,7 +40,11 @@ class Study(NamedTuple):
         return self.parts[0] if len(self.parts) == 1 else self.parts or None
 
     def settings_with(self, flags: Mapping[str, Any]) -> dict[str, Any]:
-        """The settings, in which a flag replaces the key of its name, or one that it rules out."""
+        """The settings, with each flag in place of the key of the same name.
+
+        If a flag gives only a method or only an optimiser, and the method uses no optimiser, then
+        the file's value of the other key is dropped.
+        """
         given = {key: flags[key] for key in Settings.model_fields if flags.get(key) is not None}
         settings = self.settings | Settings.read(given).given()
         unflagged = {"method", "optimizer"} - given.keys()
@@ -58,7 +62,7 @@ def read_study(path: Path) -> Study:
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
             f"format_version is {version}, and this convexrel reads up to {FORMAT_VERSION}. "
-            "Install a newer one."
+            "Install a newer version of convexrel."
         )
     file, folder = StudyFile.read(content), path.absolute().parent
     files, settings = PythonFiles(), file.analysis.given()
@@ -66,7 +70,7 @@ def read_study(path: Path) -> Study:
     if settings.pop("uniform", False):
         with at("analysis.uniform"):
             if len(parts) != 1 or not isinstance(parts[0], ConvexSet):
-                raise InputError("It goes only with bounded variables, and no random ones.")
+                raise InputError("This key needs a study with only bounded variables.")
             parts = (parts[0].uniform(),)
         settings.setdefault("kind", "design" if file.design else "probability")
     received = tuple(name for part in parts for name in part.names)

@@ -1,4 +1,4 @@
-"""A result as a design check."""
+"""Check a result against a required index."""
 
 import math
 import numbers
@@ -11,13 +11,13 @@ from convexrel._results.certificate import Certificate, rounded_down, rounded_up
 
 
 def check_requirement(required: object) -> None:
-    """Refuse a required index that no result could be judged by."""
+    """Refuse a required index that is not a finite number."""
     if not isinstance(required, numbers.Real) or not math.isfinite(required):
         raise InputError(f"require must be a finite number, not {required!r:.100}.")
 
 
 def judge(result: Any, required: float) -> tuple[bool, str]:
-    """Whether the result shows an index of at least the required one, and that in words."""
+    """Whether the result shows at least the required index, and a sentence that says so."""
     check_requirement(required)
     name, index = _assured_index(result)
     if not result.converged:
@@ -26,7 +26,7 @@ def judge(result: Any, required: float) -> tuple[bool, str]:
         most = rounded_up(result.upper)
         return False, f"requirement NOT met: the index is at most {most}, below {required:.7g}."
     if not math.isfinite(index):
-        return False, f"requirement NOT met: {name} is {index}, which shows nothing."
+        return False, f"requirement NOT met: {name} is {index}, which does not show safety."
     shown = rounded_down(index) if isinstance(result, Certificate) else f"{index:.7g}"
     if index < required:
         return False, f"requirement NOT met: {name} is {shown}, below {required:.7g}."

@@ -1,4 +1,4 @@
-"""The keys of a study file and their types. The library itself judges their values."""
+"""The keys of a study file and their types. Their values are checked by the library itself."""
 
 from typing import Annotated, Any, Literal
 

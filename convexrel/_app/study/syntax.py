@@ -1,4 +1,4 @@
-"""A study file's bytes as TOML, with advice where it is not."""
+"""Read a study file as TOML, and give advice on common mistakes of syntax."""
 
 import re
 import tomllib
@@ -9,12 +9,12 @@ from typing import Any
 from convexrel._errors import InputError
 from convexrel._tables.decoding import decode, read_bytes
 
-_MOST_BYTES = 20_000_000
+MOST_BYTES = 20_000_000  # the largest study file or Python file that is read
 _ADVICE = {
     r'"[^"]*\\': "Put a path or a pattern with backslashes in 'single quotes'.",
     r"[“”„‘’]": "Use straight quotes.",
     r"[\xa0\u200b]": "It holds an invisible character, such as a no-break space. Retype it.",
-    r"^[^=\"'#]*[^\x00-\x7f]": 'Put a name with such letters in quotes, as in "σ" = ...',
+    r"^[^=\"'#]*[^\x00-\x7f]": 'Put a name with non-ASCII letters in quotes, as in "σ" = ...',
     r"=\s*[-+]?(\d+,\d|\.\d|\d+\.(?!\d))": "Write a number with a point between digits, as 0.5.",
     r"=\s*(?!true|false|inf|nan)[^\W\d]": "Put text in quotes; true and false are lower case.",
 }
@@ -22,7 +22,7 @@ _ADVICE = {
 
 def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
     """The file's text, and its content."""
-    text, guessed = decode(read_bytes(path, _MOST_BYTES), path.name)
+    text, guessed = decode(read_bytes(path, MOST_BYTES), path.name)
     if guessed:
         warnings.warn(f"{path.name} is not UTF-8, and was read as Windows-1252.", stacklevel=2)
     try:

@@ -1,4 +1,4 @@
-"""Validate with pydantic, and put its findings in the words of a study file."""
+"""Validate with pydantic, and reword its errors for the author of a study file."""
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping
@@ -68,7 +68,7 @@ def table_with(key: str) -> pydantic.BeforeValidator:
 
 @contextlib.contextmanager
 def at(key: str) -> Iterator[None]:
-    """Put the key in front of whatever the library objects to."""
+    """Put the key in front of the message of any input error."""
     try:
         yield
     except (InputError, optimizers.OptimizerError) as error:

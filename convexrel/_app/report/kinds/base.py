@@ -65,7 +65,7 @@ class Presenter(ABC, Generic[_Result]):
         return {}
 
     def completed(self, inputs: tuple[Any, ...], g: G) -> tuple[Any, ...]:
-        """The user's inputs, with an empty set in the place of one that may be left out."""
+        """The user's inputs, with an empty set in place of any set that may be left out."""
         is_certain = len(inputs) == 1 and inputs[0] is None and self.design_values(None)
         return (Certain(),) if is_certain else inputs
 

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from functools import partial
 
-import numpy as np
-
 from convexrel import plot
 from convexrel._app.report.figures import Plot
 from convexrel._app.report.kinds.base import Inputs, Presenter, Subject
@@ -19,7 +17,9 @@ class BoundsPresenter(Presenter[BoundsResult]):
     """Gives the ranges, and the points at which their ends are reached."""
 
     def verdict(self, inputs: Inputs, has_checks: bool) -> Verdict:
-        return on_bounds(self.result) if has_checks else on_responses(self.result)
+        if not has_checks:
+            return on_responses(self.result)
+        return on_bounds(self.result, inputs[0]._norm.has_fixed)
 
     def tables(self, subject: Subject) -> Iterator[Table]:
         if subject.has_checks:
@@ -50,13 +50,8 @@ def _bounds(result: BoundsResult, inputs: Uncertainty) -> Iterator[Table]:
 
 def _outputs(result: BoundsResult) -> Iterator[Table]:
     scale = result._main_level().scale
-    at = np.atleast_1d(result.scale).tolist().index(scale)
     rows = [
-        [
-            name,
-            number(each.nominal),
-            *(number(np.atleast_1d(end)[at]) for end in (each.lower, each.upper)),
-        ]
+        [name, *(number(result._main(x)) for x in (each.nominal, each.lower, each.upper))]
         for name, each in result.outputs.items()
     ]
     if rows:

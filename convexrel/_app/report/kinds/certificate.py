@@ -17,7 +17,7 @@ class CertificatePresenter(PointPresenter[Certificate]):
         )
         claim = CLAIMS[Claim.PROVED]
         if not result.converged:
-            claim += " The bracket did not close to its tolerance, but both its ends hold."
+            claim += " The two bounds of η are farther apart than the tolerance, but both hold."
         if result.lower >= 1:
             meaning = (
                 "g > 0 at every point of the set, even when it is scaled by the lower bound of η."

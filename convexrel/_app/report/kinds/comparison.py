@@ -26,7 +26,10 @@ class ComparisonPresenter(Presenter[Comparison]):
                 "differ, assume the one nearest to zero: the others may have missed its design "
                 "point."
             )
-        claim = "none on the structure. Methods that agree may all have missed the same point."
+        claim = (
+            "none on the safety of the structure. Methods that agree may all have missed the same "
+            "design point."
+        )
         return Verdict("neutral" if result.converged else "doubt", headline, meaning, claim)
 
     def tables(self, subject: Subject) -> Iterator[Table]:
@@ -36,7 +39,7 @@ class ComparisonPresenter(Presenter[Comparison]):
         names = {"problem", "method", "optimizer"}
         parts = {  # as one table, they would not fit a page
             "Methods and optimisers": summary.only(lambda key, _: key not in own),
-            "Their own results, before any polish": summary.only(lambda key, _: key in own | names),
+            "Their own results, before refining": summary.only(lambda key, _: key in own | names),
             "Tests of their errors": result._shown("tests"),
         }
         for at, (title, table) in enumerate(parts.items()):
@@ -50,7 +53,7 @@ class ComparisonPresenter(Presenter[Comparison]):
         yield Plot(partial(plot.comparison, result), "The index of every run.", height)
         if any(row.evaluations > 0 for row in result.rows):
             yield Plot(partial(plot.boxplot, result), "The error of each run's own result.", height)
-            yield Plot(partial(plot.optimizers, result), "The optimisers on every surface.")
+            yield Plot(partial(plot.optimizers, result), "The convergence of each optimiser.")
 
     def design_values(self, inputs: object) -> dict[str, float]:
         """If designs were compared, the model is shown with that of the first run."""

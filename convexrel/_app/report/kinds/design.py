@@ -10,6 +10,7 @@ from convexrel._app.report.kinds.base import Inputs, Presenter, Subject
 from convexrel._app.report.kinds.index import IndexPresenter
 from convexrel._app.report.tables import Table, number
 from convexrel._app.report.wording import CLAIMS, UNVERIFIED, Verdict
+from convexrel._design.problem.targets import OTHERS
 from convexrel._results.design import DesignResult
 from convexrel._search.settings import DEFAULT_TOL
 from convexrel.plot._style import symbol
@@ -23,11 +24,10 @@ class DesignPresenter(Presenter[DesignResult]):
         target, cost = f"{letter} ≥ {result.target:g}", f"Its cost is {result.cost:.6g}"
         if result.targets:
             target = ", ".join(
-                f"{letter} ≥ {each:g} for {key}" for key, each in result.targets.items()
+                f"{letter} ≥ {each:g} for {_checks_of(key)}" for key, each in result.targets.items()
             )
         if not result.converged:
-            misses = result.index < result.target
-            misses |= any(index < result.targets[key] for key, index in result.indices.items())
+            misses = _is_below(result.index, result.target) or bool(_missed_targets(result))
             headline = f"The design {'misses' if misses else 'is not established for'} {target}"
             meaning = cost + (
                 "." if math.isnan(result.index) else f", and {letter} = {result.index:.5g}."
@@ -37,7 +37,10 @@ class DesignPresenter(Presenter[DesignResult]):
         if math.isinf(result.index):
             meaning = f"{result.message} {cost}. {caveat}"
             return Verdict(
-                "neutral", "The design meets every check", meaning, "g was called there."
+                "neutral",
+                "The design meets every check",
+                meaning,
+                "g was evaluated at this design.",
             )
         meaning = f"{cost}, and an independent search gives {letter} = {result.index:.5g}. {caveat}"
         return Verdict("good", f"The design meets {target}", meaning, CLAIMS[result.claim])
@@ -46,8 +49,10 @@ class DesignPresenter(Presenter[DesignResult]):
         result = self.result
         yield from _design_tables(result)
         if result.reliability:
-            least = subject.required or result.target * (1 - DEFAULT_TOL)
-            yield from IndexPresenter(result.reliability).tables_against(least, subject)
+            least, tol = subject.required, 0.0
+            if least is None:  # a higher target of only some checks is marked in its own table
+                least, tol = min(result.targets.values(), default=result.target), DEFAULT_TOL
+            yield from IndexPresenter(result.reliability).tables_against(least, subject, tol)
 
     def plots(self, subject: Subject) -> Iterator[Plot]:
         result = self.result
@@ -63,21 +68,39 @@ class DesignPresenter(Presenter[DesignResult]):
         return self.result.reliability.design_point if self.result.reliability else {}
 
 
+def _checks_of(key: str) -> str:
+    return "the other checks" if key == OTHERS else key
+
+
+def _is_below(index: float, target: float) -> bool:
+    return index < target * (1 - DEFAULT_TOL)
+
+
+def _missed_targets(result: DesignResult) -> list[int]:
+    """The positions in `indices` of the kinds of check that miss their target."""
+    pairs = enumerate(result.indices.items())
+    return [at for at, (key, index) in pairs if _is_below(index, result.targets[key])]
+
+
 def _design_tables(result: DesignResult) -> Iterator[Table]:
-    """The design, what holds it there, and the other targets."""
+    """The design, its active checks and constraints, and the results for each target."""
     rows = [[name, label, ""] for name, label in result.sections.items()]
     for name, value in result.design.items():
         side = result.active_bounds.get(name)
         rows.append([name, f"at its {side} bound" if side else "", number(value)])
-    note = "Round a size only after checking the rounded design."
+    note = "If you round a size, check the rounded design again."
     yield Table("The design", ["variable", "", "value"], rows, note, text_columns=2)
     active = [[name, "check"] for name in result.active_checks]
     active += [[name, "constraint"] for name in result.active_constraints]
     if active:
         yield Table("Active checks and constraints", ["name", "kind"], active, text_columns=2)
     if result.indices:
-        rows = [[k, number(result.targets[k]), number(i)] for k, i in result.indices.items()]
-        yield Table("The target of each kind of check", ["checks", "target", "index"], rows)
+        rows = [
+            [_checks_of(key), number(result.targets[key]), number(index)]
+            for key, index in result.indices.items()
+        ]
+        caption, headings = "The target of each kind of check", ["checks", "target", "index"]
+        yield Table(caption, headings, rows, marked=_missed_targets(result))
     if result.curve:
         rows = [
             [number(r.target), "met" if r.converged else "NOT MET", number(r.cost), number(r.index)]

@@ -32,7 +32,7 @@ class IndexPresenter(PointPresenter[IndexResult]):
     def verdict(self, inputs: Inputs, has_checks: bool) -> Verdict:
         result = self.result
         if not result.converged or not math.isfinite(result.index):
-            return _unverified_index(result, isinstance(inputs[0], ConvexSet))
+            return _unverified_index(result, inputs[0])
         if isinstance(inputs[0], ConvexSet):
             return _convex_index(result, inputs[0]._norm.has_fixed)
         return _random_index(result)
@@ -45,9 +45,11 @@ class IndexPresenter(PointPresenter[IndexResult]):
             least = 1.0  # a check is still marked if it can fail within the bounds
         yield from IndexPresenter(result).tables_against(least, subject)
 
-    def tables_against(self, least: float | None, subject: Subject) -> Iterator[Table]:
+    def tables_against(
+        self, least: float | None, subject: Subject, tol: float = 0.0
+    ) -> Iterator[Table]:
         """The tables, in which the checks with an index below ``least`` are marked."""
-        yield from check_table(self.result, symbol(subject.inputs[0]), least)
+        yield from check_table(self.result, symbol(subject.inputs[0]), least, tol)
         yield from super().tables(subject)
         yield from _sensitivities(self.result, subject.inputs[0])
 
@@ -55,8 +57,8 @@ class IndexPresenter(PointPresenter[IndexResult]):
         yield from super().plots(subject)
         result, inputs = self.result, subject.inputs[0]
         if (bars := len(result._shares())) > 1:
-            height = min(HEIGHT, 1.0 + 0.2 * bars)
-            yield Plot(partial(plot.sensitivities, result, inputs), "Sensitivities.", height)
+            height, caption = min(HEIGHT, 1.0 + 0.2 * bars), "Each variable's share of the index."
+            yield Plot(partial(plot.sensitivities, result, inputs), caption, height)
         fitted = any(isinstance(step, SurfacePass) for step in result.history)
         if fitted and growing(inputs).sum() > 1:
             caption = "The limit state of each response surface, and the point to which it led."
@@ -109,20 +111,23 @@ def _random_index(result: IndexResult) -> Verdict:
     return Verdict("neutral", f"Reliability index {headline}", meaning, claim)
 
 
-def _unverified_index(result: IndexResult, convex: bool) -> Verdict:
-    index, letter = result.index, "η" if convex else "β"
+def _unverified_index(result: IndexResult, inputs: Uncertainty) -> Verdict:
+    index, letter = result.index, symbol(inputs)
     if math.isnan(index):
         meaning = "The search stopped before it knew any point of the limit state."
         return Verdict("doubt", "Not converged: there is no index", meaning, UNVERIFIED)
     if index == math.inf:
-        meaning = "The index is infinite only because the search met no failure where it looked."
+        meaning = "The index is infinite only because the search found no failure where it looked."
         headline = "Not converged: no failure was found, which is no proof of safety"
         return Verdict("doubt", headline, meaning, UNVERIFIED)
     if index <= 0:
-        meaning = "g ≤ 0 at the nominal values. How far away the safe region lies was not settled."
-        return Verdict("bad", "Not converged, and the nominal design fails", meaning, UNVERIFIED)
+        where = "within the fixed bounds" if inputs._norm.has_fixed else "at the nominal values"
+        meaning = f"g ≤ 0 {where}. The distance to the safe region is not known."
+        fails = "design fails within its fixed bounds"
+        fails = fails if inputs._norm.has_fixed else "nominal design fails"
+        return Verdict("bad", f"Not converged, and the {fails}", meaning, UNVERIFIED)
     meaning = f"The search stopped at {letter} = {index:.5g}. The true index may be smaller."
-    if convex and index <= 1:
+    if isinstance(inputs, ConvexSet) and index <= 1:
         headline = "Not converged, and the limit state was met within the bounds"
         return Verdict("bad", headline, meaning, UNVERIFIED)
     return Verdict("doubt", "Not converged: the index is not established", meaning, UNVERIFIED)
@@ -149,7 +154,10 @@ def _sensitivities(result: IndexResult, inputs: Uncertainty) -> Iterator[Table]:
         if fixed:
             note += " A fixed variable does not grow, and so has no share."
         if not inputs._norm.is_symmetric:
-            note += " The radius of a lopsided set is its wider side; both sides scale with it."
+            note += (
+                " If the bounds are not symmetric, the radius is the larger deviation, and the "
+                "smaller one changes in proportion."
+            )
         if any(n not in result.sensitivities for n in compress(inputs.names, inputs._is_tied)):
             note += " The remaining share belongs to a field, whose points have no separate shares."
         if any(share < -5e-4 for share in result._shares().values()):

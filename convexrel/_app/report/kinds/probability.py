@@ -30,7 +30,8 @@ class ProbabilityPresenter(PointPresenter[ProbabilityResult]):
             meaning = f"With 95% confidence it lies between {low:.3g} and {high:.3g}."
             claim = (
                 f'a statistical estimate, by the method "{result.method}". The interval covers the '
-                "scatter of the samples, and not a region of failure that none of them reached."
+                "scatter of the samples. It cannot allow for a region of failure that no sample "
+                "reached."
             )
         if result.converged and result.pf > 0:
             headline = f"Probability of failure {result.pf:.3g}, or β = {result.beta:.4g}"
@@ -42,7 +43,7 @@ class ProbabilityPresenter(PointPresenter[ProbabilityResult]):
             meaning = "The probability of failure may be small, but is not shown to be zero."
             headline = "No probability: no failure was seen, which is no proof of safety"
         else:
-            headline, meaning = "Not converged: there is no probability", "It gave no estimate."
+            headline, meaning = "Not converged: there is no probability", "There is no estimate."
         return Verdict("doubt", headline, meaning, claim if result.converged else UNVERIFIED)
 
     def tables(self, subject: Subject) -> Iterator[Table]:

@@ -9,6 +9,7 @@ from convexrel._app.report.wording import UNVERIFIED, Verdict
 from convexrel._design.inputs import Certain
 from convexrel._models.binding import G
 from convexrel._results.schedule import MemberSchedule
+from convexrel._text import scaled_bounds
 
 
 class SchedulePresenter(Presenter[MemberSchedule]):
@@ -18,17 +19,23 @@ class SchedulePresenter(Presenter[MemberSchedule]):
         result = self.result
         used = [each.utilisation for each in (*result.members.values(), *result.others.values())]
         greatest = max(each for each in used if not math.isnan(each))
-        where = "the bounds" + f" scaled by {result.scale:g}" * (result.scale != 1)
+        where = scaled_bounds(result.scale)
         headline = f"greatest utilisation within {where} is {utilisation_text(greatest)}"
         meaning = "Each member is at its own worst point. A check fails at a utilisation of 1."
-        claim = "searched. Each value was reached at some point, so the true worst is never less."
+        claim = (
+            "searched. Each value occurs at a point of the set, so the true worst value is never "
+            "less. It is greater if the search missed a worse point."
+        )
         if greatest >= 1:
             return Verdict("bad", f"Failure is possible: the {headline}", meaning, claim)
         if not result.converged:
             return Verdict(
                 "doubt", "Not converged: a utilisation may be greater", meaning, UNVERIFIED
             )
-        return Verdict("good", f"The {headline}", meaning, claim)
+        # A smaller set says nothing about the rest of the bounds.
+        return Verdict(
+            "good" if result.scale >= 1 else "neutral", f"The {headline}", meaning, claim
+        )
 
     def design_values(self, inputs: object) -> dict[str, float]:
         return self.result._besides(getattr(inputs, "names", ()))
