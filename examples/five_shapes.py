@@ -1,4 +1,4 @@
-"""One table of measurements in five shapes, with the index and the safe share of each.
+"""Five shapes fitted to one table of measurements, with the index and the safe share of each.
 
 A steel strip, 100 mm wide, must carry a tension of 146 kN. The table, coupons.csv, is synthetic:
 random numbers, and no real tests. The picture goes to five_shapes.png, in the current folder.

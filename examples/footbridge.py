@@ -1,8 +1,8 @@
 """A 24 m Pratt footbridge under a crowd that may stand anywhere, with buckling to EN 1993-1-1.
 
-It is one of the bridge's two trusses, made of hot-finished square tubes. The loads may grow, while
-the walls and the steel stay within their tolerances. Units are newtons and millimetres, and the
-data are synthetic.
+It is one of the bridge's two trusses, made of hot-finished square tubes. η scales the bounds of
+the loads. The wall thickness and the yield strength are Fixed, so they stay within their
+tolerances. Units are newtons and millimetres, and the data are synthetic.
 """
 
 from itertools import pairwise

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import convexrel as cr
 
-# 30 tests are few for three variables, so the least ellipsoid round them is widened by 30%.
+# 30 tests are few for three variables, so the smallest ellipsoid round them is widened by 30%.
 steel = cr.Ellipsoid.fit(Path(__file__).with_name("coupons.csv"), margin=0.3)
 print(steel, end="\n\n")
 

@@ -1,4 +1,4 @@
-"""The 23-bar girder of Li, Wang & Su (2022), with three descriptions of what is not known."""
+"""The 23-bar girder of Li, Wang & Su (2022), with three kinds of uncertain inputs."""
 
 import convexrel as cr
 
@@ -10,7 +10,7 @@ members = {"E1": 206.9e9, "A1": 2e-3, "E2": 206.9e9, "A2": 2e-3}  # chords, then
 result = cr.reliability_index(girder.g, girder.inputs)
 print(f"ellipses:  eta  = {result.index:.4f} (the paper prints {girder.printed_index})")
 
-# Intervals of the same reach let a modulus and an area be at their worst together.
+# Intervals with the same bounds let a modulus and an area be at their worst together.
 nominal = list(members.values())
 boxes = cr.Mixed(
     cr.Interval(loads, center=49e3, radius=7.5e3),

@@ -1,7 +1,8 @@
 """Snap-through of a shallow two-bar truss, with OpenSeesPy as a Python function.
 
 The load is raised in steps. Beyond the limit load there is no equilibrium nearby, and the analysis
-fails to converge. Here that means collapse, which the model declares. The data are synthetic.
+fails to converge. Here that means collapse, so the model has failed_call_is_failure=True. The data
+are synthetic.
 """
 
 import os

@@ -1,4 +1,4 @@
-"""Swap the optimiser of the dynamic Bucher loop by name, then compare several."""
+"""Choose the optimiser of Bucher's response-surface method by name, then compare several."""
 
 import convexrel as cr
 import optimizers

@@ -1,7 +1,8 @@
 """A 25-bar steel tower under wind and ice, from its index to a proof and a report.
 
-The loads may grow, and the wind more upward than downward. The sections and the steel stay within
-their tolerances. Units are newtons and metres, and the data are synthetic.
+η scales the bounds of the loads. The wind W may be much further above its nominal value than below
+it. The sections and the steel are Fixed, so they stay within their tolerances. Units are newtons
+and metres, and the data are synthetic.
 """
 
 import convexrel as cr
