@@ -43,7 +43,9 @@ def friedman(values: Array) -> tuple[float, float]:
 
 def _exact_friedman(ranks: Array) -> float | None:
     """p from the distribution of the sorted rank sums, built block by block, if that is quick."""
-    count = len(ranks)
+    count, blocks = ranks.shape
+    if blocks == 1:  # every order of one block gives the same statistic
+        return 1.0
     if math.factorial(count) > _MOST_STATES:
         return None
     sums: Array = np.zeros((1, count))

@@ -12,6 +12,7 @@ from convexrel._results.contender import Ranking, Significance
 
 _LEVEL = 0.05
 _NO_ANSWER = 1e12  # stands for an infinite error, of which no difference can be taken
+_ROUNDING = 1e-8  # two errors are tied if they differ by less than this share
 
 
 def ranking(problem: str | None, names: Sequence[str], errors: Array, resolution: float) -> Ranking:
@@ -22,7 +23,7 @@ def ranking(problem: str | None, names: Sequence[str], errors: Array, resolution
     """
     from scipy import stats
 
-    logs = np.log(errors.clip(resolution, _NO_ANSWER))
+    logs = _with_ties(np.log(errors.clip(resolution, _NO_ANSWER)))
     ranks = stats.rankdata(logs, axis=0).mean(axis=1)
     tests = []
     if len(names) > 2:
@@ -46,6 +47,16 @@ def ranking(problem: str | None, names: Sequence[str], errors: Array, resolution
         tests.append(test)
     by_name = dict(zip(names, ranks.tolist(), strict=True))
     return Ranking(problem=problem, ranks=by_name, tests=tuple(tests))
+
+
+def _with_ties(logs: Array) -> Array:
+    """A copy in which the values of a column are equal if only rounding error separates them."""
+    tied = logs.copy()
+    for column in tied.T:
+        for lower, higher in itertools.pairwise(column.argsort()):
+            if column[higher] - column[lower] < _ROUNDING:
+                column[higher] = column[lower]
+    return tied
 
 
 def holm(p: Array) -> Array:

@@ -42,6 +42,17 @@ def test_any_errors_give_ranks_and_probabilities(errors):
     assert 0 <= found.tests[0].p <= 1
 
 
+def test_errors_that_differ_by_rounding_tie():
+    found = ranking("p", "abc", np.outer([0.3, 0.1 + 0.2, 0.3 + 1e-13], np.ones(8)), 1e-4)
+    assert set(found.ranks.values()) == {2}
+    assert {test.p for test in found.tests} == {1}
+
+
+def test_many_optimisers_that_differ_in_one_block_only():
+    # Untied ranks of one block give χ² = k − 1 in every order.
+    assert friedman(np.column_stack([np.arange(10.0), np.zeros(10)])) == pytest.approx((9, 1))
+
+
 def test_one_of_three_loses_three_times_while_the_others_tie():
     # The loser is the same in all three blocks by a chance of 3 in 3³.
     assert friedman(np.outer([0, 0, 1], np.ones(3)))[1] == pytest.approx(1 / 9)
