@@ -157,6 +157,26 @@ def test_runs_on_other_terms_or_of_other_code_are_not_reused(tmp_path):
         assert run.evaluations == budget
 
 
+def test_an_edit_to_any_method_of_an_installed_class_is_seen(tmp_path, monkeypatch):
+    monkeypatch.setattr("convexrel._models.identity.is_users_file", lambda file: False)
+
+    def release(point):
+        class Installed(optimizers.Optimizer):
+            def search(self, objective, bounds, rng):
+                objective(self.guess())
+
+            def guess(self):
+                return point
+
+        return Installed()
+
+    options = {"problems": "r_minus_s/interval", "seeds": 1, "store": tmp_path / "runs.jsonl"}
+    for point, solved in ((0, 0), 0), ((-1, 1), 1), ((-1, 1), 1):
+        found = cr.compare_suite(optimizers=release(point), **options)
+        assert found.solved == {"Installed": solved}
+    assert len(SuiteStore(options["store"]).answers) == 2
+
+
 def test_a_store_of_the_first_version_opens(tmp_path):
     path = shutil.copy(Path(__file__).parents[1] / "fixtures" / "suite-runs-v1.jsonl", tmp_path)
     found, lost = SuiteStore(path).answers.values()

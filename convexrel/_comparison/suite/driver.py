@@ -1,5 +1,6 @@
 """Carry out the runs of a suite that its store lacks."""
 
+import functools
 import hashlib
 import importlib.metadata
 from collections.abc import Mapping, Sequence
@@ -12,6 +13,7 @@ from convexrel._comparison.suite.store import SuiteStore
 from convexrel._evaluation.options import Options
 from convexrel._models.identity import fingerprint
 from optimizers import Optimizer
+from optimizers._function import FunctionOptimizer
 
 
 class Place(NamedTuple):
@@ -55,10 +57,7 @@ def _keys(
 ) -> dict[Place, str]:
     """The key of each run. It covers the optimiser's code, so an edited plugin is run again."""
     version = importlib.metadata.version("convexrel")
-    codes = {
-        name: (fingerprint(each), fingerprint(getattr(each, "function", type(each).search)))
-        for name, each in optimizers.items()
-    }
+    codes = {name: _code_of(each) for name, each in optimizers.items()}
     keys = {}
     for place, task in tasks.items():
         instance = task.instance
@@ -66,3 +65,16 @@ def _keys(
         text = repr((version, *place, codes[place.optimizer], objective, task.terms))
         keys[place] = hashlib.sha256(text.encode()).hexdigest()[:32]
     return keys
+
+
+def _code_of(optimizer: Optimizer) -> str:
+    """A digest of the optimiser's options, and of all the code that it uses in its own package."""
+
+    def holder() -> Optimizer:
+        return optimizer
+
+    # `fingerprint` reads an installed package only if the function that it is given comes from it.
+    plugin = optimizer.function if isinstance(optimizer, FunctionOptimizer) else optimizer
+    plugin = plugin.func if isinstance(plugin, functools.partial) else plugin
+    holder.__module__ = plugin.__module__
+    return fingerprint(holder)
