@@ -4,6 +4,7 @@ import dataclasses
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from numbers import Integral
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -40,12 +41,13 @@ class Optimizer(ABC):
         """
 
     def _lasting(self, evaluations: int) -> Self:
-        """A copy with the iterations to spend a budget, unless the user has set them."""
-        default = getattr(type(self), "iterations", None)
-        population = getattr(self, "population", None)
-        if not (default and population and getattr(self, "iterations", None) == default):
+        """A copy with enough iterations to spend a budget, if `iterations` has its default."""
+        defaults = {field.name: field.default for field in dataclasses.fields(self) if field.init}
+        default, population = defaults.get("iterations"), getattr(self, "population", None)
+        has_default = default and getattr(self, "iterations", None) == default
+        if not (has_default and isinstance(population, Integral) and population):
             return self
-        return self._with_options({"iterations": math.ceil(evaluations / population)})
+        return self._with_options({"iterations": math.ceil(evaluations / int(population))})
 
     def _with_options(self, options: Mapping[str, Any]) -> Self:
         check_option_names(self.name, options, option_names(type(self)))

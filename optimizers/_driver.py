@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from optimizers._base import Optimizer
 from optimizers._box import Array, read_bounds, read_start
-from optimizers._errors import OptimizerError, read_count
+from optimizers._errors import NoEvaluationError, OptimizerError, read_count
 from optimizers._objective import Objective, StopSearch, Tally
 from optimizers._registry import get
 
@@ -71,7 +71,7 @@ def minimize(
     if tally.error is not None:
         raise tally.error  # outside any handler, so that its context stays as f left it
     if not tally.calls:
-        raise OptimizerError(f"Optimizer {method.name!r} ended without calling the objective.")
+        raise NoEvaluationError(f"Optimizer {method.name!r} ended without calling the objective.")
     return Result(tally.best_point.copy(), tally.best_value, tally.calls, tuple(tally.history))
 
 

@@ -11,6 +11,10 @@ class OptimizerError(ValueError):
     """An optimiser's name, options or arguments cannot be used; the message gives the cause."""
 
 
+class NoEvaluationError(OptimizerError):
+    """An optimiser ended without a call of the objective, as it may do on a very small budget."""
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the known name nearest to a mistyped one, if any is near."""
     by_lower_case = {candidate.lower(): candidate for candidate in known}

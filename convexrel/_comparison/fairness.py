@@ -1,5 +1,6 @@
 """Equal terms for the optimisers: the same budget, the same start and the same surfaces."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -41,15 +42,21 @@ class Terms:
     evaluations: int | None
     warm_start: bool
 
-    def for_optimizer(self, optimizer: Optimizer, dimension: int) -> Optimizer:
-        """The optimiser on these terms. It has run once, so that no run is timed on an import."""
-        lasting = optimizer._lasting(self.evaluations) if self.evaluations else optimizer
-        minimize(lambda x: 0.0, [(0, 1)] * max(dimension, 1), lasting, max_calls=1)
+    def for_optimizer(self, optimizer: Optimizer, method: object, dimension: int) -> Optimizer:
+        """The optimiser with this budget and this kind of start."""
+        lasting = optimizer._lasting(self._budget(method)) if self.evaluations else optimizer
+        # A trial run does the optimiser's imports, so that they are not timed. Its errors are
+        # ignored, because an optimiser need not work with a budget of one evaluation.
+        with contextlib.suppress(Exception):
+            minimize(lambda x: 0.0, [(0, 1)] * max(dimension, 1), lasting, max_calls=1)
         return _EqualStart(lasting, self.warm_start)
 
     def for_method(self, method: Any) -> Any:
         """A method that takes an optimiser, with this budget unless it has its own."""
-        return replace(method, max_evaluations=method.max_evaluations or self.evaluations)
+        return replace(method, max_evaluations=self._budget(method))
+
+    def _budget(self, method: object) -> Any:
+        return getattr(method, "max_evaluations", None) or self.evaluations
 
 
 def shares_surfaces(method: Method | None) -> bool:

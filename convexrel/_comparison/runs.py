@@ -50,8 +50,9 @@ class Task:
         """Its result and its time. Bad input is no crash, and is raised."""
         with self.case.evaluator(self.options) as evaluator:
             try:
-                dimension = self.case.inputs.dimension
-                optimizer = self.optimizer and self.terms.for_optimizer(self.optimizer, dimension)
+                optimizer = self.optimizer and self.terms.for_optimizer(
+                    self.optimizer, self.method, self.case.inputs.dimension
+                )
                 start = time.perf_counter()
                 result = self.case.solve(evaluator, self.method, optimizer, self.terms)
             except InputError:

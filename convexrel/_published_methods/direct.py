@@ -26,6 +26,7 @@ from convexrel._search.method import Finding, Method
 from convexrel._search.problem import Problem
 from convexrel._search.settings import AUTO, DEFAULT_TOL
 from convexrel._uncertainty.norm import Norm
+from optimizers._errors import NoEvaluationError
 
 if TYPE_CHECKING:
     from optimizers import Optimizer
@@ -140,9 +141,12 @@ def _challenge(
     if size <= 0:
         return None
     bounds = penalty_bounds(norm, size, with_scale=False)
-    lowest = run_optimizer(
-        lambda u: problem.values(norm.project(u, size)), bounds, optimizer, problem.rng, calls
-    )
+    try:
+        lowest = run_optimizer(
+            lambda u: problem.values(norm.project(u, size)), bounds, optimizer, problem.rng, calls
+        )
+    except NoEvaluationError:  # these calls are too few for this optimiser
+        return None
     if lowest.fun > 0:
         return None
     nearer = descend(problem, norm.project(lowest.x, size))

@@ -11,6 +11,7 @@ import optimizers
 from convexrel._arrays import Array
 from convexrel._search.method import Finding
 from convexrel._uncertainty.norm import Norm
+from optimizers._errors import NoEvaluationError
 
 PENALTY = 1e6
 MAX_SCALE = 10.0
@@ -114,7 +115,13 @@ def minimize_penalty(
     history: list[tuple[int, float]] = []
     while True:
         bounds = penalty_bounds(norm, bound, with_scale=with_scale)
-        result = run_optimizer(objective, bounds, optimizer, rng, max(max_evaluations - spent, 1))
+        left = max(max_evaluations - spent, 1)
+        try:
+            result = run_optimizer(objective, bounds, optimizer, rng, left)
+        except NoEvaluationError:
+            if best is None:
+                raise
+            break  # the rest of the budget is too small for this optimiser
         history += [(spent + at, f) for at, f in result.history if best is None or f < best.fun]
         spent += result.nfev
         if best is not None and result.fun >= best.fun:

@@ -123,8 +123,8 @@ def test_a_run_without_an_answer_shows_in_the_worst_and_the_mean():
     runs = []
 
     def crashes_once(objective, bounds, rng):
-        runs.append(None)
-        if len(runs) == 1:
+        runs.append(objective.calls_left)
+        if runs == [1, 800]:  # the first search, after the trial that does the imports
             raise RuntimeError("no licence")
         optimizers.get("de").search(objective, bounds, rng)
 
@@ -133,6 +133,39 @@ def test_a_run_without_an_answer_shows_in_the_worst_and_the_mean():
         (row,) = cr.compare("convex-2", optimizers=plugin, seeds=3, evaluations=800).rows
     assert row.best == pytest.approx(PROBLEM.index, rel=1e-2)
     assert (row.worst, row.mean, row.success) == (math.inf, math.inf, pytest.approx(2 / 3))
+
+
+def whole_generations(objective, bounds, rng):
+    """Generations of 70 points, at the corner where R = 4 − u and S = 2 + u come together."""
+    while objective.calls_left >= 70:
+        objective(np.tile([bounds[0, 0], bounds[1, 1]], (70, 1)))
+
+
+@pytest.mark.parametrize("method", ["bucher", "direct"])
+def test_an_optimiser_may_decline_a_budget_below_its_population(method):
+    plugin = FunctionOptimizer("whole", whole_generations)
+    options = {"methods": method, "optimizers": plugin, "seeds": 1, "evaluations": 100}
+    (row,) = cr.compare("R - S", cr.Interval(["R", "S"], [4, 2], 1), **options).rows
+    assert (row.crashed, row.evaluations, row.index) == (0, 70, pytest.approx(1))
+
+
+def test_a_methods_own_budget_holds_for_built_in_optimisers_and_plugins_alike():
+    pair = ["goa-greedy", FunctionOptimizer("whole", whole_generations)]
+    options = {"problems": "r_minus_s/interval", "seeds": 1, "evaluations": 100}
+    method = cr.methods.Bucher(max_evaluations=700)
+    runs = cr.compare_suite(optimizers=pair, method=method, **options).runs
+    assert [run.evaluations for run in runs] == [700, 700]
+
+
+def test_iterations_that_are_not_an_option_are_left_alone():
+    class Plain(optimizers.Optimizer):
+        population, iterations = 5, 3
+
+        def search(self, objective, bounds, rng):
+            objective(rng.uniform(*bounds.T, (self.population * self.iterations, len(bounds))))
+
+    (run,) = cr.compare_suite(optimizers=Plain(), problems="r_minus_s/interval", seeds=1).runs
+    assert (run.crash, run.evaluations) == (None, 15)
 
 
 @pytest.mark.parametrize("name", ["mealpy:OriginalGWO", "scipy:direct"])

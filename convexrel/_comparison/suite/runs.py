@@ -75,7 +75,7 @@ class SuiteTask:
         """Its answer, or its crash."""
         try:
             dimension = self.instance.case.inputs.dimension
-            optimizer = self.terms.for_optimizer(self.optimizer, dimension)
+            optimizer = self.terms.for_optimizer(self.optimizer, self.instance.method, dimension)
             method, start = self.terms.for_method(self.instance.method), time.perf_counter()
             search = self._on_true_g if isinstance(method, Direct) else self._on_surface
             winner, g0, calls = search(method, optimizer)
