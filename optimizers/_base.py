@@ -36,7 +36,7 @@ class Optimizer(ABC):
 
         Args:
             objective: Takes one point (n,) or a whole population (m, n).
-            bounds: Shape (n, 2): each variable's lower bound and its strictly greater upper one.
+            bounds: The lower and upper bound of each variable, in shape (n, 2). They always differ.
             rng: The only source of randomness that the search may use.
         """
 

@@ -40,7 +40,7 @@ def read_start(start: ArrayLike, box: Array) -> Array:
 
 
 def from_cube(points: Array, bounds: Array) -> Array:
-    """Map [-1, 1]ⁿ onto the box, exactly on its faces, for a search that units would upset."""
+    """Map [-1, 1]ⁿ onto the box, so that a search is free of units. The faces map exactly."""
     share = (points + 1) / 2
     return (1 - share) * bounds[:, 0] + share * bounds[:, 1]
 

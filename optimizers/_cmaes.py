@@ -13,13 +13,13 @@ from optimizers._objective import Objective, finite
 from optimizers._stdlib import silenced
 
 # The objective moves the margin beyond 1 onto the faces, so vertices are hit exactly. A wide margin
-# would be a plateau, on which the search can strand.
+# would be a flat region, in which the search can stall.
 _REACH = 1.01
 
 
 @dataclass(frozen=True, kw_only=True)
 class CovarianceMatrixAdaptation(Optimizer):
-    """CMA-ES, restarted from a random point whenever it has converged with generations to spare.
+    """CMA-ES. If it converges before its last generation, it restarts from a random point.
 
     Attributes:
         population: The number of points in a generation.
@@ -61,9 +61,9 @@ class CovarianceMatrixAdaptation(Optimizer):
             "popsize": self.population,
             "bounds": [-_REACH, _REACH],
             "randn": lambda *shape: rng.standard_normal(shape),
-            "seed": np.nan,  # any other would reseed numpy's global generator
+            "seed": np.nan,  # any other value would reseed numpy's global generator
             "verbose": -9,
-            "signals_filename": "",  # or it would take orders from a file of that name
+            "signals_filename": "",  # otherwise cma reads options from a file in the folder
         }
         strategy = cma.CMAEvolutionStrategy(mean, 2 * self.sigma, options)
         # From 300 variables on, this self-test draws from numpy's global generator. It only warns.

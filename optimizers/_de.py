@@ -42,7 +42,8 @@ class DifferentialEvolution(Optimizer):
             init=first_population(objective, bounds, self.population, rng),
             maxiter=self.iterations,
             recombination=self.crossover_rate,
-            # Never "converged": SciPy says so of a population that starts on a plateau or in NaN.
+            # Turn off SciPy's test of convergence. It would stop a population whose first values
+            # are all equal or all NaN.
             tol=0,
             atol=-1,
             polish=False,

@@ -51,12 +51,12 @@ def minimize(
         bounds: One (lower, upper) pair for each variable. Equal bounds make it a constant.
         optimizer: A name, or an optimiser from `get`.
         seed: The same seed gives the same result.
-        vectorized: `f` takes points of shape (m, n) and returns m numbers.
+        vectorized: Whether `f` takes points of shape (m, n) and returns m numbers.
         max_calls: The most points to evaluate. It is never exceeded.
         start: A promising point, which a built-in optimiser puts into its first population.
 
     Raises:
-        OptimizerError: An argument is invalid, or `f` does not return one number a point.
+        OptimizerError: An argument is invalid, or `f` does not return one number for each point.
     """
     if not callable(f):
         raise OptimizerError(f"f must be a function, not {f!r}.")
@@ -69,7 +69,7 @@ def minimize(
     tally = Tally(f, vectorized, budget)
     _search(method, tally, box, first, np.random.default_rng(seed))
     if tally.error is not None:
-        raise tally.error  # outside any handler, so that its context stays as f left it
+        raise tally.error  # raised outside any handler, so that its context is unchanged
     if not tally.calls:
         raise NoEvaluationError(f"Optimizer {method.name!r} ended without calling the objective.")
     return Result(tally.best_point.copy(), tally.best_value, tally.calls, tuple(tally.history))

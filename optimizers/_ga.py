@@ -20,8 +20,9 @@ class GeneticAlgorithm(Optimizer):
     """Tournaments, uniform crossover and one elite member: mealpy's `EliteMultiGA`.
 
     Unlike mealpy's other variants and crossovers, this one runs with any population and any
-    number of variables. Its mutation draws a coordinate afresh, which cannot refine an answer, so
-    here half of the mutations go only a share of that way, log-uniform from 1% to 100%.
+    number of variables. Its mutation replaces a coordinate by a random value, which cannot refine
+    an answer. So here half of the mutations move only part of the way to that value. The part is
+    log-uniform from 1% to 100%.
 
     Attributes:
         population: The number of members.
@@ -54,7 +55,7 @@ class GeneticAlgorithm(Optimizer):
         def mutate(child: Array) -> Array:
             chance, kind, place = rng.random((3, len(child)))
             drawn = lower + place * (upper - lower)
-            if objective.best_value == np.inf:  # the parents are all NaN, and worth nothing
+            if objective.best_value == np.inf:  # every value so far was NaN, so start anew
                 return np.asarray(rng.uniform(*bounds.T))
             share = np.minimum(_FINEST_MUTATION ** (2 * kind - 1), 1)
             return np.where(chance < rate, child + share * (drawn - child), child)
@@ -68,7 +69,8 @@ class GeneticAlgorithm(Optimizer):
             crossover="uniform",
             elite_best=1,
         )
-        # The constructor takes only a share of the population, too few for a small one.
+        # The constructor takes the tournament size as a share of the population, which gives too
+        # few members if the population is small.
         model.k_way = _TOURNAMENT_SIZE
         model.mutation_process__ = mutate
         select = model.selection_process_00__

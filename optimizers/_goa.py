@@ -22,15 +22,15 @@ class Grasshopper(Optimizer):
         population: The number of agents.
         iterations: The number of moves. A smaller budget shortens the run to fit, so that c
             still reaches `c_min`.
-        c_max: The start of c, which falls linearly.
-        c_min: The end of c.
+        c_max: The first value of c, which falls linearly.
+        c_min: The last value of c.
         attraction: f in the strength of the force, s(r) = f · exp(−r / l) − exp(−r).
         length_scale: l in s(r).
     """
 
     _registered_as = "goa"
 
-    # The force grows with the swarm: 30 agents stall on 15 variables however long they run.
+    # The force grows with the number of agents. With only 30, the search stalls on 15 variables.
     population: int = 80
     iterations: int = 400
     c_max: float = 1.0
@@ -47,7 +47,7 @@ class Grasshopper(Optimizer):
             raise OptimizerError(f"c_min ({self.c_min}) must not exceed c_max ({self.c_max}).")
 
     def search(self, objective: Objective, bounds: Array, rng: np.random.Generator) -> None:
-        # The force depends on distances, so the swarm lives in [-1, 1]ⁿ whatever the units.
+        # The force depends on distances, so the swarm moves in [-1, 1]ⁿ, which is free of units.
         def evaluate(swarm: Array) -> Array:
             values: Array = objective(from_cube(swarm, bounds))
             return values
@@ -59,7 +59,7 @@ class Grasshopper(Optimizer):
         target, least = swarm[values.argmin()], values.min()
         moves = affordable(objective, self.population, self.iterations)
         for c in np.linspace(self.c_max, self.c_min, moves + 1)[1:]:
-            if least == np.inf:  # there is no target to gather round yet
+            if least == np.inf:  # no point has had a value yet, so there is no target
                 moved = rng.uniform(-1, 1, swarm.shape)
             else:
                 moved = (target + self._steps(swarm, c, rng)).clip(-1, 1)
@@ -80,7 +80,7 @@ class Grasshopper(Optimizer):
 
     def _social_forces(self, swarm: Array) -> Array:
         """Return Σ over j of s(2 + d_ij mod 2) · (x_j − x_i) / d_ij, for every agent i."""
-        # Measured from one agent, distances keep their digits when the swarm has contracted.
+        # Positions relative to one agent keep the distances accurate in a contracted swarm.
         x = swarm - swarm[0]
         products = x @ x.T
         norms = products.diagonal()

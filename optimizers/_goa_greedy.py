@@ -13,8 +13,8 @@ from optimizers._goa import Grasshopper
 class GreedyGrasshopper(Grasshopper):
     """`goa` with a random step, crossover with the target, and greedy selection.
 
-    The published swarm moves all coordinates at once and draws nothing after its start, so it
-    seldom turns a single variable from one bound to the other.
+    The published algorithm moves all coordinates at once, and uses no random numbers after its
+    start. So it seldom moves a single variable from one bound to the other.
 
     Attributes:
         crossover_rate: The chance that a coordinate moves; the others are the target's.

@@ -42,7 +42,7 @@ def solve(
         model.update_target_for_population = evaluate_population  # mealpy's own is a loop
     problem = {
         "obj_func": evaluate,
-        "bounds": FloatVar(*bounds.T),  # a list of them would start on the box's diagonal
+        "bounds": FloatVar(*bounds.T),  # a list of FloatVars would start all points on a diagonal
         "minmax": "min",
         "log_to": None,
     }

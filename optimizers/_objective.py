@@ -17,7 +17,7 @@ _HUGE = 1e150
 class StopSearch(BaseException):
     """Unwinds a search whose budget is spent or whose function has raised an error.
 
-    It is no `Exception`, so that a library's own handlers neither swallow nor rewrap it.
+    It is not an `Exception`, so that a library's `except Exception` cannot catch it.
     """
 
     def __init__(self, tally: "Tally") -> None:
@@ -35,7 +35,7 @@ class Tally:
         self.best_point = np.empty(0)
         self.best_value = math.inf
         self.history: list[tuple[int, float]] = []
-        self.error: Exception | None = None  # kept here, where no plugin's handler can lose it
+        self.error: Exception | None = None  # an error of f, kept where a plugin cannot hide it
 
     def evaluate(self, points: Array) -> Array:
         """Return f at each row, with inf for NaN; stop the search when the budget runs out."""
@@ -148,7 +148,7 @@ class Objective:
 def first_population(
     objective: Objective, bounds: Array, size: int, rng: np.random.Generator
 ) -> Array:
-    """Points drawn uniformly from the box, but for the first, which is any starting point."""
+    """Points drawn uniformly from the box. If there is a starting point, it is the first."""
     points = rng.uniform(bounds[:, 0], bounds[:, 1], (size, len(bounds)))
     if objective.start is not None:
         points[0] = objective.start
@@ -156,10 +156,10 @@ def first_population(
 
 
 def affordable(objective: Objective, population: int, iterations: int) -> int:
-    """The iterations for which the budget has room, so that a schedule can end within it."""
+    """The number of iterations that fit into the budget, so that a schedule can end in time."""
     return math.ceil(min(iterations, objective.calls_left / population))
 
 
 def finite(values: Array) -> Array:
-    """Cap values for a library that takes their sums and squares, which inf would spoil."""
+    """Replace inf by a huge number, for a library that adds or squares the values."""
     return np.minimum(np.maximum(values, -_HUGE), _HUGE)

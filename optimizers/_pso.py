@@ -43,7 +43,7 @@ class ParticleSwarm(Optimizer):
         move = model.evolve
 
         def move_together(epoch: int) -> None:
-            if objective.best_value == np.inf:  # the swarm would gather round a NaN
+            if objective.best_value == np.inf:  # every value so far was NaN, so start anew
                 model.pop = model.generate_population(model.pop_size)
                 return
             # mealpy evaluates each particle as it moves. Collect the moves for one batch instead.

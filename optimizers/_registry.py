@@ -24,7 +24,7 @@ _BUILT_IN: dict[str, type[Optimizer]] = {
     kind._registered_as: kind
     for kind in (Grasshopper, ParticleSwarm, GeneticAlgorithm, DifferentialEvolution)
 }
-# These names are not reserved: a plugin that already bears one keeps working.
+# These names are not reserved: a plugin that already has one keeps working.
 _REPLACEABLE: dict[str, type[Optimizer]] = {
     kind._registered_as: kind for kind in (CovarianceMatrixAdaptation, GreedyGrasshopper)
 }
@@ -109,7 +109,7 @@ def _add(name: str, plugin: object) -> None:
 
 
 def _is_reserved(name: str) -> bool:
-    """The names of the other libraries are not, so that a plugin that bears one keeps working."""
+    """Whether plugins may not use this name. Newer names stay free, so old plugins keep working."""
     return name in _BUILT_IN or name.startswith("mealpy:")
 
 
@@ -121,7 +121,7 @@ def _installed_plugins() -> dict[str, "EntryPoint"]:
 
 
 def _load_plugin(name: str) -> None:
-    """Import one installed plugin and no other, so that a broken one harms only itself."""
+    """Import one installed plugin and no other, so that a broken plugin affects no others."""
     point = _installed_plugins().get(name)
     if point is None and name in _REPLACEABLE:
         _add(name, _REPLACEABLE[name])

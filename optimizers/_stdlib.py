@@ -11,9 +11,9 @@ from typing import Any, cast
 
 
 class _PatternOfOneThread(threading.local):
-    """Matches nothing, except on a thread that has set `match` for itself.
+    """A warning filter's pattern that matches only on the thread that has set its `match`.
 
-    scikit-learn copies the filters to its workers, by their `pattern` or by pickling them.
+    It has `pattern` and `__reduce__` because scikit-learn copies the filters to its workers.
     """
 
     pattern = "(?!)"
@@ -30,7 +30,7 @@ def silenced(
     """Ignore this thread's warnings of some kind, named as for `warnings.filterwarnings`.
 
     `warnings.catch_warnings` swaps the filters of the whole process. That silences other threads
-    too, and for good if two of them do not leave in the order in which they entered.
+    too. If two threads use it at overlapping times, the warnings can stay silenced permanently.
     """
     pattern = _PatternOfOneThread()
     pattern.match = re.compile(message, re.IGNORECASE).match

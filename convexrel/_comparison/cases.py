@@ -1,4 +1,4 @@
-"""The two kinds of problem that can be compared on: an index, and a design."""
+"""The two kinds of problem in a comparison: finding an index, and finding a design."""
 
 import math
 from collections.abc import Sequence
@@ -35,7 +35,8 @@ class Case:
     reference: float | None
 
     def __post_init__(self) -> None:
-        self.evaluator(Options())  # refuses a deck that rounds a variable away, before any call
+        # This raises before any call if a solver's input file has too few digits for a variable.
+        self.evaluator(Options())
 
     def evaluator(self, options: Options) -> Evaluator:
         """A new evaluator of the model."""
@@ -48,7 +49,7 @@ class Case:
         optimizer: Optimizer | None = None,
         terms: Terms | None = None,
     ) -> Result:
-        """One analysis; by default the one that shares nothing with the optimisers."""
+        """Run one analysis. With no method and no optimiser, it is the default search."""
         problem = Problem.start(evaluator, self.inputs, self.tol)
         if optimizer and terms:
             method = terms.for_method(method)

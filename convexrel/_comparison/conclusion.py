@@ -1,4 +1,4 @@
-"""From the runs to the comparison."""
+"""Build the result of a comparison from its rows."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,7 +19,10 @@ def comparison(
     resolution: float,
     **settings: Any,
 ) -> Comparison:
-    """Rank the rows of each problem, and add up the calls, with those for the references."""
+    """Rank the rows of each problem, and add up the calls of the runs and the `searches`.
+
+    The `searches` are those that found the reference answers.
+    """
     names = [row.name for row in by_problem[0]]
     rows, rankings = [], []
     errors = np.array([[ranked_errors(row, resolution) for row in group] for group in by_problem])

@@ -52,7 +52,7 @@ class Terms:
         return _EqualStart(lasting, self.warm_start)
 
     def for_method(self, method: Any) -> Any:
-        """A method that takes an optimiser, with this budget unless it has its own."""
+        """A copy of the method with this budget, unless its own `max_evaluations` is set."""
         return replace(method, max_evaluations=self._budget(method))
 
     def _budget(self, method: object) -> Any:
@@ -69,12 +69,12 @@ def shares_surfaces(method: Method | None) -> bool:
 
 
 def offers_starts(method: Method | None) -> bool:
-    """Whether a minimisation can begin at the last answer, as on repaired surfaces or a design."""
+    """Whether the method can give a warm start: a scheme with `repair`, or a design (`None`)."""
     return method is None or (isinstance(method, Scheme) and method.repair)
 
 
 def kept_passes(history: Sequence[Iteration]) -> list[KeptPass]:
-    """The iterations of a scheme that has kept its surfaces, but for those that solved none."""
+    """The iterations of a scheme in which a surface was solved and kept."""
     return [step for step in history if isinstance(step, KeptPass)]
 
 
@@ -87,7 +87,7 @@ def answers_on(
 
 
 def with_answers(result: IndexResult, scheme: Scheme, optimizer: Optimizer) -> IndexResult:
-    """The result of a scheme that used no optimiser, with this one's answers on its surfaces."""
+    """Run the optimiser on the surfaces of a finished scheme, and add its answers to the result."""
     winners = iter(answers_on(kept_passes(result.history), scheme, optimizer, result.seed))
     history = [
         step.with_answer(next(winners)) if isinstance(step, KeptPass) else step

@@ -1,7 +1,8 @@
 """The tests of Friedman and Wilcoxon, with p-values that hold with ties and with few blocks.
 
-The chi-squared and normal approximations then name winners that the data do not support. SciPy's
-exact tests list every permutation, which ends at a dozen blocks. Counting by rank sums goes on.
+In those cases the chi-squared and normal approximations name winners that the data do not support.
+SciPy's exact tests list every permutation, which is too slow beyond about a dozen blocks. Here the
+permutations are counted by their rank sums, which works for many more blocks.
 """
 
 import itertools
@@ -12,8 +13,8 @@ import numpy as np
 from convexrel._arrays import Array
 
 _MOST_STATES = 200_000  # the most states in one step of the exact count
-_RESAMPLES = 99_999
-_MOST_EXACT_PAIRS = 500
+_RESAMPLES = 99_999  # the random permutations that replace the exact count beyond that
+_MOST_EXACT_PAIRS = 500  # with more pairs, Wilcoxon's test uses the normal approximation
 
 
 def friedman(values: Array) -> tuple[float, float]:
@@ -73,7 +74,8 @@ def wilcoxon(differences: Array) -> tuple[float, float, bool]:
     if len(ranks) > _MOST_EXACT_PAIRS:
         p = stats.wilcoxon(differences).pvalue
     else:
-        chances = np.zeros(int(2 * statistic) + 1)  # of each doubled sum, as ties give half ranks
+        # The probability of each rank sum. The sums are doubled, because ties give half ranks.
+        chances = np.zeros(int(2 * statistic) + 1)
         chances[0] = 1
         for step in (2 * ranks).astype(int):
             chances[step:] += chances[:-step].copy()

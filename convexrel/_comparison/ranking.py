@@ -11,15 +11,15 @@ from convexrel._comparison.rank_tests import friedman, wilcoxon
 from convexrel._results.contender import Ranking, Significance
 
 _LEVEL = 0.05
-_NO_ANSWER = 1e12  # stands for an infinite error, of which no difference can be taken
+_NO_ANSWER = 1e12  # replaces an infinite error, so that errors can be subtracted
 _ROUNDING = 1e-8  # two errors are tied if they differ by less than this share
 
 
 def ranking(problem: str | None, names: Sequence[str], errors: Array, resolution: float) -> Ranking:
     """Rank the rows of `errors`, whose columns are seeds or problems.
 
-    Errors below the resolution of the reference are ties. Their logarithms are compared, since
-    they span many orders of magnitude.
+    All errors below `resolution` are tied. The logarithms of the errors are compared, since
+    errors span many orders of magnitude.
     """
     from scipy import stats
 
@@ -67,7 +67,7 @@ def holm(p: Array) -> Array:
 
 
 def undistinguished(ranking: Ranking) -> list[list[str]]:
-    """The longest stretches of the order by rank in which no pair differs significantly."""
+    """The largest groups of rows, adjacent in rank, in which no pair differs significantly."""
     order = sorted(ranking.ranks, key=ranking.ranks.__getitem__)
     differing = [{test.first, test.second} for test in ranking.tests if test.better]
     stretches: list[list[str]] = []

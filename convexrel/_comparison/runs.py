@@ -32,7 +32,7 @@ class Runnable(Protocol[Outcome]):
 
 
 def describe_crash(error: BaseException) -> str:
-    """An exception in a line."""
+    """The type and the text of an exception."""
     return f"{type(error).__name__}: {error}"
 
 
@@ -47,7 +47,7 @@ class Task:
     options: Options
 
     def run(self) -> Run:
-        """Its result and its time. Bad input is no crash, and is raised."""
+        """Run the analysis and time it. An `InputError` is raised; any other error is a crash."""
         with self.case.evaluator(self.options) as evaluator:
             try:
                 optimizer = self.optimizer and self.terms.for_optimizer(
@@ -79,8 +79,8 @@ class Task:
 def run_all(tasks: Sequence[Task], options: Options) -> list[Run]:
     """The runs, in the order of the tasks.
 
-    Runs that share a store go one by one, each with its calls on the executor: side by side, they
-    would pay for the same points.
+    Runs that share a store take place one after another, and only their calls go to the executor.
+    If they ran at the same time, they would each call g at the same points.
     """
     if options.store is None:
         tasks = [replace(task, options=replace(task.options, executor=None)) for task in tasks]

@@ -1,4 +1,4 @@
-"""How near each optimiser came by itself, and the row that sums up its runs."""
+"""The error of each optimiser's own answers, and the row of statistics on its runs."""
 
 import math
 import statistics
@@ -21,7 +21,14 @@ class Run(NamedTuple):
 
 
 class Minimisation(NamedTuple):
-    """An optimiser's answer, the exact one or NaN, and its pairs of (evaluations, least value)."""
+    """One run of an optimiser on one objective.
+
+    Attributes:
+        own: The optimiser's answer.
+        exact: The exact answer for that objective, or NaN if it is unknown.
+        evaluations: How often the objective was evaluated.
+        history: Pairs of (evaluations, least value so far).
+    """
 
     own: float
     exact: float
@@ -66,7 +73,7 @@ def _last_by_optimizer(result: Any) -> OptimizerStep | None:
 
 
 def relative_error(value: float, exact: float) -> float:
-    """It is `inf` for no answer, and NaN if the exact one is unknown."""
+    """The relative error. It is `inf` if `value` is NaN, and otherwise NaN if `exact` is."""
     if math.isnan(value):
         return math.inf
     if value == exact:
@@ -81,9 +88,10 @@ def _error_of_surface(result: Any, reference: float) -> float:
 
 
 def ranked_error(error: float, least: float, resolution: float) -> float:
-    """The error as it is ranked, given the `least`, which is that of the surface's exact index.
+    """The error by which a run is ranked. `least` is the error of the surface's exact index.
 
-    An optimiser comes nearer than that only by a miss that happens to offset the surface's own.
+    A smaller error is not rewarded. It occurs only if the optimiser's error happens to cancel that
+    of the surface.
     """
     return max(error, (least if math.isfinite(least) else 0.0) + resolution)
 
@@ -113,7 +121,7 @@ def summarise(
         for each in steps
     ]
     errors = [relative_error(value, reference) for value in own]
-    errors = [math.inf if math.isnan(error) else error for error in errors]  # with no reference
+    errors = [math.inf if math.isnan(error) else error for error in errors]  # NaN: no reference
     # Leaving out a run with no answer would make the row look too good, so its error counts as
     # infinite.
     far = -math.inf if reference < 0 else math.inf

@@ -11,6 +11,7 @@ from convexrel._search.problem import Problem
 # How often a failed call is tried again nearby, and the least distance from known points in
 # standard deviations.
 _RETRIES, _BESIDE = 2, 0.01
+# The most calls of other analyses that are read from the store, and the most that are used.
 _MOST_READ, _MOST_REUSED = 100_000, 120
 
 
@@ -18,7 +19,8 @@ class Calls:
     """Points in standard coordinates, with all that the model returned at each.
 
     A last column is 1 where the model gave a value and -1 where it gave none. It is learned as one
-    more check, so that a region without values counts as failure, and its edge gets a band.
+    more check. So a region without values counts as failure, and the uncertainty of its edge is
+    part of the confidence band.
     """
 
     def __init__(
@@ -55,14 +57,14 @@ class Calls:
         """Take in the calls that the search for design points has made."""
         with np.errstate(invalid="ignore"):  # g may be 0 at the nominal point
             points, columns = self._problem.seen()
-        is_new = np.linalg.norm(points, axis=1) <= self._reach  # a far step would skew the fit
+        is_new = np.linalg.norm(points, axis=1) <= self._reach  # a far point would distort the fit
         physical = self._problem.inputs._physical(np.vstack([self.points, points]))
         firsts = np.unique(physical, axis=0, return_index=True)[1] - len(self.points)
         is_new &= np.isin(np.arange(len(points)), firsts)
         self._add(points[is_new], columns[is_new])
 
     def make(self, points: Array) -> Array:
-        """The columns at as many of these points as the budget allows, from one batch."""
+        """Call the model at as many of the points as the budget allows. Return the columns."""
         columns = self._call(points)
         self._retry(points[: len(columns)][columns[:, -1] < 0])
         return columns
@@ -91,7 +93,7 @@ class Calls:
         self._add(points[kept], evaluator.columns(stored[kept]))
 
     def fit(self, last: Surrogate | None) -> Surrogate:
-        """The surrogate of all the calls but those that failed by chance."""
+        """Fit the surrogate. A failed call is left out if a point close to it gave a value."""
         kept = (self.columns[:, -1] > 0) | self._unexplained()
         noise = np.append(self._evaluator.column_noise(), 0.0)
         points, columns = self.points[kept], self.columns[kept]

@@ -1,4 +1,4 @@
-"""The failure probability of a surrogate, with the error of its sampling and that of its band."""
+"""The failure probability of a surrogate, with its sampling error and the surrogate's own error."""
 
 import math
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ from convexrel._uncertainty.random import Random
 # The sampling error may take this share of target_cov. It is small, since samples of the surrogate
 # are cheap and calls are not.
 SAMPLING_SHARE = 0.3
-_ROUGHEST = 0.5
+_ROUGHEST = 0.5  # a poor surrogate is sampled more roughly, as if its cov were at most this
 _FEWEST_SAMPLES, _MOST_SAMPLES = 50_000, 20_000_000
 _WORK = 200  # the most samples, as a multiple of 1 / cov²
 
@@ -58,18 +58,21 @@ class _Prediction(LimitState):
 def estimate_on(
     learned: Learned, population: Population, sampler: Sampler, *, seen_to_fail: bool, settled: bool
 ) -> Estimate:
-    """Sample the surrogate, and widen the interval by its band."""
+    """Sample the surrogate, and widen the interval by the surrogate's own error."""
     lower, upper = population.band
     if not (population.pf and seen_to_fail):
         nothing = Estimate(
             method="kriging", log_pf=-math.inf, cov=math.inf, interval=(0.0, 1.0), learned=learned
         )
         if seen_to_fail:
-            return nothing.doubted(Status.NOT_CONVERGED, "The surrogate predicts no failure yet.")
+            return nothing.doubted(
+                Status.NOT_CONVERGED,
+                "Some calls were failures, but the surrogate does not yet predict any failure.",
+            )
         return nothing.doubted(
             Status.NO_FAILURE_FOUND,
             f"None of {len(learned.points)} calls was a failure, but Pf need not be 0. Check the "
-            'sign of g: failure is g <= 0. method="mc" gives an upper bound.',
+            'sign of g: failure is g <= 0. Use method="mc" for an upper bound on Pf.',
         )
     cov = SAMPLING_SHARE * max(sampler.target_cov, min(population.cov, _ROUGHEST))
     sampled = _sampled(learned.surrogate, sampler, cov)
@@ -88,12 +91,16 @@ def estimate_on(
         cov=math.hypot(sampled.cov, population.cov),
         interval=(max(pf - below, 0.0), min(pf + above, 1.0)),
         status=Status.CONVERGED,
-        message=f"The surrogate's band puts Pf between {lower:.4g} and {min(upper, 1):.4g}.",
+        message=f"Over the 95% confidence band of the surrogate, Pf ranges from {lower:.4g} to "
+        f"{min(upper, 1):.4g}.",
         learned=learned,
     )
     if is_sampled and population.admits(pf):
         return estimate
-    advice = 'Sampling the surrogate did not settle. Raise target_cov, or use method="auto".'
+    advice = (
+        "Sampling the surrogate gave no reliable estimate. "
+        'Increase target_cov, or use method="auto".'
+    )
     return estimate.doubted(Status.NOT_CONVERGED, advice)
 
 

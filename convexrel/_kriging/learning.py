@@ -12,9 +12,9 @@ _LEAST_VARIANCE = 1e-3
 
 
 def informative(doubtful: Doubtful, count: int) -> Array:
-    """The samples whose calls would settle the most probability of a wrong sign.
+    """The samples at which a call would most reduce the chance of a wrongly predicted sign.
 
-    Each pick is the one that removes most of the variance of all, given the picks before it, which
+    Each pick reduces the weighted variance of all the samples most, given the earlier picks. This
     keeps the points of a batch apart.
     """
     points, weights, correlation = doubtful.points, doubtful.weights, doubtful.correlation
@@ -29,9 +29,10 @@ def informative(doubtful: Doubtful, count: int) -> Array:
 
 
 def remote(known: Array, radius: float, count: int, rng: np.random.Generator) -> Array:
-    """Points within a radius, each as far as can be from the known ones and those before it.
+    """Points within a radius, each as far as possible from the known points and the earlier picks.
 
-    With many variables a point reaches only a little way towards any one mode, so they go farther.
+    The radius grows beyond three variables, because a random direction then has only a small
+    component towards any one failure mode.
     """
     directions = rng.standard_normal((_DIRECTIONS, known.shape[1]))
     radii = (

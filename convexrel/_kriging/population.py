@@ -1,4 +1,4 @@
-"""Weighted samples of all that may fail, as far as the surrogate can tell."""
+"""Weighted samples of the region in which the surrogate predicts failure, or cannot exclude it."""
 
 import math
 from dataclasses import dataclass
@@ -14,12 +14,13 @@ from convexrel._sampling.pool import Pool
 from convexrel._sampling.proposal import propose
 
 DEVIATIONS = 1.96  # the half-width of the confidence band, in standard deviations
-_KEPT_DEVIATIONS = 2.5
-_DOUBTFUL = 300
+_KEPT_DEVIATIONS = 2.5  # a sample is dropped if it is safe by more standard deviations than this
+_DOUBTFUL = 300  # the number of candidates for the next calls
 # The samples of each stage. The first covers every direction, and the other two cover the places
 # where failure was found.
 _SAMPLES = (2500, 1500, 2500)
-# A number of standard errors. It is large, since few samples tend to understate the error.
+# Two estimates agree within this many standard errors. It is large, since a small sample tends to
+# understate its error.
 _SCATTER = 6.0
 _INMOST_SCALE = 0.3
 _MOST_CENTRES = 8
@@ -29,7 +30,7 @@ _EXPLAINED = 0.8
 
 @dataclass(frozen=True, eq=False)
 class Doubtful:
-    """Samples drawn by the probability of a wrong sign, and the correlation of their errors."""
+    """Samples whose predicted sign may be wrong, and the correlation of the errors at them."""
 
     points: Array
     weights: Array
@@ -38,12 +39,12 @@ class Doubtful:
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """The samples that fail or lie in the band.
+    """The samples that are predicted to fail, or whose confidence band includes failure.
 
     Attributes:
         masses: The probability that each stands for.
         scores: By how many standard deviations each is safe.
-        columns: The check that decides it.
+        columns: For each, the check that gives that score.
     """
 
     points: Array
@@ -78,7 +79,8 @@ class Population:
         log_masses = pool.log_masses()
         logs = log_masses + scipy.special.log_ndtr(-np.abs(scores))
         rows = np.argsort(-logs - rng.gumbel(size=len(logs)))[:_DOUBTFUL]  # drawn by these weights
-        # Samples that were sure to be drawn keep their weight; the others have used it up.
+        # Heavy samples are always drawn, and keep their weights. Light ones were drawn in
+        # proportion to their weights, so they now get equal ones.
         logs = np.maximum(logs[rows], np.logaddexp.reduce(logs) - math.log(_DOUBTFUL))
         correlation = surrogate.correlation(pool.points[rows], columns[rows])
         doubtful = Doubtful(pool.points[rows], shares_of(logs), correlation)
@@ -96,7 +98,7 @@ class Population:
 
     @property
     def cov(self) -> float:
-        """The relative error of `pf`: the band's, and the expected bias.
+        """The relative error of `pf`, from the width of the band and from the expected bias.
 
         The errors are taken not to cancel, since at a kink they all have one sign.
         """
@@ -108,7 +110,7 @@ class Population:
         return math.hypot(deviation, bias) / self.pf
 
     def admits(self, pf: float) -> bool:
-        """Whether another estimate lies in the band, give or take the scatter of these samples."""
+        """Whether another estimate of Pf lies in the band, allowing for the sampling error."""
         (lower, upper), scatter = self.band, _SCATTER * float(np.linalg.norm(self.masses))
         return lower - scatter <= pf <= upper + scatter
 
@@ -117,7 +119,7 @@ class Population:
 
 
 def _centres(design_points: Array, failing: Array) -> Array:
-    """The design points, and the nearest samples that lie beyond none of their tangent planes."""
+    """The design points, and the nearest failing samples that no tangent plane explains."""
     centres = list(design_points)
     failing = failing[np.linalg.norm(failing, axis=1).argsort()]
     for number in range(len(design_points) + _MOST_CENTRES):

@@ -16,18 +16,20 @@ from convexrel._kriging.surrogate import Surrogate
 from convexrel._results.base import Status
 from convexrel._sampling.estimate import Estimate
 from convexrel._sampling.modes import WIDE_SEARCH, _Rationed
-from convexrel._sampling.sampler import Sampler
+from convexrel._sampling.sampler import MORE_CALLS, Sampler
 from convexrel._search.conclusion import solve
 from convexrel._search.problem import Root
 
 # The time of a fit grows with the cube of the number of calls.
 _DEFAULT_LIMIT, _MOST_CALLS = 500, 1500
+# A search for design points gets this many calls, and this many more for each variable.
 _SEARCH_CALLS, _SEARCH_CALLS_EACH, _SEARCH_TOL = 20, 6, 1e-2
 # The most times that the search resumes from calls which the surrogate did not expect.
 _MOST_RESUMPTIONS = 2
-# A batch does not depend on the workers, so that neither does the result.
+# The size of a batch grows with the calls so far. It does not depend on the number of workers, so
+# that the result does not either.
 _LEAST_BATCH, _CALLS_FOR_ONE_MORE = 4, 12
-# The remote points lie far enough out to reach a flat mode with this share of Pf.
+# The remote points lie far enough out to reach a plane failure mode with this share of Pf.
 _SOUGHT_SHARE = 0.01
 _LEAST_RADIUS, _BLIND_RADIUS, _FARTHEST = 2.5, 6.0, 8.0
 _SURE = 3.0  # a predicted sign counts as sure beyond this many standard deviations
@@ -56,7 +58,7 @@ def kriging(sampler: Sampler) -> Estimate:
         radius = _radius(population.pf, roots)
         is_safe = not (roots or calls.failing.any())
         narrow = population.cov <= allowed
-        if is_safe:  # then only an empty band can end the search for a failure
+        if is_safe:  # no failure is known, so go on until the band excludes any
             narrow = population.band[1] < scipy.special.ndtr(-_FARTHEST)
         settled = narrow and confirmed is not None and (is_safe or confirmed.admits(population.pf))
         if settled or not calls.left or _lacks_values(sampler, surrogate, population):
@@ -85,18 +87,22 @@ def kriging(sampler: Sampler) -> Estimate:
     if settled:
         return estimate
     if calls.left:
-        return estimate.doubted(Status.FAILED_CALLS, "Failed calls ended the learning.")
+        return estimate.doubted(
+            Status.FAILED_CALLS, "Kriging stopped early, because most of Pf is due to failed calls."
+        )
     return estimate.doubted(Status.BUDGET_SPENT, _shortfall(sampler, limit, narrow))
 
 
 def _searched(sampler: Sampler) -> tuple[_Rationed, Sequence[Root], int]:
-    """A short search with its design points, and the most calls that the analysis may make."""
+    """Run a short search. Return its problem, its design points and the limit on all calls."""
     evaluator = sampler.evaluator
     problem = _Rationed(evaluator, sampler.inputs, sampler.problem.g0, _SEARCH_TOL)
     limit = min(evaluator.options.max_calls or _DEFAULT_LIMIT, _MOST_CALLS)
     roots = _design_points(problem, _MOST_CALLS)
     if evaluator.has_refused:
-        limit = evaluator.consulted  # a run with more calls would not ask for any others
+        # The budget cut the search short. Stop here, so that a later run with a larger budget can
+        # reuse every call.
+        limit = evaluator.consulted
     return problem, roots, limit
 
 
@@ -140,12 +146,11 @@ def _lacks_values(sampler: Sampler, surrogate: Surrogate, population: Population
 
 
 def _shortfall(sampler: Sampler, limit: int, narrow: bool) -> str:
-    given = sampler.evaluator.options.max_calls
-    cause = f"max_calls = {given}" if given else f"The default limit of {limit} calls"
-    advice = (
-        "Raise max_calls or target_cov. With a store, the next run reuses the calls made so far."
-    )
+    """The message of an analysis that ran out of calls."""
+    cause, advice = sampler.limit_in_words(limit), MORE_CALLS
     if limit == _MOST_CALLS:
-        cause, advice = f"Kriging's limit of {limit} calls", "Raise target_cov."
-    lack = "fresh calls had confirmed the surrogate" if narrow else "the band was narrow enough"
-    return f'{cause} ended the learning before {lack}. {advice} Or use method="auto".'
+        cause, advice = f"Kriging's limit of {limit:,} calls", "Increase target_cov."
+    lack = "the surrogate's confidence band was narrow enough"
+    if narrow:
+        lack = "new calls of g had confirmed the surrogate"
+    return f'{cause} was reached before {lack}. {advice} You can also use method="auto".'

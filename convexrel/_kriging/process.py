@@ -13,12 +13,14 @@ from convexrel._kriging.warp import Physical, Warp
 from optimizers._stdlib import silenced
 
 _JITTER = 1e-12
-_REGROWTH = 1.25  # the form is chosen anew when the points have grown by this factor
+# The maps, the smoothness and the lengths are chosen again when the number of points has grown by
+# this factor.
+_REGROWTH = 1.25
 # The likelihood is maximised on at most this many points, since its cost is cubic.
 _MOST_TUNED = 160
 _LIKELIHOOD_CALLS = 30
-# If physical coordinates stretch the points by more than this, they squeeze the likely ones
-# together.
+# Physical coordinates are not tried if they move the farthest point out by more than this factor.
+# The likely points would then lie too close together in comparison.
 _MOST_STRETCH = 10
 
 
@@ -31,8 +33,8 @@ class Process:
         warp: The map of the values.
         physical: The map of the points; None keeps the standard coordinates.
         smoothness: Matérn's ν.
-        tuned_at: The number of points when these and the lengths were chosen.
-        regressor: scikit-learn's, fitted to the mapped points and values.
+        tuned_at: The number of points when the maps, the smoothness and the lengths were chosen.
+        regressor: The regressor of scikit-learn, fitted to the mapped points and values.
     """
 
     noise: float
@@ -46,7 +48,7 @@ class Process:
     def fit(
         cls, points: Array, values: Array, noise: float, physical: Physical, last: "Process | None"
     ) -> "Process":
-        """The process through these values. It keeps the form of the last while that is recent."""
+        """Fit a process to these values. It reuses the settings of `last` if those are recent."""
         if last is None or len(points) >= _REGROWTH * last.tuned_at:
             rows = np.linspace(0, len(points) - 1, min(len(points), _MOST_TUNED)).astype(int)
             last = cls._likeliest(points[rows], values[rows], noise, physical)
@@ -80,7 +82,7 @@ class Process:
     def _likeliest(
         cls, points: Array, values: Array, noise: float, physical: Physical
     ) -> "Process":
-        """Try each change of form in turn, and keep those that make the values likelier."""
+        """Try each other map and smoothness in turn, and keep those that raise the likelihood."""
         changes: list[dict[str, Any]] = [
             {"warp": Warp.of(values, compress=True)},  # for high powers
             {"smoothness": 1.5},  # for kinks
@@ -97,7 +99,7 @@ class Process:
         return best[1]
 
     def _tuned(self, points: Array, values: Array) -> tuple[float, "Process"]:
-        """The greatest log-likelihood under this form, and the process that has it."""
+        """Tune the kernel. Return the greatest log-likelihood, and the process that has it."""
         from sklearn.gaussian_process.kernels import ConstantKernel, DotProduct, Matern, WhiteKernel
 
         mapped = self._mapped(points)
@@ -118,13 +120,13 @@ class Process:
         from sklearn.gaussian_process import GaussianProcessRegressor
 
         variances = (self.noise * self.warp.slope(values)) ** 2 + _JITTER
-        with silenced():  # a length at its bound is an answer, and no fault
+        with silenced():  # scikit-learn warns of a length at its bound, which is harmless here
             while True:
                 regressor = GaussianProcessRegressor(kernel, alpha=variances, optimizer=optimizer)
                 try:
                     regressor.fit(self._mapped(points), self.warp.forward(values))
                     return replace(self, regressor=regressor)
-                except np.linalg.LinAlgError:  # points too near for the arithmetic to tell apart
+                except np.linalg.LinAlgError:  # some points almost coincide, so add more noise
                     variances = variances * 100
 
     def _mapped(self, points: Array) -> Array:

@@ -21,20 +21,23 @@ from convexrel._uncertainty.convex import ConvexSet
 if TYPE_CHECKING:
     from optimizers import Optimizer
 
-# All as shares of the size of the design point.
-# Another design point of the surface gets a call if it is within this multiple of the size.
-_COMPETING = 1.2
-_SETTLING, _OFFSET, _LOCAL, _INSIDE = 0.02, 0.02, 0.1, 0.9
+# These five are multiples of the size of the design point.
+_COMPETING = 1.2  # g is called at any other design point of the surface within this size
+_SETTLING = 0.02  # the gradient is measured once the design point is this near to the limit state
+_OFFSET = 0.02  # the least step by which the gradient is measured
+_LOCAL = 0.1  # only points within this distance show the gradient
+_INSIDE = 0.9  # a point is clearly nearer than the design point if it is within this size
 
-_CANDIDATES = 1000
+_CANDIDATES = 1000  # the random points at which the surface is asked for a nearer failure
 
 
 @dataclass(frozen=True, kw_only=True)
 class Kriging(Scheme):
     """A Gaussian process through every point so far, for up to 30 variables.
 
-    After one axial design it calls g only at the surface's design points, and once in each
-    variable where they settle. It needs scikit-learn, from `convexrel[kriging]`.
+    After one axial design, it calls g at the surface's design points, and at nearer points where
+    the surface cannot exclude failure. When the design point stops moving, one more call for each
+    variable measures the gradient there. It needs scikit-learn, from `convexrel[kriging]`.
     """
 
     name = "kriging"
@@ -59,7 +62,7 @@ class Kriging(Scheme):
         return replace(nearer, message=f"{note} {nearer.message}".strip())
 
     def sample(self, state: SchemeState, center: Array) -> Array:
-        """The axial design; later the other design points, and the steps that give a slope."""
+        """First the axial design; later other design points, doubtful points and gradient steps."""
         if not state.steps:
             return state.axial(center, 1.0 if isinstance(state.inputs, ConvexSet) else 2.0)
         last, size = state.steps[-1], float(state.inputs.size(center))
@@ -68,7 +71,7 @@ class Kriging(Scheme):
         points += list(_doubtful(state))
         is_settling = abs(last.h) <= _SETTLING * abs(last.slope @ center)
         if is_settling and not _has_slope(state, center):
-            # Inward, where the model is known to work.
+            # Step towards the nominal point, where the model is known to work.
             offset = max(_OFFSET, min(5 * state.noise**0.5, _LOCAL / 2)) * size
             points += list(center - offset * np.diag(np.where(center > 0, 1.0, -1.0)))
         return np.reshape(points, (-1, len(center)))
@@ -81,19 +84,17 @@ class Kriging(Scheme):
         return Surrogate.fit(state.inputs, state.points, values, SINGLE, noise, earlier)
 
     def may_stop(self, state: SchemeState) -> bool:
-        """Stop only if the surface knows the slope of g there, and is sure that nothing nearer
-        fails.
-        """
+        """Stop only if the gradient has been measured, and no nearer point is likely to fail."""
         return _has_slope(state, state.steps[-1].u) and not len(_doubtful(state))
 
 
 def _doubtful(state: SchemeState) -> Array:
-    """The likeliest point to fail that is clearly nearer than the design point, if any."""
+    """The clearly nearer point that is likeliest to fail, if the band there includes failure."""
     last, norm = state.steps[-1], state.inputs._norm
     assert isinstance(last.surface, Surrogate)
     if not np.isfinite(norm.size(last.u)):
         return np.empty((0, norm.dimension))
-    rng = np.random.default_rng(len(state.steps))  # `may_stop` and `sample` must see the same
+    rng = np.random.default_rng(len(state.steps))  # the same points for `may_stop` and `sample`
     points = norm.scatter(_CANDIDATES, rng) * norm.limits(_INSIDE * norm.size(last.u))
     scores = last.surface.scores(points)[0]
     return points[[scores.argmin()] if scores.min() < DEVIATIONS else []]

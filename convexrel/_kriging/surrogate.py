@@ -29,16 +29,16 @@ def check_usable(dimension: int, instead: str) -> None:
             f"needs more calls than other methods do. Use method={instead!r}."
         )
     if importlib.util.find_spec("sklearn") is None:
-        raise ImportError("Kriging needs scikit-learn: install convexrel[kriging].")
+        raise ImportError("Kriging needs scikit-learn: pip install 'convexrel[kriging]'.")
 
 
 @dataclass(frozen=True, eq=False)
 class Surrogate:
-    """g in standard coordinates, as far as the calls so far tell it.
+    """A prediction of g in standard coordinates, from the calls so far.
 
     Attributes:
-        processes: By column. A check that stays far from zero needs none.
-        levels: What stands for such a check: its value nearest to zero.
+        processes: The Gaussian process of each column. A check that stays far from zero has none.
+        levels: The constant that is used for such a check, which is its value nearest to zero.
         errors: By column, the latest errors at fresh points, in standard deviations.
     """
 
@@ -57,8 +57,9 @@ class Surrogate:
         noise: Array,
         last: "Surrogate | None" = None,
     ) -> "Surrogate":
-        """Fit to the calls, with the nominal one first, and to each column's error. NaN is left
-        out.
+        """Fit the surrogate to the calls, of which the first is at the nominal point.
+
+        `noise` is the absolute error of each column. Values that are NaN are left out.
         """
         rows = _distinct(points)
         points, columns = points[rows], columns[rows]

@@ -14,14 +14,17 @@ _FARTHEST = 1e3  # a heavy tail must not overflow the kernel
 
 @dataclass(frozen=True, eq=False)
 class Warp:
-    """A map of the values that keeps their sign, and compresses those far beyond the knee."""
+    """The map asinh(value / knee) / unit, which keeps the sign and compresses large values."""
 
     knee: float
     unit: float
 
     @classmethod
     def of(cls, values: Array, *, compress: bool) -> "Warp":
-        """The map that takes these values into [-1, 1]. The knee is at the first, or nowhere."""
+        """The map that takes these values into [-1, 1].
+
+        With `compress`, the knee is the size of the first value. Otherwise the map is linear.
+        """
         knee = float(abs(values[0]) or np.abs(values).max() or 1.0) if compress else math.inf
         return cls(knee, float(np.abs(cls(knee, 1.0).forward(values)).max()) or 1.0)
 
@@ -45,7 +48,7 @@ class Warp:
 class Physical:
     """From standard coordinates to the variables themselves, centred and free of their units.
 
-    A sum of lognormal loads is curved in the former and linear in the latter.
+    A sum of lognormal loads is curved in standard coordinates, but linear in the variables.
     """
 
     def __init__(self, inputs: Uncertainty) -> None:

@@ -1,4 +1,4 @@
-"""Checks on the true g for the methods whose fixed point need not be a nearest point."""
+"""Checks on the true g, for methods that may converge to a point that is not the nearest one."""
 
 import contextlib
 import math
@@ -21,8 +21,8 @@ from convexrel._search.problem import Problem, Root
 from convexrel._search.problem.modes import Modes, Term
 from convexrel._search.settings import Effort
 
-_PROBE_SIZES = (1.0, 4.0, 16.0)
-# Calls along diagonals, where cross terms show. They are made besides those along the axes.
+_PROBE_SIZES = (1.0, 4.0, 16.0)  # the distances at which a flat g is probed
+# The number of probes along diagonals, which reveal cross terms. Each axis is probed as well.
 _PROBES = 8
 _SHORT_NEWTON_STEP = 0.01  # a Newton step is short if it is below this share of the size
 
@@ -44,7 +44,7 @@ def noise_in_size(problem: Problem, slope: Array) -> float:
 
 
 def slide_to_root(problem: Problem, u: Array, h: float, slope: Array) -> Root:
-    """The root next to u, which is almost one, by a Newton step along its ray."""
+    """Move u, which is almost on the limit state, onto it by a Newton step along its ray."""
     along = float(slope @ u)
     if abs(h) < _SHORT_NEWTON_STEP * abs(along):
         u = u * (1 - h / along)
@@ -55,13 +55,13 @@ def is_stationary(problem: Problem, u: Array, h: float, slope: Array, tolerance:
     """Whether u lies on the limit state and is the design point of its own tangent plane."""
     along, rate = float(slope @ u), problem.norm.dual(-slope)
     size = problem.norm.size(u)
-    if not along < 0:  # on a plateau of zeros, the limit state begins somewhere nearer
+    if not along < 0:  # if g is constant at 0 here, the limit state begins at a nearer point
         return False
     return abs(h) * size <= -along * 2 * tolerance and size * rate + along <= tolerance * rate
 
 
 def lower_probe(problem: Problem, center: Array) -> Array | None:
-    """A point at which h is lower than at `center`, where it has no slope, if probes find one."""
+    """Probe round a `center` where the gradient is zero. Return a point with a lower h, if any."""
     axes = np.vstack([np.eye(len(center)), -np.eye(len(center))])
     diagonals = problem.norm.extreme(problem.rng.choice([-1.0, 1.0], (_PROBES, len(center))))
     directions = np.vstack([diagonals, axes])
@@ -76,7 +76,7 @@ def lower_probe(problem: Problem, center: Array) -> Array | None:
 
 
 def contested(problem: Problem, finding: Finding, tolerance: float) -> Finding:
-    """The finding, or a nearer one that the multi-start of the default search turns up."""
+    """The finding, or a nearer one if the multi-start of the default search finds one."""
     root, modes = finding.roots[0], Modes.of(problem, Term(problem.layout))
     points, columns = problem.trials()
     beside = np.linalg.norm(points - root.u, axis=1).argmin()
@@ -85,7 +85,7 @@ def contested(problem: Problem, finding: Finding, tolerance: float) -> Finding:
     known = replace(Minimum.at(crossing), gradient=root.gradient, stop=Stop.CONVERGED)
     target = NearestFailure(modes, settings.AUTO)
     multistart = MultiStart(target, settings.AUTO)
-    if not problem.norm.has_exact_lowest:  # its planes are needed to compare the corners
+    if not problem.norm.has_exact_lowest:  # the corners are compared on the nominal tangent planes
         multistart.linearise_centre(1.0)
     multistart.keep_end(number, target.add(number, replace(known, accuracy=tolerance / 2)), 0)
     if np.count_nonzero(problem.h(columns) == 0) > 1:  # a rounded or clipped g may be 0 nearer too
@@ -108,7 +108,7 @@ def nearer_by_search(
     problem: Problem, finding: Finding, effort: Effort, margin: float, max_points: int
 ) -> Finding | None:
     """The finding of the library's own search, started afresh, if that is clearly nearer."""
-    fresh = problem.afresh()  # the method's calls, as starts, would slow it down and lead it away
+    fresh = problem.afresh()  # starts at the method's points would be slower, and biased
     other = Finding()
     with contextlib.suppress(BudgetSpent):
         other = search(fresh, effort, margin, max_points)
@@ -121,7 +121,7 @@ def nearer_by_search(
 
 
 def salvaged(problem: Problem, *, refine: bool) -> Finding:
-    """A root from the points seen so far; with `refine`, the end of a local search from it."""
+    """Find a point on the limit state from the calls so far. `refine` adds a local search."""
     for towards in _promising(problem):
         if root := root_towards(problem, towards):
             problem.roots.append(root)
@@ -134,7 +134,10 @@ def salvaged(problem: Problem, *, refine: bool) -> Finding:
 def unsettled(problem: Problem, message: str, *, refine: bool = False) -> Finding:
     """The finding of an iteration that failed: a bound of the index, if one can be found."""
     finding = salvaged(problem, refine=refine)
-    bound = " The index given is that of a point on the limit state, and may be too far from zero."
+    bound = (
+        " The index belongs to a point on the limit state that may not be the nearest one, so the "
+        "true index may be closer to zero."
+    )
     return replace(
         finding, converged=False, stalled=False, message=message + bound * bool(finding.roots)
     )

@@ -31,9 +31,9 @@ from optimizers._errors import NoEvaluationError
 if TYPE_CHECKING:
     from optimizers import Optimizer
 
-_LOCAL_STEPS = 20  # a budget keeps room for this many gradients of the local search
-_CHALLENGES = 3
-_CHALLENGE_SHARE = 0.25  # of the calls made before the first
+_LOCAL_STEPS = 20  # calls for this many steps of the local search are kept in reserve
+_CHALLENGES = 3  # the most further runs of the optimiser that look for a nearer failure
+_CHALLENGE_SHARE = 0.25  # each gets this share of the calls made before the first of them
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,9 +47,11 @@ class Direct(Method):
     Attributes:
         penalty: The weight of the constraint.
         max_scale: The first bound on each standard coordinate. It is widened tenfold whenever the
-            answer touches it.
-        max_evaluations: The most evaluations of that objective. `max_calls` bounds all calls.
-        repair: Eliminate λ. Without it the optimiser searches (u, λ), as the objective is printed.
+            answer touches it, as long as evaluations remain.
+        max_evaluations: The most evaluations of the penalty objective. `max_calls` limits these
+            and all other calls together.
+        repair: Compute the scale λ from u. Without it the optimiser varies both u and λ, as in the
+            paper.
     """
 
     name = "direct"
@@ -118,7 +120,8 @@ class Direct(Method):
                 break
             finding = nearer
         if evaluator.calls_left >= reserve / 4:
-            # An optimiser may leave a weak variable at a bound from which no slope leads away.
+            # An optimiser may leave a variable of little influence at the wrong bound. A local
+            # search cannot move it from there.
             finding = nearer_by_search(problem, finding, replace(AUTO, solved=0), 0.0, 1) or finding
         root = finding.roots[0]
         index = problem.index_of(root.size)
@@ -131,8 +134,8 @@ def _challenge(
 ) -> Finding | None:
     """A nearer finding, if the optimiser finds failure in a set just smaller than this index.
 
-    The vertices of that set are those of the optimiser's box, so it does far better here than on
-    the penalty objective, where they lie along a narrow ridge.
+    Here the vertices of the set are the corners of the optimiser's box, and are easy to find. On
+    the penalty objective they lie along a narrow valley, which is far harder to search.
     """
     if calls < 1:
         return None

@@ -29,7 +29,7 @@ from convexrel._uncertainty.convex import ConvexSet
 if TYPE_CHECKING:
     from optimizers import Optimizer
 
-_LONGEST_FIRST_STEP = 8.0  # a slope near 0 would otherwise send the model absurd inputs
+_LONGEST_FIRST_STEP = 8.0  # a gradient near 0 would otherwise give the model extreme inputs
 _HALVINGS = 12
 # After this many shortened steps, a search that learns the curvature does better than HL-RF.
 _ZIGZAG = 5
@@ -45,7 +45,7 @@ class Form(FixedPointMethod):
     A step is halved until it lowers the merit |u|² / 2 + c |g|, so the iteration cannot cycle.
 
     Attributes:
-        max_iterations: The most gradients to take.
+        max_iterations: The most steps. Each takes one gradient.
         verify: Look for failure nearer than the point reached, and let a local search finish
             where HL-RF stalls. Without it this is the textbook method.
     """
@@ -93,7 +93,11 @@ class Form(FixedPointMethod):
     def _stalled(self, problem: Problem) -> Finding:
         stall = "HL-RF stalled, as it does at a kink or a sharp bend of g."
         finding = salvaged(problem, refine=self.verify)
-        outcome = "A local search on the true g finished." if finding.converged else _ADVICE
+        outcome = (
+            "A local search on the true g then found the design point."
+            if finding.converged
+            else _ADVICE
+        )
         return replace(finding, message=f"{stall} {finding.message or outcome}")
 
 

@@ -1,7 +1,8 @@
 """A method for one smooth limit state, run on the governing check of a series system.
 
-The least of several checks has kinks, and follows the one that is lowest near the centre, which
-need not be the first to fail. So the library's own search says which check governs.
+The least of several checks has kinks. A method that starts at the centre also follows the check
+that is lowest there, which need not be the first to fail. So the default search first finds the
+governing check.
 """
 
 from collections.abc import Callable
@@ -17,12 +18,12 @@ from convexrel._search.problem.views import OneCheck
 
 
 def on_governing_check(problem: Problem, method: Callable[[Problem], Finding]) -> Finding:
-    """The method's finding; on a series system, that on the governing check."""
+    """Run the method. On a series system, run it on the governing check only."""
     checks = named_checks(problem.layout)
     if len(checks) < 2 or (problem.layout.combine == "min") != (problem.g0 > 0):
         return method(problem)
     system = search(problem, settings.AUTO, 0.0, 1)
-    problem.history.clear()  # which is the method's own
+    problem.history.clear()  # the history shows only the steps of the method
     name = governing(problem, system.roots[0]) if system.roots else None
     if name is None:
         return method(problem)

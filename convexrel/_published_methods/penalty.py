@@ -17,8 +17,8 @@ PENALTY = 1e6
 MAX_SCALE = 10.0
 _WIDENING = 10.0
 _WIDEST = 1e6  # the bound on the scale is widened to at most this multiple of the first
-_TOUCHING = 0.99
-_TOLERATED_MISS = 0.01
+_TOUCHING = 0.99  # an answer touches the bound if it is beyond this share of it
+_TOLERATED_MISS = 0.01  # a larger relative error of the optimiser is reported
 _ON_LIMIT_STATE = 1e-2  # a finite penalty leaves h a little above 0
 
 
@@ -58,7 +58,7 @@ class Winner:
         return math.copysign(self.scale, g0) + 0.0 if self.reached else math.nan
 
     def fields(self, g0: float) -> dict[str, Any]:
-        """What an `OptimizerStep` keeps of it."""
+        """The fields of an `OptimizerStep` that describe this run."""
         return {
             "optimizer_index": self.index(g0),
             "optimizer_history": self.history,

@@ -1,4 +1,4 @@
-"""FORM and SORM, over all the design points of all the cut sets."""
+"""FORM and SORM, from all the design points of all the cut sets of a system."""
 
 import math
 from collections.abc import Sequence
@@ -21,12 +21,13 @@ from convexrel._search.problem import Problem, Root
 from convexrel._search.problem.modes import Mode, Term, cut_sets
 from convexrel._uncertainty.marginal import log_normal_density
 
-_ADVICE = 'Use method="auto", which samples.'
-# The curvatures at a design point with a smaller share of Pf are not worth their calls.
+_ADVICE = 'Use method="auto", which estimates Pf by sampling.'
+# Curvatures cost calls, so they are not computed at a design point whose probability is below this
+# share of the largest one.
 _NEGLIGIBLE = math.log(1e-4)
 # A design point is sought if its density is at least this share of that at the nearest one.
 _WORTH_FINDING = math.log(2e-3)
-_THROUGH = 1e-3  # how near to 0 a cut set is at its own design point
+_THROUGH = 1e-3  # a cut set passes through a design point if its scaled value is this near to 0
 _LEAST_TERM = 0.01  # the formulas are meaningless if a term 1 + β κ is below this
 
 
@@ -63,7 +64,10 @@ def _approximate(problem: Problem, method: str) -> Estimate:
         note = f"{method.upper()} does not apply: {error}. {_ADVICE}"
         estimate = estimate.doubted(Status.NOT_CONVERGED, note)
     except BudgetSpent:
-        note = f"max_calls = {problem.evaluator.options.max_calls} ended the analysis. Raise it."
+        note = (
+            f"The limit max_calls = {problem.evaluator.options.max_calls} was reached before "
+            f"{method.upper()} had the derivatives of g that it needs. Increase max_calls."
+        )
         estimate = estimate.doubted(Status.BUDGET_SPENT, note)
     else:
         note = "This is an approximation. Only sampling can measure its error."
@@ -72,17 +76,17 @@ def _approximate(problem: Problem, method: str) -> Estimate:
 
 
 def _design_points(problem: Problem) -> tuple[Finding, Status]:
-    """All those that could add to the probability."""
+    """Search for all the design points that could add to the probability."""
     finding, status = solve(problem, WIDE_SEARCH)
     if status is Status.CONVERGED and (size := finding.roots[0].size):
         margin = math.sqrt(size**2 - 2 * _WORTH_FINDING) / size - 1
-        if margin > WIDE_SEARCH.margin:  # what the first search paid for is remembered
+        if margin > WIDE_SEARCH.margin:  # the calls of the first search are reused
             return solve(problem, replace(WIDE_SEARCH, margin=margin))
     return finding, status
 
 
 def _shapes(problem: Problem, roots: Sequence[Root], side: float) -> list[LocalShape]:
-    """Each design point with each cut set whose limit state passes through it."""
+    """One local shape for each design point and each cut set that passes through that point."""
     on_the_limit = not problem.g0
     problem = Problem(problem.evaluator, problem.inputs, problem.g0 or 1.0)
     nominal = problem.columns(np.zeros((1, problem.dimension)))[0]
@@ -98,7 +102,9 @@ def _shapes(problem: Problem, roots: Sequence[Root], side: float) -> list[LocalS
         through = np.flatnonzero(gaps <= gaps.min() + _THROUGH)
         shapes += [LocalShape(modes[at], root) for at in through]
     if on_the_limit and len(shapes) < len(modes):
-        raise Unusable("g is 0 at the nominal point, which hides the system's other modes")
+        raise Unusable(
+            "g is 0 at the nominal point, so the search cannot find the system's other modes"
+        )
     if not shapes:
         raise Unusable("the model gave no value at a design point")
     return shapes

@@ -13,10 +13,10 @@ from convexrel._sampling.pool import Pool
 from convexrel._sampling.sampler import Sampler
 from convexrel._sampling.subset import subset
 
-_PILOT = 200
-_PATIENCE = 0.01
-# Monte Carlo assumes nothing, so it is worth a little more than importance sampling usually costs:
-# the calls of its exploration, and samples of this relative variance.
+_PILOT = 200  # the Monte Carlo samples from which the estimator is chosen
+_PATIENCE = 0.01  # see `monte_carlo`
+# Monte Carlo assumes nothing about g, so it is chosen unless it clearly costs more than importance
+# sampling. That is taken to need these calls to explore, and samples of this relative variance.
 _EXPLORATION_CALLS, _USUAL_VARIANCE = 3000, 3
 
 
@@ -33,9 +33,9 @@ def auto(sampler: Sampler) -> Estimate:
 
 
 def _fall_back(sampler: Sampler, doubt: str, first: Estimate) -> Estimate:
-    """An estimate that needs no design points, checked against what importance sampling saw."""
+    """Estimate Pf without design points, and compare it with `first`, from importance sampling."""
     estimate = subset(sampler)
-    # G may be flat, and then gives the Markov chains no direction.
+    # If g is flat, the Markov chains have no direction in which to move.
     if estimate.status is Status.NO_FAILURE_FOUND:
         estimate = monte_carlo(sampler, _PATIENCE)
     if not first.log_pf > -math.inf:
@@ -43,7 +43,8 @@ def _fall_back(sampler: Sampler, doubt: str, first: Estimate) -> Estimate:
     if first.interval[0] > estimate.interval[1] or not estimate.pf > 0:
         return first.doubted(
             Status.NOT_CONVERGED,
-            f"In importance sampling {doubt}, and subset simulation found less "
-            f'({estimate.pf:.3g}). Pf may be larger than the interval says. Use method="mc".',
+            f"This estimate from importance sampling is unreliable, because {doubt}. A check "
+            f"without design points found a smaller Pf ({estimate.pf:.3g}). The true Pf may lie "
+            'above the confidence interval. Use method="mc".',
         )
     return estimate.noted(f"The design points do not describe the failure domain: {doubt}.")

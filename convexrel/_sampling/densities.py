@@ -10,8 +10,8 @@ import numpy as np
 from convexrel._arrays import Array
 
 _FEWEST_SCALES = 5
-# The share of a scale grows with its logarithm. Without a cap, the innermost scale would take all
-# the samples.
+# A scale's share of the samples grows with |log(scale)|. If some scales are below 1, that term is
+# capped, since the smallest scale would otherwise take all the samples.
 _LEAST_SHARE, _INWARD_CAP = 0.1, 0.3
 
 
@@ -42,7 +42,11 @@ class Shifted:
 
 @dataclass(frozen=True, eq=False)
 class Gaussian:
-    """A standard normal, stretched along orthonormal axes (r, d), then scaled by variable."""
+    """A normal density.
+
+    It is the standard one, stretched along the orthonormal rows of `axes`, then multiplied by
+    `scales` in each variable, and moved to `mean`.
+    """
 
     mean: Array
     scales: Array
@@ -63,10 +67,11 @@ class Gaussian:
 
 
 class ScaleMixture:
-    """The standard normal density at a range of scales, which favours no direction.
+    """A mixture of centred normal densities with a range of standard deviations, the scales.
 
-    A half-space at distance β is hit with probability Φ(-β / scale) in any dimension. The scales
-    are near enough for their radii to overlap, and those far from 1 are drawn most often.
+    It favours no direction, and hits a half-space at distance β with probability Φ(-β / scale) in
+    any dimension. The samples of neighbouring scales overlap in their distance from the origin.
+    Scales far from 1 are drawn most often.
     """
 
     def __init__(self, dimension: int, least: float, greatest: float) -> None:
@@ -108,7 +113,7 @@ class Mixture:
 
 
 def _allot(shares: Array, count: int, rng: np.random.Generator) -> list[int]:
-    """Whole numbers that add up to ``count``, each within 1 of its share and right on average."""
+    """Divide ``count`` into whole numbers. Each is within 1 of its share, and unbiased."""
     edges = np.floor(np.cumsum(shares[:-1]) * count + rng.random()).clip(max=count)
     return [int(each) for each in np.diff([0, *edges, count])]
 

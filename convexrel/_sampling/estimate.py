@@ -1,4 +1,4 @@
-"""What an estimator hands back."""
+"""The outcome of an estimator of the failure probability."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -14,7 +14,7 @@ class Estimate:
 
     Attributes:
         method: The estimator that gave it.
-        log_pf: Its logarithm, which outlasts an underflow.
+        log_pf: Its logarithm, which is still finite when the probability underflows to 0.
         unknown_share: The part of it that is due to failed calls.
         roots: The design points that were used, nearest first.
         learned: The surrogate that was sampled in place of g, if one was.

@@ -12,25 +12,28 @@ from convexrel._sampling.modes import Modes
 from convexrel._sampling.pool import Pool
 from convexrel._sampling.sampler import Sampler
 
-# The widest pilot samples put a flat mode with this share of Pf at so many deviations.
+# The pilot samples should hit a plane failure mode that holds this share of Pf. Their widest scale
+# is chosen so that the plane lies this many of their standard deviations from the origin.
 _SOUGHT_SHARE, _SOUGHT_AT = 0.02, 1.6
 # The number of pilot samples. Even the smaller number hits such a mode about a dozen times.
 _PILOT, _PILOT_OF_A_FORMULA = 500, 1500
+# Standard deviations of the pilot samples: the least, the first, and the greatest while no design
+# point is known.
 _INMOST_SCALE, _FIRST_SCALE, _WIDEST_BLIND_SCALE = 0.05, 2.0, 8.0
-_SAME_SCALE = math.log(1.25)
+_SAME_SCALE = math.log(1.25)  # a smaller change of the scale is not worth another round
 _FEW_HITS = 0.02  # failures are rare if fewer than this share of the pilot samples fail
 _MEASURING_ROUNDS = 12
 _WELL_MEASURED = 20  # a region is well measured once its effective sample size reaches this
-_SLIGHT_SHARE = 1e-3  # a region with less than this share of Pf is slight
+_SLIGHT_SHARE = 1e-3  # a region with less than this share of Pf need not be well measured
 _TOLERATED_SHARE = 0.2  # a share of Pf below this multiple of target_cov may stay unexplained
 
 
 class Exploration:
     """The failure modes, as far as a search and rounds of pilot samples reveal them.
 
-    A search alone can miss a mode, and samples round the others would never show it. So pilot
-    samples are drawn with the deviations widened. One that fails, though it lies beyond no known
-    tangent plane, starts another descent.
+    A search alone can miss a mode, and samples round the other modes would never show it. So pilot
+    samples are drawn with larger standard deviations. A failing sample is called unexplained if it
+    is on the safe side of every known tangent plane. Another descent starts from such a sample.
 
     Attributes:
         wide: The density of the latest pilot samples that favoured no direction.
@@ -50,7 +53,10 @@ class Exploration:
             self._explore_round_a_failing_centre()
         self.doubt = ""
         if not self._measure_unexplained():
-            self.doubt = "there are failures far from them, whose probability could not be told"
+            self.doubt = (
+                "some failures lie far from every design point, and their probability could not "
+                "be measured"
+            )
 
     def _explore(self) -> None:
         modes = self.modes
@@ -60,7 +66,7 @@ class Exploration:
             points, g = self._sample_outward(scale)
             known = len(modes.leading)
             modes.follow(points[g <= 0], failed_calls=False)
-            # Otherwise failures are common, and need not be searched for.
+            # If even the Monte Carlo samples met failed calls, those are common and need no search.
             if not self._sampler.plain.unknown:
                 modes.follow(points[np.isnan(g)], failed_calls=True)
             if modes.crowded or self._sampler.left <= self._reserve or not len(g):
@@ -84,9 +90,9 @@ class Exploration:
             self._sample_outward(_scale_for(min(self._pool.log_pf(), 0)))
 
     def _measure_unexplained(self) -> bool:
-        """Close in on the failures that no plane explains. False if their probability is unknown.
+        """Sample round the unexplained failures. Return False if their probability stays unknown.
 
-        A mode can be far at every point and still likely, if it lies in many directions at once.
+        A mode that lies far from the origin can still be likely, if it spans many directions.
         """
         pool, crowded, share = self._pool, self.modes.crowded, 0.0
         for round_ in range(_MEASURING_ROUNDS + 1):

@@ -1,6 +1,6 @@
-"""A normal density fitted to weighted points, keeping only what stands out from the noise.
+"""A normal density fitted to weighted points, with only its statistically significant features.
 
-In many dimensions a plain fit is mostly noise, and makes the weights worse than no fit would.
+In many dimensions a plain fit is mostly sampling noise, and gives worse weights than no fit does.
 """
 
 import math
@@ -10,14 +10,14 @@ import numpy as np
 from convexrel._arrays import Array
 from convexrel._sampling.densities import Gaussian
 
-_FEWEST = 12
+_FEWEST = 12  # no density is fitted to fewer points
 # The largest weights are capped until the effective sample size is large enough. More variables
 # need a larger one.
 _ENOUGH, _ENOUGH_EACH, _MOST_OF_THE_POINTS = 35, 1.5, 0.6
 _SIGNIFICANT = 3.0  # a mean is significant beyond this many standard errors
 # The deviations of two variables are pooled if they are within about this many standard errors.
 _ALIKE = 1.5
-_BEYOND_SCATTER = 1.2
+_BEYOND_SCATTER = 1.2  # a principal axis is kept if it stands out by this multiple of the noise
 # A density that is too narrow costs far more than one that is too wide.
 _WIDER_IN_ALL, _WIDER_OUTWARD = 0.2, 1.3
 _NARROWEST = 1e-3
@@ -35,7 +35,7 @@ def fit(points: Array, log_masses: Array, start: Array) -> Gaussian | None:
     deviations = np.maximum(np.linalg.norm(spread, axis=0), _NARROWEST)
     mean = start + _shrunk(average - start, _unit(start), deviations / math.sqrt(effective))
     scales = np.ones(len(start)) if start.any() else _scales(deviations, effective)
-    # A mean within one deviation of the origin marks no side of the limit state.
+    # A mean within one standard deviation of the origin does not show the direction of failure.
     axis = _unit(mean * scales) * (np.linalg.norm(mean) > 1 or start.any())
     typical, axes, stds = _principal(spread / scales, axis, effective)
     widened = 1 + _WIDER_IN_ALL / len(start)
@@ -62,8 +62,10 @@ def _capped(log_masses: Array, wanted: float) -> Array:
 
 
 def _shrunk(shift: Array, axis: Array, errors: Array) -> Array:
-    """The shift of the mean. It is kept along the axis and in each significant variable, and the
-    rest is shrunk by the James-Stein estimator.
+    """The shift of the mean, with less noise.
+
+    It is kept along the axis and in each variable where it is significant. The rest is shrunk by
+    the James-Stein estimator.
     """
     across = shift - shift @ axis * axis
     rest = np.where(np.abs(across) > _SIGNIFICANT * errors, 0, across)

@@ -58,7 +58,7 @@ def _fill(polyhedron: Polyhedron, all_normals: Array) -> tuple[Array, Array]:
 
 def _between(lower: Array, upper: Array, levels: Array) -> tuple[Array, Array]:
     """Quantiles of the normal distribution cut to an interval, and the log of its probability."""
-    side = np.where(lower > -upper, -1.0, 1.0)  # the lower tail has the digits
+    side = np.where(lower > -upper, -1.0, 1.0)  # work in the lower tail, which is more accurate
     far, near = (scipy.special.log_ndtr(end) for end in np.sort(side * [lower, upper], axis=0))
     with np.errstate(divide="ignore"):
         log_mass = near + np.log(-np.expm1(far - near))
@@ -66,7 +66,7 @@ def _between(lower: Array, upper: Array, levels: Array) -> tuple[Array, Array]:
 
 
 def _orthonormal(vectors: Array) -> Array:
-    """Gram and Schmidt's basis of the rows, in their order, without those that add nothing."""
+    """The Gram-Schmidt basis of the rows, in their order. Dependent rows are skipped."""
     basis = np.empty((0, vectors.shape[1]))
     for vector in vectors:
         rest = vector - basis @ vector @ basis

@@ -17,19 +17,22 @@ from convexrel._sampling.proposal import owners_of, propose
 from convexrel._sampling.sampler import Sampler
 from convexrel._sampling.tally import Tally
 
-# Each stage's trial samples, and the relative variance of a sample up to which it is carried on.
+# For each stage: the number of trial samples, and the greatest relative variance of one sample at
+# which the stage is continued. Above that, the next stage fits a better density.
 _STAGES = ((400, 3), (500, 6), (700, 12), (1000, 24), (1500, 48), (2500, 96))
 # A stage is dropped if it turns out to need this many times the samples that were allowed.
 _OVERRUN = 4
-_CHEAP_TO_FINISH = 1500
+_CHEAP_TO_FINISH = 1500  # the first stage is always allowed this many samples, and later ones more
 # The most samples kept from a stage, so that memory stays bounded however tight the target is.
 _KEPT_SAMPLES = 5000
-_PATIENCE = 0.001
+_PATIENCE = 0.001  # see `monte_carlo`
+# A mode was missed if it has fewer hits than this, although its first-order probability is this
+# many times the estimate.
 _FEW_HITS, _FAR_MORE = 5, math.log(20)
 
 
 class _Stage:
-    """Samples of one proposal. They did not shape it, so their mean is unbiased."""
+    """Samples of one proposal density. It was fitted without them, so their mean is unbiased."""
 
     def __init__(self, sampler: Sampler, proposal: Mixture, pool: Pool) -> None:
         self._sampler, self._proposal, self._pool = sampler, proposal, pool
@@ -75,14 +78,14 @@ class _Stage:
 def importance(sampler: Sampler) -> Estimate:
     """Sample round the design points, and say so if they do not describe the failure domain."""
     estimate, doubt = sample_modes(sampler, Pool(sampler.dimension))
-    if not estimate.log_pf > -math.inf:  # only plain samples can bound what was not found
+    if not estimate.log_pf > -math.inf:  # with no failure, only Monte Carlo gives an upper bound
         return monte_carlo(sampler, _PATIENCE)
     if not doubt:
         return estimate
     return estimate.doubted(
         Status.NOT_CONVERGED,
-        f"The design points do not describe the failure domain: {doubt}. Pf may be larger than "
-        'the interval says. Use method="auto", "subset" or "mc".',
+        f"The design points do not describe the failure domain: {doubt}. The true Pf may lie above "
+        'the confidence interval. Use method="auto", "subset" or "mc".',
     )
 
 
@@ -111,18 +114,18 @@ def sample_modes(sampler: Sampler, pool: Pool) -> tuple[Estimate, str]:
             doubt = "no failure was found"
             break
     else:
-        doubt = "a few weights outweigh all the others"
+        doubt = "a few samples carry almost all the weight"
     estimate = replace(sampler.weighted(tally, "importance"), roots=exploration.modes.leading)
     estimate = sampler.concluded(estimate, settled=settled or bool(doubt))
     if settled and _misses_a_mode(exploration, pool, tally.log_pf):
-        doubt = "one of them lies on a mode that is too narrow for the samples to hit"
+        doubt = (
+            "one design point lies in a failure region that is too narrow for the samples to hit"
+        )
     return estimate, doubt or exploration.doubt
 
 
 def _misses_a_mode(exploration: Exploration, pool: Pool, log_pf: float) -> bool:
-    """Whether almost no sample failed near a design point whose tangent plane holds far more than
-    Pf.
-    """
+    """Whether few samples failed near a design point whose first-order Pf is far above this Pf."""
     centres = exploration.modes.centres
     hits = np.bincount(owners_of(pool.points, centres, exploration.wide), minlength=len(centres))
     planes = scipy.special.log_ndtr(-np.linalg.norm(centres, axis=1))

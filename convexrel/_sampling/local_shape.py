@@ -18,11 +18,11 @@ _ACTIVE = 0.02  # a piece this near to the design point passes through it
 # A misfit above this marks a kink. It applies to the normals, and to the curvatures over two step
 # lengths.
 _KINK = 0.1
-_INDEPENDENT = 1e-3
+_INDEPENDENT = 1e-3  # a multiplier or a singular value below this counts as 0
 
 
 class Unusable(Exception):
-    """The model does not give the derivatives that an approximation needs. It says why."""
+    """The model does not give the derivatives that an approximation needs. The text says why."""
 
 
 class LocalShape:
@@ -61,13 +61,17 @@ class LocalShape:
 
     @cached_property
     def _planes(self) -> tuple[Array, Array, Array]:
-        """For each piece with a slope: what scales it to a distance, its normal, and its gap."""
+        """The tangent plane of each piece whose gradient is not zero.
+
+        It returns the matrix that turns the pieces' values into distances, the unit normals, and
+        the distances from the design point to the planes.
+        """
         u = self.root.u
         values, slopes = _finite(self.mode.pieces(u[None])[0]), _finite(gradients(self.mode, u))
         lengths = np.linalg.norm(slopes, axis=1)
         sloped = lengths > 0
         if not sloped.any() or (values[~sloped] > 0).any():
-            raise Unusable("g has no slope at a design point")
+            raise Unusable("the gradient of g is zero at a design point")
         scales = np.eye(len(values))[sloped] / lengths[sloped, None]
         return scales, -scales @ slopes, scales @ values
 

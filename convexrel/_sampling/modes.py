@@ -31,11 +31,11 @@ class _EveryMode(Auto):
 
 WIDE_SEARCH = _EveryMode(margin=0.6, max_points=_MOST_MODES)
 
-# Limits on the calls and gradients of the searches. They are needed because a rippled g has a local
-# design point wherever a descent starts.
+# Limits on the searches, each as (calls, gradients). They are needed because a g with many ripples
+# has a local design point wherever a descent starts.
 _FOR_THE_SEARCH, _FOR_A_DESCENT, _FOR_ALL_DESCENTS = (3000, 100), (500, 100), (1500, 300)
 _DESCENT_TOL = 3e-3  # the centre of a density need not be exact
-_MOST_IN_VAIN = 4
+_MOST_IN_VAIN = 4  # no more descents are started after this many have found nothing new
 # A descent that finds a new but negligible mode counts as this share of a useless one.
 _PARTLY_IN_VAIN = 0.25
 
@@ -52,7 +52,7 @@ _SAME_SIZE, _SAME_PLACE = 0.98, 0.5
 
 
 class _Rationed(Problem):
-    """A problem whose searches stop at a ceiling, so that calls are left for the samples."""
+    """A problem whose searches stop at `ceiling` calls, so that some are left for the samples."""
 
     ceiling = math.inf
     seeks_failed_calls = False  # then the edge of a region without values is a limit state too
@@ -80,7 +80,7 @@ class Modes:
 
     @property
     def crowded(self) -> bool:
-        """Whether there are too many to find them all."""
+        """Whether there are too many design points to find them all."""
         return len(self.roots) >= _MOST_MODES
 
     @property
@@ -102,25 +102,26 @@ class Modes:
         return np.reshape(points, (-1, self._problem.dimension))
 
     def log_pf(self) -> float:
-        """A rough and rather low probability: a narrow mode holds far less than its plane."""
+        """The logarithm of a rough estimate of Pf.
+
+        It errs on the low side, since a narrow mode holds far less than its first-order Pf.
+        """
         nearest = float(scipy.special.log_ndtr(-self.roots[0].size))
         if not len(self._pool.points):
             return nearest + (_NEGLIGIBLE if self._pool.samples > _ENOUGH_SAFE_SAMPLES else 0)
         return min(max(self._pool.log_pf(), nearest + 3 * _NEGLIGIBLE), nearest)
 
     def search(self) -> None:
-        """Run the default search, with a wide margin. The first samples find what it leaves."""
+        """Run the default search, with a wide margin. Pilot samples find the modes it misses."""
         for root in solve(self._rationed(_FOR_THE_SEARCH), WIDE_SEARCH)[0].roots:
             self._add(root)
 
     def unexplained(self, points: Array) -> Mask:
-        """Which points lie beyond none of the tangent planes."""
+        """Which points lie clearly on the safe side of every known tangent plane."""
         return _reach(points, self.roots) < _EXPLAINED
 
     def follow(self, failing: Array, *, failed_calls: bool) -> None:
-        """Descend from the failures that the known planes explain least, while that finds new
-        modes.
-        """
+        """Descend from unexplained failures, for as long as that finds new modes."""
         while self._in_vain[failed_calls] < _MOST_IN_VAIN and self._left_for_descents > 0:
             failing = failing[self.unexplained(failing)]
             if self.crowded or not len(failing):
@@ -165,6 +166,6 @@ class Modes:
 
 
 def _reach(points: Array, roots: Sequence[Root]) -> Array:
-    """How far each point lies towards a tangent plane; 1 is on it."""
+    """Each point's greatest share of the way from the origin to a tangent plane; 1 is on it."""
     planes = np.reshape([root.u / root.size**2 for root in roots], (-1, points.shape[1]))
     return np.asarray((points @ planes.T).max(axis=1, initial=0))

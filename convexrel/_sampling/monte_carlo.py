@@ -10,12 +10,13 @@ _WORKING_BYTES = 2**23
 
 
 def monte_carlo(sampler: Sampler, patience: float = 0.1) -> Estimate:
-    """Add to the plain samples until the target is met.
+    """Add Monte Carlo samples until `target_cov` is met.
 
-    Without `max_calls`, it gives up if this share of the default limit shows no failure.
+    Without `max_calls`, it stops if no failure is seen within the share `patience` of the default
+    limit on the calls.
     """
-    # Once it has freed this much at a time, glibc's malloc stops handing each block's memory back
-    # to the system and faulting it in again, which can take a third of the time.
+    # After one large array has been freed, glibc's malloc keeps the memory of each block for the
+    # next. Returning it to the system and asking for it again can take a third of the time.
     np.empty(_WORKING_BYTES, np.uint8)
     count, evaluator = sampler.plain, sampler.evaluator
     fruitless = evaluator.options.max_calls or int(patience * sampler.limit)

@@ -9,7 +9,7 @@ from convexrel._sampling.densities import Density, Mixture
 
 
 class Pool:
-    """What is known of the failure domain. It shapes and checks a proposal, but gives no result.
+    """The failing samples so far. They are used to fit and check densities, never for the result.
 
     A failed call is kept as a failure, so that the region without values is measured too.
     """
@@ -20,7 +20,7 @@ class Pool:
         self._stages: list[tuple[float, Density]] = []
 
     def add(self, density: Density, samples: int, failing: Array) -> None:
-        """Add a stage, from the number that it drew and those of them that failed."""
+        """Add a stage that drew so many samples from a density, of which these points failed."""
         if samples:
             self._stages.append((samples, density))
             self.samples += samples

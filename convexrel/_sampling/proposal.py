@@ -20,7 +20,11 @@ _MOST_TRUST, _HALF_TRUSTED = 0.8, 15
 
 
 def propose(centres: Array, wide: ScaleMixture, pool: Pool) -> Mixture:
-    """For each centre, and for the failures that belong to none, a fixed and a fitted density."""
+    """The next sampling density.
+
+    It has a fixed and a fitted part for each centre, and two more for the failures that belong to
+    no centre.
+    """
     anchors: list[Density] = [*map(Shifted, centres), wide]
     owners, log_masses = owners_of(pool.points, centres, wide), pool.log_masses()
     planes = shares_of(scipy.special.log_ndtr(-np.linalg.norm(centres, axis=1)))
@@ -42,6 +46,9 @@ def propose(centres: Array, wide: ScaleMixture, pool: Pool) -> Mixture:
 
 
 def owners_of(points: Array, centres: Array, wide: ScaleMixture) -> Indices:
-    """For each point, the centre that would draw it most often. The last number is `wide`."""
+    """For each point, the number of the centre whose density is highest there.
+
+    The number after that of the last centre stands for `wide`.
+    """
     ratios = [Shifted(centre).log_ratio(points) for centre in centres]
     return np.asarray(np.argmax([*ratios, wide.log_ratio(points) + np.log(_WIDE_SHARE)], 0))

@@ -16,15 +16,18 @@ _NUMBERS_IN_A_BLOCK = 2**16  # a block stays in the processor's cache
 _CALLS_IN_A_BLOCK = 2048
 _CALLS_OF_A_FORMULA, _MOST_NUMBERS = 2**14, 2**20  # fewer calls would be mostly overhead
 _LEAST_BLOCK = 32
+MORE_CALLS = (
+    "Increase max_calls or target_cov. With a store, the next run reuses the calls made so far."
+)
 
 
 class Sampler:
-    """One analysis, after its nominal call.
+    """The state of one analysis, after g has been called at the nominal point.
 
     Attributes:
-        plain: All the samples so far of the variables' own distribution. Whatever else goes
-            wrong, they bound the probability.
-        limit: `max_calls`, or the default without which sampling might never end.
+        plain: The count of all Monte Carlo samples so far. They give a valid confidence
+            interval even if another estimator fails.
+        limit: `max_calls`, or else a default limit, so that sampling always ends.
     """
 
     def __init__(self, problem: Problem, inputs: Random, target_cov: float) -> None:
@@ -56,18 +59,19 @@ class Sampler:
         return points, g
 
     def needed(self, samples: int, cov: float) -> float:
-        """The samples in all that would reach the target, if these have that cov."""
+        """The total number of samples that would reach `target_cov`, if `samples` gave `cov`."""
         return samples * (cov / self.target_cov) ** 2 if samples else math.inf
 
     def next_block(self, samples: int, cov: float) -> int:
-        """Half of what seems to be missing, so that little is drawn beyond the target."""
+        """The size of the next block: about half the missing samples, so that few are wasted."""
         missing = self.needed(samples, cov) - samples
         wanted = max(min(missing / 2, samples, self._largest_block), samples / 50, _LEAST_BLOCK)
         return int(min(wanted, self._largest_block, self.left))
 
     def weighted(self, tally: Tally, method: str) -> Estimate:
-        """The estimate from weighted samples. If they give no upper bound, the plain samples give
-        it.
+        """The estimate from weighted samples.
+
+        If their variance is unreliable, the interval reaches up to that of the Monte Carlo samples.
         """
         estimate = tally.estimate(method)
         if tally.steady:
@@ -82,21 +86,26 @@ class Sampler:
             if not self.plain.failures and bound.samples:
                 return bound.doubted(
                     Status.NO_FAILURE_FOUND,
-                    f"No failure was seen in {bound.samples} plain samples, so Pf is below "
-                    f"{bound.interval[1]:.3g}, but need not be 0. Raise max_calls for a tighter "
+                    f"No failure was seen in {bound.samples} Monte Carlo samples, so Pf is below "
+                    f"{bound.interval[1]:.3g}, but need not be 0. Increase max_calls for a tighter "
                     "bound, and check the sign of g: failure is g <= 0.",
                 )
             estimate, settled = bound, bound.cov <= self.target_cov
         if settled:
             return estimate
-        given = self.evaluator.options.max_calls
-        limit = f"max_calls = {given}" if given else f"The default limit of {self.limit:.0e} calls"
         needed = self.needed(estimate.samples, estimate.cov) / max(estimate.samples, 1)
-        lack = f"the target takes about {needed:.3g} times as many samples"
+        lack = f"Reaching target_cov would take about {needed:.3g} times as many samples."
         if not 1 < needed < math.inf:
-            lack = "too few failures were seen to trust the cov"
+            lack = "Too few failures were seen for that cov to be reliable."
         return estimate.doubted(
             Status.BUDGET_SPENT,
-            f"{limit} ended the sampling at a cov of {estimate.cov:.3g}: {lack}. Raise max_calls "
-            "or target_cov. With a store, the next run reuses the calls made so far.",
+            f"{self.limit_in_words(self.limit)} was reached when the cov was {estimate.cov:.3g}. "
+            f"{lack} {MORE_CALLS}",
+        )
+
+    def limit_in_words(self, default: int) -> str:
+        """The limit on the calls, as the beginning of a message."""
+        given = self.evaluator.options.max_calls
+        return (
+            f"The limit max_calls = {given}" if given else f"The default limit of {default:,} calls"
         )

@@ -11,7 +11,7 @@ from convexrel._sampling.monte_carlo import monte_carlo
 from convexrel._sampling.sampler import Sampler
 from convexrel._sampling.tally import Tally
 
-_LEVEL_SHARE = 0.1
+_LEVEL_SHARE = 0.1  # the share of a level's samples from which the next level starts
 _FIRST_RUN, _LEAST_RUN, _LEAST_ONLY_RUN = 2000, 500, 20  # numbers of samples in each level
 _LEVELS_ALLOWED_FOR = 8  # under a budget, the first run leaves room for this many levels
 # The next run takes at most this share of the missing samples, and this multiple of those so far,
@@ -28,8 +28,9 @@ _LEVELLED_OFF = 1e-3
 def subset(sampler: Sampler) -> Estimate:
     """Average runs, each of which descends through ever rarer levels of g by Markov chains.
 
-    Samples of a chain are not independent, nor are the levels. But the families that descend
-    from different first-level samples nearly are, so each family counts as one weight.
+    Neither the samples of a chain nor the levels are independent. But call all the samples that
+    stem from one first-level sample a family. Families are nearly independent, so each family
+    counts as one weighted sample in the variance.
     """
     tally, settled = Tally(), False
     largest = max(_NUMBERS_IN_A_RUN // sampler.dimension, _FIRST_RUN)
@@ -81,14 +82,14 @@ def _ranked(g: Array) -> Array:
 
 
 def _next_level(g: Array) -> Mask:
-    """The lowest tenth; or, where g is flat, whatever lies below the plateau."""
+    """The tenth of the samples with the lowest g. If g is mostly constant, those below it."""
     rank = math.ceil(_LEVEL_SHARE * len(g)) - 1
     threshold = np.partition(g, rank)[rank]
     return np.asarray(g <= threshold if threshold < g.max() else g < threshold)
 
 
 def _levels_off(thresholds: list[float]) -> bool:
-    """Whether the levels are closing in on a least value of g above 0."""
+    """Whether the thresholds are converging to a minimum of g that is above 0."""
     falls = [high - low for high, low in itertools.pairwise(thresholds[-3:])]
     return len(falls) == 2 and falls[1] < min(falls[0] / 2, _LEVELLED_OFF * thresholds[-1])
 
@@ -96,9 +97,12 @@ def _levels_off(thresholds: list[float]) -> bool:
 def _grow(
     sampler: Sampler, points: Array, g: Array, count: int, step: float
 ) -> tuple[Array, Array, Indices, float]:
-    """Chains from the seeds that stay within their level: their states, g, seeds and step size."""
+    """Run Markov chains that start at these points and stay within their level.
+
+    It returns `count` states, g at each, the point from which each stems, and the adapted step.
+    """
     rng, threshold = sampler.rng, g.max()
-    order = rng.permutation(len(points))  # the chains that get a last state are chosen by lot
+    order = rng.permutation(len(points))  # so that random chains get the one extra state
     states = [(points[order], g[order])]
     while (missing := count - len(order) * len(states)) > 0:
         points, g = (each[:missing] for each in states[-1])

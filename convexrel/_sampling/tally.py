@@ -9,11 +9,11 @@ from convexrel._arrays import Array
 from convexrel._sampling.estimate import Estimate
 
 _TAIL = 0.025
-_MOST_DOMINANCE = 0.1
+_MOST_DOMINANCE = 0.1  # the greatest Σw⁴ / (Σw²)² at which the variance of the weights w is trusted
 
 
 class Count:
-    """The failures among plain samples. A failed call is counted among them, and as unknown."""
+    """The failures among Monte Carlo samples. A failed call counts as a failure and as unknown."""
 
     def __init__(self) -> None:
         self.samples = self.failures = self.unknown = 0
@@ -56,10 +56,14 @@ class Tally:
         self.samples = 0
         self._log_unit = -math.inf
         self._powers = np.array([1, 2, 4, 1, 2])
-        self._sums = np.zeros(5)  # three of all the weights, then two without the failed calls
+        self._sums = np.zeros(5)  # Σw, Σw² and Σw⁴; then Σw and Σw² without the failed calls
 
     def add(self, samples: int, log_weights: Array, known_shares: Array) -> None:
-        """Add samples, from the weights that are not 0 and the part of each that had a value."""
+        """Add so many samples.
+
+        `log_weights` are those of the failing ones. `known_shares` is the part of each weight that
+        is not due to a failed call.
+        """
         self.samples += samples
         if not len(log_weights):
             return
@@ -105,7 +109,7 @@ class Tally:
         )
 
     def _variance(self, total: float, squares: float) -> float:
-        # Equal weights do not show that there is no variance.
+        # A floor, since a sample of equal weights does not prove that the variance is 0.
         return max(squares - total**2 / self.samples, squares / self.samples)
 
 

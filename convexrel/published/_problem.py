@@ -16,10 +16,10 @@ class Problem:
     Attributes:
         name: Its name in `names()` or in `suite()`.
         title: What it is, in a few words.
-        source: The paper.
+        source: The paper or the collection from which it comes.
         method: The name of the method that the paper proposes; otherwise "bucher".
         optimizer: The optimiser that the paper runs it with, if it names one.
-        g: A formula, a `Truss` or a `Series`. It takes any inputs with the same names.
+        g: A formula, a `Truss` or a `Series`. It also works with other inputs of the same names.
         inputs: A convex set or a `Random`.
         index: The true η, or the true first-order β.
         pf: For random inputs, the true probability of failure.
@@ -27,7 +27,7 @@ class Problem:
         printed_pf: The probability that the paper's method gives, if that is its answer.
         printed_calls: The calls of g that the paper reports.
         note: Why the paper's figure differs, and what had to be assumed.
-        stand_in: It is not the paper's own problem, whose data could not be recovered.
+        stand_in: Whether it replaces a problem of the paper whose data were not available.
         tags: For a problem of the suite, what makes it hard, such as "kinks".
     """
 
@@ -50,19 +50,19 @@ class Problem:
 
 @dataclass(frozen=True, kw_only=True)
 class SizingProblem:
-    """A truss under certain loads, whose least weight is known. Nodes and bars count from 1.
+    """A truss with no uncertainty, whose least weight is known. Nodes and bars count from 1.
 
     Attributes:
         name: Its name in `trusses()`.
         source: A publication that states the problem.
-        units: Those of length, force, stress and weight.
-        truss: Its areas are the variables A1, A2, ..., one for each group of bars.
-        arguments: Those of that `Truss`, from which to build a variant.
+        units: The units of length, force, stress and weight.
+        truss: The model. Its areas are the variables A1, A2, ..., one for each group of bars.
+        arguments: The arguments of that `Truss`, from which you can build a variant.
         design: The least and greatest value of each area.
         best_weight: The least weight known, computed by SLSQP from many starts.
         best_areas: The areas of that design, whose greatest utilisation is 1.
         printed_weight: The least weight in the literature, where there is one to compare.
-        note: How far the data and that figure have been verified.
+        note: How far the data and the printed weight have been verified.
     """
 
     name: str

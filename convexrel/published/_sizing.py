@@ -15,7 +15,7 @@ _RECALLED = (
 
 
 def read_problems() -> dict[str, SizingProblem]:
-    """Each problem of the data file, in which several share a frame."""
+    """The problems of the data file. Several of them share one geometry, listed under "frames"."""
     data = json.loads((resources.files(__package__) / "_sizing.json").read_text("utf-8"))
     return {
         name: _problem(name, data["frames"][entry["frame"]] | entry)

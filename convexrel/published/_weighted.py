@@ -1,6 +1,7 @@
 """Examples for the weighted, projected and interpolated surfaces.
 
-The equations and tables of these two papers were not available, so all but the first stand in.
+The equations and tables of these two papers were not available. So every example except the
+first is a substitute of the same kind.
 """
 
 from functools import partial

@@ -19,7 +19,8 @@ from optimizers._objective import Objective
 
 Found = TypeVar("Found")
 
-SIZE = {"population": 50, "iterations": 100}  # the libraries' own run to a million calls and more
+# The defaults. Those of the libraries themselves can take a million calls or more.
+SIZE = {"population": 50, "iterations": 100}
 _GLOBAL_GENERATORS = threading.RLock()
 
 
@@ -50,7 +51,7 @@ class LibraryAlgorithm(Optimizer):
             self._search(objective, bounds, rng)
         except OptimizerError:
             raise
-        except Exception as error:  # never from f, whose errors pass by as StopSearch
+        except Exception as error:  # not an error of f, which arrives as StopSearch
             raise OptimizerError(
                 f"{self.name} failed inside {self.library} on {len(bounds)} variable(s): "
                 f"{error!r}. Try other options or another optimizer."
@@ -62,7 +63,7 @@ class LibraryAlgorithm(Optimizer):
 
     @abstractmethod
     def _search(self, objective: Objective, bounds: Array, rng: np.random.Generator) -> None:
-        """The search, whose exceptions are the library's."""
+        """Run the search. `search` turns the library's exceptions into an `OptimizerError`."""
 
     def _found_in(self, known: Mapping[str, Found]) -> Found:
         if self.algorithm not in known:
@@ -113,7 +114,7 @@ def _choices(names: list[str], most: int = 25) -> str:
 
 @contextmanager
 def seeded_global_generators(rng: np.random.Generator) -> Iterator[None]:
-    """Seed the global generators, from which some algorithms draw, and put them back.
+    """Seed the global generators, which some algorithms use, and restore them afterwards.
 
     All threads share them, so runs on several threads take turns.
     """

@@ -12,7 +12,8 @@ from optimizers._errors import check_option_names
 from optimizers._libraries.base import SIZE, seeded_global_generators
 from optimizers._libraries.restarts import Attempt, Restarted
 
-# Its steps are made for a start at the centre, from which some would do the same on every seed.
+# nevergrad's step sizes assume a start at the centre. The start is random within this distance of
+# it, because some algorithms would otherwise give the same result for every seed.
 _NEAR_THE_CENTRE = 0.05
 
 
@@ -51,7 +52,7 @@ class Nevergrad(Restarted):
 
 @contextmanager
 def _ending_its_threads() -> Iterator[None]:
-    """Some optimisers wait on a thread until they are collected, and Python could not exit."""
+    """Stop the threads that some optimisers leave waiting, which would keep Python from exiting."""
     before = threading.enumerate()
     try:
         yield

@@ -65,7 +65,7 @@ def _classes() -> dict[str, Any]:
 
     classes = {}
     for found in pkgutil.iter_modules(importlib.import_module(_PACKAGE).__path__):
-        with contextlib.suppress(Exception):  # what pymoo raises if a module lacks its own package
+        with contextlib.suppress(Exception):  # pymoo raises this if an optional package is missing
             module = importlib.import_module(f"{_PACKAGE}.{found.name}")
             for name, kind in inspect.getmembers(module, inspect.isclass):
                 if issubclass(kind, Algorithm) and kind.__module__ == module.__name__:

@@ -1,4 +1,4 @@
-"""An algorithm that stops by rules of its own, restarted until it has had its evaluations."""
+"""An algorithm that stops by rules of its own, restarted until it has used its budget."""
 
 from abc import abstractmethod
 from collections.abc import Callable
@@ -13,18 +13,18 @@ from optimizers._libraries.base import LibraryAlgorithm
 from optimizers._objective import Objective, StopSearch, Tally, finite
 from optimizers._stdlib import silenced
 
-# They warn of plateaus and of their own settings. A warning from f itself still shows.
+# These modules warn of flat regions and of their own settings. A warning from f itself still shows.
 _NOISY_MODULES = r"(scipy|pymoo|nevergrad|cma|sklearn|numpy|optimizers\._libraries)(\.|$)"
 _WIDEST_MARGIN = 0.2
 
 
 @dataclass(frozen=True)
 class Attempt:
-    """One start of an algorithm. Its box is [-1, 1]ⁿ, so that units cannot upset its steps.
+    """One start of an algorithm. Its box is [-1, 1]ⁿ, so that its steps are free of units.
 
     Attributes:
         f: Takes a point or a population, and gives finite values.
-        dimension: n.
+        dimension: The number of variables, n.
         start: A promising point, or `None`.
         budget: The evaluations that remain. `f` ends the attempt when they are spent.
         rng: The source of its seed.
@@ -37,7 +37,7 @@ class Attempt:
     rng: np.random.Generator
 
     def box(self, *, widened: bool = False) -> Array:
-        """Its bounds. Random margins let seeds and restarts differ where nothing else is random."""
+        """The bounds. Random margins make the runs of a deterministic algorithm differ."""
         margins = self.rng.uniform(0, _WIDEST_MARGIN, self.dimension) if widened else 0.0
         return np.outer(np.ones(self.dimension) + margins, [-1.0, 1.0])
 
@@ -47,7 +47,10 @@ class Attempt:
 
 
 class _GapFiller:
-    """Gives a point with no value one above all so far. A huge one would spoil slopes and steps."""
+    """Replaces a missing value by one that is a little higher than all the values so far.
+
+    A huge value would spoil the algorithm's gradients and step sizes.
+    """
 
     def __init__(self) -> None:
         self._least, self._greatest = np.inf, -np.inf

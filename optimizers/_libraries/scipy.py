@@ -32,7 +32,7 @@ def _shgo(attempt: Attempt) -> dict[str, Any]:
     if attempt.dimension > _MOST_TRIANGULATED:
         raise OptimizerError(
             f"scipy:shgo triangulates the box, which takes too long beyond {_MOST_TRIANGULATED} "
-            f"variables, and there are {attempt.dimension}."
+            f"variables, and there are {attempt.dimension}. Use another optimizer."
         )
     return {"bounds": attempt.box(widened=True).tolist()}
 
@@ -82,7 +82,11 @@ class Scipy(Restarted):
 
 
 def _with_late_exception(search: Any, f: Callable[[Any], Any], keywords: dict[str, Any]) -> None:
-    """Let the search run out on a constant, since in older SciPy its C code loses exceptions."""
+    """Run the search, and raise any exception of f only after the search has ended.
+
+    In older versions of SciPy, the C code of `direct` loses exceptions. So after an exception the
+    search is given a constant value until it stops.
+    """
     raised: list[BaseException] = []
 
     def guarded(point: Any) -> Any:

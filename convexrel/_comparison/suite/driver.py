@@ -1,4 +1,4 @@
-"""Carry out the runs of a suite that its store lacks."""
+"""Carry out those runs of a suite that are not yet in its store."""
 
 import functools
 import hashlib
@@ -17,7 +17,7 @@ from optimizers._function import FunctionOptimizer
 
 
 class Place(NamedTuple):
-    """Which run it is."""
+    """The problem, optimiser and seed that identify a run."""
 
     problem: str
     optimizer: str

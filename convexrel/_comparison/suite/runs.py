@@ -35,7 +35,7 @@ class Answer(NamedTuple):
 
 @dataclass(frozen=True)
 class Instance:
-    """A problem with the method that makes its objective, and any surfaces to search."""
+    """A problem, the method that supplies its objective, and the surfaces to search, if any."""
 
     case: Case
     method: Scheme | Direct
@@ -72,7 +72,7 @@ class SuiteTask:
     seed: int
 
     def run(self) -> Answer:
-        """Its answer, or its crash."""
+        """Run the optimiser. An exception is recorded as a crash."""
         try:
             dimension = self.instance.case.inputs.dimension
             optimizer = self.terms.for_optimizer(self.optimizer, self.instance.method, dimension)

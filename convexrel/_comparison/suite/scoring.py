@@ -20,7 +20,7 @@ def suite_comparison(
     success_tol: float,
     **settings: Any,
 ) -> SuiteComparison:
-    """The result of these runs, which come problem by problem and then optimiser by optimiser."""
+    """Score the runs. `answers` must be ordered by problem, then by optimiser, then by seed."""
     by_name = {each.name: each for each in problems}
     runs = [
         _scored(place, answer, by_name[place.problem], success_tol)
@@ -54,7 +54,8 @@ def suite_comparison(
 def _scored(place: Place, answer: Answer, problem: SuiteProblem, success_tol: float) -> SuiteRun:
     error, solved_after = relative_error(answer.own, problem.reference), None
     if ranked_error(error, problem.surface_error, 0) <= success_tol:
-        # A little penalty may keep the objective above that level to the end.
+        # The objective includes a small penalty, so it may never fall to this level. The last
+        # improvement then counts.
         level = abs(problem.reference) * (1 + success_tol)
         within = (at for at, f in answer.history if f <= level)
         solved_after = next(within, answer.history[-1][0])

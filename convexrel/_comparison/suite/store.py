@@ -1,7 +1,8 @@
 """The finished runs of a suite in a file, from which a killed comparison resumes.
 
-The first line names the format. Each further line is one run as JSON, under a key that covers all
-on which its answer depends. A line is written as its run ends, so a kill spoils at most the last.
+The first line names the format. Each further line is one run as JSON, with a key that is a digest
+of everything on which its answer depends. A line is written as soon as its run ends, so killing the
+process can damage only the last line.
 """
 
 import contextlib
@@ -35,9 +36,9 @@ class SuiteStore:
         header, *lines = content.split(b"\n")
         self._check(header)
         for line in lines:
-            with contextlib.suppress(ValueError, TypeError, KeyError):  # its run is done again
+            with contextlib.suppress(ValueError, TypeError, KeyError):  # a damaged run is repeated
                 self._read(line)
-        # Even adding nothing shows that the file can be written.
+        # End a damaged last line. Appending even an empty text checks that the file is writable.
         self._append("" if content.endswith(b"\n") else "\n")
 
     def add(self, key: str, about: dict[str, object], answer: Answer) -> None:
@@ -59,10 +60,13 @@ class SuiteStore:
         except ValueError:
             stated = None
         if not isinstance(stated, dict) or stated.get("format") != _FORMAT:
-            raise InputError(f"{self._path} holds no runs of a suite. Name another store.")
+            raise InputError(
+                f"{self._path} holds no runs of a suite. Give store the name of another file."
+            )
         if stated.get("version") != _VERSION:
             raise InputError(
-                f"{self._path} is from a later convexrel. Upgrade convexrel, or name another store."
+                f"{self._path} was written by a later version of convexrel. Upgrade convexrel, or "
+                "give store the name of another file."
             )
 
     def _append(self, text: str) -> None:

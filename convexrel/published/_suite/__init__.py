@@ -40,7 +40,7 @@ def _problems(name: str, entry: dict[str, Any]) -> Iterator[Problem]:
 
 
 def _limit_state(entry: dict[str, Any], names: list[str]) -> Any:
-    if "truss" in entry:  # a classical one, in which each bar's area is a variable
+    if "truss" in entry:  # a classical truss, in which each bar's area is a variable
         arguments: dict[str, Any] = {**read_problems()[entry["truss"]].arguments, "area": names}
         return Truss(**arguments)
     return Series(*entry["checks"]) if "checks" in entry else entry["formula"]
