@@ -11,13 +11,14 @@ import optimizers
 from convexrel._arrays import Array
 from convexrel._search.method import Finding
 from convexrel._uncertainty.norm import Norm
+from optimizers._errors import NoEvaluationError
 
 PENALTY = 1e6
 MAX_SCALE = 10.0
 _WIDENING = 10.0
 _WIDEST = 1e6  # the bound on the scale is widened to at most this multiple of the first
-_TOUCHING = 0.99
-_TOLERATED_MISS = 0.01
+_TOUCHING = 0.99  # an answer touches the bound if it is beyond this share of it
+_TOLERATED_MISS = 0.01  # a larger relative error of the optimiser is reported
 _ON_LIMIT_STATE = 1e-2  # a finite penalty leaves h a little above 0
 
 
@@ -57,7 +58,7 @@ class Winner:
         return math.copysign(self.scale, g0) + 0.0 if self.reached else math.nan
 
     def fields(self, g0: float) -> dict[str, Any]:
-        """What an `OptimizerStep` keeps of it."""
+        """The fields of an `OptimizerStep` that describe this run."""
         return {
             "optimizer_index": self.index(g0),
             "optimizer_history": self.history,
@@ -114,7 +115,13 @@ def minimize_penalty(
     history: list[tuple[int, float]] = []
     while True:
         bounds = penalty_bounds(norm, bound, with_scale=with_scale)
-        result = run_optimizer(objective, bounds, optimizer, rng, max(max_evaluations - spent, 1))
+        left = max(max_evaluations - spent, 1)
+        try:
+            result = run_optimizer(objective, bounds, optimizer, rng, left)
+        except NoEvaluationError:
+            if best is None:
+                raise
+            break  # the rest of the budget is too small for this optimiser
         history += [(spent + at, f) for at, f in result.history if best is None or f < best.fun]
         spent += result.nfev
         if best is not None and result.fun >= best.fun:
