@@ -13,7 +13,7 @@ from convexrel._comparison.conclusion import comparison
 from convexrel._comparison.fairness import offers_starts
 from convexrel._comparison.runs import Task, run_all
 from convexrel._comparison.scoring import summarise
-from convexrel._errors import InputError, positive_number
+from convexrel._errors import InputError, positive_number, warn
 from convexrel._evaluation.options import Options, StorePath
 from convexrel._results.comparison import Comparison
 from convexrel._search.method import Method
@@ -110,6 +110,11 @@ def compare(
             "problem."
         )
     each_seed = read_seeds(seeds, common)
+    if len({each.seed for each in each_seed}) < len(each_seed):
+        warn(
+            "seeds has the same seed more than once. Its runs are equal, but count as separate "
+            "runs, so the p-values are too small. Give each seed once."
+        )
 
     searches = {case.name: _search(case, each_seed[0]) for case in cases if case.reference is None}
     tasks = [

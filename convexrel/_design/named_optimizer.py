@@ -16,6 +16,7 @@ from convexrel._design.worst_cases.candidate import Candidate, assess
 from convexrel._design.worst_cases.tracking import WorstCases
 from convexrel._design.worst_cases.work import Work
 from convexrel._evaluation.evaluator import BudgetSpent
+from optimizers._errors import NoEvaluationError
 
 
 @dataclass(frozen=True)
@@ -34,19 +35,7 @@ class NamedOptimizer:
         for _ in range(settings.MOST_OPTIMIZER_STEPS):
             points = current.near.conditions.points
             objective = _Objective(work, current)
-            # Half of the remaining budget is reserved for later steps and for the full search.
-            most = min(work.evaluator.calls_left / (2 * len(points)), self.evaluations or math.inf)
-            if most < 1:
-                raise BudgetSpent
-            result = optimizers.minimize(
-                objective,
-                [(0, 1)] * work.space.dimension,
-                self.optimizer,
-                seed=int(work.rng.integers(2**31)),
-                vectorized=True,
-                max_calls=int(most) if most < math.inf else None,
-                start=warm,
-            )
+            result = self._minimum(work, objective, len(points), warm)
             warm = result.x if objective.best is None else objective.best
             current = assess(work, work.space.decoded(warm), current.cases)
             work.record(
@@ -59,6 +48,30 @@ class NamedOptimizer:
             if not current.violation or objective.best is None:
                 break
         return replace(current, is_optimal=not current.violation)
+
+    def _minimum(
+        self, work: Work, objective: "_Objective", calls_each: int, start: Array | None
+    ) -> optimizers.Result:
+        """One run of the optimiser, in which each design takes so many calls."""
+        # Half of the remaining budget is reserved for later steps and for the full search.
+        affordable = work.evaluator.calls_left / (2 * calls_each)
+        most = min(affordable, self.evaluations or math.inf)
+        if most < 1:
+            raise BudgetSpent
+        try:
+            return optimizers.minimize(
+                objective,
+                [(0, 1)] * work.space.dimension,
+                self.optimizer,
+                seed=int(work.rng.integers(2**31)),
+                vectorized=True,
+                max_calls=int(most) if most < math.inf else None,
+                start=start,
+            )
+        except NoEvaluationError:
+            if most == affordable < math.inf:  # max_calls leaves too few for this optimiser
+                raise BudgetSpent from None
+            raise
 
 
 class _Objective:

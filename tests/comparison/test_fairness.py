@@ -179,3 +179,8 @@ def test_a_mealpy_name_gives_the_same_table_on_threads():
     options = {"optimizers": ["mealpy:JADE", "pso"], "seeds": 3, "evaluations": 200}
     with ThreadPoolExecutor(4) as pool:
         assert cr.compare("convex-2", **options, executor=pool) == cr.compare("convex-2", **options)
+
+
+def test_a_repeated_seed_gets_a_warning():
+    with pytest.warns(UserWarning, match="same seed more than once"):
+        cr.compare("3 - x", cr.Interval("x", 0, 1), methods="local", seeds=[1, 2, 1])

@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import convexrel as cr
+from optimizers._function import FunctionOptimizer
 
 LOAD = cr.Interval("P", 100, 20)
 SIZES = {"a": (1, 100), "b": (1, 100)}
@@ -103,3 +104,13 @@ def test_bad_input_costs_no_call(change, cause):
 def test_bad_catalogues(catalogue, cause):
     with pytest.raises(cr.InputError, match=cause):
         cr.Choice(catalogue)
+
+
+def test_a_budget_below_an_optimisers_population_ends_as_a_spent_budget():
+    def whole_generations(objective, bounds, rng):
+        while objective.calls_left >= 500:
+            objective(rng.uniform(*bounds.T, (500, len(bounds))))
+
+    with pytest.warns(cr.ConvergenceWarning, match="max_calls = 300"):
+        result = run(optimizer=FunctionOptimizer("whole", whole_generations), max_calls=300)
+    assert result.status == "budget_spent"
