@@ -1,6 +1,7 @@
 """The values of a model's columns, where an index needs only their signs."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from convexrel._arrays import Array
 from convexrel._certificate.arithmetic import terms
 from convexrel._certificate.arithmetic.program import Program, Term
-from convexrel._certificate.arithmetic.ranges import ONE, Range, finite, ival
+from convexrel._certificate.arithmetic.ranges import ONE, ZERO, Range, finite, ival
 from convexrel._certificate.enclosures.model import ModelTerms
 from convexrel._certificate.enclosures.structure.checks import QUARTERS, StructureTerms
 from convexrel._models.layout import Layout
@@ -24,10 +25,22 @@ class Columns:
     def __init__(self, model: ModelTerms) -> None:
         self._leaves = [model.of(leaf) for leaf in leaves(model.whole)]
         self._columns = list(itertools.chain(*map(_columns_of, self._leaves)))
+        # For each structure, the requirements that `ranges` could not verify over some box.
+        self._in_doubt: dict[StructureTerms, dict[Term, None]] = defaultdict(dict)
 
     def ranges(self, box: Range) -> Array:
-        """The two ends of each over a box, (2, columns)."""
-        return np.hstack([_ranges(leaf, box, QUARTERS) for leaf in self._leaves])
+        """The two ends of each column over a box, (2, columns); infinite if it may have no value.
+
+        Call this before `below`, for a box that holds all those on which its term will be used.
+        """
+        ends = []
+        for leaf in self._leaves:
+            own = _ranges(leaf, box, QUARTERS)
+            if isinstance(leaf, StructureTerms) and (doubts := _unverified(leaf, box)):
+                self._in_doubt[leaf] |= dict.fromkeys(doubts)
+                own[0], own[1] = -np.inf, np.inf
+            ends.append(own)
+        return np.hstack(ends)
 
     def rounding(self, point: Array) -> Array:
         """The width of each enclosure at one point, below which no bound can be tightened."""
@@ -56,8 +69,12 @@ class Columns:
         structure, check = own
         sign *= _shown_sign(structure.model.columns[check])
 
+        # These add nothing to the value, but leave the term without one where the model has none.
+        required = [(ZERO, requirement) for requirement in self._in_doubt[structure]]
+
         def at(place: Term | None) -> Term:
-            return terms.linear([(ONE * sign, structure.term(structure.value, check, place))])
+            value = structure.term(structure.value, check, place)
+            return terms.linear([(ONE * sign, value), *required])
 
         if not structure.varies_along(check) or (sign < 0) == _is_greatest(structure):
             return at(None), structure.monotone_in(check)
@@ -74,6 +91,12 @@ def _columns_of(leaf: Term | StructureTerms) -> Iterator[_Column]:
         yield leaf
     else:
         yield from ((leaf, check) for check in range(len(leaf.model.columns)))
+
+
+def _unverified(structure: StructureTerms, box: Range) -> list[Term]:
+    """The requirements, such as a positive modulus, that may be violated somewhere in a box."""
+    defined = Program(structure.requirements).ranges(box)[1]
+    return [term for term in structure.requirements if not defined[term][0]]
 
 
 def _is_greatest(structure: StructureTerms) -> bool:
