@@ -145,11 +145,18 @@ def with_proved_bounds(
     ]
     outputs = {name: _filled(result.outputs[name], own, outer) for name, own in of_outputs.items()}
     excess = max((goal.excess for goal in every), default=0.0)
+    message = f"{result.message} {in_words(every, tol, 'of the range')}"
+    # The claim rests on the outputs, since the least of many responses is seldom of interest.
+    if excess <= tol < max((goal.excess for own in of_g.values() for goal in own), default=0.0):
+        message += (
+            " That holds for each output. For g, which combines the outputs, the proved range is "
+            "true but wider than that."
+        )
     return replace(
         _filled(result, of_g, outer),
         outputs=outputs,
         claim=Claim.PROVED if excess <= tol else result.claim,
-        message=f"{result.message} {in_words(every, tol, 'of the range')}",
+        message=message,
     )
 
 
