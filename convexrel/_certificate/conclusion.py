@@ -27,7 +27,6 @@ from convexrel._search.problem import Problem
 from convexrel._uncertainty.convex import ConvexSet
 
 _SHARE_AT_SIZE_0 = 0.6  # of the time
-_AT_THEIR_WORST = " with the Fixed sets at their worst"
 _LATE = "Time ran out before more was proved: raise max_seconds."
 _UNKNOWN: dict[str, Any] = {
     "lower": -math.inf,
@@ -49,21 +48,24 @@ def require_provable(model: LimitState, inputs: ConvexSet) -> None:
 def certificate(model: LimitState, inputs: ConvexSet, aim: Aim, options: Options) -> Certificate:
     """Bracket the index of a formula, a structure or a system of those on a convex set."""
     own, fields = inputs, dict(_UNKNOWN)
+    # The places along frames are a Fixed set too, but the messages speak only of the user's.
+    has_fixed = own._norm.has_fixed
     model, inputs = with_places(model, inputs)
     with np.errstate(all="ignore"), TimedEvaluator(model, inputs.names, options) as evaluator:
         region = Region(inputs)
         enclosed = ModelTerms(model, region.variables)
         problem = Problem.start(evaluator, inputs)
         with clock.limited(aim.deadline), contextlib.suppress(clock.OutOfTime):
-            _bracket(problem, region, Margin.of(problem, enclosed), aim, fields)
+            _bracket(problem, region, Margin.of(problem, enclosed), aim, fields, has_fixed)
         result = Certificate(**fields, **evaluator.tally())
     point = {name: x for name, x in result.design_point.items() if name in own.names}
-    message = result.message if own._norm.has_fixed else result.message.replace(_AT_THEIR_WORST, "")
-    result = replace(result, design_point=point, message=message)
+    result = replace(result, design_point=point)
     return result if aim.at_least is None else _judged(result, aim.at_least)
 
 
-def _bracket(problem: Problem, region: Region, g: Margin, aim: Aim, fields: dict[str, Any]) -> None:
+def _bracket(
+    problem: Problem, region: Region, g: Margin, aim: Aim, fields: dict[str, Any], has_fixed: bool
+) -> None:
     """Put into the fields all that is proved, as soon as it is."""
     worst = WorstCase(problem, region) if region.norm.has_fixed else None
     until = clock.share_of_time(aim.deadline, _SHARE_AT_SIZE_0)
@@ -73,7 +75,7 @@ def _bracket(problem: Problem, region: Region, g: Margin, aim: Aim, fields: dict
         prover = Prover(problem, region, g, sign, aim)
         prover.search()
         prover.prove()
-        fields |= _away_from_zero(problem, prover.bracket, sign, aim.tol)
+        fields |= _away_from_zero(problem, prover.bracket, sign, aim.tol, has_fixed)
     elif sign < 0:
         fields |= {"upper": 0.0, "message": "The index is negative. " + _LATE}
         if aim.at_least is not None:
@@ -85,9 +87,9 @@ def _bracket(problem: Problem, region: Region, g: Margin, aim: Aim, fields: dict
             prover.search()
             prover.prove()
             bracket = prover.bracket
-        fields |= _away_from_zero(problem, bracket, sign, aim.tol)
+        fields |= _away_from_zero(problem, bracket, sign, aim.tol, has_fixed)
     else:
-        fields |= around_zero(problem, region, g, worst, aim.tol, aim.deadline)
+        fields |= around_zero(problem, region, g, worst, aim, has_fixed)
     fields["boxes"] += worst.boxes if worst else 0
 
 
@@ -97,7 +99,8 @@ def _sign_at_size_0(
     """The proved sign of the least g over the set scaled by 0; or 0, if there is none."""
     u = np.zeros(region.dimension)
     if worst:
-        if worst.prove_safe(u, deadline):
+        # The terms of a structure take long to build, so those that exist are used.
+        if worst.prove_safe(u, deadline, g.clauses if g.has_checks else None):
             return 1.0
         u = worst.scenarios[0] if worst.scenarios else u
     point, size = region.exact_points(u[None])
@@ -126,9 +129,11 @@ def _judged(result: Certificate, at_least: float) -> Certificate:
     return replace(result, status=status, message=message)
 
 
-def _away_from_zero(problem: Problem, bracket: Bracket, sign: float, tol: float) -> dict[str, Any]:
+def _away_from_zero(
+    problem: Problem, bracket: Bracket, sign: float, tol: float, has_fixed: bool
+) -> dict[str, Any]:
     near, far, u = bracket.proved, bracket.witness.size, bracket.witness.u
-    status, message = _verdict(problem, bracket, sign, tol)
+    status, message = _verdict(problem, bracket, sign, tol, has_fixed)
     searched = Claim.LOCAL if bracket.searched is None else Claim.GLOBAL
     return {
         "lower": near if sign > 0 else -far,
@@ -151,11 +156,13 @@ def _governing(problem: Problem, u: Array) -> str | None:
     return next((part.name for part, span in layout.spans() if column < span.stop), None)
 
 
-def _verdict(problem: Problem, bracket: Bracket, sign: float, tol: float) -> tuple[Status, str]:
+def _verdict(
+    problem: Problem, bracket: Bracket, sign: float, tol: float, has_fixed: bool
+) -> tuple[Status, str]:
     near, far, obstacle = bracket.proved, bracket.witness.size, bracket.obstacle
     state, sought = ("is safe", "failure") if sign > 0 else ("fails", "safe point")
-    if problem.norm.has_fixed:
-        state += _AT_THEIR_WORST
+    if has_fixed:
+        state += " with the Fixed sets at their worst"
     if near == math.inf:
         return Status.CONVERGED, f"Every point {state}, however far the set is scaled."
     proved = f"Every point of the set scaled by {rounded_down(near)} {state}."

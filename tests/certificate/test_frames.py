@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from exact_frames import FREEDOMS, ExactFrame, random_frame, vertices
+from seeds import seeds
 
 import convexrel as cr
 from convexrel._certificate.arithmetic.affine import Boxes
@@ -24,11 +25,6 @@ from convexrel._uncertainty.sets.switches import with_switches
 NAMES = ["a", "b", "c"]
 SHARES = [Fraction(k, 8) for k in range(9)]
 STRESS = "abs(bar_force)/bar_area + 3*abs(bar_moment)"
-
-
-def seeds(quick, slow):
-    marks = [pytest.mark.thorough] * quick + [pytest.mark.slow] * slow
-    return [pytest.param(seed, marks=mark) for seed, mark in enumerate(marks)]
 
 
 def beam(supports=None, **given):
@@ -77,6 +73,38 @@ def test_two_frames_in_parallel_fail_at_different_places():
     frames = beam(checks={"m": "bar_moment/30"}), beam(checks={"v": "-bar_shear/26"})
     proof = cr.certify(cr.Parallel(*frames), INPUTS, tol=1e-2)
     assert proof.lower <= 2.5 <= proof.upper + 1e-12
+
+
+@pytest.mark.parametrize("capacity", [1.5, 0.9])
+def test_lopsided_and_fixed_bounds_on_a_cantilever_with_a_spring(capacity):
+    frame = beam(
+        {0: "fixed"},
+        springs={1: {"y": "k"}},
+        modulus=1,
+        second_moment="I",
+        checks={"sagging": f"bar_moment/{capacity}"},
+    )
+    growing = cr.Interval(["q", "I"], lower=0.9, upper=[1.4, 1.05], nominal=1)
+    spring = cr.Fixed(cr.Interval("k", lower=0.5, upper=3, nominal=1))
+    proof = cr.certify(frame, cr.Mixed(growing, spring))
+
+    def sagging(index):
+        """The greatest moment, which needs the stiffest spring."""
+        q, inertia = 1 + index * np.array([0.4, -0.1] if index > 0 else [0.1, -0.05])
+        reaction = 32 * q / (64 / 3 + inertia / 3)
+        return reaction**2 / (2 * q)
+
+    assert proof.converged
+    assert sagging(proof.lower) <= capacity <= sagging(proof.upper)
+    assert "Fixed sets" in proof.message
+
+
+@pytest.mark.parametrize("capacity", [3, 2])  # the second gives an index of 0
+def test_the_place_along_a_member_is_not_called_a_fixed_set(capacity):
+    frame = beam(second_moment=1, checks={"sagging": f"bar_moment/{capacity}"})
+    proof = cr.certify(frame, cr.Interval("q", 1, 1))
+    assert proof.lower <= capacity / 2 - 1 <= proof.upper
+    assert "Fixed" not in proof.message
 
 
 def test_a_pattern_is_found_with_no_search(monkeypatch):
@@ -136,7 +164,7 @@ def exact_column(solved, limit, share):
     return response.sign * solved.sections(limit.bar, share)[response.kind]
 
 
-@pytest.mark.parametrize("seed", seeds(1, 11))
+@pytest.mark.parametrize("seed", seeds(thorough=1, slow=11))
 @pytest.mark.usefixtures("quiet")
 def test_every_response_is_enclosed_at_every_vertex(seed):
     rng = np.random.default_rng(seed)
@@ -187,7 +215,7 @@ def greatest_stress(given, point):
     return max(peak(each, bar) for each in solved for bar in range(5))
 
 
-@pytest.mark.parametrize("seed", seeds(0, 12))
+@pytest.mark.parametrize("seed", seeds(slow=12))
 def test_no_vertex_refutes_the_bracket_or_the_schedule(seed):
     rng = np.random.default_rng(seed)
     given, box = random_frame(rng, NAMES), cr.Interval(NAMES, 1, rng.uniform(0.02, 0.1, 3))
@@ -202,7 +230,7 @@ def test_no_vertex_refutes_the_bracket_or_the_schedule(seed):
     assert 1 <= max(each.proved for each in schedule.members.values()) <= 1.03
 
 
-@pytest.mark.parametrize("seed", seeds(0, 4))
+@pytest.mark.parametrize("seed", seeds(slow=4))
 def test_no_vertex_refutes_the_bounds_of_a_displacement(seed):
     rng = np.random.default_rng(seed)
     given, box = random_frame(rng, NAMES), cr.Interval(NAMES, 1, rng.uniform(0.02, 0.2, 3))

@@ -9,9 +9,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from exact_trusses import margins, random_truss
+from seeds import seeds
 
 import convexrel as cr
 from convexrel._app.cli import main
+from convexrel._certificate import bounds
 from convexrel._certificate.arithmetic import clock
 from convexrel._certificate.branch_and_bound import prover
 
@@ -158,15 +160,40 @@ def test_nothing_bounds_a_pole():
     assert "not all finite" in found.message
 
 
+def rod(modulus):
+    """Its force is P, whatever the modulus is."""
+    given = {"supports": {0: "xy", 1: "y"}, "loads": {1: ("P", 0)}, "tension_limit": 10}
+    return cr.Truss([(0, 0), (1, 0)], [(0, 1)], area=1, modulus=modulus, **given)
+
+
+def test_nothing_is_proved_where_a_structure_has_no_solution():
+    truss = rod("1 - 2*exp(-1e12*(x - 0.3137)^2)")  # negative in a gap that no search finds
+    inputs = cr.Interval(["P", "x"], [1, 0], 1)
+    assert cr.member_schedule(truss, inputs, prove=True).members["0"].proved == math.inf
+    found = cr.response_bounds(truss, inputs, prove=True)
+    assert (found.proved_lower, found.proved_upper) == (-math.inf, math.inf)
+    assert found.claim != "proved"
+
+
+def test_a_modulus_that_only_seems_to_reach_zero_is_no_obstacle():
+    inputs = cr.Interval(["P", "x"], [1, 0], 1)
+    schedule = cr.member_schedule(rod("x^2 - x + 0.5"), inputs, prove=True)  # at least 0.25
+    assert 0.2 <= schedule.members["0"].proved <= 0.201
+
+
+def test_the_message_says_if_only_the_outputs_are_proved_closely(monkeypatch):
+    monkeypatch.setattr(bounds, "_MOST_COMBINED", 1)
+    found = cr.response_bounds(cr.Series(a="x", b="1 - x"), BOX, side="upper", prove=True)
+    assert (found.upper, found.proved_upper) == pytest.approx((0.5, 1), abs=1e-3)
+    assert "true but wider" in found.message
+
+
 def test_a_function_is_refused_before_it_is_called():
     with pytest.raises(cr.InputError, match="can only be called"):
         cr.response_bounds(lambda x, y: 1 / 0 * x, BOX, prove=True)
 
 
-@pytest.mark.parametrize(
-    "seed",
-    [pytest.param(s, marks=pytest.mark.slow if s else pytest.mark.thorough) for s in range(6)],
-)
+@pytest.mark.parametrize("seed", seeds(thorough=1, slow=5))
 def test_no_vertex_refutes_the_bounds_of_a_truss(seed):
     rng, names = np.random.default_rng(seed), ["a", "b", "c"]
     given, box = random_truss(rng, names), cr.Interval(names, 1, rng.uniform(0.02, 0.15, 3))

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from exact_trusses import margins, random_truss
+from seeds import seeds
 
 import convexrel as cr
 from convexrel._certificate.arithmetic.affine import Boxes
@@ -22,11 +23,6 @@ from convexrel._models.binding import bind
 pytestmark = pytest.mark.usefixtures("quiet")
 NAMES = ["a", "b", "c"]
 fractions = np.vectorize(Fraction, otypes=[object])
-
-
-def seeds(quick, slow):
-    marks = [()] * quick + [pytest.mark.slow] * slow
-    return [pytest.param(seed, marks=mark) for seed, mark in enumerate(marks)]
 
 
 def drawn(seed):
@@ -78,7 +74,7 @@ def test_a_mechanism_is_not_taken_for_a_structure():
     assert not Reference(stretch, MidRad.exact(np.array([[[1.0], [3], [7]]]))).is_stable[0]
 
 
-@pytest.mark.parametrize("seed", seeds(1, 15))
+@pytest.mark.parametrize("seed", seeds(quick=1, slow=15))
 def test_ranges_planes_and_slopes_hold_at_every_vertex(seed):
     rng, given = drawn(seed)
     model, region = bind(cr.Truss(**given), NAMES), Region(cr.Interval(NAMES, 1, 1))
@@ -107,7 +103,7 @@ def test_ranges_planes_and_slopes_hold_at_every_vertex(seed):
                     assert slopes[name].lo[row, box] <= quotient <= slopes[name].hi[row, box]
 
 
-@pytest.mark.parametrize("seed", seeds(1, 15))
+@pytest.mark.parametrize("seed", seeds(quick=1, slow=15))
 def test_a_failure_planted_at_the_worst_vertex_stops_the_proof(seed):
     rng, given = drawn(seed)
     inputs = cr.Interval(NAMES, 1, rng.uniform(0.02, 0.25, 3))
@@ -132,7 +128,7 @@ def test_a_failure_planted_at_the_worst_vertex_stops_the_proof(seed):
         assert proof.complete == (excess > 0)
 
 
-@pytest.mark.parametrize("seed", seeds(1, 15))
+@pytest.mark.parametrize("seed", seeds(quick=1, slow=15))
 def test_no_vertex_refutes_the_bracket(seed):
     rng, given = drawn(seed)
     given["tension_limit"] = rng.uniform(1, 3)  # so that some fail at the nominal point

@@ -82,20 +82,32 @@ class WorstCase:
         self._problem, self._region = problem, region
         self._part = SomeSets(problem, region, fixed=True)
 
-    def prove_safe(self, u: Array, deadline: float) -> bool:
-        """Whether G is proved positive at the growing coordinates of u."""
+    def prove_safe(self, u: Array, deadline: float, at_size_0: Clauses | None = None) -> bool:
+        """Whether G is proved positive at the growing coordinates of u.
+
+        If those are all 0, `at_size_0` may give the clauses of the whole g, to be used as they are.
+        Otherwise the terms of g are built again, with the growing variables as constants.
+        """
         part, u = self._part, self._region.admissible(u[None])[0]
         worst = self._descend(self._at_scenarios(u))
         if self._is_refuted_by(worst):
             return False
-        proof = Proof(part.region, Clauses(*part.g(u)), 1.0)
+        region = part.region if at_size_0 is None else self._region
+        if at_size_0 is None:
+            proof = Proof(region, Clauses(*part.g(u)), 1.0)
+        else:
+            proof = Proof(region, at_size_0, 0.0)
+
+        def whole(y: Array) -> Array:
+            points = region.standard(y)
+            return part.joined(points if at_size_0 is None else points[:, part.rows], u)
+
         while not proof.ended and time.monotonic() < deadline:
             leads = proof.step()
             self.boxes += leads.examined
-            points = part.region.standard(np.hstack([leads.suspects, leads.dead_ends]))
-            points = self._region.admissible(part.joined(points, u))
+            points = self._region.admissible(whole(np.hstack([leads.suspects, leads.dead_ends])))
             if leads.failing.size and (self._values(points) > 0).all():  # floats miss it
-                self.scenarios.append(part.joined(part.region.standard(leads.failing), u)[0])
+                self.scenarios.append(whole(leads.failing)[0])
                 return False
             if leads.dead_ends.size or not (self._values(points) > 0).all():
                 self._is_refuted_by(self._descend(points))

@@ -10,7 +10,7 @@ from convexrel._arrays import Array
 from convexrel._certificate.arithmetic.clock import share_of_time
 from convexrel._certificate.branch_and_bound.fixed_sets import WorstCase
 from convexrel._certificate.branch_and_bound.margin import Margin
-from convexrel._certificate.branch_and_bound.prover import NEAREST
+from convexrel._certificate.branch_and_bound.prover import NEAREST, Aim
 from convexrel._certificate.branch_and_bound.region import Region
 from convexrel._certificate.branch_and_bound.searches import GLOBAL, search
 from convexrel._certificate.branch_and_bound.witnesses import Witnesses
@@ -26,10 +26,14 @@ def around_zero(
     region: Region,
     g: Margin,
     worst: WorstCase | None,
-    tol: float,
-    deadline: float,
+    aim: Aim,
+    has_fixed: bool,
 ) -> dict[str, Any]:
-    """The fields of the certificate. `tol` is absolute."""
+    """The fields of the certificate. Here the tolerance is an absolute one.
+
+    `has_fixed` says whether the user gave `Fixed` sets, which the message then mentions.
+    """
+    tol, deadline, _ = aim
     start = worst.scenarios[0] if worst and worst.scenarios else np.zeros(region.dimension)
     failing = _look_around(problem, Witnesses(problem, region, g, 1.0, deadline), start, deadline)
     if worst is None:
@@ -43,7 +47,7 @@ def around_zero(
         lower = 0.0 - worst.safe.size
     upper = failing.failure.size
     closed = upper - lower <= tol
-    status, message = _verdict(problem, worst, closed=closed)
+    status, message = _verdict(problem, worst, has_fixed, closed=closed)
     return {
         "lower": lower,
         "upper": upper,
@@ -67,8 +71,10 @@ def _look_around(problem: Problem, side: Witnesses, start: Array, deadline: floa
     return side
 
 
-def _verdict(problem: Problem, worst: WorstCase | None, *, closed: bool) -> tuple[Status, str]:
-    place = "at the worst point of the Fixed sets" if worst else "at the nominal point"
+def _verdict(
+    problem: Problem, worst: WorstCase | None, has_fixed: bool, *, closed: bool
+) -> tuple[Status, str]:
+    place = "at the worst point of the Fixed sets" if has_fixed else "at the nominal point"
     if closed:
         return Status.CONVERGED, f"g is 0 {place}, as far as rounding can tell."
     if worst and worst.obstacle.u is not None:

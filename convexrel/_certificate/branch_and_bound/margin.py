@@ -9,8 +9,9 @@ from convexrel._arrays import Array
 from convexrel._certificate.arithmetic import terms
 from convexrel._certificate.arithmetic.program import Program, Term
 from convexrel._certificate.branch_and_bound.clauses import Clauses
-from convexrel._certificate.enclosures.model import Checks, ModelTerms, Names, least
+from convexrel._certificate.enclosures.model import Checks, ModelTerms, least
 from convexrel._certificate.enclosures.places import WithPlaces
+from convexrel._certificate.enclosures.selection import Names
 from convexrel._search.problem import Problem
 
 

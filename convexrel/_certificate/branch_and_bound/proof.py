@@ -7,7 +7,7 @@ import numpy as np
 from convexrel._arrays import Array, Mask
 from convexrel._certificate.arithmetic.affine import Boxes
 from convexrel._certificate.arithmetic.program import Program, Relaxation
-from convexrel._certificate.arithmetic.ranges import ZERO
+from convexrel._certificate.arithmetic.ranges import TINY, ZERO
 from convexrel._certificate.branch_and_bound.clauses import Clause, Clauses, blend
 from convexrel._certificate.branch_and_bound.logarithms import in_logarithms
 from convexrel._certificate.branch_and_bound.narrowing import cut_by_form, cut_to_set
@@ -59,7 +59,7 @@ class Proof:
     def __init__(self, region: Region, clauses: Clauses, size: float) -> None:
         self.size, self.steps = size, 0
         self._region, self._clauses = region, clauses
-        self._extent = region.norm.limits(size)[:, None]
+        self._extent = region.norm.limits(size)[:, None].clip(min=TINY)  # it is a divisor
         self._blocked = self._at_a_pole = False
         self._has_checks = clauses.has_checks_open_at(size)
         self._unscreened = clauses.open_at(size)

@@ -1,7 +1,7 @@
 """From any model that can be proved to its terms."""
 
 import functools
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +11,18 @@ from convexrel._certificate.arithmetic import terms
 from convexrel._certificate.arithmetic.program import Term
 from convexrel._certificate.enclosures.formulas import Formulas
 from convexrel._certificate.enclosures.places import WithPlaces
+from convexrel._certificate.enclosures.selection import (
+    Names,
+    names_within,
+    positions_of,
+    whole_and_names,
+)
 from convexrel._certificate.enclosures.structure.checks import StructureTerms
 from convexrel._errors import InputError
 from convexrel._models.base import LimitState
 from convexrel._models.formula.limit_state import FormulaLimitState
-from convexrel._models.part import Part
 from convexrel._models.structure.limit_state import BoundStructure
 from convexrel._models.systems import SystemLimitState
-
-Names = Set[str] | None  # those of the checks that count, if not all do
 
 
 class Checks(NamedTuple):
@@ -42,8 +45,7 @@ class ModelTerms:
             count = len(variables) - len(model.frames)
             self._places = dict(zip(model.frames, variables[count:], strict=True))
             model, variables = model.whole, variables[:count]
-        self.whole = model.whole if isinstance(model, Part) else model
-        self._names: Names = model.names if isinstance(model, Part) else None
+        self.whole, self._names = whole_and_names(model)
         self._variables, self.of = variables, functools.cache(self._of_leaf)
         self._refuse(self.whole, "g")
 
@@ -78,7 +80,7 @@ class ModelTerms:
             members = [
                 list(self._parts(member, inner))
                 for name, member in model.members.items()
-                if (inner := _within(name, names)) != set()
+                if (inner := names_within(names, name)) != set()
             ]
             if model.combine == "max":
                 members = [[terms.extremum(list(map(least, members)), greatest=True)]]
@@ -88,9 +90,7 @@ class ModelTerms:
         elif not own.model.limits:
             raise InputError("certify needs limits, and this model gives only responses.")
         else:
-            checks = own.model.layout.checks
-            positions = range(len(checks)) if names is None else sorted(checks[n][1] for n in names)
-            yield Checks(own, np.array(positions))
+            yield Checks(own, np.array(positions_of(names, own.model)))
             yield from own.requirements
 
 
@@ -104,10 +104,3 @@ def least(parts: Sequence[Term | Checks]) -> Term:
             else map(part.structure.margin, part.positions.tolist())
         )
     return terms.extremum(every, greatest=False)
-
-
-def _within(member: str, names: Names) -> Names:
-    """Those of a member's own checks."""
-    if names is None or member in names:
-        return None
-    return {name.removeprefix(f"{member}/") for name in names if name.startswith(f"{member}/")}

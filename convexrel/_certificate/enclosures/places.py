@@ -5,15 +5,16 @@ A check holds along the whole of its member if it holds for every value of this 
 """
 
 import copy
-from collections.abc import Iterator, Sequence, Set
+import functools
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from convexrel._arrays import Array
+from convexrel._certificate.enclosures.selection import names_within, positions_of, whole_and_names
 from convexrel._certificate.enclosures.structure.checks import needs_a_place
 from convexrel._models.base import LimitState, Outcome
 from convexrel._models.layout import Layout
-from convexrel._models.part import Part
 from convexrel._models.structure.cases import structures_in
 from convexrel._models.structure.limit_state import BoundStructure
 from convexrel._uncertainty.convex import ConvexSet
@@ -72,10 +73,8 @@ def with_places(model: LimitState, inputs: ConvexSet) -> tuple[LimitState, Conve
 
 
 def _frames(model: LimitState) -> Iterator[tuple[BoundStructure, list[int]]]:
-    names: Set[str] | None = model.names if isinstance(model, Part) else None
-    for path, frame in structures_in(model.whole if isinstance(model, Part) else model):
-        is_whole = names is None or any("/".join(path[:n]) in names for n in range(len(path) + 1))
-        own = ("/".join((*path, frame.name_of(limit))) for limit in frame.columns)
-        checks = [at for at, name in enumerate(own) if is_whole or name in (names or ())]
+    whole, names = whole_and_names(model)
+    for path, frame in structures_in(whole):
+        checks = positions_of(functools.reduce(names_within, path, names), frame)
         if checks and needs_a_place(frame):
             yield frame, checks
