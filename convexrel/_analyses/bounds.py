@@ -46,14 +46,17 @@ def response_bounds(
         g: Any response, in any of the forms that `reliability_index` takes. If it returns
             several outputs, each gets a range of its own, and g is the least of them.
         convex_set: Any convex set.
-        scale: The factor by which the set is scaled about its centre. Several give the
+        scale: The factor by which the set is scaled about its centre. Several factors give the
             robustness curve, whose lower bound crosses zero at η.
         side: "lower" or "upper" searches for that bound alone, and leaves the other NaN.
         method: "auto" or "global", as for `reliability_index`.
-        prove: Also enclose g and each output from outside, in `proved_lower` and `proved_upper`.
-            That needs a model and a set that `certify` takes, or a structure's `responses`.
-        max_seconds: When the proof stops with bounds that are wider, but still true.
-        tol: The error allowed, relative to how far g moves from its usual values to the bound.
+        prove: Also prove bounds that no point of the set can pass, for g and for each output. They
+            are `proved_lower` and `proved_upper`. This needs a model and a set that `certify`
+            takes, or a structure's `responses`.
+        max_seconds: The time limit of the proof, which starts after the search. When it is reached,
+            the proved bounds are wider, but still true.
+        tol: The error allowed in a bound, relative to the distance from typical values of g to that
+            bound.
 
     Raises:
         InputError: An argument cannot be used.

@@ -36,18 +36,19 @@ def certify(
     Args:
         formula: The limit state, whose failure is g <= 0: text, a sympy expression, a `Truss`,
             a `Frame`, or a `Series` or `Parallel` of those.
-        convex_set: Any but a `Field`, a `CustomSet`, or a `Polytope` of vertices in more than six
-            variables.
+        convex_set: Any convex set except a `Field`, a `CustomSet`, or a `Polytope` of vertices in
+            more than six variables.
         g: Another name for `formula`.
         inputs: Another name for `convex_set`.
-        at_least: Stop as soon as η is proved to be at least this, or to be less. The result's
-            `meets` says which.
+        at_least: A required index. The proof stops as soon as it shows that η is at least this, or
+            that η is less. The result's `meets` says which.
         tol: The width at which the bracket counts as closed, relative to the index.
-        max_seconds: When to stop with a bracket that is wider, but still true.
-        seed: The seed of the search for a failing point. It gives the same result again, unless
-            the clock cuts the work short.
-        progress: Whether to draw a bar. The default draws one for long work on a terminal or
-            in a notebook.
+        max_seconds: The time limit. When it is reached, the bracket is wider than `tol` asks, but
+            still true.
+        seed: The seed of the search for a failing point. The same seed gives the same result,
+            unless the time limit is reached.
+        progress: Whether to draw a progress bar. By default it is drawn for long work on a terminal
+            or in a notebook.
 
     Raises:
         InputError: An argument cannot be used, or the model has something that no proof covers.
@@ -74,7 +75,7 @@ def prove_index(
     at_least: float | None,
     options: Options,
 ) -> Certificate:
-    """The certificate, with no warning."""
+    """The work of `certify` on checked arguments. It gives no `ConvergenceWarning`."""
     require_sound_arithmetic()
     from convexrel._certificate.branch_and_bound.prover import Aim
     from convexrel._certificate.conclusion import certificate
@@ -83,7 +84,7 @@ def prove_index(
 
 
 def outer_bounds(evaluator: Evaluator, inputs: ConvexSet) -> "OuterBounds":
-    """What proves bounds of the evaluator's model, which is refused if nothing can."""
+    """The prover of bounds for the evaluator's model. It refuses a model that no proof covers."""
     require_sound_arithmetic()
     from convexrel._certificate.bounds import OuterBounds
 
@@ -94,5 +95,7 @@ def _either(**given: Any) -> Any:
     """The one value of an argument that has two names."""
     values = [value for value in given.values() if value is not None]
     if len(values) != 1:
-        raise InputError("Give one of {} and {}, which mean the same.".format(*given))
+        raise InputError(
+            "Give either {} or {}. They are two names for one argument.".format(*given)
+        )
     return values[0]

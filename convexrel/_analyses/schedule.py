@@ -42,9 +42,10 @@ def member_schedule(
         design: The values of any further variables, such as the `design` of a `DesignResult`.
         scale: The factor by which the set is scaled about its centre.
         prove: Also give each row a `proved` utilisation, which no point of the set exceeds.
-        max_seconds: When the proof stops with bounds that are higher, but still true.
+        max_seconds: The time limit of the proof, which starts after the search. When it is reached,
+            the proved utilisations are higher, but still true bounds.
         seed: The same seed gives the same result.
-        progress: Whether to draw a bar, as for `reliability_index`.
+        progress: Whether to draw a progress bar, as for `reliability_index`.
 
     Raises:
         InputError: An argument cannot be used.
@@ -64,7 +65,7 @@ def member_schedule(
 
 
 def with_design(convex_set: object, design: Mapping[str, float] | None) -> Uncertainty:
-    """The set after the values of a design, as constants."""
+    """The set, with the values of a design put before its variables as constants."""
     require("convex_set", convex_set, ConvexSet)
     assert isinstance(convex_set, ConvexSet)
     names, values = read_point(design)
@@ -78,7 +79,7 @@ def schedule_of_model(
     options: Options,
     seconds_to_prove: float | None = None,
 ) -> MemberSchedule:
-    """The same for a structure that is bound to these inputs."""
+    """The member schedule of a structure that is already bound to these inputs."""
     assert isinstance(inputs, ConvexSet)
     columns = [limit for own in by_member(model).values() for limit in own]
     used = BoundStructure(model.structure, columns, inputs.names, as_checks=False)

@@ -1,4 +1,4 @@
-"""Bounds from outside, for the ranges and the member schedules that a search has found."""
+"""Proved outer bounds for the ranges and the member schedules that a search has found."""
 
 import contextlib
 import functools
@@ -25,11 +25,11 @@ from convexrel._results.base import Claim
 from convexrel._results.bounds import BoundsResult, OutputRange
 from convexrel._uncertainty.convex import ConvexSet
 
-TOLERANCE = 1e-3  # of a range: the excess at which a bound counts as closed
-# Gaps that are only round-off, as multiples of the width of an enclosure at a point:
+TOLERANCE = 1e-3  # a bound is close enough at this gap, as a share of the range
+# A gap counts as round-off up to these multiples of the width of an enclosure at one point.
 _ROUNDINGS = 4
-_ROUNDINGS_OF_A_CONSTANT = 1000  # such as the moment at a hinge, which has no range to compare with
-_MOST_COMBINED = 64  # columns whose least or greatest is proved as one term
+_ROUNDINGS_OF_A_CONSTANT = 1000  # for an output with no range, such as the moment at a hinge
+_MOST_COMBINED = 64  # the most columns whose minimum or maximum is proved as one term
 _SIDES = {"lower": 1.0, "upper": -1.0}
 
 _Goals = dict[str, list[LeastValue]]  # by side, and then by scale
@@ -37,7 +37,10 @@ _Range = TypeVar("_Range", BoundsResult, OutputRange)
 
 
 class OuterBounds:
-    """Making it refuses a model that no proof covers, and calls nothing."""
+    """Proves outer bounds of a model's outputs.
+
+    The constructor refuses a model that no proof covers. It does not call the model.
+    """
 
     def __init__(self, evaluator: Evaluator, inputs: ConvexSet) -> None:
         self._evaluator, self._inputs = evaluator, inputs
@@ -50,7 +53,7 @@ class OuterBounds:
 
     @contextlib.contextmanager
     def proving(self, tol: float, seconds: float) -> Iterator[None]:
-        """Tighten the goals that are set within."""
+        """Collect the goals that are set in the `with` block, and work on them at its end."""
         deadline = time.monotonic() + seconds
         with np.errstate(all="ignore"), clock.limited(deadline):
             yield
@@ -59,7 +62,11 @@ class OuterBounds:
     def goal(
         self, part: Layout, start: int, sign: float, scale: float, seen: Any, unit: float
     ) -> LeastValue:
-        """The least of sign times a part of the layout. ``seen`` is a value and its point."""
+        """Add the goal of a lower bound for sign times one part of the layout.
+
+        The part's columns begin at `start`. `seen` holds the extreme value that the search found,
+        and its point. The gap between that value and the bound is measured in multiples of `unit`.
+        """
         found, point = seen
         x = np.array([point[name] for name in self._inputs.names]) if point else self._inputs.center
         ends = self._ranges(scale)[int(sign < 0), start : start + part.width]
@@ -82,7 +89,7 @@ class OuterBounds:
         return goal
 
     def point(self, goal: LeastValue) -> dict[str, float] | None:
-        """Where the proof has seen a value beyond that of the search, if it has."""
+        """The point at which the proof found a value beyond that of the search, if it found one."""
         return None if goal.u is None else self._inputs._named(goal.u[: self._inputs.dimension])
 
     def round_off(self, scale: float) -> Array:
@@ -109,7 +116,7 @@ class OuterBounds:
 def with_proved_bounds(
     result: BoundsResult, outer: OuterBounds, layout: Layout, tol: float, seconds: float
 ) -> BoundsResult:
-    """The result with the bounds from outside of g, and of each output."""
+    """The result, with proved outer bounds of g and of each output."""
     scales = result.scale if isinstance(result.scale, tuple) else (result.scale,)
     tol, parts = max(tol, TOLERANCE), layout.outputs
 
@@ -134,7 +141,7 @@ def with_proved_bounds(
         round_off = outer.round_off(max(scales))
         of_outputs = {name: goals(each, *parts[name]) for name, each in result.outputs.items()}
         of_g = goals(result, layout, 0)
-    # g is the least of the outputs, so its bounds are no worse than theirs make them.
+    # g is the least or the greatest of the outputs, so their bounds give a bound of g too.
     for side, own in of_g.items() if of_outputs else ():
         for at, goal in enumerate(own):
             ends = [_SIDES[side] * each[side][at].proved for each in of_outputs.values()]
@@ -145,7 +152,7 @@ def with_proved_bounds(
     ]
     outputs = {name: _filled(result.outputs[name], own, outer) for name, own in of_outputs.items()}
     excess = max((goal.excess for goal in every), default=0.0)
-    message = f"{result.message} {in_words(every, tol, 'of the range')}"
+    message = f"{result.message} {in_words(every, tol, 'the range')}"
     # The claim rests on the outputs, since the least of many responses is seldom of interest.
     if excess <= tol < max((goal.excess for own in of_g.values() for goal in own), default=0.0):
         message += (
@@ -161,17 +168,17 @@ def with_proved_bounds(
 
 
 def in_words(goals: Sequence[LeastValue], tol: float, unit: str) -> str:
-    """How close the proved bounds are to the values that were seen."""
+    """A sentence on how close the proved bounds are to the values that were found."""
     widest = max(goals, key=lambda goal: goal.excess)
     if widest.excess <= tol:
-        within = f"within {100 * tol:g}% {unit} of those values"
-        return f"The proved bounds are {within}, apart from rounding."
-    advice = "More time would not" if widest.is_stuck else "A greater max_seconds would"
+        gap = f"at most {100 * tol:g}% of {unit}"
+        return f"The proved bounds differ from those values by {gap}, apart from rounding."
+    advice = "More time would not" if widest.is_stuck else "A greater max_seconds may"
     if widest.excess == math.inf:
         cause = "The model may have no value somewhere in the set."
         return f"The proved bounds are not all finite. {cause} {advice} narrow them."
-    how_far = f"up to {100 * widest.excess:.2g}% {unit} beyond those values"
-    return f"The proved bounds are {how_far}. {advice} narrow them."
+    gap = f"up to {100 * widest.excess:.2g}% of {unit}"
+    return f"The proved bounds differ from those values by {gap}. {advice} narrow them."
 
 
 def _by_scale(value: Any) -> tuple[Any, ...]:

@@ -1,4 +1,4 @@
-"""From a problem to its certificate, with the words for what was and was not proved."""
+"""Runs the proof of an index, and words the certificate's message."""
 
 import contextlib
 import math
@@ -26,20 +26,20 @@ from convexrel._results.certificate import Certificate, rounded_down, rounded_up
 from convexrel._search.problem import Problem
 from convexrel._uncertainty.convex import ConvexSet
 
-_SHARE_AT_SIZE_0 = 0.6  # of the time
-_LATE = "Time ran out before more was proved: raise max_seconds."
+_SHARE_AT_SIZE_0 = 0.6  # the share of the time for proving the sign of the index
+_LATE = "Time ran out before more was proved. Increase max_seconds."
 _UNKNOWN: dict[str, Any] = {
     "lower": -math.inf,
     "upper": math.inf,
     "index": math.nan,
     "claim": Claim.LOCAL,
     "status": Status.BUDGET_SPENT,
-    "message": "Time ran out before the sign of the index was proved: raise max_seconds.",
+    "message": "Time ran out before the sign of the index was proved. Increase max_seconds.",
 }
 
 
 def require_provable(model: LimitState, inputs: ConvexSet) -> None:
-    """Refuse by name whatever a proof cannot cover."""
+    """Raise an `InputError` that names whatever a proof cannot cover in this model or set."""
     model, inputs = with_places(model, inputs)
     with np.errstate(all="ignore"):
         ModelTerms(model, Region(inputs).variables).parts()
@@ -66,16 +66,14 @@ def certificate(model: LimitState, inputs: ConvexSet, aim: Aim, options: Options
 def _bracket(
     problem: Problem, region: Region, g: Margin, aim: Aim, fields: dict[str, Any], has_fixed: bool
 ) -> None:
-    """Put into the fields all that is proved, as soon as it is."""
+    """Write each proved fact into `fields` at once, so that it is kept if time runs out."""
     worst = WorstCase(problem, region) if region.norm.has_fixed else None
     until = clock.share_of_time(aim.deadline, _SHARE_AT_SIZE_0)
     sign = _sign_at_size_0(problem, region, g, worst, until)
     if sign > 0:
         fields |= {"lower": 0.0, "message": "The index is positive. " + _LATE}
-        prover = Prover(problem, region, g, sign, aim)
-        prover.search()
-        prover.prove()
-        fields |= _away_from_zero(problem, prover.bracket, sign, aim.tol, has_fixed)
+        bracket = Prover(problem, region, g, sign, aim).run()
+        fields |= _away_from_zero(problem, bracket, sign, aim.tol, has_fixed)
     elif sign < 0:
         fields |= {"upper": 0.0, "message": "The index is negative. " + _LATE}
         if aim.at_least is not None:
@@ -83,10 +81,7 @@ def _bracket(
         if worst and region.grows.any():
             bracket = distance_to_safety(problem, region, worst, aim.tol, aim.deadline)
         else:
-            prover = Prover(problem, region, g.negative(), sign, aim)
-            prover.search()
-            prover.prove()
-            bracket = prover.bracket
+            bracket = Prover(problem, region, g.negative(), sign, aim).run()
         fields |= _away_from_zero(problem, bracket, sign, aim.tol, has_fixed)
     else:
         fields |= around_zero(problem, region, g, worst, aim, has_fixed)
@@ -96,7 +91,7 @@ def _bracket(
 def _sign_at_size_0(
     problem: Problem, region: Region, g: Margin, worst: WorstCase | None, deadline: float
 ) -> float:
-    """The proved sign of the least g over the set scaled by 0; or 0, if there is none."""
+    """The sign of the least g over the set scaled by 0; or 0, if no sign can be proved."""
     u = np.zeros(region.dimension)
     if worst:
         # The terms of a structure take long to build, so those that exist are used.
@@ -113,7 +108,7 @@ def _sign_at_size_0(
 
 
 def _judged(result: Certificate, at_least: float) -> Certificate:
-    """The result, which has converged if it answers the question."""
+    """The result with its answer to `at_least`. It has converged if that answer is proved."""
     result = replace(result, at_least=at_least)
     if result.lower >= at_least:
         message = f"The index is proved to be at least {at_least:.7g}."
@@ -150,7 +145,7 @@ def _away_from_zero(
 
 def _governing(problem: Problem, u: Array) -> str | None:
     layout = problem.evaluator.layout
-    with clock.limited(math.inf):  # the bracket is not to be lost for the sake of one call
+    with clock.limited(math.inf):  # ignore the time limit, or this one call could lose the bracket
         columns = problem.evaluator.columns(problem.inputs._physical(u[None]))[0]
     column = layout.deciding_column(columns)
     return next((part.name for part, span in layout.spans() if column < span.stop), None)
@@ -171,23 +166,31 @@ def _verdict(
     if far - near <= max(tol * near, 2 * NEAREST):
         return Status.CONVERGED, proved
     if bracket.timed_out:
-        proved += " Time ran out before the bracket closed: raise max_seconds, or tol."
+        proved += " Time ran out before the bracket closed. Increase max_seconds or tol."
     if obstacle.u is not None and obstacle.size < far / (1 + tol / 2):
         where = f"size {obstacle.size:.6g} ({describe_point(problem.inputs._named(obstacle.u))})"
         if obstacle.without_value:
             return Status.FAILED_CALLS, (
-                f"{proved} g has, or may have, no value at {where}, nearer than any {sought} "
-                "that was verified, and nothing is proved beyond that. Look for a pole, or for a "
-                "root or logarithm of a negative number, and guard it with where or max."
+                f"{proved} g may have no value at {where}. That is nearer than any verified "
+                f"{sought}, so nothing is proved beyond it. In a formula, look for a division by "
+                "zero or a root or logarithm of a negative number, and avoid it with where() or "
+                "max(). In a structure, look for a stiffness that reaches zero, and put its "
+                "variable in a Fixed set."
             )
         return Status.NOT_CONVERGED, (
-            f"{proved} At {where} the sign of g is lost in rounding or at a jump, and nothing is "
-            "proved beyond that. g may touch 0 there."
+            f"{proved} At {where} rounding errors or a jump hide the sign of g, so nothing is "
+            "proved beyond that point. Check whether g may touch 0 there."
         )
     if far == math.inf and (bracket.searched is not None or not bracket.timed_out):
         return Status.NO_FAILURE_FOUND, f"{proved} No {sought} was found beyond that either."
     if bracket.timed_out:
         return Status.BUDGET_SPENT, proved
     if near < FARTHEST:
-        return Status.NOT_CONVERGED, f"{proved} No nearer {sought} could be verified: raise tol."
-    return Status.NOT_CONVERGED, f"{proved} The proof goes no farther: widen the set."
+        return Status.NOT_CONVERGED, (
+            f"{proved} No {sought} could be verified close enough to that scale to close the "
+            "bracket. Increase tol."
+        )
+    return Status.NOT_CONVERGED, (
+        f"{proved} The proof stops at the scale {FARTHEST:g}. To go farther, give the set wider "
+        "bounds."
+    )

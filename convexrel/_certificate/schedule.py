@@ -18,7 +18,11 @@ def proved_utilisations(
     scale: float,
     seconds: float,
 ) -> tuple[dict[Subject, Utilisation], str]:
-    """Each subject's row, from its columns and what the search found, and a sentence on them."""
+    """The rows of the schedule with their proved bounds, and a sentence for the message.
+
+    A subject is a member, a node's freedom or a limit on the whole structure. For each, `found`
+    gives its columns and the row that the search found. `worst_at` makes the row at a new point.
+    """
     with outer.proving(TOLERANCE, seconds):
         goals = {}
         for subject, (span, row) in found.items():
@@ -31,4 +35,4 @@ def proved_utilisations(
         goal = goals[subject]
         row = row if goal.u is None else worst_at(span, goal.u)
         rows[subject] = replace(row, proved=max(-goal.proved, row.utilisation))
-    return rows, in_words(list(goals.values()), TOLERANCE, "of a capacity")
+    return rows, in_words(list(goals.values()), TOLERANCE, "the capacity")

@@ -20,8 +20,8 @@ from convexrel._search.problem.round_off import without_round_off
 from convexrel._search.problem.views import with_branches
 from convexrel._search.settings import ONE_CHECK, Effort
 
-SMALL_OUTPUT = 1e-6  # in any unit: it decides only when to look for round-off
-ROUND_OFF_CALLS = 8, 24  # to look for round-off before a search, and after it has stalled
+SMALL_OUTPUT = 1e-6  # an absolute number, which decides only when to look for round-off
+ROUND_OFF_CALLS = 8, 24  # calls to look for round-off: before a search, and after a stall
 _SIDES = {1.0: "lower", -1.0: "upper"}  # by the sign of the g that is minimised
 _Found = dict[tuple[float, float], WorstCases]  # by scale and sign
 
@@ -85,13 +85,13 @@ def bounds_result(
 
 
 def _outputs(search: "_Search", effort: Effort) -> tuple[dict[str, OutputRange], str]:
-    """The range of each named output; none, and a note, if the budget does not reach."""
+    """The range of each named output. If the budget runs out, no ranges and a note instead."""
     checks = _named_outputs(search.problem.layout)
     try:
         branched = with_branches(search.problem)
         found = search.run(branched, _named_outputs(branched.layout), effort) if checks else {}
     except BudgetSpent:
-        return {}, " max_calls did not reach to the range of each output, so there are none."
+        return {}, " max_calls ran out before the outputs had their ranges, so none is given."
     ranges = search.ranges(checks, found) if checks else {}
     return {name: OutputRange(**fields) for name, fields in ranges.items()}, ""
 
@@ -113,7 +113,7 @@ def _is_affine(problem: Problem, size: float, effort: Effort) -> bool:
 
 
 class _Search:
-    """Some sides at some scales, and the doubts that they leave."""
+    """The searches for one or both bounds at some scales. `stalls` names those that stalled."""
 
     def __init__(
         self, problem: Problem, scale: float | tuple[float, ...], signs: Sequence[float]
@@ -127,12 +127,12 @@ class _Search:
         own = list(terms.values())
         largest, (before, after) = max(self.scales), ROUND_OFF_CALLS
         can_move = largest > 0 and problem.dimension > 0
-        # The look is made at once where it costs little beside the search, or may well be needed.
+        # Look for round-off first if that is cheap beside the search, or is likely to be needed.
         is_due = problem.layout.width > 1 or abs(problem.nominal()[0]) < SMALL_OUTPUT
         if can_move and (problem.evaluator.model.cheap or is_due):
             problem = without_round_off(problem, largest, before)
         if can_move and problem.evaluator.model.cheap and _is_affine(problem, largest, effort):
-            effort = ONE_CHECK  # affine outputs hide no mode
+            effort = ONE_CHECK  # an affine output has no second local extreme
         found: _Found = {}
         # The largest set first, since its calls show where to start in the smaller ones.
         for scale in sorted(set(self.scales), reverse=True):
@@ -148,7 +148,7 @@ class _Search:
         return found
 
     def ranges(self, terms: dict[str, Term], found: _Found) -> dict[str, dict[str, Any]]:
-        """The range of all the calls within each scale, which so cannot narrow as that grows."""
+        """The range of all the calls within each scale, so no larger set has a narrower one."""
         nominal = self.problem.nominal()
         fields: dict[str, dict[str, Any]] = {
             name: {"nominal": float(term.value(nominal))} for name, term in terms.items()

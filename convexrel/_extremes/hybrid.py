@@ -1,4 +1,4 @@
-"""The range of β over a convex set: the search for a range outside, and one for β inside."""
+"""The range of β over a convex set, by an outer search over the set and an inner one for β."""
 
 import math
 from collections.abc import Iterator
@@ -54,7 +54,7 @@ def _within(inner: InnerLoop) -> list[Solution]:
 
 
 def _ends(inner: InnerLoop) -> tuple[Solution, Solution] | None:
-    """The worst and the best so far."""
+    """The solutions with the least and the greatest β so far."""
     known = [each for each in _within(inner) if not math.isnan(each.beta)]
     if not known:
         return None
@@ -62,7 +62,7 @@ def _ends(inner: InnerLoop) -> tuple[Solution, Solution] | None:
 
 
 def _search(inner: InnerLoop) -> bool:
-    """Search again as long as a check shows a mode that was missed.
+    """Repeat the search as long as a full search at its ends shows a failure mode that it missed.
 
     Returns whether the search ended with no such mode.
     """
@@ -87,12 +87,8 @@ def _search(inner: InnerLoop) -> bool:
 def _look_within(inner: InnerLoop, end: Solution, sign: float) -> None:
     """Look for a mode that comes near only in some other part of the convex set.
 
-    Every point d of the set has
-
-    β
-
-    of at least b if, and only if, g keeps its sign for every d and for every u of size up to b. So
-    one search for the least g, over d and u together, decides it.
+    Every point d of the set has a β of at least b if, and only if, g keeps its sign for every d and
+    for every u of size up to b. So one search for the least g, over d and u together, decides it.
     """
     reach = abs(end.beta) - min(inner.error(end), abs(end.beta) / 2)
     both = Product(inner.random, inner.bounded, reach)

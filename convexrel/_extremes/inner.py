@@ -33,7 +33,7 @@ SAME_MODE = 0.95  # two design points belong to one mode if their cosine is abov
 # The most modes that are followed from one point of the set to the next. A full search finds the
 # others.
 MOST_FOLLOWED = 4
-STEADY = 0.15  # the share by which the bend of one mode may change from a neighbour
+STEADY = 0.15  # the share by which a mode's `bend` may differ from that at a neighbouring d
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +42,10 @@ class Solution:
 
     Attributes:
         roots: The design point, and then those of the other modes that are being followed.
-        bend: The value at the medians of the tangent plane at the design point, over that of g.
-        checked: The full search has looked for other modes here.
-        is_end: It has done so as for an end of the range.
+        bend: A measure of curvature. It is the value that the tangent plane at the design point has
+            at the medians, divided by g there.
+        checked: Whether the full search has looked for other modes here.
+        is_end: Whether it did so with the settings for an end of the range.
         modes_tried: How many of the loop's other modes had been found when this was solved.
     """
 
@@ -73,7 +74,7 @@ class Solution:
 
 @dataclass(frozen=True, kw_only=True)
 class _Warm(Method):
-    """Descents from the design points of a neighbour, and a full search if there is one."""
+    """Local searches from a neighbour's design points, and also a full search if `full` is set."""
 
     name = "warm"
 
@@ -94,7 +95,7 @@ class InnerLoop:
     """Finds β once for each d, starting from the nearest d solved. All calls share one evaluator.
 
     Attributes:
-        solutions: All those so far, beginning with the centre.
+        solutions: All the solutions so far, beginning with that at the centre of the set.
         other_modes: The design points of modes that a start from a neighbour had missed.
         effort: How far the searches look.
     """
@@ -122,7 +123,7 @@ class InnerLoop:
             self._on_the_way, self._at_the_ends = settings.AUTO, settings.GLOBAL
 
     def at(self, d: Array) -> Solution:
-        """β on the modes that are known, or by the full search if they do not settle it."""
+        """β from the known failure modes, or by the full search if they do not explain g."""
         known = self._known(d)
         if known and (known.checked or known.modes_tried == len(self.other_modes)):
             return known
@@ -131,12 +132,12 @@ class InnerLoop:
             return self.check(d)
         neighbour = min(solved, key=lambda each: float(np.linalg.norm(each.d - d)))
         solution = self._solve(d, _Warm(starts=self._starts(d, neighbour)))
-        # If the mode that was followed no longer explains g at the medians, another has come near.
+        # If the bend has changed much, another failure mode may have come near.
         steady = abs(solution.bend - neighbour.bend) <= STEADY * abs(neighbour.bend)
         return solution if steady and solution.status is Status.CONVERGED else self.check(d)
 
     def check(self, d: Array, hints: Sequence[Array] = (), *, is_end: bool = False) -> Solution:
-        """β by the full search, which looks for other modes, and from any hints of one.
+        """β by the full search for failure modes, and by local searches from any points in `hints`.
 
         At an end of the range it also seeks the design points that add to the probability.
         """
@@ -155,7 +156,7 @@ class InnerLoop:
         return solution
 
     def error(self, solution: Solution) -> float:
-        """The difference from its β that means nothing."""
+        """The difference from a solution's β that is within the accuracy of the search."""
         size = abs(solution.beta) if math.isfinite(solution.beta) else 0.0
         return 2 * max(self.tol * max(size, 1), solution.accuracy)
 

@@ -16,7 +16,7 @@ from convexrel._search.problem.differences import difference_step, inward_steps,
 from convexrel._search.problem.modes import Mode
 from convexrel._uncertainty.base import Uncertainty
 
-AS_INFINITE = 1e9  # stands for a β of inf, of which no difference can be taken
+AS_INFINITE = 1e9  # replaces an infinite β, so that differences can be taken
 # Away from a kink, the cosine between a design point and the gradient there is above this.
 ALIGNED = 0.999
 KINK = 0.1  # the share by which the slopes on the two sides of a smooth point may differ

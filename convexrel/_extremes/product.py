@@ -9,7 +9,7 @@ from convexrel._uncertainty.norm import Norm
 
 
 class Product(Uncertainty):
-    """The points of ``first`` up to the size ``reach``, each with every point of ``second``."""
+    """The product of ``first``, scaled by ``reach``, and ``second``."""
 
     def __init__(self, first: Uncertainty, second: Uncertainty, reach: float = 1.0) -> None:
         norm = Norm.join([first._norm, second._norm]).with_fixed(False)

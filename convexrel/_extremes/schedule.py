@@ -21,7 +21,7 @@ from convexrel._search.problem.modes import Term
 from convexrel._search.problem.views import with_branches
 from convexrel._search.settings import Effort
 
-TOLERANCE = 5e-4  # of how far a utilisation moves; the schedule shows three decimals
+TOLERANCE = 5e-4  # relative to how far a utilisation moves; three decimals are shown
 
 
 def by_member(model: BoundStructure) -> dict[int | str, list[Limit]]:
@@ -76,11 +76,11 @@ def rows(model: BoundStructure, worst: dict[int | str, Utilisation]) -> dict[str
 
 
 def worst_of(model: BoundStructure, problem: Problem, span: slice, u: Array) -> Utilisation:
-    """Which of some checks is the greatest at a point."""
+    """The row of the schedule for the greatest of some checks at one point."""
     values = problem.columns(u[None])[0, span]
     column = span.start + int(values.argmax())
     limit, found = model.columns[column], np.array([values.max(), problem.nominal()[column]])
-    if limit.kind is MECHANISM:  # its margin is a force, and so no share of anything
+    if limit.kind is MECHANISM:  # its margin is a force, so its utilisation is only 0 or infinite
         found = np.where(found >= 1, np.inf, 0.0)
     loading = limit.response.loading
     name = None if loading is None else model.structure.loadings[loading]

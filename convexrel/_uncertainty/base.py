@@ -20,7 +20,7 @@ class Uncertainty(ABC):
     Each method takes one point, or an array with a point in each row.
     """
 
-    _has_sensitivities = False  # which need the gradient at the very design point
+    _has_sensitivities = False  # they need the gradient exactly at the design point
 
     def __init__(self, names: tuple[str, ...], norm: Norm) -> None:
         self._names = names

@@ -19,7 +19,7 @@ class BlockDiagonal:
                 self._blocks.append(block)
 
     def each(self, function: Callable[[Array], Array]) -> "BlockDiagonal":
-        """The matrix with a function applied to each block that is no identity."""
+        """The matrix with a function applied to each block that is not an identity."""
         return BlockDiagonal([b if isinstance(b, int) else function(b) for b in self._blocks])
 
     def after(self, rows: Array) -> Array:

@@ -30,7 +30,7 @@ def in_order(label: str, value: Any, names: tuple[str, ...]) -> list[Any]:
 
 
 def per_variable(label: str, value: object, names: tuple[str, ...]) -> Array:
-    """One finite number for each variable, in order or by name; a single one serves them all."""
+    """One finite number for each variable, in order or by name. A single number applies to all."""
     subject = f"{label} of {listed(names, 3)}"
     array = real_array(
         subject, in_order(label, value, names) if is_by_name(value, names) else value
@@ -46,7 +46,7 @@ def per_variable(label: str, value: object, names: tuple[str, ...]) -> Array:
 
 
 def read_rows(label: str, rows: Any, names: tuple[str, ...], *, is_square: bool = False) -> Array:
-    """A table with a column for each variable. Labels are obeyed, as those of a DataFrame are."""
+    """A table with a column for each variable. Any labels, as in a DataFrame, give the order."""
     if not is_by_name(rows, names):
         return real_array(label, rows)
     columns = in_order(label, rows, names)

@@ -132,16 +132,19 @@ class ConvexSet(Uncertainty):
         return Description("Set")
 
     def _enclosure(self) -> Enclosure | None:
-        """The set as a proof takes it, if it can be enclosed. A rounded matrix cannot."""
+        """The set as data for a proof; None if it has no such form or needs a rounded matrix."""
         (factor,) = self._factors
         return factor.shape.enclosure() if factor.matrix is None else None
 
     def _doubt(self, slope: Array) -> str:
-        """Why an index may be too large, if it has these slopes relative to itself."""
+        """A sentence on why the index may be too large, or an empty text.
+
+        `slope` is dg/du, scaled so that its length is this set's share of the whole fall of g.
+        """
         return ""
 
     def _section(self, moving: Mask, u: Array) -> "ConvexSet":
-        """The set of some whole factors, with the other variables as constants at u."""
+        """The set of the factors whose coordinates are `moving`, with all others held at u."""
         starts = np.cumsum([0, *(factor.shape.dimension for factor in self._factors)])
         kept = np.append(moving, False)[starts[:-1]]
         radii = self._radii.copy()
@@ -189,9 +192,10 @@ class ConvexSet(Uncertainty):
     def _sensitivities(self, u: Array, slope: Array, own: Array | None) -> dict[str, Sensitivity]:
         """The index's derivatives, from the design point u and dg/du there, at any scale.
 
-        Moving the bounds changes g at the design point, and the index makes up for it at the
-        rate dual(dg/du); the design point's own movement has no effect to first order. The slopes
-        along a flat set do not tell those of its variables, which need the model's ``own`` dg/dx.
+        Moving the bounds changes g at the design point, and the index makes up for it at the rate
+        dual(dg/du). The design point's own movement has no effect to first order. In a set with
+        fewer coordinates than variables, dg/du does not give the slope of each variable. Those
+        variables need ``own``, which is the model's dg/dx.
         """
         grows = self._norm.grows
         rate = self._norm.dual(slope if slope[grows] @ u[grows] > 0 else -slope)

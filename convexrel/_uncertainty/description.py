@@ -20,7 +20,7 @@ class Description(NamedTuple):
     """What a report says of a set, beside its bounds.
 
     Attributes:
-        members: The sets of which it is the common part.
+        members: The sets of which it is the intersection.
     """
 
     meaning: str

@@ -39,7 +39,7 @@ class Factor:
 
     @property
     def variables(self) -> int:
-        """How many it has."""
+        """The number of its variables."""
         return self.shape.dimension if self.matrix is None else len(self.matrix)
 
     @property

@@ -31,7 +31,7 @@ class Marginal(ABC):
 
     @property
     def _is_constant(self) -> bool:
-        """If so, its maps are never used."""
+        """Whether the variable is a constant. The maps of a constant are never used."""
         return self._std == 0
 
     @abstractmethod

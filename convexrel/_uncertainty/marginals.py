@@ -23,7 +23,7 @@ class _ByMoments(Marginal):
             raise InputError(f"A {kind} takes its mean with either std or cov.")
         if cov is not None:
             if not self._mean:
-                raise InputError(f"A {kind} whose mean is 0 has no cov. Give std.")
+                raise InputError(f"A {kind} whose mean is 0 has no cov. Give std instead.")
             std = abs(self._mean) * positive_number(f"The cov of a {kind}", cov, allow_zero=True)
         self._std = positive_number(f"The std of a {kind}", std, allow_zero=True)
         if self._is_constant:

@@ -66,7 +66,10 @@ def _hermite_coefficients(marginal: Marginal, name: str) -> Array:
 
 @functools.cache
 def _quadrature() -> tuple[Array, Array, Array]:
-    """The midpoint rule. Gauss's nodes are too sparse for the jump at a gap in a density."""
+    """Nodes and weights of the midpoint rule, and the projection onto Hermite's polynomials.
+
+    Gauss's nodes would be too sparse for the jump in x(z) at a gap in a density.
+    """
     nodes = np.arange(_STEP / 2 - _REACH, _REACH, _STEP)
     weights = _STEP * np.exp(log_normal_density(nodes))
     lengths = np.exp([math.lgamma(degree + 1) / 2 for degree in range(_DEGREES)])

@@ -112,7 +112,7 @@ class Norm:
         return float(self.block_supports(direction)[~self.fixed].sum())
 
     def extreme(self, direction: Array) -> Array:
-        """The point of size 1 that lies farthest in a direction; blocks it ignores stay at 0."""
+        """The point of size 1 that lies farthest in a direction. Blocks with no slope are 0."""
         return self._by_part(direction, 1.0, lambda part, own: part.shape.extreme(own))
 
     def to_boundary(self, u: Array) -> Array:
@@ -180,7 +180,7 @@ class Norm:
         return result
 
     def _grouped(self) -> list[tuple[Shape, bool, slice | Indices, slice | Indices]]:
-        """The shapes with their coordinates and blocks. Like ones become one, if they can."""
+        """The shapes with their coordinates and blocks, joined where they are of one class."""
         if len(self._shapes) == 1:  # as it is for each of thousands of intervals
             return [(*self._shapes[0], slice(None), slice(None))]
         ends = [0, *itertools.accumulate(shape.dimension for shape, _ in self._shapes)]

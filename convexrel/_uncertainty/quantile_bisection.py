@@ -9,7 +9,7 @@ from convexrel._uncertainty.marginal import LAST_QUANTILE, from_tails, log_norma
 
 Function = Callable[[Array], Array]
 
-_FARTHEST = 1e100  # a distribution can still square it
+_FARTHEST = 1e100  # small enough that a distribution can square it without overflow
 _STEP = 1e-3  # the step in z of the secant across a gap in the distribution
 
 
@@ -23,7 +23,7 @@ class QuantileBisection:
         self._ends = np.clip(np.array(support, dtype=float), -_FARTHEST, _FARTHEST)
 
     def physical(self, z: Array) -> Array:
-        """The least x at which z is reached. Halving the count of doubles takes 64 steps."""
+        """The least x that reaches z, by 64 bisections of the ordered doubles."""
         z = z.clip(-LAST_QUANTILE, LAST_QUANTILE)
         low, high = (np.full(z.shape, end) for end in _ordered(self._ends.view(np.int64)))
         for _ in range(64):

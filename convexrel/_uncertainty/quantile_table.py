@@ -1,4 +1,4 @@
-"""Quantiles from a density alone, for a distribution whose own are slow or lose their tails."""
+"""Quantiles from the density alone, for a distribution whose own are slow or inexact in a tail."""
 
 from collections.abc import Callable
 
@@ -13,7 +13,8 @@ _REFINEMENTS = 12
 _LOG_NOTHING = -1e5
 _FIRST_KNOTS = np.sinh(np.linspace(-7, 7, 401))
 _LARGEST_T = 700  # a little farther, exp overflows
-# An interval is divided if it is wider in z, or in the body if its log density bends more.
+# An interval of the table is divided if it is wider than _WIDEST in z. Within |z| < _BODY it is
+# also divided if its log density bends by more than _MOST_BEND.
 _WIDEST, _MOST_BEND, _BODY = 0.02, 3e-3, 6
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(7)
 

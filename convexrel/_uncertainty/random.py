@@ -29,7 +29,8 @@ class Random(Uncertainty):
             `Weibull`, `Gamma`, `Uniform` or `Exponential`, or any continuous distribution of
             `scipy.stats`. A number, or a distribution with a `std` of 0, is a constant.
         correlation: Pearson's correlation matrix of the physical variables, in the order of the
-            names. One number will do for two random variables. Those of a constant are ignored.
+            names. For two random variables, one number is enough. The correlations of a constant
+            are ignored.
 
     Raises:
         InputError: A distribution cannot be used, or the marginals cannot have this correlation.

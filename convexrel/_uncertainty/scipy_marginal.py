@@ -28,8 +28,9 @@ _PROBES = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 16, 22, 30, LAST_QUANTILE])
 class ScipyMarginal(Marginal):
     """A frozen distribution, or one of the newer distribution objects.
 
-    Many of them compute the upper tail as 1 - cdf, and have no digit left at 8 deviations. So
-    their quantiles are used as far out as they invert the tail, and a table takes over there.
+    Many of them compute the upper tail as 1 - cdf, which has no correct digit at 8 standard
+    deviations. So their own quantiles are used only as far out as they agree with the tail
+    probability. Beyond that, a table is used.
     """
 
     _is_constant = False
@@ -44,9 +45,15 @@ class ScipyMarginal(Marginal):
             try:
                 self._support = distribution.support()
             except TypeError:
-                raise InputError(f"The distribution of {name!r} lacks its parameters.") from None
+                raise InputError(
+                    f"The distribution of {name!r} lacks its parameters. Call it with them, as in "
+                    "scipy.stats.gamma(2, scale=3)."
+                ) from None
             if np.ndim(self._support[0]):
-                raise InputError(f"The distribution of {name!r} has arrays as its parameters.")
+                raise InputError(
+                    f"The distribution of {name!r} has arrays as its parameters. Give each "
+                    "variable a distribution of its own, with one number for each parameter."
+                )
             self._quartiles = self._ppf(_QUARTERS)
             if not (np.diff(self._quartiles) > 0).all():
                 raise InputError(f"The distribution of {name!r} has invalid parameters.")
@@ -62,7 +69,7 @@ class ScipyMarginal(Marginal):
         if not drift <= 1e-6 * np.ptp(self._quartiles):
             raise InputError(
                 f"scipy changed the distribution of {self._name!r} in copying or pickling it. "
-                "Use a frozen one, such as scipy.stats.truncnorm(...), or make the Random anew."
+                "Use a frozen one, such as scipy.stats.truncnorm(...), or create the Random again."
             )
 
     @cached_property
@@ -79,10 +86,10 @@ class ScipyMarginal(Marginal):
 
     @cached_property
     def _table(self) -> QuantileTable | QuantileBisection:
-        """A table ends at a gap in the density, and can miss a peak: so it is checked."""
+        """The quantile table, or bisection if the table stops at a gap or misses a peak."""
         log_pdf = self._distribution.logpdf
         bisection = QuantileBisection(self._cdf, self._sf, log_pdf, self._support)
-        with contextlib.suppress(ValueError, IndexError):  # too little of it was left
+        with contextlib.suppress(ValueError, IndexError):  # the table had too few usable knots
             table = QuantileTable(log_pdf, self._support, self._quartiles)
             x, tails = table.physical(_CHECKED), scipy.special.ndtr(-np.abs(_CHECKED))
             # Rounding x can move a tail a long way, and scipy integrates a cdf to 1.5e-8.

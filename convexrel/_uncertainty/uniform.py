@@ -27,7 +27,9 @@ class UniformOnSet(Random):
 
     def __init__(self, convex_set: ConvexSet) -> None:
         if not convex_set.dimension:
-            raise InputError("Every variable is a constant, so the set has no volume to share.")
+            raise InputError(
+                "uniform() needs a set with a volume, but every variable is a constant."
+            )
         Uncertainty.__init__(self, convex_set.names, Norm([ball(convex_set.dimension)]))
         self._set = convex_set
         self._maps: list[tuple[slice, Transport]] = []

@@ -159,7 +159,7 @@ def test_a_number_just_above_1_is_not_taken_for_1(one):
 
 
 def test_a_sign_that_cannot_be_told_gives_no_index():
-    result = unconverged("x^2 - 0.01", cr.Interval("x", 0.1, 0), "hides the sign")
+    result = unconverged("x^2 - 0.01", cr.Interval("x", 0.1, 0), "hide the sign")
     assert (result.lower, result.upper) == (-math.inf, math.inf)
     assert math.isnan(result.index)
 

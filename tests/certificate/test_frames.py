@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+import time
 import warnings
 from fractions import Fraction
 
@@ -12,6 +13,7 @@ from exact_frames import FREEDOMS, ExactFrame, random_frame, vertices
 from seeds import seeds
 
 import convexrel as cr
+from convexrel._analyses.certify import prove_index
 from convexrel._certificate.arithmetic.affine import Boxes
 from convexrel._certificate.arithmetic.program import Program
 from convexrel._certificate.arithmetic.ranges import ival
@@ -19,7 +21,9 @@ from convexrel._certificate.branch_and_bound import prover
 from convexrel._certificate.branch_and_bound.region import Region
 from convexrel._certificate.enclosures.model import ModelTerms
 from convexrel._certificate.enclosures.places import with_places
+from convexrel._evaluation.options import Options
 from convexrel._models.binding import bind
+from convexrel._models.part import Part
 from convexrel._uncertainty.sets.switches import with_switches
 
 NAMES = ["a", "b", "c"]
@@ -105,6 +109,16 @@ def test_the_place_along_a_member_is_not_called_a_fixed_set(capacity):
     proof = cr.certify(frame, cr.Interval("q", 1, 1))
     assert proof.lower <= capacity / 2 - 1 <= proof.upper
     assert "Fixed" not in proof.message
+
+
+@pytest.mark.parametrize(
+    ("selected", "index"), [(["a/bar 0 strong"], 5), (["a/bar 0 strong", "b"], 3)]
+)
+def test_a_design_may_select_some_checks_of_a_system(selected, index):
+    frame = beam(checks={"weak": "bar_moment/30", "strong": "bar_moment/40"})  # M = 2 q
+    model = Part(bind(cr.Series(a=frame, b="16 - q"), INPUTS.names), selected)
+    proof = prove_index(model, INPUTS, 1e-3, time.monotonic() + 60, None, Options())
+    assert index / 1.001 <= proof.lower <= index <= proof.upper <= index * 1.001
 
 
 def test_a_pattern_is_found_with_no_search(monkeypatch):

@@ -54,8 +54,8 @@ def test_an_index_beyond_a_pole_is_neither_proved_nor_refuted():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ({"g": "x", "formula": "x", "inputs": BOX}, "one of formula and g"),
-        ({"g": "x"}, "one of convex_set and inputs"),
+        ({"g": "x", "formula": "x", "inputs": BOX}, "either formula or g"),
+        ({"g": "x"}, "either convex_set or inputs"),
         ({"g": "x", "inputs": BOX, "at_least": 0}, "at_least must be a positive"),
     ],
 )
@@ -166,6 +166,7 @@ def rod(modulus):
     return cr.Truss([(0, 0), (1, 0)], [(0, 1)], area=1, modulus=modulus, **given)
 
 
+@pytest.mark.thorough
 def test_nothing_is_proved_where_a_structure_has_no_solution():
     truss = rod("1 - 2*exp(-1e12*(x - 0.3137)^2)")  # negative in a gap that no search finds
     inputs = cr.Interval(["P", "x"], [1, 0], 1)

@@ -25,7 +25,7 @@ class Form:
     """A quantity that is within `error` of center + slopes · (y − the box's midpoint).
 
     Attributes:
-        spread: A bound on the magnitude of the sloping term.
+        spread: A bound on the magnitude of slopes · (y − the box's midpoint).
         range: Another enclosure of the quantity, which may be tighter than the plane's.
     """
 
@@ -72,7 +72,7 @@ class Boxes:
 
 
 def narrowed(form: Form, values: Range) -> Form:
-    """The form, given a second enclosure. Where that one alone is as good, the plane is flat."""
+    """The form, tightened by a second enclosure. Where that is as good alone, the slopes are 0."""
     values = known(values & form.range)
     center = finite(middle(values))
     reach = radius(values, center)

@@ -27,7 +27,7 @@ class Bernstein(Operation):
 
 
 def _hull(coefficients: Ranges, place: Range) -> Range:
-    """That of the coefficients on a part of the line, by de Casteljau's algorithm."""
+    """The hull of the coefficients on a range of ξ, by de Casteljau's algorithm."""
     degree, found = len(coefficients) - 1, []
     start, end = ival.Interval(place.lo), ival.Interval(place.hi)
     for count in range(degree + 1):

@@ -1,4 +1,4 @@
-"""The time limit, which every long loop of a proof looks at."""
+"""The time limit, which every long loop of a proof checks."""
 
 import contextlib
 import math
@@ -13,12 +13,12 @@ _end = ContextVar("end of the proof", default=math.inf)
 
 
 class OutOfTime(Exception):
-    """Whatever was under way has proved nothing."""
+    """The time limit has passed. The step that was interrupted has proved nothing."""
 
 
 @contextlib.contextmanager
 def limited(deadline: float) -> Iterator[None]:
-    """Let `check` end the enclosed work soon after this time."""
+    """Make `check` stop the work in the `with` block soon after this time."""
     left = max(deadline - time.monotonic(), 0.0)
     token = _end.set(time.monotonic() + left + max(_GRACE_SECONDS, _GRACE_SHARE * left))
     try:
@@ -28,7 +28,7 @@ def limited(deadline: float) -> Iterator[None]:
 
 
 def check() -> None:
-    """Raise `OutOfTime` if it is."""
+    """Raise `OutOfTime` if the time limit has passed."""
     if time.monotonic() > _end.get():
         raise OutOfTime
 

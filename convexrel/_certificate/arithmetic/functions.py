@@ -99,7 +99,7 @@ class Function(Curve):
 
 @dataclass(frozen=True, eq=False)
 class Power(Curve):
-    """A constant power. Only a whole one takes a negative base."""
+    """A power with a constant exponent. The base may be negative only if the exponent is whole."""
 
     exponent: Range
 
@@ -126,12 +126,12 @@ class Power(Curve):
 
 
 def is_whole(exponent: Range) -> bool:
-    """Whether it is exactly one whole number, of a size that the library takes as a power."""
+    """Whether a range is exactly one whole number that is small enough for `pown`."""
     return bool(exponent.lo == exponent.hi and exponent.lo.is_integer() and exponent.mag < 2**30)
 
 
 def _power(x: Range, exponent: Range) -> Range:
-    """The library's general power, which is slow, only where no quicker one will do."""
+    """x to a power. The interval library's general power is slow, so it is the last resort."""
     if not (is_whole(exponent) or is_whole(2 * exponent)):
         return ival.pow(x, exponent)
     if exponent.lo < 0:

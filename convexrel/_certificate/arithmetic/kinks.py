@@ -121,7 +121,10 @@ class Where(Operation):
 
 @dataclass(frozen=True)
 class Guarded(Operation):
-    """The first operand, inside a branch that is taken only when it is beyond the second."""
+    """The first operand, inside a branch that is taken only if it is at least the second.
+
+    If `at_least` is false, the branch is taken only if it is at most the second.
+    """
 
     at_least: bool
 

@@ -1,11 +1,11 @@
-"""What the proof asks of the machine."""
+"""The check that the processor's arithmetic is fit for a proof."""
 
 import sys
 
 
 def require_sound_arithmetic() -> None:
     """Refuse to prove anything without gradual underflow."""
-    # The library's upward rounding would then turn exp(-800) into exactly 0, which is a failure.
+    # Without it, rounding upward would give exp(-800) as exactly 0, which counts as a failure.
     if sys.float_info.min / 2 == 0:
         raise RuntimeError(
             "certify cannot round outward, because this process flushes very small numbers to "

@@ -10,11 +10,11 @@ from convexrel._arrays import Array, Indices
 from convexrel._certificate.arithmetic import clock
 from convexrel._certificate.arithmetic.ranges import EPSILON, Range, ival, middle, radius
 
-_UNDERFLOW = 1e-140  # covers any; its square is a normal number, on which products stay fast
+_UNDERFLOW = 1e-140  # covers any underflow; its square is not subnormal, so products stay fast
 
 
 def up(magnitudes: Array, roundings: int = 0) -> Array:
-    """An upper bound of a sum or product of numbers >= 0 that was rounded so often, or 4 more."""
+    """An upper bound of a sum or product of numbers >= 0, after up to `roundings` + 4 roundings."""
     return magnitudes * (1 + (roundings + 4) * EPSILON) + _UNDERFLOW
 
 
@@ -43,7 +43,7 @@ class MidRad:
 
     @property
     def range(self) -> Range:
-        """The same as ranges, with the whole line for what is unknown."""
+        """The numbers as ranges. An unknown number gives the whole line."""
         low, high = self.mid - self.rad, self.mid + self.rad
         is_known = np.isfinite(low) & np.isfinite(high)
         return ival.Interval(
@@ -62,7 +62,7 @@ class MidRad:
         return MidRad(self.mid.swapaxes(-1, -2), self.rad.swapaxes(-1, -2))
 
     def widened(self, error: Array) -> "MidRad":
-        """With a further error."""
+        """The same numbers, with a further error added to each radius."""
         return MidRad(self.mid, up(self.rad + error))
 
     def sums(self, starts: Indices) -> "MidRad":

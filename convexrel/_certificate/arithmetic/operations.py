@@ -21,14 +21,14 @@ from convexrel._certificate.arithmetic.ranges import (
 
 Ranges = Sequence[Range]
 
-_LONG_SUM = 8  # beyond this, one call for all the terms is worth its slightly wider rounding
+_LONG_SUM = 8  # a longer sum is done in one call, which is faster but rounds a little wider
 
 
 class Operation(ABC):
     """A function of some operands. Each enclosure holds wherever the function has a value.
 
     Attributes:
-        workspace: How many numbers it holds for each box, if that is far more than a form's.
+        workspace: How many numbers it stores for each box, if that is far more than a form does.
     """
 
     workspace = 0
@@ -50,7 +50,7 @@ class Operation(ABC):
         return True
 
     def relax(self, boxes: Boxes, forms: Sequence[Form]) -> tuple[Form, Weights]:
-        """Its form, and the weight of each operand in that. This one is the mean-value form."""
+        """The result's form, and each operand's weight in it. By default, the mean-value form."""
         operands = [form.range for form in forms]
         points = [ival.Interval(middle(operand)) for operand in operands]
         rest, weights = known(self.range(points)), []
@@ -61,13 +61,13 @@ class Operation(ABC):
         return boxes.combine(weights, forms, rest), weights
 
     def error_shares(self, operands: Ranges) -> Array | None:
-        """Each operand's part in the error of its form, at any scale, if it can tell."""
+        """How much each operand adds to the error of the form, in any unit; None if not known."""
         return None
 
 
 @dataclass(frozen=True, eq=False)
 class Linear(Operation):
-    """constant + Σ factor · operand. With no operands it is a number, or one with no value."""
+    """constant + Σ factor · operand. With no operands it is a number, which may have no value."""
 
     factors: Ranges = ()
     constant: Range = ZERO

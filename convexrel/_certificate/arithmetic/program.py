@@ -1,4 +1,4 @@
-"""A graph of operations, swept forward for enclosures and backward for slopes and blame."""
+"""A graph of operations. A forward sweep encloses values, and a backward one slopes and errors."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _HUGE = 1e100  # stands in for infinity where shares are taken
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """An operation on other terms or, if there is none, the coordinate `row`."""
+    """An operation on other terms. A term with no operation is the coordinate `row`."""
 
     operation: Operation | None
     operands: tuple["Term", ...] = ()
@@ -26,7 +26,7 @@ class Term:
 
 
 class Relaxation(NamedTuple):
-    """What a forward sweep in affine forms leaves behind."""
+    """The results of a forward sweep in affine forms, for each term."""
 
     forms: dict[Term, Form]
     ranges: dict[Term, Range]
@@ -105,9 +105,10 @@ class Program:
         return ival.Interval(low, high)
 
     def blame(self, sweep: Relaxation, importance: Sequence[Array], in_doubt: Mask) -> Array:
-        """Each coordinate's part in the outputs' errors. It is a guide to splitting, no bound.
+        """How much each coordinate adds to the outputs' errors. It only guides the splitting.
 
-        In the boxes `in_doubt`, it is the part in what may have no value.
+        In the boxes `in_doubt`, it measures instead how much each coordinate affects the terms that
+        may have no value.
         """
         blame = np.zeros_like(sweep.forms[self.outputs[0]].slopes)
         adjoints = dict(zip(self.outputs, importance, strict=True))
@@ -122,7 +123,8 @@ class Program:
             added = np.fmin(np.abs(adjoint) * own, _HUGE)
             if any_doubt:
                 begins = ~sweep.defined[term]
-                # A choice is itself at fault: deciding it may rule out the branch in doubt.
+                # A `where` counts as a cause itself, because deciding its condition may rule out
+                # the branch that has no value.
                 for each in () if isinstance(term.operation, Where) else term.operands:
                     begins &= sweep.defined[each]
                 own, added = np.where(begins, _HUGE, own), np.where(in_doubt, begins, added)

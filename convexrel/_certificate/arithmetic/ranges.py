@@ -1,4 +1,4 @@
-"""The interval library, and what it lacks: typed numbers, choices, sums and matrix products."""
+"""The interval library, and what it lacks: decimal numbers, choices, sums and matrix products."""
 
 import importlib
 import math
@@ -11,7 +11,7 @@ from convexrel._arrays import Array, Mask
 
 
 def _library() -> Any:
-    """crival, which is compiled and quick, or else our own, which has the same interface."""
+    """crival, which is compiled and fast, or else our fallback, which has the same interface."""
     try:
         return importlib.import_module("ival")
     except (ImportError, OSError):  # the latter if its compiled part does not load
@@ -27,7 +27,7 @@ ZERO, ONE, ENTIRE = ival.Interval(0), ival.Interval(1), ival.Interval.entire()
 
 
 def typed(number: float) -> Range:
-    """The range of what may have been rounded to this double: 0.5 is exact, 0.1 is not."""
+    """A range that holds the decimal that was typed for a double: 0.5 is exact, and 0.1 is not."""
     if abs(number) < 2**53 and Decimal(repr(number)) == Decimal(number):
         return ival.Interval(number)
     return around(number)
@@ -39,7 +39,7 @@ def around(number: float) -> Range:
 
 
 def known(values: Range) -> Range:
-    """The same ranges, with the whole line for an empty one, which a hull would ignore."""
+    """The ranges, with each empty one replaced by the whole line, since a hull would ignore it."""
     empty = np.isnan(values.lo)
     return select(empty, ENTIRE, values) if empty.any() else values
 
@@ -53,7 +53,7 @@ def select(condition: Mask, then: Range, otherwise: Range) -> Range:
 
 def middle(values: Range) -> Array:
     """The midpoint of each range; not finite for an unbounded one."""
-    halfway = values.lo / 2 + values.hi / 2  # which an underflow may put outside
+    halfway = values.lo / 2 + values.hi / 2  # an underflow may put this outside the range
     return np.asarray(np.minimum(np.maximum(halfway, values.lo), values.hi))
 
 

@@ -1,4 +1,4 @@
-"""Build terms, folding the constants as they come."""
+"""Builds terms. An operation on constants alone is computed at once."""
 
 from collections.abc import Callable, Sequence
 
@@ -102,7 +102,7 @@ def _is_reciprocal(term: Term) -> bool:
 
 
 def is_multiple(term: Term) -> bool:
-    """Whether it is a constant times one operation. A variable's own term is never merged."""
+    """Whether a term is a constant times one operation. A variable's own term does not count."""
     return (
         isinstance(term.operation, Linear)
         and len(term.operands) == 1

@@ -1,4 +1,4 @@
-"""Failure as a choice of clauses, each of which is a few terms that are all <= 0 together."""
+"""Failure as a list of clauses. g fails where, in some clause, all the terms are <= 0."""
 
 import itertools
 from collections.abc import Sequence
@@ -18,19 +18,21 @@ from convexrel._certificate.enclosures.structure.checks import signed
 from convexrel._slsqp import slsqp
 
 _MOST_COMBINATIONS = 32
-_MOST_BLENDED = 40  # the forms that are most positive; the work grows with the cube of this
+_MOST_BLENDED = 40  # only the most positive forms, as the work grows with the cube of this
 _DEEPEST = 200
 
 Clause = tuple[Term, ...]
 
 
 class Clauses:
-    """The clauses of a model, and what is proved of them. What holds at a size holds below it.
+    """The clauses of a model, and the size of the set up to which each is ruled out.
 
-    The checks of a structure become clauses only if their ranges, all together, do not clear them.
+    The checks of a structure are first enclosed all together. Only those that this does not prove
+    safe become clauses.
 
     Attributes:
-        monotone_in: The coordinates along which a clause, if it is met, is met at an end.
+        monotone_in: For each clause, the coordinates in which it is monotone. If a point of a box
+            meets the clause, so does a point at one end of each such coordinate.
     """
 
     def __init__(self, *parts: Term | Checks) -> None:
@@ -44,7 +46,10 @@ class Clauses:
         return len(self._cleared)
 
     def clear_together(self, region: Region, size: float) -> int:
-        """Clear what checks can be, and make clauses of the others. Returns how many there were."""
+        """Prove as many checks as possible at once, and make clauses of the others.
+
+        Returns the number of checks that were examined.
+        """
         box, count = ival.Interval(*region.bounds(size)), 0
         for (structure, positions), cleared in self._together:
             if len(rows := np.flatnonzero(cleared < size)):
@@ -58,7 +63,7 @@ class Clauses:
         return count
 
     def add(self, term: Term, monotone_in: frozenset[int], cleared: float = -1.0) -> None:
-        """One more term that may be <= 0."""
+        """Add the clauses of a term, which is known to be positive up to the size `cleared`."""
         for clause in _clauses_of(term):
             self._cleared[clause], self.monotone_in[clause] = float(cleared), monotone_in
 
@@ -67,7 +72,7 @@ class Clauses:
         return any((cleared < size).any() for _, cleared in self._together)
 
     def open_at(self, size: float) -> list[Clause]:
-        """Those that a point of the scaled set may still meet."""
+        """The clauses that a point of the scaled set may still meet."""
         return [clause for clause, cleared in self._cleared.items() if cleared < size]
 
     def clear(self, clause: Clause, size: float) -> None:
@@ -76,9 +81,10 @@ class Clauses:
 
 
 def _clauses_of(term: Term, depth: int = 0) -> list[Clause]:
-    """Clauses of which one holds, or has a term with no value, wherever term <= 0 or has none.
+    """Clauses that cover every point at which a term is <= 0 or has no value.
 
-    Taking the minima and maxima apart leaves smooth terms, on which the bounds converge quickly.
+    At such a point, one of the clauses is met or has a term with no value. Taking the minima and
+    maxima apart leaves smooth terms, whose bounds converge quickly.
     """
     term = _extremum_outside(term)
     if not isinstance(term.operation, Extremum) or depth > _DEEPEST:
@@ -108,9 +114,10 @@ def _extremum_outside(term: Term) -> Term:
 
 
 def blend(region: Region, size: float, forms: Sequence[Form], midpoint: Array) -> list[float]:
-    """Weights, none negative, whose sum of the forms best proves that they are not all <= 0.
+    """Weights >= 0 for a sum of the forms. Where that sum is positive, the clause is not met.
 
-    They are the Lagrange multipliers of the planes on the box that seems nearest to failing.
+    They are the Lagrange multipliers of the forms' planes, on the box that seems nearest to
+    failing.
     """
     box = np.max([form.center for form in forms], axis=0).argmin()
     slopes = np.array([form.slopes[:, box] for form in forms])

@@ -1,6 +1,7 @@
 """Take the `Fixed` sets at their worst: the index is that of G, the least g over them.
 
-G > 0 at a point needs a proof over those sets. G < 0 needs only one point of them, a scenario.
+To show G > 0 at a point needs a proof over the whole of those sets. To show G < 0 needs only one
+point of them, which is called a scenario.
 """
 
 import math
@@ -30,8 +31,8 @@ class SomeSets:
     """The `Fixed` sets alone, or the others alone.
 
     Attributes:
-        rows: Which of all the coordinates are its own.
-        columns: Which of all the variables are.
+        rows: Which of all the coordinates belong to these sets.
+        columns: Which of all the variables belong to them.
     """
 
     def __init__(self, problem: Problem, whole: Region, *, fixed: bool) -> None:
@@ -44,15 +45,15 @@ class SomeSets:
         self.columns: Mask = np.isin(problem.inputs.names, self.inputs.names)
 
     def joined(self, own: Array, others: Array) -> Array:
-        """Whole points, from its own u in each row and the rest of one whole point."""
+        """Points in all the coordinates. `own` gives those of these sets, and `others` the rest."""
         points = np.tile(others, (len(own), 1))
         points[:, self.rows] = own
         return points
 
     def g(self, u: Array) -> list[Term | Checks]:
-        """The parts of g, with the other variables held at the exact point near a whole u."""
+        """The parts of g over these sets, with the other variables held at a point very near u."""
         point, size = self._whole.exact_points(u[None])
-        if not size[0] < np.inf:  # it is not sure to lie in the set
+        if not size[0] < np.inf:  # the point is not sure to lie in the set
             return [terms.NO_VALUE]
         ranges, _ = Program(self._whole.variables).ranges(point)
         own = iter(self.region.variables)
@@ -64,15 +65,16 @@ class SomeSets:
 
 
 class WorstCase:
-    """Proves G positive at points, and gathers the scenarios that refute that.
+    """Proves that G is positive at a point, or finds a scenario in which it is not.
 
     Attributes:
-        scenarios: Whole points u at which g seemed to fail, each the worst that was found for its
-            growing coordinates.
+        scenarios: Points u at which g seemed to fail. Each is the worst point of the `Fixed` sets
+            that was found for its growing coordinates.
         obstacle: A point at which g had no value.
-        safe: The nearest point at which G was proved positive, at the worst of those sets.
+        safe: The nearest point at which G was proved positive, with the `Fixed` sets at their
+            worst.
         boxes: The boxes examined.
-        timed_out: The clock cut some proof short.
+        timed_out: Whether the time limit stopped some proof.
     """
 
     def __init__(self, problem: Problem, region: Region) -> None:
@@ -106,7 +108,7 @@ class WorstCase:
             leads = proof.step()
             self.boxes += leads.examined
             points = self._region.admissible(whole(np.hstack([leads.suspects, leads.dead_ends])))
-            if leads.failing.size and (self._values(points) > 0).all():  # floats miss it
+            if leads.failing.size and (self._values(points) > 0).all():  # g in floats misses it
                 self.scenarios.append(whole(leads.failing)[0])
                 return False
             if leads.dead_ends.size or not (self._values(points) > 0).all():
@@ -118,7 +120,7 @@ class WorstCase:
         return proof.complete
 
     def prove_safe_near(self, u: Array, size: float, deadline: float) -> bool:
-        """Try the point of this size near u that does best in the scenarios."""
+        """Try to prove safe the point of this size, near u, that is safest in the scenarios."""
         norm, grows, own = self._region.norm, self._region.grows, self._region.norm.size(u)
         offsets = 2 * (size - own) * norm.scatter(_CLOUD, self._problem.rng)
         outward = self._region.ray(u, np.array([size / own if own else 1.0]))
@@ -145,7 +147,7 @@ class WorstCase:
         return self._problem.evaluator.values(x, remember=False)
 
     def _descend(self, points: Array) -> Array:
-        """The worst point of the `Fixed` sets, from the best start; or one that has no value."""
+        """The worst point of the `Fixed` sets by a local search, or a point with no value."""
         values = self._values(points)
         u: Array = points[values.argmin()]
         if np.isnan(values).any():

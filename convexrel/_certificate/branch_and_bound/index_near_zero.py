@@ -1,4 +1,7 @@
-"""With the sign in doubt at size 0, η lies between a point that is safe and one that fails."""
+"""The case in which the sign of g at size 0 cannot be proved.
+
+η is then bracketed by one point nearby that is verified to be safe, and one that fails.
+"""
 
 import math
 import time
@@ -76,17 +79,18 @@ def _verdict(
 ) -> tuple[Status, str]:
     place = "at the worst point of the Fixed sets" if has_fixed else "at the nominal point"
     if closed:
-        return Status.CONVERGED, f"g is 0 {place}, as far as rounding can tell."
+        return Status.CONVERGED, f"g is 0 {place}, or so near to 0 that its sign is not proved."
     if worst and worst.obstacle.u is not None:
         return Status.FAILED_CALLS, (
             "g has no value at a point of the Fixed sets "
-            f"({describe_point(problem.inputs._named(worst.obstacle.u))}). Narrow them, or guard g."
+            f"({describe_point(problem.inputs._named(worst.obstacle.u))}). Narrow those sets, "
+            "or change g so that it has a value there."
         )
     if worst and worst.timed_out:
         return Status.BUDGET_SPENT, (
-            f"Time ran out before the sign of g {place} was proved: raise max_seconds."
+            f"Time ran out before the sign of g {place} was proved. Increase max_seconds."
         )
     return Status.NOT_CONVERGED, (
-        f"Rounding hides the sign of g {place}, or whether it has a value there, and no points "
-        "close to it were verified on both sides of the limit state."
+        f"Rounding errors hide the sign of g {place}, or whether g has a value there. The index "
+        "may be near 0, but the proof could not verify both a safe and a failing point close by."
     )

@@ -1,4 +1,4 @@
-"""Lower bounds of some quantities over a set, raised towards the least values that were seen."""
+"""Proves lower bounds of some quantities, and raises them towards the least values found."""
 
 import contextlib
 import math
@@ -18,12 +18,17 @@ from convexrel._certificate.branch_and_bound.clauses import Clauses
 from convexrel._certificate.branch_and_bound.proof import Proof
 from convexrel._certificate.branch_and_bound.region import Region
 
-_NARROWING = 8  # of the gap by each proof, so that there is something to show if time runs out
-_FIRST_STEPS = 64  # after which a proof starts again with half its ambition
+# Each proof divides the gap by this. Small steps leave a useful bound if time runs out.
+_NARROWING = 8
+_FIRST_STEPS = 64  # after this many steps, a proof starts again with an easier target
 
 
 class Piece(NamedTuple):
-    """A known lower bound, and what makes the term and tells in what that is monotone."""
+    """One of the functions whose least value is sought.
+
+    `bound` is a known lower bound. `build` makes the function's term, and also returns the
+    coordinates in which that is monotone.
+    """
 
     bound: float
     build: Callable[[], tuple[Term, frozenset[int]]]
@@ -31,12 +36,12 @@ class Piece(NamedTuple):
 
 @dataclass(eq=False)
 class LeastValue:
-    """The least of some pieces over the set.
+    """The least value of some pieces over the set, with a proved lower bound of it.
 
     Attributes:
-        found: The least value that has been seen, at the point `u` if the proof saw it.
-        unit: The width to which the gap is compared.
-        values: The quantity at some u, in floats.
+        found: The least value so far. If the proof found it, and not the search, `u` is its point.
+        unit: The width in which the gap between `found` and `proved` is measured.
+        values: Computes the quantity at some points u, in floating-point arithmetic.
         proved: No point of the set has a lower value.
     """
 
@@ -56,13 +61,13 @@ class LeastValue:
 
     @property
     def excess(self) -> float:
-        """The gap, as a share of the unit."""
+        """The gap between the value found and the proved bound, as a share of the unit."""
         gap = self.found - self.proved
         return gap / self.unit if gap > 0 else 0.0
 
     @property
     def urgency(self) -> float:
-        """The widest gap comes first, but a proof that drags on gives way to the others."""
+        """The priority of this goal. It is high for a wide gap, and falls while a proof lasts."""
         return min(self.excess, 1.0) / (1 + (self._attempt[0].steps if self._attempt else 0))
 
     def step(self, region: Region, size: float, tol: float) -> None:

@@ -1,7 +1,7 @@
 """Compare log(capacity) with log(demand), in place of capacity with demand.
 
-Engineering formulas are mostly products and powers of positive quantities. In logarithms those are
-sums, which affine forms take with no error, and a sum becomes a gently curved function.
+Engineering formulas are mostly products and powers of positive quantities. Their logarithms are
+sums, which affine forms represent with no error. The logarithm of a sum is only slightly curved.
 """
 
 import functools
@@ -30,7 +30,7 @@ Parts = list[tuple[Range, Term | None]]  # Σ factor · term, in which None stan
 
 
 def in_logarithms(term: Term, box: Boxes, sweep: Relaxation) -> Term:
-    """A term with the same sign throughout a box: that in logarithms, if it seems the tighter."""
+    """The term in logarithms if that seems tighter, or else as it is. Both have the same sign."""
     if len(sweep.forms) > _MOST_TERMS or not sweep.defined[term].all():
         return term
     positive = {each for each, values in sweep.ranges.items() if (values.lo > 0).all()}
@@ -49,7 +49,7 @@ class _Writer:
         self._logarithms: dict[Term, Term] = {}
 
     def comparison(self, term: Term) -> Term | None:
-        """The logarithm of what a sum adds, less that of what it subtracts."""
+        """The logarithm of a sum's positive parts, less that of its negative parts."""
         parts = _parts(term)
         capacity = self._of_sum([(factor, each) for factor, each in parts if factor.lo > 0])
         demand = self._of_sum([(-factor, each) for factor, each in parts if not factor.lo > 0])
@@ -80,7 +80,7 @@ class _Writer:
             case Quotient():
                 powers = [ONE, -ONE]
             case _ if len(_parts(term)) > 1 and _is_affine(term):
-                return None  # it has no error as it stands
+                return None  # an affine term has no error as it is
             case _:
                 return self._of_sum(_parts(term))
         if not self._positive.issuperset(term.operands):
@@ -89,7 +89,7 @@ class _Writer:
 
 
 def _parts(term: Term) -> Parts:
-    """The parts of a sum; none if the term is no sum."""
+    """The parts of a sum; an empty list if the term is not a sum."""
     if not isinstance(term.operation, Linear):
         return []
     parts: Parts = list(zip(term.operation.factors, term.operands, strict=True))
@@ -102,7 +102,7 @@ def _is_affine(term: Term) -> bool:
 
 
 def _flat_sum(parts: Sequence[tuple[Range, Term]], constant: Range = ZERO) -> Term:
-    """A sum with no sum inside, so that a factor above and below the line cancels."""
+    """A sum with its inner sums expanded, so that a factor of both sides of a quotient cancels."""
     flat = []
     for factor, term in parts:
         if isinstance(term.operation, Linear):

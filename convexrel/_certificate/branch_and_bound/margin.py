@@ -16,10 +16,10 @@ from convexrel._search.problem import Problem
 
 
 class Margin:
-    """h is the least of some parts.
+    """The function h, as the least of some parts.
 
     Attributes:
-        is_dear: An enclosure takes far longer than a call of g.
+        is_expensive: Whether an enclosure takes far longer than a call of g.
     """
 
     def __init__(
@@ -28,11 +28,15 @@ class Margin:
         self._parts = parts
         self.has_checks = any(isinstance(part, Checks) for part in parts)
         self._near = near if self.has_checks else None
-        self.is_dear = self.has_checks or bool(self.whole.workspace)
+        self.is_expensive = self.has_checks or bool(self.whole.workspace)
 
     @classmethod
     def of(cls, problem: Problem, model: ModelTerms) -> "Margin":
-        """g itself. One check that fails is enough to verify a failure, so floats pick it."""
+        """The margin h = g.
+
+        One failing check is enough to verify a failure, so `near` encloses only the check that
+        governs in floating-point arithmetic.
+        """
         program = functools.cache(lambda names: Program([model.term(names)]))
 
         def near(points: Array) -> Program:
@@ -45,16 +49,16 @@ class Margin:
 
     @functools.cached_property
     def whole(self) -> Program:
-        """All of h."""
+        """The program of h, with all its parts."""
         return Program([least(self._parts)])
 
     @functools.cached_property
     def clauses(self) -> Clauses:
-        """The ways in which h may be <= 0, and how far each has been ruled out."""
+        """The ways in which h may be <= 0, and the size up to which each has been ruled out."""
         return Clauses(*self._parts)
 
     def negative(self) -> "Margin":
-        """Minus h. Every check then matters at once, so none can be cleared by itself."""
+        """The margin −h. It depends on all the checks together, so none can be cleared alone."""
         return Margin(terms.negative(self.whole.outputs[0]))
 
     def near(self, points: Array) -> Program:
@@ -63,7 +67,7 @@ class Margin:
 
 
 def at_worst_places(problem: Problem, points: Array) -> Array:
-    """The same u, with the place along each frame's members at which that seems nearest to fail."""
+    """The points u, each with the place along each frame's members that seems the worst."""
     model = problem.evaluator.model
     if not isinstance(model, WithPlaces):
         return points

@@ -12,9 +12,9 @@ from convexrel._certificate.branch_and_bound.region import Region
 
 
 def cut_to_set(region: Region, size: float, low: Array, high: Array) -> tuple[Array, Array]:
-    """Boxes that hold the same points of the scaled set. An empty one has a low above its high."""
+    """Smaller boxes that hold the same points of the scaled set. An empty one has low > high."""
     planes = [b.facing(low[b.rows], high[b.rows], b.size_at(size)) for b in region.bodies]
-    # One at a time, or the room in one body would hide the excess of another.
+    # Cut by one body at a time. Otherwise the slack in one would hide a violation of another.
     for held in zip(region.bodies, planes, strict=True):
         low, high = _cut(size, low, high, ZERO, np.zeros_like(low), [held])
     return low, high
@@ -23,11 +23,14 @@ def cut_to_set(region: Region, size: float, low: Array, high: Array) -> tuple[Ar
 def cut_by_form(
     region: Region, size: float, low: Array, high: Array, form: Form, midpoint: Array
 ) -> tuple[Array, Array, Array]:
-    """Boxes that hold all points of the scaled set with form <= 0, and the likeliest of those."""
+    """Smaller boxes that hold all points of the scaled set with form <= 0.
+
+    Also returns a point of each box at which the form is roughly least.
+    """
     slopes = form.slopes
     lowest = np.where(slopes > 0, low, np.where(slopes < 0, high, np.clip(0.0, low, high)))
     rest, held = slopes.copy(), []
-    for body in region.bodies:  # in an intersection, each gets what those before it have left
+    for body in region.bodies:  # in an intersection, each body takes the slopes that remain
         rows = body.rows
         y, plane = body.lowest(rest[rows], low[rows], high[rows], body.size_at(size))
         lowest[rows] = np.where((rest[rows] == slopes[rows]).all(axis=0), y, lowest[rows])
@@ -46,11 +49,12 @@ def _cut(
     slopes: Array,
     held: Sequence[tuple[Body, Support]],
 ) -> tuple[Array, Array]:
-    """Keep the points of the scaled set with constant + slopes·y <= 0, given any of its planes.
+    """Shrink boxes to the points of the scaled set with constant + slopes·y <= 0.
 
-    With q the slopes less those of the planes, that sum is its Lagrangian lower bound plus terms
-    that cannot be negative: q y − min q y for each coordinate, and the value of each plane. So
-    none of them exceeds the slack, which is minus the bound.
+    `held` has any supporting planes of the set. Let q be the slopes less those of the planes. Then
+    constant + slopes·y is its Lagrangian lower bound plus terms that cannot be negative: q y − min
+    q y for each coordinate, and the value of each plane. So none of those terms exceeds the slack,
+    which is minus the bound.
     """
     least, most, bound = slopes.copy(), slopes.copy(), constant
     for body, plane in held:

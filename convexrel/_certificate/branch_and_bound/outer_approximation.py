@@ -1,7 +1,8 @@
 """A negative index with `Fixed` sets, by outer approximation (Blankenship & Falk 1976).
 
-Where one of some scenarios fails, G is negative, so a proof for them holds for G. The nearest point
-at which they are all safe is then proved safe throughout the `Fixed` sets, or yields a new one.
+G is the least g over the `Fixed` sets, and a scenario is one point of those. G is negative wherever
+g fails in some scenario, so a proof for a few scenarios holds for G. The nearest point that is safe
+in all of them is then either proved safe throughout the `Fixed` sets, or gives a new scenario.
 """
 
 import time
@@ -26,7 +27,7 @@ from convexrel._models.layout import Layout
 from convexrel._models.systems import SystemLimitState
 from convexrel._search.problem import Problem
 
-_WIDENING = 8.0  # of the step beyond the limit state, when a shorter one cannot be proved safe
+_WIDENING = 8.0  # the step past the limit state grows by this if its end cannot be proved safe
 
 
 class _Scenario(LimitState):
@@ -102,7 +103,10 @@ def distance_to_safety(
 def _refute(
     prover: Prover, part: SomeSets, worst: WorstCase, tol: float, last_round: float, deadline: float
 ) -> bool:
-    """Prove a point beside the prover's safe, or say that a new scenario calls for a new round."""
+    """Try to prove G positive just beyond the prover's witness.
+
+    Returns True if a new scenario turned up instead, so that another round is needed.
+    """
     nearest, step = prover.witnesses.failure, tol / 3
     if nearest.u is None:
         return False

@@ -16,23 +16,23 @@ from convexrel._certificate.branch_and_bound.region import Region
 from convexrel._certificate.branch_and_bound.screening import screen
 
 _LARGEST_BATCH = 4096
-_FREE_BATCH = 128  # fewer boxes than this take no less time
+_FREE_BATCH = 128  # a smaller batch takes no less time
 _NUMBERS_IN_A_SWEEP = 4_000_000
 _NUMBERS_IN_THE_STACK = 8_000_000
 _CLAUSES_IN_A_SCREEN = 512
-_CHECKS_AS_A_BOX = 100  # so many, cleared together, are the work of one
+_CHECKS_AS_A_BOX = 100  # this many checks, enclosed together, count as one box
 _THIN = 2.0**-8
 _FINEST = 2.0**-48  # the least width, relative to the size, that is worth halving
 _FINEST_IN_DOUBT = 2.0**-32  # the same for a box that seems to hold a pole
 
 
 class Leads(NamedTuple):
-    """What a step leaves to be looked into.
+    """The points that one step of a proof hands back for a closer look.
 
     Attributes:
-        examined: The boxes in the step.
+        examined: The number of boxes in the step.
         suspects: Points that may fail.
-        dead_ends: The nearest points of boxes that can be neither cleared nor divided.
+        dead_ends: The nearest point of each box that can be neither cleared nor divided.
         without_value: Which of those boxes may hold a point at which g has no value.
         failing: The midpoints of boxes that meet a clause throughout.
         clause: That clause.
@@ -47,8 +47,9 @@ class Leads(NamedTuple):
 
 
 class Proof:
-    """It screens the clauses on the whole set, and then takes those that remain one by one.
+    """The proof for one size of the set, taken step by step.
 
+    It first screens all the clauses on the whole set, and then takes those that remain one by one.
     It goes depth first, a batch of boxes at a time, so that the stack stays small.
 
     Attributes:
@@ -63,7 +64,7 @@ class Proof:
         self._blocked = self._at_a_pole = False
         self._has_checks = clauses.has_checks_open_at(size)
         self._unscreened = clauses.open_at(size)
-        self._waiting: list[tuple[Clause, Clause]] = []  # each with the terms of it that matter
+        self._waiting: list[tuple[Clause, Clause]] = []  # each with its terms that may be positive
         self._stack: list[tuple[Program, Array, Array]] = []
 
     @property
@@ -111,7 +112,7 @@ class Proof:
         return Leads(examined, none, none, np.zeros(0, dtype=bool), none, ())
 
     def run(self) -> bool:
-        """Whether it can be completed. It follows no leads, and so stops at the first."""
+        """Whether the proof can be completed. It gives up at the first failure or obstacle."""
         while not (self.ended or self._blocked):
             if self.step().failing.size:
                 return False
@@ -123,7 +124,7 @@ class Proof:
         defined = np.logical_and.reduce([sweep.defined[term] for term in clause.outputs])
         fails = defined & np.logical_and.reduce([sweep.ranges[t].hi <= 0 for t in clause.outputs])
         least, most, lowest = self._narrow(clause, sweep, boxes)
-        # What may have no value can be neither cleared nor narrowed.
+        # A box in which a term may have no value can be neither cleared nor narrowed.
         least, most = np.where(defined, least, low), np.where(defined, most, high)
         remaining = np.asarray((least <= most).all(axis=0))
         is_whole_set &= bool((remaining & defined).all())
@@ -156,7 +157,10 @@ class Proof:
     def _narrow(
         self, clause: Program, sweep: Relaxation, boxes: Boxes
     ) -> tuple[Array, Array, Array]:
-        """Parts of the boxes that meet the clause if the boxes do, and their likeliest points."""
+        """Shrink the boxes, and give a point of each that is likely to meet the clause.
+
+        If a box holds a point of the set that meets the clause, so does the smaller box.
+        """
         forms = [sweep.forms[term] for term in clause.outputs]
         cleared = np.logical_or.reduce([form.range.lo > 0 for form in forms])
         low, high, lowest = boxes.range.lo, boxes.range.hi, boxes.midpoint
@@ -181,7 +185,7 @@ class Proof:
         return np.where(cleared, np.inf, low), high, lowest
 
     def _scores(self, clause: Program, sweep: Relaxation, boxes: Boxes, defined: Mask) -> Array:
-        """How much halving each coordinate promises; 0 if nothing."""
+        """A score for the gain from halving each coordinate of each box; 0 if there is no gain."""
         forms = [sweep.forms[term] for term in clause.outputs]
         importance = [np.nan_to_num(1 / (form.spread + form.error), posinf=0) for form in forms]
         importance = [
@@ -191,7 +195,8 @@ class Proof:
         scores = clause.blame(sweep, importance, ~defined)
         for weight, form in zip(importance, forms, strict=True):
             scores += 1e-4 * defined * weight * np.abs(form.slopes) * boxes.radius
-        # A jump takes the blame however thin its box, and would starve the other coordinates.
+        # The error at a jump stays however thin its box is. Without this factor, no other
+        # coordinate would ever be split.
         scores *= np.sqrt(boxes.radius / self._extent)
         finest = self._extent * np.where(defined, _FINEST, _FINEST_IN_DOUBT)
         return np.where((boxes.radius > finest) & (scores > 0), scores, 0.0)
@@ -202,7 +207,7 @@ class Proof:
         batch = min(_LARGEST_BATCH, _NUMBERS_IN_A_SWEEP // numbers_in_a_box)
         if sum(2 * low.size for _, low, _ in self._stack) > _NUMBERS_IN_THE_STACK:
             batch //= 64  # the stack grows by no more than a batch at each level
-        if self._at_a_pole:  # its boxes never clear, so the sooner one is a dead end the better
+        if self._at_a_pole:  # a box at a pole is never cleared, so reach the finest width soon
             batch = min(batch, _FREE_BATCH)
         return max(batch, 1)
 
@@ -219,7 +224,7 @@ class Proof:
         return clause, np.hstack(lows), np.hstack(highs)
 
     def _push(self, clause: Program, boxes: "_Branches", shrinkage: Array) -> None:
-        """Split the boxes, except those that narrowing has shrunk enough, nearest on top."""
+        """Split the boxes that narrowing has not shrunk enough, and stack them nearest on top."""
         if not boxes.low.size:
             return
         wanted: Mask = (boxes.scores * shrinkage).sum(axis=0) > 0.75 * boxes.scores.sum(axis=0)
@@ -249,7 +254,7 @@ class _Branches(NamedTuple):
     at_ends: Any
 
     def split(self, wanted: Mask) -> "_Branches":
-        """Two boxes for each that is wanted, across its highest score."""
+        """Split each wanted box in two, along the coordinate with its highest score."""
         columns = np.flatnonzero(wanted)
         own = self.scores[:, columns].argmax(axis=0), columns
         first, last, at_ends = self.low[own], self.high[own], self.at_ends[own]

@@ -1,4 +1,4 @@
-"""Close in on the distance to the limit state, with proofs from below and witnesses from above."""
+"""Brackets the distance to the limit state: by proofs from below, by failing points from above."""
 
 import contextlib
 import math
@@ -22,12 +22,12 @@ from convexrel._certificate.branch_and_bound.witnesses import Obstacle, Witnesse
 from convexrel._search.method import Method
 from convexrel._search.problem import Nearest, Problem
 
-FARTHEST = 1e12  # with no failure in sight, the proof stops here
-NEAREST = 1e-13  # and nearer than this, a distance counts as 0
-_SEARCH_SHARE = 0.3  # of the time
-_INTERIM_SHARE = 0.15  # of the work of the main proof
+FARTHEST = 1e12  # if no failure is found, the proof stops at this size
+NEAREST = 1e-13  # a size below this counts as 0
+_SEARCH_SHARE = 0.3  # the share of the remaining time that a search may take
+_INTERIM_SHARE = 0.15  # the work on smaller sizes, as a share of that on the main proof
 _STEPS_OF_AN_EASY_PROOF = 300
-_STEP_IN_BOXES = 1000  # what a step costs however few its boxes
+_STEP_IN_BOXES = 1000  # the fixed cost of a step, counted in boxes
 
 
 class Aim(NamedTuple):
@@ -44,11 +44,11 @@ class Bracket(NamedTuple):
     Attributes:
         proved: h has a positive value throughout the set scaled by this.
         witness: The nearest point at which h is verified to be <= 0.
-        obstacle: The nearest point in doubt.
-        timed_out: More time might have brought them closer.
+        obstacle: The nearest point that can be shown neither to fail nor to be safe.
+        timed_out: Whether the time limit stopped the work, so that more time might narrow the gap.
         boxes: The boxes examined.
-        searched: The size of the nearest witness that the global search led to; None if the
-            clock cut that search short.
+        searched: The size of the nearest witness after the global search; None if that search was
+            not run to its end.
     """
 
     proved: float
@@ -62,9 +62,9 @@ class Bracket(NamedTuple):
 class Prover:
     """Bracket the least size at which h = sign · g is <= 0.
 
-    h must be known to be positive at size 0. Most steps go to the proof at the size that would
-    close the bracket. The others go to easier proofs at smaller sizes, so that there is something
-    to show if time runs out.
+    h must be known to be positive at size 0. Most steps go to the main proof, at the size that
+    would close the bracket. The others go to easier, interim proofs at smaller sizes, so that there
+    is a useful lower bound if time runs out.
     """
 
     def __init__(self, problem: Problem, region: Region, h: Margin, sign: float, aim: Aim) -> None:
@@ -99,6 +99,12 @@ class Prover:
         failure, obstacle = self.witnesses.failure, self.witnesses.obstacle
         timed_out = self.proved < self.goal
         return Bracket(self.proved, failure, obstacle, timed_out, self.boxes, self._searched)
+
+    def run(self) -> Bracket:
+        """Search, prove, and return the bracket."""
+        self.search()
+        self.prove()
+        return self.bracket
 
     def prove(self) -> None:
         """Work until the goal is proved or the time is up."""
@@ -142,7 +148,7 @@ class Prover:
         return bool(defined[0] and values.lo[0] > 0)
 
     def _main_proof(self, goal: float) -> Proof | None:
-        """The proof at the goal or, with none in sight, the first interim one that was too hard."""
+        """The proof at the goal; with no failure known, the first interim one that was too hard."""
         if goal < FARTHEST and (self._main is None or self._main.size != goal):
             self._main = Proof(self._region, self._clauses, goal)
         elif self._main and self._main.size <= self.proved:
@@ -164,7 +170,7 @@ class Prover:
         return self._interim
 
     def _advance(self, proof: Proof) -> int:
-        """Take a step, and tell its work. That is counted, not timed, so that runs repeat."""
+        """Take a step, and return its work. It is counted in boxes, not seconds, so runs repeat."""
         leads = proof.step()
         self.boxes += leads.examined
         if proof.complete:
@@ -186,7 +192,7 @@ class Prover:
             points = region.standard(leads.dead_ends)
             sizes = np.minimum(region.norm.sizes(points), size)
             if sizes.min() * (1 + 2 * self._clearance) > obstacle:
-                self._clearance *= 2  # the doubt reaches farther than was allowed for
+                self._clearance *= 2  # the undecided region is wider than was assumed
             witnesses.block(points, sizes, leads.without_value)
         if witnesses.obstacle.size < min(obstacle, witnesses.failure.size / (1 + self._tol / 2)):
             assert witnesses.obstacle.u is not None

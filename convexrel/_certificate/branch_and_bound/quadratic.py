@@ -1,6 +1,6 @@
 """Prove a quadratic positive on the whole set at once, by Lagrange multipliers (the S-procedure).
 
-On one ellipsoid this loses nothing, in any dimension and however many design points there are.
+On a single ellipsoid this test is exact, in any dimension and for any number of design points.
 """
 
 import numpy as np
@@ -27,9 +27,10 @@ _DESCENT_STEPS = 300
 
 
 def is_positive_quadratic(term: Term, region: Region, size: float) -> bool:
-    """Whether a term that has a value is quadratic and is proved positive on the scaled set.
+    """Whether a term is quadratic and is proved positive on the scaled set.
 
-    All but the ellipsoids is taken as the symmetric box that holds it.
+    The term must have a value throughout. Every set that is not an ellipsoid is replaced by the
+    symmetric box that holds it.
     """
     count = region.dimension
     program = Program([_without_root(term, ival.Interval(*region.bounds(size)))])
@@ -103,11 +104,11 @@ def _homogeneous(program: Program, basis: Range) -> Range:
 
 
 def _multipliers(matrix: Array, norm: Norm) -> Array:
-    """One for each block: those of a local minimum, times the factor that serves best."""
+    """A multiplier for each block: those of a local minimum, times the best common factor."""
     linear, square = matrix[0, 1:], matrix[1:, 1:]
     scale = np.abs(matrix).sum(axis=0).max()
     step = 1 / (np.linalg.norm(square, 2) + 1e-9 * scale)
-    nudge = np.linalg.eigh(square).eigenvectors[:, 0] + 1e-3  # off any saddle that symmetry makes
+    nudge = np.linalg.eigh(square).eigenvectors[:, 0] + 1e-3  # to leave a saddle point
     v = norm.extreme(1e-3 * scale * nudge - linear)
     for _ in range(_DESCENT_STEPS):
         v = norm.project(v - step * (linear + square @ v), 1.0)
@@ -122,7 +123,7 @@ def _multipliers(matrix: Array, norm: Norm) -> Array:
 
 
 def _is_positive_definite(matrix: Range) -> bool:
-    """In the basis of its rounded eigenvectors, the matrix must be diagonally dominant."""
+    """Prove a matrix positive definite, by diagonal dominance in its rounded eigenvectors."""
     vectors = np.linalg.eigh(middle(matrix)).eigenvectors
     rotated = matrix_product(vectors.T, matrix_product(matrix, vectors))
     beside = ival.Interval(np.where(np.eye(len(vectors), dtype=bool), 0.0, rotated.mag))

@@ -32,12 +32,12 @@ _INWARD = (1e-15, 1e-13, 1e-11, 1e-9)  # the shares by which a rounded point is 
 
 
 class _Solid(NamedTuple):
-    """A set that has bodies.
+    """One of the sets that is not a plain box.
 
     Attributes:
-        matrix: With y = matrix @ u.
-        inner: A u inside any faces through the centre, and 0 if it has none.
-        is_one_body: It has no other bodies, and no bounds.
+        matrix: The matrix with y = matrix @ u.
+        inner: A point u strictly inside any faces that pass through the centre; 0 if none does.
+        is_one_body: Whether it is a single body, with no bounds besides.
     """
 
     rows: slice
@@ -48,23 +48,24 @@ class _Solid(NamedTuple):
 
 
 class Region:
-    """Each y is one variable, less its centre and over its radius, so no rounded matrix enters.
+    """The set in the coordinates y. Each y is one variable less its centre, over its radius.
 
-    Only a parallelepiped keeps its own coordinates, in which it is a box.
+    So no rounded matrix enters the proof. Only a parallelepiped keeps its own coordinates, in which
+    it is a box.
 
     Attributes:
         variables: The term of each variable.
         boxed: The coordinates that belong to no body, and so are limited only by `bounds`.
         grows: The coordinates that belong to no `Fixed` set.
         balls: The ellipsoids that have coordinates of their own.
-        outer: The product of those and of an interval for every other coordinate.
+        outer: A norm whose blocks are those ellipsoids, and an interval for every other coordinate.
     """
 
     def __init__(self, inputs: ConvexSet) -> None:
         self.norm, self.dimension, self.grows = inputs._norm, inputs.dimension, inputs._norm.grows
         self.variables: list[Term] = []
         self._solids: list[_Solid] = []
-        self._limits = np.empty((2, self.dimension))  # those that are no mere result of a body
+        self._limits = np.empty((2, self.dimension))  # the bounds that are given besides the bodies
         start = 0
         for leaf, is_fixed in leaves(inputs):
             rows, start = slice(start, start + leaf.dimension), start + leaf.dimension
@@ -92,11 +93,11 @@ class Region:
         return np.asarray(sizes)
 
     def ray(self, u: Array, scales: Array) -> Array:
-        """u times each scale, but for the coordinates that do not grow."""
+        """u times each scale, except for the coordinates that do not grow."""
         return np.where(self.grows, scales[:, None] * u, u)
 
     def standard(self, y: Array) -> Array:
-        """u, with a point in each row as the searches have it."""
+        """The standard coordinates u of the points y, with a point in each row as in a search."""
         u = y.copy()
         for solid in self._solids:
             u[solid.rows] = np.linalg.solve(solid.matrix, y[solid.rows])
@@ -117,7 +118,10 @@ class Region:
         return y
 
     def admissible(self, u: Array) -> Array:
-        """The points, moved where need be into the `Fixed` sets and off any side of no width."""
+        """The points, moved if necessary so that some scaling of the set holds them.
+
+        They must lie within the `Fixed` sets, and not beyond a face that passes through the centre.
+        """
         low, high = self.bounds(np.inf)
         u = self.norm.project(u, np.inf)
         u = np.where(self.boxed, np.clip(u, low.T, high.T), u)
@@ -164,7 +168,7 @@ class Region:
 
     def _add(self, leaf: ConvexSet, rows: slice, *, is_fixed: bool) -> None:
         own = leaf._enclosure() if leaf.dimension else Box.unit(0).enclosure()
-        if own is None:  # taken for a box, it would give a false proof
+        if own is None:  # to treat the set as a box could give a false proof
             raise InputError(
                 f"certify cannot enclose the {type(leaf).__name__} of {leaf.names[0]!r}. "
                 f"{leaf._why_no_enclosure} Use reliability_index, or a set that holds this one."

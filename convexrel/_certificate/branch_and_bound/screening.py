@@ -15,7 +15,10 @@ from convexrel._certificate.branch_and_bound.region import Region
 def screen(
     region: Region, size: float, clauses: Sequence[Clause]
 ) -> tuple[dict[Clause, Clause], Array]:
-    """The clauses that may be met, each without the terms that always are; and likely points."""
+    """The clauses that may be met, and points that are likely to meet them.
+
+    Each clause is mapped to those of its terms that are not <= 0 throughout the set.
+    """
     low, high = region.bounds(size)
     if sum(map(len, clauses)) == 1:  # there is nothing to share
         return {clauses[0]: clauses[0]}, low[:, :0]

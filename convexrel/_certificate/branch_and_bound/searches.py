@@ -17,20 +17,20 @@ from convexrel._search.method import Method
 from convexrel._search.methods import Global, Local
 from convexrel._search.problem import Problem
 
-# The clock is read between batches of so many values, and of the gradients of so many checks.
+# The time is checked after a batch of this many values, or of the gradients of this many checks.
 _NUMBERS_AT_ONCE, _SLOPES_AT_ONCE = 50_000, 512
 
 GLOBAL, LOCAL = Global(margin=0.0, max_points=1), Local()
 
 
 class TimedEvaluator(Evaluator):
-    """An evaluator whose budget may also be spent by the clock."""
+    """An evaluator that also stops a search at a deadline, as if its budget were spent."""
 
     _deadline = math.inf
 
     @contextlib.contextmanager
     def until(self, deadline: float) -> Iterator[None]:
-        """Cut the enclosed search short at this time."""
+        """Stop the search in the `with` block at this time."""
         self._deadline = deadline
         try:
             with contextlib.suppress(BudgetSpent):

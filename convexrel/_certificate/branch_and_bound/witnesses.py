@@ -1,4 +1,4 @@
-"""Points that are verified to fail, and points that no proof can pass."""
+"""Witnesses, which are points verified to fail, and obstacles, whose sign cannot be verified."""
 
 import math
 import time
@@ -51,14 +51,14 @@ class Witnesses:
         self._h, self._deadline = h, deadline
 
     def screen(self, points: Array) -> None:
-        """Follow up the nearest of these u at which g seems to fail, and to have no value."""
+        """Follow the rays of the nearest u that seems to fail, and the nearest with no value."""
         points = self._region.admissible(points)
         for suspect in self._estimate(points):
             if suspect.any():
                 self.follow(points[suspect][self._region.norm.sizes(points[suspect]).argmin()])
 
     def surround(self, u: Array, tol: float) -> None:
-        """Look for a verified failure at u or close beside it, where a ray may only graze it."""
+        """Look for a verified failure at u, and beside it in case the ray is only a tangent."""
         u = self._region.admissible(u[None])[0]
         self.follow(u)
         size, rng = self._region.norm.size(u), self._problem.rng
@@ -73,7 +73,7 @@ class Witnesses:
             self.screen(self._into_corners(u, size * tol))
 
     def _into_corners(self, u: Array, reach: float) -> Array:
-        """Newton steps from u that take all of a clause's terms below 0, even in a thin wedge."""
+        """Newton steps from u that take all terms of a clause below 0, even in a sharp corner."""
         y, clauses = (
             self._region.coordinates(u[None]),
             Clauses(self._h.near(u[None]).outputs[0]).open_at(0),
@@ -94,9 +94,9 @@ class Witnesses:
 
     def follow(self, u: Array) -> None:
         """Find the first doubt and the first failure on the ray through u, up to 2 u."""
-        if not self._h.is_dear:
+        if not self._h.is_expensive:
             self._zoom(u, self.verify)
-        else:  # an enclosure is dear, so floats find the place
+        else:  # an enclosure is expensive, so locate the point in floating-point arithmetic first
             for scale in self._zoom(u, self._estimate):
                 for point in self._region.ray(u, np.append(scale * _JUST_BEYOND, 1.0)):
                     if self.verify(point[None])[1].any():
@@ -137,14 +137,14 @@ class Witnesses:
         return unsafe, fails
 
     def confirm(self, points: Array, clause: Clause) -> None:
-        """Verify points that meet a clause, though floats miss it, as they may a narrow peak."""
+        """Verify points that meet a clause although g in floats is safe, as at a narrow peak."""
         points = self._region.admissible(points)
         exact, sizes = self._region.exact_points(points)
         h, defined = Program([terms.extremum(clause, greatest=True)]).enclose(exact)
         self.failure.update(points[defined & (h.hi <= 0)], sizes[defined & (h.hi <= 0)])
 
     def block(self, points: Array, sizes: Array, without_value: Mask) -> None:
-        """Note points in doubt."""
+        """Make the nearest of these points the obstacle, unless the present one is nearer."""
         if len(sizes) and sizes.min() < self.obstacle.size:
             at = sizes.argmin()
             self.obstacle = Obstacle(float(sizes[at]), points[at], bool(without_value[at]))

@@ -1,4 +1,4 @@
-"""The values of a model's columns, where an index needs only their signs."""
+"""Enclosures of the values of a model's columns, for proved bounds. An index needs only signs."""
 
 import itertools
 from collections import defaultdict
@@ -20,7 +20,7 @@ _Column = Term | tuple[StructureTerms, int]
 
 
 class Columns:
-    """All that a model returns, in its order."""
+    """All the columns that a model returns, in the model's order."""
 
     def __init__(self, model: ModelTerms) -> None:
         self._leaves = [model.of(leaf) for leaf in leaves(model.whole)]
@@ -43,7 +43,7 @@ class Columns:
         return np.hstack(ends)
 
     def rounding(self, point: Array) -> Array:
-        """The width of each enclosure at one point, below which no bound can be tightened."""
+        """The width of each column's enclosure at one point. No bound can be tighter than that."""
         ends = [_ranges(leaf, ival.Interval(point), (0.5, 0.5)) for leaf in self._leaves]
         return finite(np.ptp(np.hstack(ends), axis=0))
 
@@ -53,7 +53,7 @@ class Columns:
         return any(not isinstance(each, Term) and each[0].varies_along(each[1]) for each in own)
 
     def tree(self, layout: Layout, start: int, x: Array) -> Term:
-        """The least or the greatest of some columns, none of which varies along a member."""
+        """The term that combines some columns as a layout does. None may vary along a member."""
         if not layout.parts:
             return self.below(start, 1.0, x)[0]
         parts = [self.tree(part, start + span.start, x) for part, span in layout.spans()]
@@ -78,7 +78,7 @@ class Columns:
 
         if not structure.varies_along(check) or (sign < 0) == _is_greatest(structure):
             return at(None), structure.monotone_in(check)
-        # The greatest along a member is no less than that at any places.
+        # The maximum along a member is at least the greatest value at any chosen places.
         model = structure.model
         worst = model.checks.responses.places(model.solve(x[None]), np.array([check]))[0, 0]
         places = dict.fromkeys([float(np.nan_to_num(worst).clip(0, 1)), 0.0, 1.0])
@@ -100,7 +100,7 @@ def _unverified(structure: StructureTerms, box: Range) -> list[Term]:
 
 
 def _is_greatest(structure: StructureTerms) -> bool:
-    """A utilisation is the greatest along its member, and a margin the least."""
+    """Whether a column is a maximum along its member, like a utilisation. A margin is a minimum."""
     return structure.model.measure is limits.utilisation
 
 

@@ -9,14 +9,15 @@ from functools import cached_property
 
 from convexrel._expressions.tape import Node
 
-Part = tuple[str, float]  # a number by its value, or else a position with its sign
+Part = tuple[str, float]  # a number by its value, or else a node by its sign and position
 Parts = frozenset[tuple[Part, int]]
 
 
 class Differences:
-    """The sums of a tape, by their parts in any order and bracketing.
+    """Finds the sums in a tape by their parts, whatever the order and the brackets are.
 
-    Numbers match by value, except those in `rounded`, whose double may stand for several.
+    Numbers are matched by value. Those in `rounded` are not, because one double may stand for
+    several different numbers.
     """
 
     def __init__(self, nodes: Sequence[Node], rounded: Collection[float]) -> None:

@@ -1,4 +1,4 @@
-"""From formulas to terms, by way of their tape."""
+"""Translates formulas into terms, by way of the tape that lists their operations."""
 
 import functools
 import math
@@ -29,7 +29,7 @@ class Formulas:
         self._rounded = {number for each in expressions for number in _rounded_numbers(each)}
 
     def terms(self, variables: Sequence[Term]) -> list[Term]:
-        """The term of each, given those of the variables."""
+        """The term of each expression, given the terms of the variables."""
         translator, scope = _Translator(self._tape, variables, self._rounded), Scope()
         return [translator.term(output, scope) for output in self._tape.outputs]
 
@@ -75,7 +75,10 @@ class _Translator:
         return terms.apply(Where(), test, then, otherwise)
 
     def _assuming(self, condition: int, holds: bool, outer: Scope) -> Scope:
-        """The scope of a branch, so that where(x > 0, sqrt(x), 0) takes no root of a negative x."""
+        """The terms as they are inside a branch, where the condition holds or does not.
+
+        With these, where(x > 0, sqrt(x), 0) takes no root of a negative x.
+        """
         op, args, _ = self._nodes[condition]
         if op == "Not":
             return self._assuming(args[0], not holds, outer)

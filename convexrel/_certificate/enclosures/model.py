@@ -1,4 +1,4 @@
-"""From any model that can be proved to its terms."""
+"""Translates a formula, a structure or a system of those into terms."""
 
 import functools
 from collections.abc import Iterator, Sequence
@@ -26,17 +26,17 @@ from convexrel._models.systems import SystemLimitState
 
 
 class Checks(NamedTuple):
-    """Some checks of a structure, by their positions. They may be too many to make terms of."""
+    """Some checks of a structure, by position. They may be too many to build a term for each."""
 
     structure: StructureTerms
     positions: Indices
 
 
 class ModelTerms:
-    """A formula, a structure or a system of those, given the terms of the variables.
+    """The terms of a formula, a structure or a system of those, given those of the variables.
 
     Attributes:
-        whole: The model, without any places.
+        whole: The user's whole model, without the variables for the places along its frames.
     """
 
     def __init__(self, model: LimitState, variables: Sequence[Term]) -> None:
@@ -50,11 +50,14 @@ class ModelTerms:
         self._refuse(self.whole, "g")
 
     def parts(self, names: Names = None) -> list[Term | Checks]:
-        """What fails the model if any of it is <= 0, and leaves it no value if any has none."""
+        """The parts of the model, as a series system.
+
+        The model fails where any part is <= 0, and has no value where any part has none.
+        """
         return list(self._parts(self.whole, names or self._names))
 
     def term(self, names: Names = None) -> Term:
-        """One term with the sign of the least of some checks, by default all."""
+        """One term with the sign of the least of the named checks, or by default of all checks."""
         return least(self.parts(names))
 
     def _refuse(self, model: LimitState, subject: str) -> None:
@@ -88,7 +91,10 @@ class ModelTerms:
         elif isinstance(own := self.of(model), Term):
             yield own
         elif not own.model.limits:
-            raise InputError("certify needs limits, and this model gives only responses.")
+            raise InputError(
+                "certify needs limits, and this model gives only responses. Pass the structure "
+                "itself, or prove bounds of the responses with response_bounds(..., prove=True)."
+            )
         else:
             yield Checks(own, np.array(positions_of(names, own.model)))
             yield from own.requirements

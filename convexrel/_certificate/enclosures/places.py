@@ -1,7 +1,7 @@
 """The place along a frame's members, as one more variable of a proof.
 
-A check holds along the whole of its member if it holds for every value of this variable, from
-0 to 1. That is just what a `Fixed` interval asks, so the proof needs nothing else for it.
+A check holds along the whole of its member if it holds for every value of this variable, from 0 to
+1. A `Fixed` interval has just that meaning, so the proof needs no special case for it.
 """
 
 import copy
@@ -23,10 +23,12 @@ from convexrel._uncertainty.sets.mixed import Fixed, Mixed
 
 
 class WithPlaces(LimitState):
-    """A model whose last variables are the places of its frames. Its values ignore them.
+    """A model with one more variable for each frame: the place along its members.
+
+    Only the terms of the proof use those variables. A call of the model ignores them.
 
     Attributes:
-        frames: Each frame, with the positions of those of its checks that count.
+        frames: Each frame, with the positions of its selected checks.
     """
 
     cheap = vectorized = has_gradient = has_components = True
@@ -53,7 +55,7 @@ class WithPlaces(LimitState):
         return branched
 
     def worst_places(self, points: Array) -> Array:
-        """Where the least check of each frame is least at each point, (points, frames)."""
+        """The worst place of each frame's governing check at each point, (points, frames)."""
         places = np.empty((len(points), len(self.frames)))
         for at, (frame, checks) in enumerate(self.frames.items()):
             statics = frame.solve(points[:, : -len(self.frames)])

@@ -41,9 +41,10 @@ class FittableSet(ConvexSet):
             data: The path of a CSV, TSV or xlsx file, a mapping of names to columns, or a
                 DataFrame.
             columns: The headings of the variables, or a mapping of the variables' names to
-                headings. By default, every column of numbers that is not headed as labels.
+                headings. By default every column of numbers is used, unless its heading shows that
+                it holds labels.
             margin: Widen the set about its centre by this fraction: 0.1 adds 10% to each radius.
-            sheet: The sheet of a workbook that has numbers on several.
+            sheet: The sheet to read, if several sheets of a workbook hold numbers.
             decimal: "." or ",", for a table whose numbers do not show which it uses.
             encoding: The code page of a text file that is neither Unicode nor Western European.
 
@@ -51,7 +52,7 @@ class FittableSet(ConvexSet):
             The set, whose `measurements` tell which points lie on its boundary.
 
         Raises:
-            InputError: A cell is empty, ambiguous or no number, or the measurements are too few,
+            InputError: A cell is empty, ambiguous or not a number, or the measurements are too few,
                 constant or collinear.
 
         Warns:
@@ -90,7 +91,7 @@ class FittableSet(ConvexSet):
     @classmethod
     @abstractmethod
     def _estimate(cls, names: tuple[str, ...], points: Array) -> Self:
-        """The set around points that spread well, right to the precision of its solver."""
+        """The set around points that passed `check_spread`, to the precision of its solver."""
 
     @abstractmethod
     def _with_radii(self, radii: Array) -> Self:
@@ -129,7 +130,7 @@ class FittableSet(ConvexSet):
         check_spread(names, points, correlated=cls._correlated)
 
     def _most_decisive(self, boundary: Indices) -> int:
-        """How many of the points on the boundary can matter: no more than it has parameters."""
+        """How many points on the boundary can decide the set: at most its number of parameters."""
         return min(len(boundary), self.dimension * (self.dimension + 3) // 2)
 
     def _sizes_of(self, points: Array) -> Array:

@@ -6,7 +6,8 @@ from convexrel._arrays import Array
 from convexrel._errors import InputError
 from convexrel._text import LISTED_IN_MESSAGES, listed
 
-# A correlation matrix holds the square of this thinness, which must stay clear of rounding.
+# The least ratio of the data's thickness to its length. A correlation matrix holds the square of
+# this ratio, which must stay well above the rounding error.
 _LEAST_THICKNESS = 1e-5
 
 

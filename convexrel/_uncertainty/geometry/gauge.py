@@ -45,7 +45,7 @@ class Gauge:
         )
 
     def _solve(self, points: Array) -> Array:
-        """The method that suits the boundary goes first, and the other takes what that leaves."""
+        """Try first the method that suits the boundary, and then the other on the points left."""
         normals = self._scaled(points)
         rows = np.arange(len(points))
         methods = [self._simplex, self._quasi_newton]

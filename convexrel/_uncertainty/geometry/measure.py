@@ -36,8 +36,12 @@ def log_volume(shape: "Shape") -> float:
         shares = np.exp(logs - logs.max())
     if not shares.std() < MOST_ERROR * shares.mean() * math.sqrt(DIRECTIONS):
         return math.nan
-    ball = dimension / 2 * math.log(math.pi) - math.lgamma(dimension / 2 + 1)
-    return float(ball + logs.max() + math.log(shares.mean()))
+    return float(log_volume_of_ball(dimension) + logs.max() + math.log(shares.mean()))
+
+
+def log_volume_of_ball(dimension: int) -> float:
+    """The logarithm of the volume of the unit ball."""
+    return dimension / 2 * math.log(math.pi) - math.lgamma(dimension / 2 + 1)
 
 
 def sample(shape: "Shape", starts: Array, rng: np.random.Generator) -> Array:

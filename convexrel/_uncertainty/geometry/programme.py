@@ -61,8 +61,9 @@ class Programme:
         room: A bound on the magnitude of the unknowns, which keeps the first steps short.
         least_scale: If given, it is the factor on the constraints that is minimised, down to
             this, with no piece above 0.
-        has_signed_bounds: At a corner, many multipliers fit the free unknowns. Take only those
-            that also press each other unknown against its bound, as a new column is priced by them.
+        has_signed_bounds: Whether the multipliers must also have the right sign for each unknown
+            that is at a bound. At a corner many multipliers fit the free unknowns alone, and column
+            generation needs those that fit all.
     """
 
     model: Pieces
@@ -133,9 +134,7 @@ class Programme:
         return Solution(v, float(z[-1]) if grows else 1.0, multipliers / multipliers.sum())
 
     def _multipliers(self, normals: Array, unknowns: Array, low: Array, high: Array) -> Array:
-        """The multipliers of the active constraints, whose normals add up to the objective's
-        gradient.
-        """
+        """The multipliers that sum the active constraints' normals to the objective's gradient."""
         axes = np.eye(len(unknowns) + 1)
         at_low, at_high = unknowns <= low + _ACTIVE, unknowns >= high - _ACTIVE
         fitted = np.append(~(at_low | at_high) | self.has_signed_bounds, True)

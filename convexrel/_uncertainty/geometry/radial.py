@@ -13,12 +13,14 @@ import numpy as np
 import scipy
 
 from convexrel._arrays import Array
+from convexrel._uncertainty.geometry.measure import log_volume_of_ball
 from convexrel._uncertainty.geometry.transport import Transport
 
 if TYPE_CHECKING:
     from convexrel._uncertainty.shapes.base import Shape
 
-# Along each angle, by the dimension. With more angles, no table of this size is fine enough.
+# The number of nodes along each angle, for each dimension. In more dimensions, no table of a
+# practical size is fine enough.
 NODES = {2: 2049, 3: 129}
 MOST_DIMENSIONS = max(NODES)
 OFF_CENTRE = 4.0  # the ratio of two opposite radii beyond which rays start elsewhere than at 0
@@ -49,7 +51,7 @@ class RadialTransport(Transport):
             integral = scipy.integrate.cumulative_trapezoid(density, nodes, initial=0)
             self._tables.insert(0, (density, integral))
             density = integral[..., -1]
-        ball = len(axes) / 2 * math.log(math.pi) - math.lgamma(len(axes) / 2 + 1)
+        ball = log_volume_of_ball(len(axes))
         excess = float(density) / math.exp(shape.log_volume - ball)  # of the table's integral
         self._excess = excess if math.isfinite(excess) else 1.0
 

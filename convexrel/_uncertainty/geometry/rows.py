@@ -12,7 +12,7 @@ KEY_DIGITS = 2.0**40  # directions that agree to 40 bits count as one
 
 
 def in_batches(function: Callable[[Array], Array], points: Array, work: int) -> Array:
-    """A function of rows, each of which takes so many numbers, at points of any shape."""
+    """Apply a function of rows to points of any shape, in batches. A row takes `work` numbers."""
     rows = points.reshape(-1, points.shape[-1])
     batches = np.array_split(rows, max(min(len(rows) * work // MOST_NUMBERS, len(rows)), 1))
     results = np.concatenate(list(map(function, batches)))

@@ -83,13 +83,16 @@ class _ByExtremePoints(Shape):
         return ((points - self._center) / self._radii).reshape(direction.shape)
 
     def tried(self) -> Array:
-        """Some extreme points, if they are those of a convex solid round the origin."""
+        """Test the function in many directions, and return its extreme points.
+
+        It is refused unless they are those of a convex set with the origin strictly inside.
+        """
         axes, rng = np.eye(self.dimension), np.random.default_rng(0)
         random = rng.normal(size=(TRIALS * (1 + min(self.dimension, TRIALS)) // 2, self.dimension))
         directions = np.vstack([axes, random, -axes, -random])
         directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-        # A function that is only nearly right gives itself away: its answer for a similar direction
-        # lies farther out.
+        # Nearby directions expose a function that is only nearly right: its answer for one
+        # direction then lies farther out in the other.
         directions = np.vstack([directions, directions + 0.03 * rng.normal(size=directions.shape)])
         points = self.extreme(directions)
         reached = directions @ points.T

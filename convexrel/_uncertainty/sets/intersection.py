@@ -130,9 +130,15 @@ def _check(sets: tuple[ConvexSet, ...]) -> None:
                 f"{listed(list(map(repr, odd)))}. Join sets of different variables with Mixed."
             )
         if part._norm.has_fixed:
-            raise InputError("The sets of an Intersection grow together. Make the whole Fixed.")
+            raise InputError(
+                "The sets of an Intersection grow together, so none of them can be Fixed. Make the "
+                "whole Fixed instead, as in Fixed(Intersection(a, b))."
+            )
         if any(factor.slack for factor in part._factors):
-            raise InputError("A Field cannot be part of an Intersection, since it is flat.")
+            raise InputError(
+                "A Field cannot be part of an Intersection, since it keeps only some terms of its "
+                "expansion. Use an Ellipsoid with the same correlation instead."
+            )
         places = {name: at for at, name in enumerate(part.names)}
         order = [places[name] for name in first.names]
         center, radii = part.center[order], part.radii[order]

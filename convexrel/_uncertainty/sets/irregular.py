@@ -10,7 +10,8 @@ from convexrel._uncertainty.geometry.gauge import ARTIFICIAL
 from convexrel._uncertainty.shapes.base import Shape
 from convexrel._uncertainty.shapes.mapped import rounded
 
-# A share of the set's length. Rounding would blur the faces of a thinner set.
+# The least thickness of a set, as a share of its length. Rounding would blur the faces of a thinner
+# one.
 LEAST_THICKNESS = 1e-6
 
 

@@ -12,7 +12,7 @@ from convexrel._uncertainty.convex import ConvexSet
 
 
 class Mixed(ConvexSet):
-    """Independent convex sets that grow together by one factor, but for those that are `Fixed`.
+    """Independent convex sets that grow together by one factor, except those that are `Fixed`.
 
     Args:
         *sets: Convex sets with no variable in common.

@@ -49,7 +49,7 @@ class Polytope(FittableSet):
     """
 
     _correlated = True
-    _why_no_enclosure = f"A hull in over {FEW_DIMENSIONS} variables has too many faces."
+    _why_no_enclosure = f"A hull in more than {FEW_DIMENSIONS} variables has too many faces."
 
     def __init__(
         self,

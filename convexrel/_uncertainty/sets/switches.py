@@ -13,7 +13,7 @@ _Inputs = TypeVar("_Inputs")
 
 
 class Switches(Interval):
-    """A check is convex in the loads, so its worst case over these intervals is at their ends."""
+    """The switches as intervals. A check that is convex in the loads is worst at their ends."""
 
     def __init__(self, names: Iterable[str]) -> None:
         super().__init__(names, lower=0, upper=1, nominal=1)

@@ -20,7 +20,7 @@ CLOSE_ENOUGH = 1e-7  # the relative distance by which a point may then lie outsi
 
 
 class Common(Shape):
-    """The points of a box that lie in each of some other shapes, whose bounds it has too."""
+    """The points of a box that also lie in each of some other shapes."""
 
     def __init__(self, box: Box, members: Sequence[Shape]) -> None:
         super().__init__(box.dimension)

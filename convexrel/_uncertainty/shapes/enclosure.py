@@ -1,7 +1,7 @@
 """A set as data that a proof can read: bounds, and the bodies that it is the common part of.
 
-The coordinates y are the variables less their nominal values, over their radii. A set that gives
-no enclosure is refused by `certify`, and never taken for another.
+Each coordinate y is a variable less its nominal value, divided by its radius. A set that gives no
+enclosure is refused by `certify`, and is never treated as some other set.
 """
 
 from collections.abc import Sequence
@@ -64,7 +64,7 @@ class Enclosure:
         below: How far each y may lie below 0, whatever the bodies allow; it may be infinite.
         above: The same above 0.
         bodies: Each with the positions of the coordinates that it limits.
-        correlation: Of a sheared box, whose y are instead the coordinates along its edges.
+        correlation: That of a parallelepiped, whose y are instead the coordinates along its edges.
     """
 
     below: Array

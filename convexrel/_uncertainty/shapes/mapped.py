@@ -8,7 +8,7 @@ from convexrel._arrays import Array
 from convexrel._uncertainty.geometry.constraints import Constraints
 from convexrel._uncertainty.shapes.base import Shape
 
-THIN = 0.05  # the least eigenvalue of a correlation at which the variables serve as coordinates
+THIN = 0.05  # a shape whose correlation has an eigenvalue below this gets new coordinates
 
 
 class Mapped(Shape):
@@ -52,7 +52,7 @@ def rounded(shape: Shape, scatter: Array) -> tuple[Shape, Array | None]:
     """
     spreads = np.sqrt(np.diag(scatter))
     widths, axes = np.linalg.eigh(scatter / np.outer(spreads, spreads))
-    if widths[0] >= THIN or len(shape.walls):  # a wall along an axis must stay exact
+    if widths[0] >= THIN or len(shape.walls):  # a face through the origin must stay exact
         return shape, None
     matrix = (axes * np.sqrt(widths)) @ axes.T
     trial = Mapped(shape, matrix)

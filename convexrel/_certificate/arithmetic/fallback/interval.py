@@ -149,7 +149,7 @@ def corners(a_lo: Any, a_hi: Any, b_lo: Any, b_hi: Any) -> tuple[Array, Array]:
 
 
 def hull(below: Array, above: Array) -> Interval:
-    """The range that holds the brackets along the first axis, but for those that are NaN."""
+    """The range that holds all the brackets along the first axis, except those that are NaN."""
     return Interval(np.fmin.reduce(below), np.fmax.reduce(above))
 
 

@@ -15,7 +15,7 @@ _SPLITTER = 2.0**27 + 1
 
 @np.errstate(all="ignore")
 def add(a: Array, b: Array) -> Bracket:
-    """By Knuth's two-sum."""
+    """The doubles around a + b, by Knuth's two-sum."""
     total = np.add(a, b)
     part = total - a
     return _bracket(total, (a - (total - part)) + (b - part))
@@ -23,7 +23,7 @@ def add(a: Array, b: Array) -> Bracket:
 
 @np.errstate(all="ignore")
 def multiply(a: Array, b: Array) -> Bracket:
-    """Zero times infinity is zero, since an infinite end stands for finite numbers."""
+    """The doubles around a · b. Here 0 · ∞ is 0, as an infinite end stands for finite numbers."""
     has_zero = np.minimum(np.abs(a), np.abs(b)) == 0
     product = np.where(has_zero, 0.0, a * b)
     return _bracket(product, np.where(has_zero, 0.0, _excess(a, b, product)))
@@ -31,14 +31,14 @@ def multiply(a: Array, b: Array) -> Bracket:
 
 @np.errstate(all="ignore")
 def divide(a: Array, b: Array) -> Bracket:
-    """NaN for 0/0 and ∞/∞."""
+    """The doubles around a / b; NaN for 0/0 and ∞/∞."""
     quotient = np.divide(a, b)
     return _bracket(quotient, np.where(np.isinf(b), 0.0, -np.sign(b) * _excess(quotient, b, a)))
 
 
 @np.errstate(all="ignore")
 def root(a: Array) -> Bracket:
-    """NaN below zero."""
+    """The doubles around √a; NaN if a is negative."""
     nearest = np.sqrt(a)
     return _bracket(nearest, -_excess(nearest, nearest, a))
 

@@ -1,1 +1,1 @@
-"""The parts of a set that are no box, one kind in each file, in rigorous arithmetic."""
+"""The parts of a set that are not boxes, one kind in each file, with verified bounds."""

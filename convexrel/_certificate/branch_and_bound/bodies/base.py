@@ -1,4 +1,4 @@
-"""What a proof needs of a convex body: planes that it lies behind, and bounds on sizes."""
+"""What a proof needs of a convex body: its supporting planes, and bounds on the sizes of points."""
 
 from abc import ABC, abstractmethod
 from functools import cached_property
@@ -11,7 +11,7 @@ from convexrel._certificate.arithmetic.ranges import ONE, Range, column_sums, iv
 
 
 class Support(NamedTuple):
-    """slopes · y + size · reach >= 0 throughout the body at any size. Each box has its own."""
+    """A plane for each box, with slopes · y + size · reach >= 0 throughout the scaled body."""
 
     slopes: Range
     reach: Range
@@ -20,11 +20,12 @@ class Support(NamedTuple):
 class Body(ABC):
     """A convex body on some coordinates. Points and boxes are columns, (rows, count).
 
-    Floating-point numbers serve only to choose points and multipliers, for which any choice is
-    sound.
+    Floating-point numbers serve only to choose points and multipliers. The proof is true for any
+    choice of those.
 
     Attributes:
-        workspace: The work on one box, in numbers, if that is to limit a batch.
+        workspace: The cost of one box, as a count of numbers, if it is to limit the size of a
+            batch.
     """
 
     workspace = 0
@@ -44,7 +45,8 @@ class Body(ABC):
     def lowest(self, slopes: Array, low: Array, high: Array, size: float) -> tuple[Array, Support]:
         """Roughly the y of each box and the scaled body with least slopes·y, and the plane there.
 
-        The plane's slopes are the part that the body holds back; the box holds the rest.
+        The plane's slopes are the part of `slopes` that the body's constraint balances. The bounds
+        of the box balance the rest.
         """
 
     @abstractmethod
@@ -67,12 +69,12 @@ class Body(ABC):
         return np.asarray(np.clip(0.0, low, high))
 
     def near_lowest(self, support: Support, slack: Range, size: float) -> tuple[Array, Array]:
-        """A box that holds all the scaled body within a slack of a plane; NaN sets no limit."""
+        """A box around the part of the scaled body within `slack` of a plane; NaN is no limit."""
         return np.full(1, np.nan), np.full(1, np.nan)
 
     @cached_property
     def _steepest(self) -> Range:
-        """A bound K on the size of a unit step along an axis: K <= size + K · distance."""
+        """A bound K on the size of a unit step along an axis, from K <= size + K · distance."""
         axes = np.hstack([np.eye(len(self.rows)), -np.eye(len(self.rows))])
         point, sizes = self.image(axes)
         return solved_bound(sizes.max(), _distances(point, axes).hi.max())

@@ -14,8 +14,8 @@ from convexrel._certificate.arithmetic.ranges import (
 from convexrel._certificate.branch_and_bound.bodies.base import Body, Support, solved_bound
 from convexrel._uncertainty.shapes.enclosure import HalfSpaces, Vertices
 
-_PENALTY = 1e4  # on leaving the polytope, so that a box that misses it has multipliers too
-_WORK_PER_ROW = 3000  # what a linear programme costs, in the numbers of a sweep
+_PENALTY = 1e4  # the cost of leaving the polytope, so that a box outside it has multipliers too
+_WORK_PER_ROW = 3000  # the cost of a linear programme per coordinate, as a `workspace`
 _ON_FACE = 1e-9
 
 
@@ -52,7 +52,7 @@ class Polyhedron(Body):
         y, multipliers = middle - np.sign(slopes) * half, np.zeros(excess.shape)
         costs = finite(slopes * half)
         scales = np.abs(costs).sum(axis=0)
-        # A box needs none if its own lowest corner lies inside.
+        # A box needs no linear programme if its own lowest corner lies inside the polytope.
         boxes = np.flatnonzero(
             (self._normals @ y > size * self._reaches).any(axis=0) & (scales > 0)
         )
@@ -113,7 +113,7 @@ class ConvexHull(Polyhedron):
         return -self._points.min(axis=1).clip(max=0), self._points.max(axis=1).clip(min=0)
 
     def image(self, y: Array) -> tuple[Range, Array]:
-        """A sum of the vertices of the face that y lies under. Its weights add up to its size."""
+        """A weighted sum of the vertices of the face towards y. Its weights add up to its size."""
         reaches = np.where(self._reaches > _ON_FACE, self._reaches, np.inf)
         weights = np.zeros((self._points.shape[1], y.shape[1]))
         for at, face in enumerate((self._normals @ finite(y) / reaches).argmax(axis=0)):

@@ -7,11 +7,11 @@ from convexrel._certificate.arithmetic.ranges import ONE, Range, column_sums, fi
 from convexrel._certificate.branch_and_bound.bodies.base import Body, Support
 from convexrel._uncertainty.shapes.enclosure import PowerSum
 
-_WIDEST, _BISECTIONS = 24.0, 44  # of the logarithm of the multiplier
+_WIDEST, _BISECTIONS = 24.0, 44  # the first step and the steps of a bisection on log μ
 
 
 class PowerBall(Body):
-    """The size of y is the p-norm of its shares of the widths of their sides."""
+    """The size of y is its p-norm, after each coordinate is divided by the width of its side."""
 
     def __init__(self, rows: Indices, data: PowerSum, *, is_fixed: bool) -> None:
         super().__init__(rows, is_fixed=is_fixed)

@@ -1,4 +1,4 @@
-"""One loading as a sum of actions, each an uncertain value times a certain pattern."""
+"""One loading as a sum of actions. Each is an uncertain value times a known distribution."""
 
 import functools
 from collections import defaultdict
@@ -17,14 +17,14 @@ from convexrel._certificate.enclosures.structure.sparse import matrix, of_rows
 from convexrel._models.structure.description import Structure
 from convexrel._models.structure.property_table import ACTIONS
 
-Parts = list[tuple[int, Monomial]]  # what adds to each row
+Parts = list[tuple[int, Monomial]]  # pairs of a row and a quantity that adds to it
 
 
 class Actions:
-    """Reads the loadings of a structure, with its movements measured in `unit`.
+    """Reads the loadings of a structure. Displacements are measured in multiples of `unit`.
 
     Attributes:
-        deformations: B, from all the movements to the deformations of the modes.
+        deformations: The matrix B, which takes all the displacements to the modes' deformations.
     """
 
     def __init__(
@@ -44,7 +44,7 @@ class Actions:
         self._mass = functools.cache(self._mass_per_length)
 
     def of(self, loading: int) -> tuple[list[Term], Patterns]:
-        """The terms of its actions, and their patterns."""
+        """The terms of one loading's actions, and the effect of a unit of each."""
         given = {key: list(self._given(key, loading)) for key in ACTIONS}
         moved = [(at, each / self._unit) for at, each in given["settlements"]]
         freedoms, lines, modes = self._heights
@@ -66,7 +66,7 @@ class Actions:
             to_ends, to_modes = self._of_lines
             loads, held = loads + to_ends @ along, to_modes @ along
             unbalanced = loads - self.deformations.transposed @ held
-        if moved:  # to the other nodes, a support that stretches a bar makes it seem too short
+        if moved:  # a settlement acts like a lack of fit in the members at that support
             # A spring is not stretched, since its foot settles with the node.
             stretched = self.deformations @ settlements
             is_member = [[not mode.is_spring] for mode in self._members.modes]
@@ -103,7 +103,7 @@ class Actions:
         return shares
 
     def _lines(self, given: dict[str, Parts]) -> Parts:
-        """The loads along the bars, times the scale of the lengths."""
+        """The loads along the bars, with self-weight, multiplied by the scale of the geometry."""
         mesh = self._structure.mesh
         weights = [
             (bar * len(mesh.axes) + axis, gravity * self._mass(bar))
@@ -117,7 +117,7 @@ class Actions:
         return density * self._quantities.of(bar, "area") * self._geometry.scale
 
     def _free(self, given: dict[str, Parts]) -> Parts:
-        """The elongations that the bars would have if they were loose."""
+        """The elongations that the bars would have if their ends were free."""
         length, of = self._geometry.length, self._quantities.of
         thermal = [
             (bar, of(bar, "expansion", positive=False) * rise * length(bar))
@@ -128,7 +128,11 @@ class Actions:
 
     @functools.cached_property
     def _of_lines(self) -> tuple[MidRad, MidRad]:
-        """From the loads along the bars: half of each at either end, and the held modes' forces."""
+        """Two matrices that act on the loads along the bars.
+
+        The first puts half of each load on either end. The second gives the forces of the modes
+        while the ends are held fixed.
+        """
         mesh, (freedoms, lines, _) = self._structure.mesh, self._heights
         axes = len(mesh.axes)
         halves = (

@@ -1,4 +1,4 @@
-"""The columns of a truss or a frame: as terms one at a time, and as ranges all together."""
+"""The checks of a truss or a frame: as one term each, or as ranges of many at once."""
 
 import functools
 import itertools
@@ -23,19 +23,19 @@ from convexrel._models.structure.elements.bar import Bar
 from convexrel._models.structure.elements.beam import Beam
 from convexrel._models.structure.limit_state import BoundStructure
 
-MOST_MODES = 2000  # the matrices are dense, and one product of two must end within the time limit
-QUARTERS = 0.0, 0.25, 0.5, 0.75, 1.0  # of a bar; over each, all the checks are enclosed at once
+MOST_MODES = 2000  # the matrices are dense, and one product must fit into the time limit
+QUARTERS = 0.0, 0.25, 0.5, 0.75, 1.0  # the pieces of a bar over which all checks are enclosed
 
 Measure = Callable[[Parts], Term]
 
 
 def signed(parts: Parts) -> Term:
-    """A term with the sign of a check: capacity less demand, as a movement or a force."""
+    """A term with the sign of a check: capacity less demand, as a displacement or a force."""
     return terms.linear([(ONE, parts.capacity), (-ONE, parts.demand)])
 
 
 class StructureTerms:
-    """A check is known by its position among the model's columns.
+    """The terms of a structure's checks. Each check is known by its position among the columns.
 
     A demand that varies along its bar is taken at `place`, a share of the length that the proof
     treats as one more variable, from 0 to 1.
@@ -45,7 +45,9 @@ class StructureTerms:
         self, model: BoundStructure, variables: Sequence[Term], place: Term | None
     ) -> None:
         for effect in _uncovered(model):
-            raise InputError(f"A proof cannot cover {effect}. Use the search instead.")
+            raise InputError(
+                f"A proof cannot cover {effect}. Use reliability_index, or leave out prove=True."
+            )
         self.model, self.place = model, place
         self._statics = Statics(model, variables)
         self._read = list(map(Recipes(self._statics).of, model.columns))
@@ -54,26 +56,30 @@ class StructureTerms:
 
     @functools.cached_property
     def requirements(self) -> list[Term]:
-        """Terms that are positive where they have a value, and without which no check has one."""
+        """Conditions such as a positive area. Each term is 1 if it holds, and else has no value."""
         self._statics.quantities.read_actions()
         return self._statics.quantities.requirements()
 
     def varies_along(self, check: int) -> bool:
-        """Whether its term depends on the place."""
+        """Whether a check's term depends on the place along the bar."""
         return self._read[check][0].varies_along
 
     def term(self, measure: Measure, check: int, place: Term | None = None) -> Term:
-        """What a measure makes of one check."""
+        """The term of one check in some measure, such as its margin or its utilisation."""
         (recipe, arguments), loading = self._read[check], self.model.columns[check].response.loading
         own = [a if isinstance(a, Term) else self._statics.term(loading, a) for a in arguments]
         return measure(recipe.parts(own, place or self.place))
 
     def monotone_in(self, check: int) -> frozenset[int]:
-        """The coordinates along which it is least at an end, whatever the others are."""
+        """The coordinates in which a check is monotone, whatever values the others have."""
         return self._ends.of(self.model.columns[check], *self._read[check])
 
     def value(self, parts: Parts) -> Term:
-        """The model's own measure, but for the sign with which a least force is shown."""
+        """The check in the model's own measure.
+
+        A response such as the least force is shown with the opposite sign, which is not applied
+        here.
+        """
         if self.model.measure is limits.utilisation:
             is_positive = terms.apply(Requirement(positive=True), parts.capacity)
             return terms.product(
@@ -87,9 +93,10 @@ class StructureTerms:
     def ranges(
         self, measure: Measure, box: Range, checks: Indices, cuts: Sequence[float] = QUARTERS
     ) -> tuple[Array, Array]:
-        """Bounds of many checks over one box, (checks, pieces of the bar); infinite if unknown.
+        """Lower and upper bounds of many checks over one box, (checks, pieces of the bar).
 
-        They are looser than those of `term`, since each argument counts as independent.
+        A bound that is not known is infinite. These bounds are looser than those of `term`, because
+        the arguments of each check are taken as independent of each other.
         """
         loadings = np.array(
             [self.model.columns[at].response.loading or 0 for at in checks.tolist()]

@@ -1,4 +1,4 @@
-"""The vibration or the buckling of a structure, as a pencil whose operands are terms."""
+"""The eigenproblem of a structure's vibration or buckling, with terms as its parameters."""
 
 import itertools
 from collections.abc import Iterator
@@ -25,26 +25,26 @@ from convexrel._models.structure.elements.bending import STIFFNESS
 from convexrel._models.structure.elements.euler import euler_load
 from convexrel._models.structure.solution.eigenmodes import inner_freedoms
 
-MOST_UNKNOWNS = 1500  # the matrices are dense, and one factorisation must end within the limit
-_LEAST_WORKSPACE = 1_000_000  # each box takes a factorisation, so a batch is to hold few
+MOST_UNKNOWNS = 1500  # the matrices are dense, and one factorisation must fit into the time limit
+_LEAST_WORKSPACE = 1_000_000  # each box takes a factorisation, so batches are kept small
 
-Movement = dict[Polynomial, Row]  # a component along a member: each shape, with its amplitude
+Movement = dict[Polynomial, Row]  # each shape function along a member, with its amplitude
 
 
 class Weight(NamedTuple):
-    """A mass or a compression for the whole length, and how it is spread along that."""
+    """A member's mass, or its compressive force over its length, and how that varies along it."""
 
     value: Monomial
     along: Polynomial = ONE_ALONG
 
 
 def eigenvalue_terms(statics: Statics, loading: int | None) -> list[Term]:
-    """The μ of each mode of vibration, or of buckling in a loading."""
+    """The eigenvalue μ of each mode of buckling in a loading, or of vibration if that is None."""
     return _Assembly(statics, loading).terms()
 
 
 class _Assembly:
-    """The unknowns are all the movements of the nodes, and then the members' inner freedoms."""
+    """Assembles the eigenproblem. Its unknowns are those of the nodes, then the inner freedoms."""
 
     def __init__(self, statics: Statics, loading: int | None) -> None:
         self._statics, self._loading, self._geometry = statics, loading, statics.geometry
@@ -62,8 +62,9 @@ class _Assembly:
         free, inner = self._geometry.freedoms, self._size - structure.mesh.fixed.size
         if (count := free.mid.shape[1] + inner) > MOST_UNKNOWNS:
             raise InputError(
-                f"A proof covers modes with up to {MOST_UNKNOWNS} unknowns, since it works with "
-                f"dense matrices, and these have {count}. Lower modes=, or use the search instead."
+                f"A proof of a frequency or a buckling load takes up to {MOST_UNKNOWNS} unknowns, "
+                f"since it works with dense matrices, and this structure has {count}. Ask for "
+                "fewer modes, use reliability_index, or leave out prove=True."
             )
         blocks = (free.mid, np.eye(inner)), (free.rad, np.zeros((inner, inner)))
         unknowns = MidRad(*(scipy.linalg.block_diag(*each) for each in blocks))
@@ -132,7 +133,8 @@ class _Assembly:
         if planes := self._statics.members.planes[bar]:
             yield from (self._deflection(bar, plane) for plane in planes)
             return
-        # The parts of the global axes that lie across a bar add up to its lateral movement.
+        # Each global axis is projected onto the plane across the bar. The squares of the
+        # displacements along those projections add up to the square of the lateral one.
         along = self._geometry.directions[bar]
         for axis, share in enumerate(along):
             yield self._chord(
@@ -158,7 +160,7 @@ class _Assembly:
         return {CHORD[end]: self._geometry.translation(bar, end, vector) for end in (0, 1)}
 
     def _bubbles(self, mode: int) -> Movement:
-        """The inner freedoms of a stretch or a twist."""
+        """The shapes of stretch or twist that vanish at both ends, each with a new unknown."""
         own = (shapes.bubble(1, at) for at in range(self._inner))
         return {s: self._new_freedom(Monomial(ONE * per) * self._modes[mode][1]) for s, per in own}
 

@@ -1,4 +1,4 @@
-"""The geometry, enclosed. It is certain, but for one factor that may scale the whole of a truss."""
+"""Enclosures of the geometry. It is certain, except for one factor that may scale a whole truss."""
 
 import numpy as np
 
@@ -18,13 +18,13 @@ _INSTEAD = "Give it a number, or use reliability_index with method='global'."
 
 
 class Geometry:
-    """Movements are flattened (nodes, freedoms).
+    """The lengths, directions and supports. Displacements are flattened from (nodes, freedoms).
 
     Attributes:
-        scale: The factor of all the coordinates.
-        lengths: Of each bar, without that factor.
+        scale: The factor that all the coordinates share.
+        lengths: The length of each bar, without that factor.
         directions: The unit vector along each bar.
-        freedoms: A column for each movement that the supports allow, of any length.
+        freedoms: A column for each displacement that the supports allow. It is not normalised.
     """
 
     def __init__(self, structure: Structure, quantities: QuantityTerms, products: Products) -> None:
@@ -67,7 +67,11 @@ class Geometry:
         if not vector or vector[0] is None:
             sine = _length(along[:2])
             if sine.lo < UPRIGHT <= sine.hi:
-                raise InputError(f"Give bar {self._structure.mesh.bars[bar]} an orientation.")
+                raise InputError(
+                    f"Bar {self._structure.mesh.bars[bar]} is inclined at just the angle at which "
+                    "the default orientation changes, so a proof cannot tell which applies. Give "
+                    "the bar an orientation."
+                )
             vector = [ONE, ZERO, ZERO] if sine.hi < UPRIGHT else [ZERO, ZERO, ONE]
         normal = _cross(along, vector)
         normal = _over(normal, _length(normal))
@@ -75,21 +79,21 @@ class Geometry:
         return [(across, normal), (normal, [-each for each in across])]
 
     def translation(self, bar: int, end: int, vector: Vector) -> Row:
-        """The row that takes the movements to that of one end along a vector."""
+        """The row that takes all the displacements to that of one end of a bar, along a vector."""
         mesh = self._structure.mesh
         return dict(enumerate(vector, int(mesh.ends[bar, end]) * len(mesh.freedoms)))
 
     def rotation(self, bar: int, end: int, axis: Vector) -> Row:
-        """The same for its rotation about an axis."""
+        """The row that gives the rotation of one end of a bar about an axis."""
         row = self.translation(bar, end, axis)
         return {at + len(self._structure.mesh.axes): entry for at, entry in row.items()}
 
     def relative(self, bar: int, vector: Vector) -> Row:
-        """The row for the movement of the end along a vector, less that of the start."""
+        """The row for the displacement of a bar's end less that of its start, along a vector."""
         return combined(*((2 * end - 1, self.translation(bar, end, vector)) for end in (0, 1)))
 
     def _certain(self, given: list[Quantity], what: str) -> list[Range]:
-        """The numbers, with None for those that are missing."""
+        """The ranges of quantities that must be certain, with None for those that are missing."""
         numbers = [None if q.is_missing else self._quantities.read([q])[0] for q in given]
         for quantity, number in zip(given, numbers, strict=True):
             if number and number.powers and not number.is_zero:

@@ -1,6 +1,6 @@
 """The deformation modes of the members and springs, and the responses along the members.
 
-This is the algebra of `_models/structure/elements` again, in arithmetic that encloses it.
+This repeats the algebra of `_models/structure/elements` in interval arithmetic.
 """
 
 import math
@@ -16,19 +16,20 @@ from convexrel._certificate.enclosures.structure.sparse import Row, combined
 from convexrel._models.structure.description import Structure
 from convexrel._models.structure.elements.bending import IS_RELEASED, MODES, STIFFNESS
 
-# A response as a sum of multiples of: the force of a "mode", the "move" of a freedom, the "load"
-# on a freedom, and a component of the "line" load on a bar. Each is known by its position.
+# A response as a linear combination. Each key is a kind and a position. The kinds are "mode" (the
+# force of a mode), "move" (the displacement of a freedom), "load" (the load on a freedom) and
+# "line" (a component of the load along a bar).
 Functional = dict[tuple[str, int], Range]
 
 _SECOND_MOMENTS = "second_moment", "minor_second_moment"
 
 
 class Mode(NamedTuple):
-    """Its deformation as a row of the movements, and its force for each unit of that.
+    """One way in which a member or a spring deforms.
 
     Attributes:
-        held: Its force when the ends are held, as a row of the loads along the bars.
-        is_spring: Its force is part of a reaction.
+        held: The row that takes the loads along the bars to its force while the ends are fixed.
+        is_spring: Whether it is a spring, whose force is part of a reaction.
     """
 
     row: Row
@@ -38,10 +39,10 @@ class Mode(NamedTuple):
 
 
 class Bending(NamedTuple):
-    """A member in one plane.
+    """The bending of a member in one plane.
 
     Attributes:
-        hinges: The row of the tables in `elements/bending.py`.
+        hinges: Which ends are hinged, as a row of the tables in `elements/bending.py`.
         modes: The position of each of its two modes, or `None` if a hinge releases it.
     """
 
@@ -56,7 +57,7 @@ class Members:
 
     Attributes:
         stretches: The mode of each bar's elongation.
-        twists: That of its twist, for the bars that have one.
+        twists: The mode of each bar's twist, for the bars that have one.
         planes: The bending of each bar.
     """
 
@@ -79,7 +80,7 @@ class Members:
     def section(self, kind: str, bar: int) -> tuple[Monomial, list[Functional]]:
         """A response along a bar: a factor, and the coefficients of a polynomial in ξ.
 
-        A drift is a movement, and still lacks the unit of those.
+        A drift is a displacement, so the caller must still multiply it by `Statics.unit`.
         """
         if kind in ("force", "stress"):
             force: Functional = {("mode", self.stretches[bar]): ONE}
@@ -96,7 +97,7 @@ class Members:
         return self._of_bending(kind.removeprefix("minor_"), bar, plane)
 
     def reaction(self, freedom: int) -> Functional:
-        """What the members need at a freedom, less its load."""
+        """The reaction at a freedom: the sum of the members' end forces, less the load there."""
         own = {at: mode.row for at, mode in enumerate(self.modes) if not mode.is_spring}
         forces = {("mode", at): row[freedom] for at, row in own.items() if freedom in row}
         return forces | {("load", freedom): -ONE}
@@ -128,7 +129,7 @@ class Members:
         hinges, modes = int(self._structure.mesh.hinged[bar] @ [2, 1]), list[int | None]()
         tables = MODES[hinges].tolist(), STIFFNESS[hinges].tolist(), IS_RELEASED[hinges]
         for shares, stiffness, is_released in zip(*tables, strict=True):
-            # A load w turns the ends of a simple beam by ± w L³ / 24 EI, which holding undoes.
+            # A load w turns the ends of a simple beam by ± w L³ / 24 EI. Fixed ends prevent that.
             moment = length * length * stiffness * (shares[1] - shares[0]) / 24
             held = combined((moment, dict(enumerate(across, bar * len(across)))))
             row = combined(*zip(shares, turns, strict=True))

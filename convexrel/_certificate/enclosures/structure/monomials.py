@@ -13,7 +13,7 @@ from convexrel._certificate.arithmetic.operations import Linear, Product, Quotie
 from convexrel._certificate.arithmetic.program import Program, Term
 from convexrel._certificate.arithmetic.ranges import ONE, ZERO, Range, around, ival
 
-Powers = tuple[tuple[Term, int], ...]  # in a fixed order, so that the proof repeats
+Powers = tuple[tuple[Term, int], ...]  # in a fixed order, so that every run gives the same proof
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +42,12 @@ class Monomial:
 
     @property
     def is_zero(self) -> bool:
-        """Whether it is exactly 0."""
+        """Whether the monomial is exactly 0."""
         return bool(self.constant.equal(ZERO))
 
     @property
     def key(self) -> frozenset[tuple[Term, int]]:
-        """What its multiples have in common."""
+        """Its factors and their powers, which all its constant multiples share."""
         return frozenset(self.powers)
 
     def __mul__(self, other: "Monomial") -> "Monomial":
@@ -74,7 +74,7 @@ class Products:
         self._built: dict[frozenset[tuple[Term, int]], Term] = {}
 
     def unit(self, monomial: Monomial) -> Term:
-        """The term without the constant."""
+        """The term of a monomial without its constant."""
         if monomial.key not in self._built:
             if len(monomial.powers) == 1:
                 ((term, power),) = monomial.powers
@@ -85,11 +85,11 @@ class Products:
         return self._built[monomial.key]
 
     def term(self, monomial: Monomial) -> Term:
-        """The whole term."""
+        """The term of a monomial with its constant."""
         return terms.linear([(monomial.constant, self.unit(monomial))])
 
     def common_factor(self, monomials: Iterable[Monomial]) -> Monomial:
-        """The powers that all of them have, with the sign that is positive at the nominal point."""
+        """The factors that all the monomials share, signed to be positive at the nominal point."""
         first, *others = monomials
         shared = first.key.intersection(*(each.key for each in others))
         factor = Monomial(ONE, tuple(each for each in first.powers if each in shared))

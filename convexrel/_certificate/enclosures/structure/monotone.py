@@ -1,7 +1,8 @@
-"""The variables in which a check is monotone, though its slope may have either sign.
+"""The variables in which a check is monotone, even if it is not known whether it rises or falls.
 
-A change of one mode's stiffness is a change of rank one. So by the Sherman–Morrison formula every
-force, strain and displacement is a ratio of two linear functions of it, which has no turning point.
+A change of one mode's stiffness changes the stiffness matrix by a matrix of rank one. So by the
+Sherman–Morrison formula every force, strain and displacement is a ratio of two linear functions of
+that stiffness. Such a ratio has no turning point.
 """
 
 import functools
@@ -16,20 +17,20 @@ from convexrel._models.structure.limits import Limit
 
 
 class MonotoneVariables:
-    """Finds the coordinates that reach a check through one mode's stiffness and nothing else."""
+    """Finds the coordinates that affect a check only through the stiffness of one mode."""
 
     def __init__(self, statics: Statics) -> None:
         self._statics, self._rows = statics, functools.cache(_rows_of)
         self._of_loading = functools.cache(self._without_actions)
 
     def of(self, limit: Limit, recipe: Recipe, arguments: tuple[Argument, ...]) -> frozenset[int]:
-        """Those of one check."""
+        """The coordinates in which one check is monotone."""
         if recipe.formula or recipe.degrees[0] < 0:
-            return frozenset()  # a formula, or an eigenvalue, need not follow a force
+            return frozenset()  # a formula or an eigenvalue need not be monotone in a force
         capacity, scale, factor = (each for each in arguments if isinstance(each, Term))
         others = self._rows(capacity) | self._rows(scale)
         if self._statics.structure.element.is_uniform and limit.bar is not None:
-            # A bar's stress is its modulus times its strain, so its own area may be one.
+            # A bar's stress is its modulus times its strain, so it is monotone in its own area.
             modulus = self._statics.quantities.of(limit.bar, "modulus")
             allowed = Monomial.of(capacity) / Monomial.of(scale)
             others = self._in(allowed) | (self._in(modulus) & self._rows(scale))
@@ -46,7 +47,7 @@ class MonotoneVariables:
 
     @functools.cached_property
     def _alone(self) -> frozenset[int]:
-        """The coordinates of the variables of which just one flexibility has a power."""
+        """The coordinates of variables that occur in only one flexibility, and there as a power."""
         factors = [
             term for mode in self._statics.members.modes for term, _ in mode.flexibility.powers
         ]

@@ -1,8 +1,8 @@
 """Enclosures of the greatest eigenvalues μ of G φ = μ K φ, over boxes.
 
-K falls as any flexibility grows, and G rises with each of its weights, a mass or a compression.
-So by the minimax principle each μ is greatest at the upper corner of a box, and one verified
-factorisation there bounds it throughout.
+K decreases as any flexibility grows. G increases with each of its weights, which are masses or
+compressive forces. So by the minimax principle each μ is greatest at the upper corner of a box, and
+one verified factorisation there bounds it over the whole box.
 """
 
 from collections.abc import Callable, Sequence
@@ -24,12 +24,12 @@ _RISING = ival.Interval(0, np.inf)
 
 
 class Eigenvalues(NamedTuple):
-    """Those over a batch of boxes. The last axis runs over the boxes.
+    """Bounds of the eigenvalues over a batch of boxes. The last axis runs over the boxes.
 
     Attributes:
-        least: (modes, boxes). A mode that does not exist has μ = 0.
-        most: The same; infinite where the factorisation could not be verified.
-        shares: Roughly each operand's part in that width, (modes, operands, boxes).
+        least: The lower bounds, (modes, boxes). A mode that does not exist has μ = 0.
+        most: The upper bounds, which are infinite where the factorisation could not be verified.
+        shares: Roughly how much each operand adds to the width, (modes, operands, boxes).
     """
 
     least: Array
@@ -39,13 +39,15 @@ class Eigenvalues(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Pencil:
-    """K = Bᵀ k B, and G = Rᵀ W R. The operands are those of k's flexibilities, and then W's.
+    """The matrices K = Bᵀ k B and G = Rᵀ W R, where k holds the modes' stiffnesses.
+
+    The operands are those of the flexibilities, followed by those of W.
 
     Attributes:
-        rows: R.
+        rows: The matrix R.
         places: The row and the column of each entry of W.
-        entries: Each, for a unit of its operand.
-        operands: The position of that operand among all.
+        entries: Each entry of W, for an operand of 1.
+        operands: For each entry, the position of its operand.
         count: How many of the eigenvalues are wanted.
     """
 
@@ -74,7 +76,8 @@ class Pencil:
             vectors = scipy.linalg.eigh(r.mid.T @ weights.mid @ r.mid, k)[1][:, ::-1]
         except (np.linalg.LinAlgError, ValueError):
             return least, most, shares
-        # Any vectors would be sound. These make both matrices nearly diagonal.
+        # The bound is true for any vectors. These make both matrices nearly diagonal, so it is
+        # tight.
         strains, moves = b @ MidRad.exact(vectors), r @ MidRad.exact(vectors)
         of_k, of_g = (
             strains.transposed @ (stiffnesses * strains),
@@ -94,13 +97,13 @@ class Pencil:
         return least, most, finite(shares * (high - low))
 
     def _factors(self, corner: Array) -> tuple[MidRad, MidRad]:
-        """k as a column, and W."""
+        """The stiffnesses k as a column, and the matrix W, at one corner of a box."""
         flexibilities = ival.Interval(corner[self.modes.operands]) * self.modes.constants
         entries, size = self.entries * MidRad.exact(corner[self.operands]), len(self.rows.mid)
         return MidRad.of(1 / flexibilities)[:, None], summed(self.places, entries, (size, size))
 
     def _rayleigh(self, corner: Array, strains: MidRad, moves: MidRad) -> float:
-        """A lower bound of the least quotient among some vectors, by Gershgorin's circles."""
+        """A lower bound of the Rayleigh quotient on the span of some vectors (Gershgorin)."""
         stiffnesses, weights = self._factors(corner)
         of_g = moves.transposed @ (weights @ moves)
         diagonal = of_g.mid.diagonal()
@@ -115,7 +118,7 @@ class Pencil:
 
 
 class Eigenvalue(Operation):
-    """One of the eigenvalues of a pencil. Of its slopes, only the sign is known."""
+    """One eigenvalue of a `Pencil`. Its slopes are known only to be 0 or more."""
 
     def __init__(self, enclose: Callable[[Ranges], Eigenvalues], mode: int, workspace: int) -> None:
         self._enclose, self._mode, self.workspace = enclose, mode, workspace

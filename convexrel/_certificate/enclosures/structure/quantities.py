@@ -16,7 +16,7 @@ from convexrel._models.structure.values.quantities import Quantity, read_formula
 
 
 class QuantityTerms:
-    """Reads the quantities of a structure, and notes what it needs of them to have a solution.
+    """Turns a structure's quantities into terms, and notes the conditions that they must meet.
 
     Attributes:
         lengths: The term of each bar's length, once it is known.
@@ -58,7 +58,7 @@ class QuantityTerms:
         return self._terms[key]
 
     def formula(self, given: Quantity, others: Sequence[str] = ()) -> tuple[list[str], Formulas]:
-        """The names that a text uses, which may be some others too, and the text in those."""
+        """The names that a text uses, and its formula in those. It may also use `others`."""
         if given.value not in self._formulas:
             clock.check()
             known = [*self._named, *self._own, *others]
@@ -68,11 +68,11 @@ class QuantityTerms:
         return self._formulas[given.value]
 
     def is_variable(self, name: str) -> bool:
-        """Whether a name is that of a variable, which hides any other meaning."""
+        """Whether a name is that of a variable. A variable hides any other meaning of its name."""
         return name in self._named
 
     def named(self, name: str, bar: int | None) -> Term:
-        """A variable, or a value of a bar."""
+        """The term of a name: that of a variable, or else that of a property of this bar."""
         if name in self._named:
             return self._named[name]
         assert bar is not None
@@ -80,7 +80,7 @@ class QuantityTerms:
         return self.lengths[bar] if key == "length" else self.term(self._structure.given[key][bar])
 
     def read(self, quantities: Sequence[Quantity], *, positive: bool = False) -> list[Monomial]:
-        """Quantities that must have a value, or a positive one."""
+        """The monomials of some quantities, which must have a value, or even a positive one."""
         found = [self.term(quantity) for quantity in quantities]
         for term in found:
             self.require(term, positive=positive)
@@ -105,7 +105,7 @@ class QuantityTerms:
         self._is_positive[term] = positive or self._is_positive.get(term, False)
 
     def requirements(self) -> list[Term]:
-        """Terms that are 1 where all that was read is as it must be, and else have no value."""
+        """A term for each noted condition. It is 1 if that holds, and else has no value."""
         return [
             Term(Requirement(positive), (term,))
             for term, positive in self._is_positive.items()

@@ -1,7 +1,7 @@
-"""How each check follows from the responses, apart from which member or loading it is for.
+"""Recipes: how a check follows from the responses, whichever member or loading it is for.
 
-So one graph of terms can enclose thousands of checks at once, and the same recipe gives the
-terms of one.
+Many checks share a recipe, so one graph of terms can enclose thousands of them at once. The same
+recipe also gives the terms of a single check.
 """
 
 import functools
@@ -24,7 +24,7 @@ from convexrel._models.structure.responses.eigenvalues import OF_EIGENVALUE, OfM
 from convexrel._models.structure.responses.formulas import InFormula
 from convexrel._models.structure.responses.nodes import AtNode
 
-Argument = Term | int  # a number is the position of a functional, in the check's own loading
+Argument = Term | int  # an int is the position of a `Functional`, in the check's own loading
 
 
 class Parts(NamedTuple):
@@ -36,12 +36,16 @@ class Parts(NamedTuple):
 
 
 class Recipe(NamedTuple):
-    """Its arguments are the capacity and the scale, and then those of the demand.
+    """How to make a check's `Parts` from its arguments.
+
+    The arguments are the capacity and the scale. For each name in the demand there follow a factor
+    and the coefficients of its `Section`, or else just one value.
 
     Attributes:
-        formula: A user's check. Without one, the demand is one section times the sign.
-        degrees: For each name in that formula, the degree of its section, or -1 for a value.
-        at: A fixed share of the length.
+        formula: The formula of a user's check. Without one, the demand is one `Section` times
+            `sign`.
+        degrees: For each name in the demand, the degree of its polynomial, or -1 for a plain value.
+        at: The share of the length at which the demand is taken, if that is fixed.
     """
 
     formula: Formulas | None
@@ -51,7 +55,7 @@ class Recipe(NamedTuple):
 
     @property
     def varies_along(self) -> bool:
-        """Whether the demand is the greatest of many along its bar."""
+        """Whether the demand varies along its bar, so that its greatest value counts."""
         return self.at is None and max(self.degrees, default=0) > 0
 
     def parts(self, arguments: Sequence[Term], place: Term | None) -> Parts:
@@ -70,7 +74,7 @@ class Recipe(NamedTuple):
 
 
 class Recipes:
-    """Those of the limits of one structure."""
+    """Makes the recipes of the limits of one structure."""
 
     def __init__(self, statics: Statics) -> None:
         self._statics, self._quantities = statics, statics.quantities
@@ -98,7 +102,7 @@ class Recipes:
         else:
             assert isinstance(response, InBar)
             section, at = statics.along(response.kind, response.bar), response.at
-            if response.kind == "stress":  # as a force, in which the area occurs once less
+            if response.kind == "stress":  # compare forces, so that the area occurs once less
                 scale, section = section.factor**-1, section._replace(factor=Monomial())
         capacities = [self._term(each * scale) for each in self._capacities(limit)]
         capacity = terms.extremum(capacities, greatest=False)
@@ -106,7 +110,7 @@ class Recipes:
         return recipe, (capacity, self._term(scale), *self._arguments(section))
 
     def _capacities(self, limit: Limit) -> Iterator[Monomial]:
-        """One for each plane in which a member may buckle, or else just one."""
+        """The capacities of a limit: one, or one for each plane in which the member may buckle."""
         bounds, statics = [limit.bound], self._statics
         given, own = statics.structure.given, {"response": None, "pi": PI}
         if limit.kind.reads:
@@ -139,7 +143,8 @@ class Recipes:
 
     def _of_mode(self, limit: Limit, response: OfMode) -> tuple[Recipe, tuple[Argument, ...]]:
         number, power = OF_EIGENVALUE[response.kind]
-        factor = ONE * number * (1 + EPSILON * ival.Interval(-2, 2))  # it was rounded, as 1 / 2π
+        # A number like 1 / 2π is rounded.
+        factor = ONE * number * (1 + EPSILON * ival.Interval(-2, 2))
         eigenvalue = self._eigenvalues(response.loading)[response.mode]
         if response.ceiling < math.inf:
             floor = Power(ONE / power).range([typed(response.ceiling) / factor])

@@ -10,15 +10,16 @@ _SWEEPS = 12
 
 
 class Reference:
-    """Structures with the deformation matrix B and the modes' stiffnesses w².
+    """For each box, the structure with the deformation matrix B and the modes' stiffnesses w².
 
-    In forces v = N / w and with G = diag(w) B, equilibrium is Gᵀ v = f. A rounded QR factorisation
-    gives a matrix X for which U = G X is nearly orthonormal. Any X would be sound: all that follows
-    rests on an upper bound α of ‖UᵀU − I‖, and α < 1 also proves that it is no mechanism.
+    With the scaled forces v = N / w and G = diag(w) B, equilibrium is Gᵀ v = f. A rounded QR
+    factorisation gives a matrix X for which U = G X is nearly orthonormal. The enclosures are true
+    for any X, because they rest only on an upper bound α of ‖UᵀU − I‖. If α < 1, that also proves
+    that the structure is not a mechanism.
 
     Attributes:
-        roots: w, (boxes, modes, 1).
-        is_stable: Where α is small enough. Elsewhere the other numbers mean nothing.
+        roots: The square roots w of the stiffnesses, (boxes, modes, 1).
+        is_stable: The boxes for which α is small enough. For the others, the numbers mean nothing.
         self_stress: Q = I − G (GᵀG)⁻¹ Gᵀ, the projection on the states of self-stress.
     """
 
@@ -40,14 +41,14 @@ class Reference:
     def forces(self, loads: MidRad) -> MidRad:
         """v = U (UᵀU)⁻¹ Xᵀ f for each column f of loads."""
         reduced = self._inverse.transposed @ loads
-        # Leaving out the inverse costs at most α / √(1 − α) times the length.
+        # Leaving out (UᵀU)⁻¹ gives an error of at most α / √(1 − α) times the length of Xᵀ f.
         return (self._basis @ reduced).widened(up(2 * self._alpha * lengths(reduced.mag)))
 
     def redistribution(self, forces: Array, spreads: Array) -> Array:
         """A bound of |v − v₀| where v = v₀ − Q (γ v), |v₀| <= forces and |γ| <= spreads.
 
-        Q lengthens no vector, which gives a first bound however wide the spreads are, below 1.
-        Putting a bound into the equation gives another.
+        Q is a projection, so it makes no vector longer. That gives a first bound for any spreads
+        below 1. Putting a bound into the equation then gives a new one, which may be tighter.
         """
         bound = misfit_length(forces, spreads) + np.zeros_like(forces)
         for _ in range(_SWEEPS):
@@ -57,13 +58,13 @@ class Reference:
 
 
 def misfit_length(forces: Array, spreads: Array) -> Array:
-    """A bound of the length of γ v in that same equation."""
+    """A bound of the length of γ v, where v = v₀ − Q (γ v) as in `Reference.redistribution`."""
     room = np.maximum(1 - spreads.max(axis=1, keepdims=True), 0)
     return up(lengths(up(spreads * forces)) / room)
 
 
 def _inverse_factor(matrices: Array) -> Array:
-    """Roughly R⁻¹ of each QR factorisation; anything, where there is none."""
+    """An approximate R⁻¹ of each QR factorisation; the identity where R is singular."""
     factors = np.asarray(np.linalg.qr(np.nan_to_num(matrices, posinf=0, neginf=0), mode="r"))
     clock.check()
     is_regular = (np.abs(np.diagonal(factors, axis1=1, axis2=2)) > 0).all(axis=1)

@@ -24,11 +24,11 @@ from convexrel._certificate.enclosures.structure.solution import (
 
 T = TypeVar("T")
 
-_MATRICES = 8  # of the modes by the modes, that a box holds at once
+_MATRICES = 8  # a box holds this many matrices of modes × modes at once
 
 
 class Latest(Generic[T]):
-    """A function of operands that keeps its last result, since a sweep asks for it many times."""
+    """Caches the last result of a function, because one sweep asks for it many times."""
 
     def __init__(self, compute: Callable[[Ranges], T]) -> None:
         self._compute = compute
@@ -41,10 +41,10 @@ class Latest(Generic[T]):
 
 
 class Elasticity:
-    """Some modes under any number of loadings.
+    """The modes of a structure. All its loadings share their factorisation.
 
     Attributes:
-        operands: The terms of their flexibilities.
+        operands: The terms of the modes' flexibilities.
     """
 
     def __init__(self, modes: Modes, operands: Sequence[Term]) -> None:
@@ -53,7 +53,7 @@ class Elasticity:
 
 
 class Loading:
-    """A structure under some actions. It alone keeps enclosures, so that old ones are freed.
+    """A structure under one loading. Only its latest enclosures are kept, to save memory.
 
     Attributes:
         operands: The terms of the flexibilities, and then those of the actions.
@@ -110,7 +110,10 @@ class Response(Operation):
 
 @dataclass(frozen=True)
 class Requirement(Operation):
-    """1 where the operand has a value, or a positive one. Elsewhere it has none itself."""
+    """A condition that its operand has a value, or a positive one.
+
+    It is 1 where the condition holds, and has no value elsewhere.
+    """
 
     positive: bool
 
@@ -128,6 +131,6 @@ class Requirement(Operation):
 
 
 def _stacked(operands: Ranges) -> Range:
-    """(boxes, operands, 1)."""
+    """The operands' ranges as one array, (boxes, operands, 1)."""
     low, high = np.array([each.lo for each in operands]), np.array([each.hi for each in operands])
     return ival.Interval(low.T[:, :, None], high.T[:, :, None])

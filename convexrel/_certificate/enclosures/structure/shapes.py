@@ -17,19 +17,19 @@ Polynomial = tuple[Fraction, ...]  # in the share ξ of the length, from the con
 
 
 def polynomial(*coefficients: float) -> Polynomial:
-    """From whole numbers, or others that are exact."""
+    """A polynomial from coefficients that are exact as doubles, such as whole numbers."""
     return tuple(map(Fraction, coefficients))
 
 
 ONE_ALONG = polynomial(1)
 CHORD = polynomial(1, -1), polynomial(0, 1)
-_CUBICS = polynomial(0, 1, -2, 1), polynomial(0, 0, -1, 1)  # Hermite's, for the ends' rotations
+_CUBICS = polynomial(0, 1, -2, 1), polynomial(0, 0, -1, 1)  # Hermite's, for end rotations
 
 
 def bubble(order: int, at: int) -> tuple[Polynomial, int]:
-    """A shape that holds both ends, and the inverse of the integral of its strain squared.
+    """A shape that vanishes at both ends, and 1 over the integral of its squared strain.
 
-    That strain, its derivative of this order, is a Legendre polynomial.
+    The strain is the shape's derivative of this order, and is a Legendre polynomial.
     """
     n = order + at
     shape = [
@@ -41,7 +41,7 @@ def bubble(order: int, at: int) -> tuple[Polynomial, int]:
 
 
 def of_modes(hinges: int) -> list[Polynomial]:
-    """The deflection, over the length, of a unit of each of the two bending modes."""
+    """For a unit of each of the two bending modes, the deflection divided by the length."""
     (a, b), (c, d) = (polynomial(*row) for row in MODES[hinges].tolist())
     pairs = list(zip(*_CUBICS, strict=True))
     return [

@@ -26,11 +26,11 @@ _NUMBERS_KEPT = 8_000_000
 
 @dataclass(frozen=True, eq=False)
 class Modes:
-    """Modes of certain geometry, each as flexible as a constant times one of some operands.
+    """Modes of known geometry. The flexibility of each is a constant times one of the operands.
 
     Attributes:
-        deformations: B, (modes, freedoms).
-        constants: Of each mode.
+        deformations: The matrix B from displacements to deformations, (modes, freedoms).
+        constants: The constant of each mode.
         operands: For each mode, the position of its operand.
     """
 
@@ -49,7 +49,7 @@ class Modes:
         return per_mode[:, order].sums(starts)
 
     def reference(self, centers: Array) -> Reference:
-        """That at each centre. The last few are kept, since many checks meet the same boxes."""
+        """The `Reference` at each centre. Recent ones are cached, since checks share boxes."""
         key, kept = centers.tobytes(), self._references
         if (found := kept.pop(key, None)) is None:
             own = ival.Interval(centers[:, self.operands]) * self.constants[:, None]
@@ -65,12 +65,12 @@ class Modes:
 
 
 class Patterns(NamedTuple):
-    """What each unit action does. They are the columns.
+    """The effects of a unit of each action. Each action is a column.
 
     Attributes:
-        loads: Those on the free movements, while the nodes are held.
-        deformations: The free ones of the modes, if there are any.
-        direct: The terms of a `Functional` that do not depend on any stiffness.
+        loads: The loads on the free displacements, while the nodes are held fixed.
+        deformations: The deformations that the modes would have without restraint, if any.
+        direct: For each kind in a `Functional`, the part that depends on no stiffness.
     """
 
     loads: MidRad
@@ -80,11 +80,11 @@ class Patterns(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Functionals:
-    """Some responses, as columns.
+    """Several responses, each a `Functional`, as the columns of matrices.
 
     Attributes:
-        weights: The multiples of each kind of term that they have, as in a `Functional`.
-        virtual_loads: Those of the movements, as loads on the free ones.
+        weights: For each kind in a `Functional`, the matrix of its coefficients.
+        virtual_loads: The coefficients of the displacements, as loads on the free ones.
     """
 
     count: int
@@ -93,10 +93,10 @@ class Functionals:
 
 
 class Flexibilities:
-    """The modes over boxes of their operands, (boxes, operands, 1).
+    """The modes' flexibilities over boxes of their operands, (boxes, operands, 1).
 
     Attributes:
-        is_valid: Where every flexibility is positive and the structure is no mechanism.
+        is_valid: The boxes in which all flexibilities are positive and there is no mechanism.
         spreads: The greatest |γ| of each mode.
     """
 
@@ -127,12 +127,13 @@ class Solution:
     """One loading over boxes of the flexibilities and of the actions, (boxes, actions, 1).
 
     Attributes:
-        unit_forces: V.
-        unit_deformations: G u of the reference, for each unit action.
-        central_forces: v at the centre of each box.
-        by_actions: A bound of how far the actions move v from that.
-        by_stiffness: The same for the flexibilities.
-        misfit: A bound of the length of γ v, which is no less than that of their change of v.
+        unit_forces: V, the scaled forces of the reference for a unit of each action.
+        unit_deformations: The scaled deformations G u of the reference, for the same.
+        central_forces: The scaled forces v at the centre of each box.
+        by_actions: A bound of how far the actions move v from that central value.
+        by_stiffness: A bound of how far the flexibilities move v.
+        misfit: A bound of the length of γ v, and so of the change of v that the flexibilities
+            cause.
     """
 
     def __init__(self, flexibilities: Flexibilities, patterns: Patterns, actions: Range) -> None:
@@ -151,12 +152,12 @@ class Solution:
 
 
 class Enclosure:
-    """Some responses r, as columns. Their operands are the flexibilities' and then the actions.
+    """Enclosures of some responses r, as columns. The operands are flexibilities, then actions.
 
     Attributes:
         has_value: The boxes throughout which the structure has a solution.
-        operands: Their boxes, (boxes, operands, 1).
-        weights: The slopes of a plane, (boxes, operands, responses).
+        operands: The boxes of the operands, (boxes, operands, 1).
+        weights: The slopes of a plane that approximates r, (boxes, operands, responses).
         central: An enclosure of r − weights · (operands − their centres), (boxes, 1, responses).
     """
 
@@ -176,7 +177,7 @@ class Enclosure:
         self.weights = np.where(np.isfinite(slopes.mid), slopes.mid, 0.0)
         doubts = np.where(np.isfinite(slopes.mid), slopes.rad, np.inf)
         levers = up(adjoint.mag * flexibilities.spreads)
-        # Term by term, or by the inequality of Cauchy and Schwarz.
+        # Take the better of two bounds: term by term, and by the Cauchy–Schwarz inequality.
         error = np.minimum(
             _total(levers * solution.by_stiffness), up(lengths(levers) * solution.misfit)
         )
@@ -225,7 +226,7 @@ def _total(products: Array) -> Array:
 
 
 def _joined(first: MidRad, second: MidRad) -> MidRad:
-    """One above the other. The second may hold one matrix for all the boxes."""
+    """Stack two matrices. The second may be a single matrix that serves all the boxes."""
     shape = len(first.mid), *second.mid.shape[1:]
     pairs = (first.mid, second.mid), (first.rad, second.rad)
     return MidRad(*(np.concatenate([a, np.broadcast_to(b, shape)], axis=1) for a, b in pairs))

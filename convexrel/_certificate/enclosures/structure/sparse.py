@@ -32,7 +32,7 @@ def matrix(entries: Iterable[Entry], shape: tuple[int, int]) -> MidRad:
 
 
 def summed(places: tuple[Indices, Indices], entries: MidRad, shape: tuple[int, int]) -> MidRad:
-    """The same, from arrays."""
+    """As `matrix`, from arrays of the entries and of their rows and columns."""
     mid, rad, count = np.zeros((3, *shape))
     np.add.at(count, places, 1)
     np.add.at(mid, places, entries.mid)

@@ -1,4 +1,4 @@
-"""The responses of one structure, as terms one at a time, or as ranges all at once."""
+"""The static responses of one structure, as terms or as columns of a matrix."""
 
 import functools
 from collections.abc import Sequence
@@ -26,10 +26,10 @@ from convexrel._models.structure.limit_state import BoundStructure
 
 
 class Section(NamedTuple):
-    """A response that is a factor times a polynomial along a bar, or times one number.
+    """A response: a factor times a polynomial along a bar, or times one number.
 
     Attributes:
-        coefficients: Those of Bernstein's form, each by its position among the functionals.
+        coefficients: The polynomial's Bernstein coefficients, as positions among the functionals.
     """
 
     factor: Monomial
@@ -37,9 +37,11 @@ class Section(NamedTuple):
 
 
 class Statics:
-    """A factor that all flexibilities, such as L / (E A), share is the unit of movement.
+    """The static equations of a structure, with its quantities as terms.
 
-    The forces then do not depend on it, as in truth: a common modulus, say, widens no enclosure.
+    A factor that all the flexibilities L / (E A) share is taken out, as the `unit` of the
+    displacements. Forces from loads do not depend on it, so a common modulus widens no enclosure of
+    those.
     """
 
     def __init__(self, model: BoundStructure, variables: Sequence[Term]) -> None:
@@ -66,7 +68,7 @@ class Statics:
         self._alone = functools.cache(lambda at: self.functionals([at]))
 
     def functionals(self, chosen: Sequence[int]) -> Functionals:
-        """Some of them side by side."""
+        """The chosen functionals, as the columns of matrices."""
         mesh, weights = self.structure.mesh, {}
         heights = {"mode": len(self.members.modes), "line": len(mesh.bars) * len(mesh.axes)}
         for space in "mode", "move", "load", "line":
@@ -105,7 +107,7 @@ class Statics:
     def modes(
         self, deformations: MidRad, flexibilities: list[Monomial]
     ) -> tuple[Modes, list[Term]]:
-        """Some modes, and the positive terms of which their flexibilities are multiples."""
+        """The `Modes`, and the positive terms of which their flexibilities are multiples."""
         operands: dict[Term, int] = {}
         positions, constants = [], []
         negative = functools.cache(terms.negative)
