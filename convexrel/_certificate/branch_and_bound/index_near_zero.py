@@ -1,4 +1,7 @@
-"""With the sign in doubt at size 0, η lies between a point that is safe and one that fails."""
+"""The case in which the sign of g at size 0 cannot be proved.
+
+η is then bracketed by one point nearby that is verified to be safe, and one that fails.
+"""
 
 import math
 import time
@@ -10,7 +13,7 @@ from convexrel._arrays import Array
 from convexrel._certificate.arithmetic.clock import share_of_time
 from convexrel._certificate.branch_and_bound.fixed_sets import WorstCase
 from convexrel._certificate.branch_and_bound.margin import Margin
-from convexrel._certificate.branch_and_bound.prover import NEAREST
+from convexrel._certificate.branch_and_bound.prover import NEAREST, Aim
 from convexrel._certificate.branch_and_bound.region import Region
 from convexrel._certificate.branch_and_bound.searches import GLOBAL, search
 from convexrel._certificate.branch_and_bound.witnesses import Witnesses
@@ -26,10 +29,14 @@ def around_zero(
     region: Region,
     g: Margin,
     worst: WorstCase | None,
-    tol: float,
-    deadline: float,
+    aim: Aim,
+    has_fixed: bool,
 ) -> dict[str, Any]:
-    """The fields of the certificate. `tol` is absolute."""
+    """The fields of the certificate. Here the tolerance is an absolute one.
+
+    `has_fixed` says whether the user gave `Fixed` sets, which the message then mentions.
+    """
+    tol, deadline, _ = aim
     start = worst.scenarios[0] if worst and worst.scenarios else np.zeros(region.dimension)
     failing = _look_around(problem, Witnesses(problem, region, g, 1.0, deadline), start, deadline)
     if worst is None:
@@ -43,7 +50,7 @@ def around_zero(
         lower = 0.0 - worst.safe.size
     upper = failing.failure.size
     closed = upper - lower <= tol
-    status, message = _verdict(problem, worst, closed=closed)
+    status, message = _verdict(problem, worst, has_fixed, closed=closed)
     return {
         "lower": lower,
         "upper": upper,
@@ -67,20 +74,23 @@ def _look_around(problem: Problem, side: Witnesses, start: Array, deadline: floa
     return side
 
 
-def _verdict(problem: Problem, worst: WorstCase | None, *, closed: bool) -> tuple[Status, str]:
-    place = "at the worst point of the Fixed sets" if worst else "at the nominal point"
+def _verdict(
+    problem: Problem, worst: WorstCase | None, has_fixed: bool, *, closed: bool
+) -> tuple[Status, str]:
+    place = "at the worst point of the Fixed sets" if has_fixed else "at the nominal point"
     if closed:
-        return Status.CONVERGED, f"g is 0 {place}, as far as rounding can tell."
+        return Status.CONVERGED, f"g is 0 {place}, or so near to 0 that its sign is not proved."
     if worst and worst.obstacle.u is not None:
         return Status.FAILED_CALLS, (
             "g has no value at a point of the Fixed sets "
-            f"({describe_point(problem.inputs._named(worst.obstacle.u))}). Narrow them, or guard g."
+            f"({describe_point(problem.inputs._named(worst.obstacle.u))}). Narrow those sets, "
+            "or change g so that it has a value there."
         )
     if worst and worst.timed_out:
         return Status.BUDGET_SPENT, (
-            f"Time ran out before the sign of g {place} was proved: raise max_seconds."
+            f"Time ran out before the sign of g {place} was proved. Increase max_seconds."
         )
     return Status.NOT_CONVERGED, (
-        f"Rounding hides the sign of g {place}, or whether it has a value there, and no points "
-        "close to it were verified on both sides of the limit state."
+        f"Rounding errors hide the sign of g {place}, or whether g has a value there. The index "
+        "may be near 0, but the proof could not verify both a safe and a failing point close by."
     )

@@ -1,19 +1,20 @@
 """The place along a frame's members, as one more variable of a proof.
 
-A check holds along the whole of its member if it holds for every value of this variable, from
-0 to 1. That is just what a `Fixed` interval asks, so the proof needs nothing else for it.
+A check holds along the whole of its member if it holds for every value of this variable, from 0 to
+1. A `Fixed` interval has just that meaning, so the proof needs no special case for it.
 """
 
 import copy
-from collections.abc import Iterator, Sequence, Set
+import functools
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from convexrel._arrays import Array
+from convexrel._certificate.enclosures.selection import names_within, positions_of, whole_and_names
 from convexrel._certificate.enclosures.structure.checks import needs_a_place
 from convexrel._models.base import LimitState, Outcome
 from convexrel._models.layout import Layout
-from convexrel._models.part import Part
 from convexrel._models.structure.cases import structures_in
 from convexrel._models.structure.limit_state import BoundStructure
 from convexrel._uncertainty.convex import ConvexSet
@@ -22,10 +23,12 @@ from convexrel._uncertainty.sets.mixed import Fixed, Mixed
 
 
 class WithPlaces(LimitState):
-    """A model whose last variables are the places of its frames. Its values ignore them.
+    """A model with one more variable for each frame: the place along its members.
+
+    Only the terms of the proof use those variables. A call of the model ignores them.
 
     Attributes:
-        frames: Each frame, with the positions of those of its checks that count.
+        frames: Each frame, with the positions of its selected checks.
     """
 
     cheap = vectorized = has_gradient = has_components = True
@@ -52,7 +55,7 @@ class WithPlaces(LimitState):
         return branched
 
     def worst_places(self, points: Array) -> Array:
-        """Where the least check of each frame is least at each point, (points, frames)."""
+        """The worst place of each frame's governing check at each point, (points, frames)."""
         places = np.empty((len(points), len(self.frames)))
         for at, (frame, checks) in enumerate(self.frames.items()):
             statics = frame.solve(points[:, : -len(self.frames)])
@@ -72,10 +75,8 @@ def with_places(model: LimitState, inputs: ConvexSet) -> tuple[LimitState, Conve
 
 
 def _frames(model: LimitState) -> Iterator[tuple[BoundStructure, list[int]]]:
-    names: Set[str] | None = model.names if isinstance(model, Part) else None
-    for path, frame in structures_in(model.whole if isinstance(model, Part) else model):
-        is_whole = names is None or any("/".join(path[:n]) in names for n in range(len(path) + 1))
-        own = ("/".join((*path, frame.name_of(limit))) for limit in frame.columns)
-        checks = [at for at, name in enumerate(own) if is_whole or name in (names or ())]
+    whole, names = whole_and_names(model)
+    for path, frame in structures_in(whole):
+        checks = positions_of(functools.reduce(names_within, path, names), frame)
         if checks and needs_a_place(frame):
             yield frame, checks
