@@ -73,11 +73,11 @@ def hull(rng, names, center, radii, thinness=1.0):
     return cr.Polytope(names, vertices=center + radii * points), size_in_hull(points)
 
 
-def faces(rng, names, center, radii, walls=0):
+def faces(rng, names, center, radii, at_origin=0):
     axes = np.eye(len(names))
     rows = np.vstack([rng.normal(size=(len(names), len(names))), axes, -axes])
     reaches = rng.uniform(0.5, 1, len(rows))
-    reaches[:walls] = 0
+    reaches[:at_origin] = 0
     limits = reaches + rows / radii @ center
     inputs = cr.Polytope(names, matrix=rows / radii, limits=limits, nominal=center)
     return inputs, lambda z: (z @ rows.T / np.maximum(reaches, 1e-6)).max(axis=1)
@@ -121,7 +121,7 @@ SHAPES = {
     "hull": hull,
     "thin hull": lambda *given: hull(*given, thinness=0.02),
     "faces": faces,
-    "faces with a wall": lambda *given: faces(*given, walls=1),
+    "a face at the origin": lambda *given: faces(*given, at_origin=1),
     "zonotope": zonotope,
     "smooth custom": smooth_custom,
     "box and ball": both(box, power(2), 1.2),

@@ -76,7 +76,7 @@ def test_importance_sampling_at_a_corner_of_a_polytope():
         "power 8",
         "one-sided budget",
         "thin hull",
-        "faces with a wall",
+        "a face at the origin",
         "box and ball",
     ],
 )

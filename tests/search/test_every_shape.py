@@ -11,7 +11,7 @@ from set_zoo import SHAPES, UNPROVABLE, Quadric, specimen
 import convexrel as cr
 
 G = Quadric(3)
-SOME = ["power 1.3", "one-sided budget", "thin hull", "faces with a wall", "box and ball"]
+SOME = ["power 1.3", "one-sided budget", "thin hull", "a face at the origin", "box and ball"]
 ALL = [
     s if s in SOME or s in ("hull", "zonotope") else pytest.param(s, marks=pytest.mark.slow)
     for s in SHAPES

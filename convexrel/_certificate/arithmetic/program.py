@@ -104,20 +104,22 @@ class Program:
                 adjoints[operand] = adjoints[operand] + share if operand in adjoints else share
         return ival.Interval(low, high)
 
-    def blame(self, sweep: Relaxation, importance: Sequence[Array], in_doubt: Mask) -> Array:
+    def branching_scores(
+        self, sweep: Relaxation, importance: Sequence[Array], in_doubt: Mask
+    ) -> Array:
         """How much each coordinate adds to the outputs' errors. It only guides the splitting.
 
         In the boxes `in_doubt`, it measures instead how much each coordinate affects the terms that
         may have no value.
         """
-        blame = np.zeros_like(sweep.forms[self.outputs[0]].slopes)
+        scores = np.zeros_like(sweep.forms[self.outputs[0]].slopes)
         adjoints = dict(zip(self.outputs, importance, strict=True))
         faults: dict[Term, Array] = {}
         any_doubt = in_doubt.any()
         for term in _timed(reversed(self.terms)):
             adjoint, fault = adjoints.pop(term), faults.pop(term, 0.0)
             if term.operation is None:
-                blame[term.row] = fault
+                scores[term.row] = fault
                 continue
             own, weights = sweep.own_errors[term], sweep.weights[term]
             added = np.fmin(np.abs(adjoint) * own, _HUGE)
@@ -144,7 +146,7 @@ class Program:
             for each, weight, share in zip(term.operands, weights, shares, strict=True):
                 adjoints[each] = adjoints.get(each, 0.0) + adjoint * weight
                 faults[each] = faults.get(each, 0.0) + np.fmax(per_share * share, 0)
-        return blame
+        return scores
 
 
 def _timed(terms: Iterable[Term]) -> Iterator[Term]:

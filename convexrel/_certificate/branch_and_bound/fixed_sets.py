@@ -105,13 +105,15 @@ class WorstCase:
             return part.joined(points if at_size_0 is None else points[:, part.rows], u)
 
         while not proof.ended and time.monotonic() < deadline:
-            leads = proof.step()
-            self.boxes += leads.examined
-            points = self._region.admissible(whole(np.hstack([leads.suspects, leads.dead_ends])))
-            if leads.failing.size and (self._values(points) > 0).all():  # g in floats misses it
-                self.scenarios.append(whole(leads.failing)[0])
+            outcome = proof.step()
+            self.boxes += outcome.examined
+            points = self._region.admissible(
+                whole(np.hstack([outcome.suspects, outcome.dead_ends]))
+            )
+            if outcome.failing.size and (self._values(points) > 0).all():  # g in floats misses it
+                self.scenarios.append(whole(outcome.failing)[0])
                 return False
-            if leads.dead_ends.size or not (self._values(points) > 0).all():
+            if outcome.dead_ends.size or not (self._values(points) > 0).all():
                 self._is_refuted_by(self._descend(points))
                 return False
         self.timed_out |= not proof.ended

@@ -73,8 +73,8 @@ class LeastValue:
     def step(self, region: Region, size: float, tol: float) -> None:
         """One step of the proof of a higher bound."""
         proof, target = self._attempt = self._attempt or self._next_attempt(region, size, tol)
-        leads = proof.step()
-        points = region.standard(np.hstack([leads.suspects, leads.failing, leads.dead_ends]))
+        outcome = proof.step()
+        points = region.standard(np.hstack([outcome.suspects, outcome.failing, outcome.dead_ends]))
         if len(points):
             points = region.admissible(region.norm.project(points, size))
             values = np.nan_to_num(self.values(points), nan=math.inf, posinf=math.inf)
@@ -84,7 +84,7 @@ class LeastValue:
             self.proved, self._attempt = target, None
         elif self.found <= target:  # the search had missed a lower value
             self._attempt = None
-        elif leads.failing.size or leads.dead_ends.size or proof.steps > self._patience:
+        elif outcome.failing.size or outcome.dead_ends.size or proof.steps > self._patience:
             self.is_stuck = self._narrowing <= 2 and proof.steps <= self._patience
             self._narrowing, self._attempt = max(self._narrowing / 2, 2), None
             self._patience *= 2

@@ -26,7 +26,7 @@ _FINEST = 2.0**-48  # the least width, relative to the size, that is worth halvi
 _FINEST_IN_DOUBT = 2.0**-32  # the same for a box that seems to hold a pole
 
 
-class Leads(NamedTuple):
+class StepOutcome(NamedTuple):
     """The points that one step of a proof hands back for a closer look.
 
     Attributes:
@@ -77,39 +77,39 @@ class Proof:
         """Whether every box has been cleared."""
         return self.ended and not self._blocked
 
-    def step(self) -> Leads:
+    def step(self) -> StepOutcome:
         """Examine one batch."""
         self.steps += 1
         if self._has_checks:
             count = self._clauses.clear_together(self._region, self.size)
             self._has_checks, self._unscreened = False, self._clauses.open_at(self.size)
-            return self._no_leads(count // _CHECKS_AS_A_BOX + 1)
+            return self._empty_outcome(count // _CHECKS_AS_A_BOX + 1)
         if self._unscreened or self.ended:
             return self._screen()
         clause, essential = self._waiting[-1]
         if self._stack:
-            leads = self._examine(*self._pop(), is_whole_set=False)
+            outcome = self._examine(*self._pop(), is_whole_set=False)
         else:
             bounds = self._region.bounds(self.size)
-            leads = self._examine(Program(essential), *bounds, is_whole_set=True)
+            outcome = self._examine(Program(essential), *bounds, is_whole_set=True)
         if not self._stack:
             self._waiting.pop()
             if not self._blocked:
                 self._clauses.clear(clause, self.size)
-        return leads
+        return outcome
 
-    def _screen(self) -> Leads:
+    def _screen(self) -> StepOutcome:
         batch = self._unscreened[:_CLAUSES_IN_A_SCREEN]
         del self._unscreened[:_CLAUSES_IN_A_SCREEN]
         remaining, suspects = screen(self._region, self.size, batch)
         for clause in set(batch) - remaining.keys():
             self._clauses.clear(clause, self.size)
         self._waiting += remaining.items()
-        return self._no_leads(len(batch))._replace(suspects=suspects)
+        return self._empty_outcome(len(batch))._replace(suspects=suspects)
 
-    def _no_leads(self, examined: int) -> Leads:
+    def _empty_outcome(self, examined: int) -> StepOutcome:
         none = np.empty((self._region.dimension, 0))
-        return Leads(examined, none, none, np.zeros(0, dtype=bool), none, ())
+        return StepOutcome(examined, none, none, np.zeros(0, dtype=bool), none, ())
 
     def run(self) -> bool:
         """Whether the proof can be completed. It gives up at the first failure or obstacle."""
@@ -118,7 +118,9 @@ class Proof:
                 return False
         return self.complete
 
-    def _examine(self, clause: Program, low: Array, high: Array, *, is_whole_set: bool) -> Leads:
+    def _examine(
+        self, clause: Program, low: Array, high: Array, *, is_whole_set: bool
+    ) -> StepOutcome:
         boxes = Boxes(low, high)
         sweep = clause.relax(boxes)
         defined = np.logical_and.reduce([sweep.defined[term] for term in clause.outputs])
@@ -150,7 +152,7 @@ class Proof:
         suspects = np.hstack([lowest[:, remaining], boxes.midpoint[:, remaining]])
         dead_ends = self._region.nearest(low[:, stuck], high[:, stuck])
         failing = boxes.midpoint[:, fails & remaining]
-        return Leads(
+        return StepOutcome(
             len(stuck), suspects, dead_ends, ~defined[stuck], failing, self._waiting[-1][0]
         )
 
@@ -192,7 +194,7 @@ class Proof:
             np.maximum(weight, 1e-100) * (form.range.hi >= 0 if len(forms) > 1 else 1)
             for weight, form in zip(importance, forms, strict=True)
         ]
-        scores = clause.blame(sweep, importance, ~defined)
+        scores = clause.branching_scores(sweep, importance, ~defined)
         for weight, form in zip(importance, forms, strict=True):
             scores += 1e-4 * defined * weight * np.abs(form.slopes) * boxes.radius
         # The error at a jump stays however thin its box is. Without this factor, no other

@@ -10,7 +10,7 @@ import numpy as np
 from convexrel._certificate.arithmetic.clock import OutOfTime, share_of_time
 from convexrel._certificate.arithmetic.ranges import ival
 from convexrel._certificate.branch_and_bound.margin import Margin
-from convexrel._certificate.branch_and_bound.proof import Leads, Proof
+from convexrel._certificate.branch_and_bound.proof import Proof, StepOutcome
 from convexrel._certificate.branch_and_bound.region import Region
 from convexrel._certificate.branch_and_bound.searches import (
     GLOBAL,
@@ -171,29 +171,29 @@ class Prover:
 
     def _advance(self, proof: Proof) -> int:
         """Take a step, and return its work. It is counted in boxes, not seconds, so runs repeat."""
-        leads = proof.step()
-        self.boxes += leads.examined
+        outcome = proof.step()
+        self.boxes += outcome.examined
         if proof.complete:
             self.proved = max(self.proved, proof.size)
             self._problem.evaluator.show("proved", self._sign * self.proved)
         else:
-            self._follow(leads, proof.size)
-        return leads.examined + _STEP_IN_BOXES
+            self._follow(outcome, proof.size)
+        return outcome.examined + _STEP_IN_BOXES
 
-    def _follow(self, leads: Leads, size: float) -> None:
+    def _follow(self, outcome: StepOutcome, size: float) -> None:
         witnesses, region = self.witnesses, self._region
         failure, obstacle = witnesses.failure.size, witnesses.obstacle.size
-        witnesses.screen(region.norm.project(region.standard(leads.suspects), size))
-        if leads.failing.size and witnesses.failure.size > size:
+        witnesses.screen(region.norm.project(region.standard(outcome.suspects), size))
+        if outcome.failing.size and witnesses.failure.size > size:
             witnesses.confirm(
-                region.norm.project(region.standard(leads.failing), size), leads.clause
+                region.norm.project(region.standard(outcome.failing), size), outcome.clause
             )
-        if leads.dead_ends.size:
-            points = region.standard(leads.dead_ends)
+        if outcome.dead_ends.size:
+            points = region.standard(outcome.dead_ends)
             sizes = np.minimum(region.norm.sizes(points), size)
             if sizes.min() * (1 + 2 * self._clearance) > obstacle:
                 self._clearance *= 2  # the undecided region is wider than was assumed
-            witnesses.block(points, sizes, leads.without_value)
+            witnesses.block(points, sizes, outcome.without_value)
         if witnesses.obstacle.size < min(obstacle, witnesses.failure.size / (1 + self._tol / 2)):
             assert witnesses.obstacle.u is not None
             witnesses.surround(witnesses.obstacle.u, self._tol)

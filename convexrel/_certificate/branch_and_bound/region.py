@@ -180,7 +180,7 @@ class Region:
             (factor,), first = leaf._factors, rows.start
             bodies = [_BODIES[type(b)](first + at, b, is_fixed=is_fixed) for at, b in own.bodies]
             matrix = np.eye(leaf.dimension) if factor.matrix is None else factor.matrix
-            stencil = factor.shape.stencil if len(factor.shape.walls) else None
+            stencil = factor.shape.stencil if len(factor.shape.origin_faces) else None
             inner = np.zeros(leaf.dimension) if stencil is None else stencil[0]
             is_one_body = len(bodies) == 1 and bool(np.isinf(self._limits[:, rows]).all())
             self._solids.append(_Solid(rows, bodies, matrix, inner, is_one_body))

@@ -36,7 +36,9 @@ LARGEST_VALUE = 0.1  # the largest such value whatever rtol is, as a share of th
 LARGEST_NOISE = 0.03  # noise widens the accepted error, but by no more than this
 
 # Where calls fail
-WALL_PRECISION = 0.02  # the relative precision with which the start of the failed calls is located
+FAILED_PRECISION = (
+    0.02  # the relative precision with which the start of the failed calls is located
+)
 MOST_FAILED = 8
 # Three limits by which a root is judged to lie out of reach behind failed calls: how near those
 # calls are, how high the value still is, and how far off the estimated root lies.
@@ -184,7 +186,7 @@ class Ray:
             if outer == math.inf:
                 is_first = max(failed) == max(self.values) < min(2 * min(failed), estimate)
                 return OVERSHOOT * estimate if is_first and not math.isnan(estimate) else None
-            if (inner := max(failed)) > (1 - WALL_PRECISION) * outer:
+            if (inner := max(failed)) > (1 - FAILED_PRECISION) * outer:
                 return None
         if outer < math.inf:
             return self._within(inner, outer, estimate, widths)
@@ -192,13 +194,19 @@ class Ray:
 
     def _before_failed_calls(self, inner: float, failed: list[float], estimate: float) -> float:
         """The next size to try while a root may still lie before the failed calls; otherwise 0."""
-        wall, (near, high, far) = min(failed), OUT_OF_REACH
+        first_failed, (near, high, far) = min(failed), OUT_OF_REACH
         is_hopeless = (
-            inner > near * wall and self.values[inner] > high and not estimate < far * wall
+            inner > near * first_failed
+            and self.values[inner] > high
+            and not estimate < far * first_failed
         )
-        if is_hopeless or inner >= (1 - WALL_PRECISION) * wall or len(failed) >= MOST_FAILED:
+        if (
+            is_hopeless
+            or inner >= (1 - FAILED_PRECISION) * first_failed
+            or len(failed) >= MOST_FAILED
+        ):
             return 0.0
-        return estimate if inner < estimate < wall else (inner + wall) / 2
+        return estimate if inner < estimate < first_failed else (inner + first_failed) / 2
 
     def _within(self, inner: float, outer: float, estimate: float, widths: list[float]) -> float:
         """The estimate, or a bisection if three steps have not halved the bracket."""

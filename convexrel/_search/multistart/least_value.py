@@ -104,7 +104,7 @@ class LeastValue(Target):
         least = np.full(self._owners.max() + 1, self._ceiling)
         np.minimum.at(least, self._owners, finite.min(axis=0))
         level = least[self._owners]
-        # The median, since a pole or a steep wall is no measure of how g usually moves.
+        # The median, since a pole or a very steep rise is no measure of how g usually moves.
         moves = np.abs(np.subtract(finite, nominal, out=finite), out=finite)
         moves.sort(axis=0)
         middle = len(moves) - 1 - np.count_nonzero(moves, axis=0) // 2

@@ -59,7 +59,8 @@ def sample(shape: "Shape", starts: Array, rng: np.random.Generator) -> Array:
 def _coordinate_hit_and_run(shape: "Shape", starts: Array, rng: np.random.Generator) -> Array:
     """Each coordinate is drawn from a bracket that shrinks to its chord (Neal, 2003)."""
     stencil = shape.stencil
-    points = starts / 2 + (0 if stencil is None else stencil[0] / 2)  # off any wall
+    # The stencil's point moves the starts off any face through the origin.
+    points = starts / 2 + (0 if stencil is None else stencil[0] / 2)
     for axis in list(range(shape.dimension)) * SWEEPS:
         rows = np.arange(len(points))
         low, high = np.full(len(rows), -shape.below[axis]), np.full(len(rows), shape.above[axis])

@@ -35,7 +35,10 @@ class RadialTransport(Transport):
         axes = np.eye(shape.dimension)
         radii = 1 / shape.sizes(np.array([axes, -axes]))
         self._centre = np.zeros(shape.dimension)
-        if len(shape.walls) or not (radii.max(axis=0) < OFF_CENTRE * radii.min(axis=0)).all():
+        if (
+            len(shape.origin_faces)
+            or not (radii.max(axis=0) < OFF_CENTRE * radii.min(axis=0)).all()
+        ):
             directions = np.random.default_rng(0).normal(size=(64 * len(axes), len(axes)))
             self._centre = shape.extreme(directions).mean(axis=0)
         # A polar angle has an area in proportion to a power of its sine, and the last has none.

@@ -69,10 +69,10 @@ class Intersection(ConvexSet):
             raise flat_set("The intersection", names, np.eye(len(names))[at])
         shapes = [_in_common(leaf, places, radii) for leaf, places in self._members]
         common = Common(Box(down / radii, up / radii), [each for each in shapes if each])
-        if len(walls := common.walls) and np.count_nonzero(walls) > len(walls):
-            _, room, holding = chebyshev_centre(walls, np.zeros(len(walls)))
+        if len(faces := common.origin_faces) and np.count_nonzero(faces) > len(faces):
+            _, room, holding = chebyshev_centre(faces, np.zeros(len(faces)))
             if room < LEAST_THICKNESS:
-                raise flat_set("The intersection", names, holding @ np.abs(walls))
+                raise flat_set("The intersection", names, holding @ np.abs(faces))
         return common
 
     def _scatter(self, radii: Array) -> Array | None:

@@ -86,30 +86,30 @@ class Shape(ABC):
         return self._reaches(1.0)
 
     @property
-    def walls(self) -> Array:
+    def origin_faces(self) -> Array:
         """The outward normals of any faces through the origin, which no scaling moves."""
         return np.empty((0, self.dimension))
 
-    def within_walls(self, u: Array) -> Array:
-        """The nearest points that some scaling of it holds."""
-        if not len(walls := self.walls):
+    def within_cone(self, u: Array) -> Array:
+        """The nearest points of its conic hull, which is the union of all its scalings."""
+        if not len(faces := self.origin_faces):
             return u
         points = u.reshape(-1, self.dimension).copy()
-        for row in np.flatnonzero((points @ walls.T > 0).any(axis=1)):
+        for row in np.flatnonzero((points @ faces.T > 0).any(axis=1)):
             length = np.abs(points[row]).max()
-            points[row] -= scipy.optimize.nnls(walls.T, points[row])[0] @ walls
+            points[row] -= scipy.optimize.nnls(faces.T, points[row])[0] @ faces
             points[row, np.abs(points[row]) < ROUNDING * length] = 0.0
         return points.reshape(u.shape)
 
     def to_boundary(self, u: Array) -> Array:
         """Where the ray through each point leaves it, block by block."""
-        u = self.within_walls(u)
+        u = self.within_cone(u)
         sizes = self.sizes(u)[..., None]
         return u / np.where(sizes > 0, sizes, 1.0)
 
     def project(self, u: Array, size: float) -> Array:
         """The points, drawn back towards the origin until their size is at most this."""
-        u = self.within_walls(u)
+        u = self.within_cone(u)
         outside = np.repeat(self.block_sizes(u) > size, self.widths, axis=-1)
         return np.where(outside, self.to_boundary(u) * size, u) if outside.any() else u
 
@@ -120,12 +120,12 @@ class Shape(ABC):
         A difference towards the origin may leave a polytope, so it is taken from a point that has
         been moved towards this one. A shape that needs no such move gives `None`.
         """
-        walls, axes = self.walls, np.arange(self.dimension)
+        faces, axes = self.origin_faces, np.arange(self.dimension)
         inner = np.zeros(self.dimension)
-        if len(walls):
-            margins = np.abs(walls).max(axis=1) * (1 + ROUNDING)
-            # The shortest point with walls @ inner <= -margins (Lawson & Hanson, algorithm 23.27).
-            system, last = np.vstack([-walls.T, margins]), np.eye(self.dimension + 1)[-1]
+        if len(faces):
+            margins = np.abs(faces).max(axis=1) * (1 + ROUNDING)
+            # The shortest point with faces @ inner <= -margins (Lawson & Hanson, algorithm 23.27).
+            system, last = np.vstack([-faces.T, margins]), np.eye(self.dimension + 1)[-1]
             residual = system @ scipy.optimize.nnls(system, last)[0] - last
             inner = -residual[:-1] / residual[-1]
         greatest = 1.0

@@ -56,12 +56,12 @@ class Box(Shape):
         return np.abs(direction if self._is_unit else direction * self._reach(direction))
 
     @property
-    def walls(self) -> Array:
+    def origin_faces(self) -> Array:
         down, up = (np.flatnonzero(side == 0) for side in (self.below, self.above))
         axes = np.arange(self.dimension)
         return np.vstack([-1.0 * np.equal.outer(down, axes), np.equal.outer(up, axes)])
 
-    def within_walls(self, u: Array) -> Array:
+    def within_cone(self, u: Array) -> Array:
         return u if self._is_unit else np.where(self._reach(u) > 0, u, 0.0)
 
     def to_boundary(self, u: Array) -> Array:

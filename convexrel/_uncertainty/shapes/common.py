@@ -25,7 +25,7 @@ class Common(Shape):
     def __init__(self, box: Box, members: Sequence[Shape]) -> None:
         super().__init__(box.dimension)
         self._box, self._members = box, members
-        self._walls = np.vstack([each.walls for each in (box, *members)])
+        self._origin_faces = np.vstack([each.origin_faces for each in (box, *members)])
         self._known: dict[bytes, Array] = {}
 
     def sizes(self, u: Array) -> Array:
@@ -39,12 +39,12 @@ class Common(Shape):
         return remembered(self._farthest, direction, self._known)
 
     @property
-    def walls(self) -> Array:
-        return self._walls
+    def origin_faces(self) -> Array:
+        return self._origin_faces
 
-    def within_walls(self, u: Array) -> Array:
-        is_slanted = np.count_nonzero(self._walls) > len(self._walls)
-        return self._box.within_walls(super().within_walls(u) if is_slanted else u)
+    def within_cone(self, u: Array) -> Array:
+        is_slanted = np.count_nonzero(self._origin_faces) > len(self._origin_faces)
+        return self._box.within_cone(super().within_cone(u) if is_slanted else u)
 
     def project(self, u: Array, size: float) -> Array:
         """The box comes first, so that points far outside end on edges as well as on faces."""
@@ -88,11 +88,11 @@ class Common(Shape):
 
     def _solved(self, constraints: Constraints, direction: Array, start: Array) -> Array:
         if not constraints.balls:
-            return self.within_walls(constraints.farthest(direction))
+            return self.within_cone(constraints.farthest(direction))
         plane, axes = Separable(-direction, 0 * direction), np.eye(self.dimension)
         room = ROOM * max(self._box.below.max(), self._box.above.max())
         programme = Programme(plane, constraints, axes, float(np.linalg.norm(direction)), room)
         solved = programme.solve(start) or programme.solve(0 * start)
         if solved is None:
             raise RuntimeError("SLSQP found no extreme point of an intersection.")
-        return self.within_walls(solved.v)
+        return self.within_cone(solved.v)

@@ -19,17 +19,17 @@ class Faces(Shape):
     def __init__(self, normals: Array, reaches: Array) -> None:
         super().__init__(normals.shape[1])
         self._normals, self._offsets = normals, reaches
-        is_wall = reaches == 0
-        self._walls: Array = normals[is_wall] / np.linalg.norm(
-            normals[is_wall], axis=1, keepdims=True
+        at_origin = reaches == 0
+        self._origin_faces: Array = normals[at_origin] / np.linalg.norm(
+            normals[at_origin], axis=1, keepdims=True
         )
-        self._scaled = normals[~is_wall] / reaches[~is_wall, None]
+        self._scaled = normals[~at_origin] / reaches[~at_origin, None]
         self._known: dict[bytes, Array] = {}
 
     def sizes(self, u: Array) -> Array:
         def of_rows(rows: Array) -> Array:
             sizes = (rows @ self._scaled.T).max(axis=1, initial=0.0)
-            beyond = (rows @ self._walls.T).max(axis=1, initial=0.0)
+            beyond = (rows @ self._origin_faces.T).max(axis=1, initial=0.0)
             return np.where(beyond > ROUNDING * np.abs(rows).max(axis=1, initial=0), np.inf, sizes)
 
         return in_batches(of_rows, u, len(self._normals))
@@ -40,8 +40,8 @@ class Faces(Shape):
         return remembered(self._farthest, direction, self._known)
 
     @property
-    def walls(self) -> Array:
-        return self._walls
+    def origin_faces(self) -> Array:
+        return self._origin_faces
 
     def constraints(self) -> Constraints:
         return Constraints.of(self.dimension, faces=self._normals, reaches=self._offsets)

@@ -33,8 +33,8 @@ class Hull(Shape):
         return self._faces.sizes(u) if self._faces else super().sizes(u)
 
     @property
-    def walls(self) -> Array:
-        return self._faces.walls if self._faces else super().walls
+    def origin_faces(self) -> Array:
+        return self._faces.origin_faces if self._faces else super().origin_faces
 
     def constraints(self) -> Constraints:
         if self._faces and len(self._normals) <= self._points.size:

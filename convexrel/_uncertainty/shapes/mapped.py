@@ -32,8 +32,8 @@ class Mapped(Shape):
         return self._inner.normals(u @ self._matrix.T) @ self._matrix
 
     @property
-    def walls(self) -> Array:
-        return self._inner.walls @ self._matrix
+    def origin_faces(self) -> Array:
+        return self._inner.origin_faces @ self._matrix
 
     def constraints(self) -> Constraints | None:
         own = self._inner.constraints()
@@ -52,7 +52,7 @@ def rounded(shape: Shape, scatter: Array) -> tuple[Shape, Array | None]:
     """
     spreads = np.sqrt(np.diag(scatter))
     widths, axes = np.linalg.eigh(scatter / np.outer(spreads, spreads))
-    if widths[0] >= THIN or len(shape.walls):  # a face through the origin must stay exact
+    if widths[0] >= THIN or len(shape.origin_faces):  # a face through the origin must stay exact
         return shape, None
     matrix = (axes * np.sqrt(widths)) @ axes.T
     trial = Mapped(shape, matrix)

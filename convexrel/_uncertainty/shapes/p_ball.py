@@ -59,11 +59,11 @@ class PBall(Shape):
         return ends * shares
 
     @property
-    def walls(self) -> Array:
-        return self._box.walls
+    def origin_faces(self) -> Array:
+        return self._box.origin_faces
 
-    def within_walls(self, u: Array) -> Array:
-        return self._box.within_walls(u)
+    def within_cone(self, u: Array) -> Array:
+        return self._box.within_cone(u)
 
     @cached_property
     def stencil(self) -> tuple[Array, Array]:
