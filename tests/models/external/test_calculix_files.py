@@ -60,6 +60,12 @@ def test_doubtful_results_are_a_failed_call(dat, ends, message):
         read(dat, ends)
 
 
+def test_a_total_that_is_not_finite_is_a_failed_call():
+    total = "\n total force (fx,fy,fz) for set BASE and time  {}\n\n   {}  0.0E+00  0.0E+00\n"
+    with pytest.raises(cr.FailedCall, match=r"the line 'NaN 0\.0E"):
+        read(total.format(1.0, 5.0) + total.format(2.0, "NaN"), {1: 1, 2: 2}, "total_fx")
+
+
 @given(st.lists(st.floats(-1e9, 1e9).map(lambda x: round(x, 20)), min_size=6, max_size=6))
 def test_the_error_of_a_von_mises_stress_bounds_its_rounding(stresses):
     rows = read_rows(" ".join(f"{each:.6E}" for each in stresses), 0, 6, 7)

@@ -234,3 +234,32 @@ def test_what_cannot_be_read_is_refused(steps, file, message):
     run(*steps)
     with pytest.raises(cr.FailedCall, match=message):
         read("ux", file=file)
+
+
+def test_a_set_that_a_later_step_no_longer_prints_is_named():
+    """The request of step 2 replaces that of step 1, so seven elements go unchecked in step 2."""
+    only_first = "*EL PRINT, ELSET=FIRST\nS\n*NODE FILE, NSET=BASE\nU\n"
+    run(step(600, requests=PRINT + FILE), step(1200, requests=only_first))
+    with pytest.warns(UserWarning, match="stresses of element 2 in some steps, but not in step 2"):
+        assert len(read("sxx")) == 64 + 8
+    with pytest.warns(UserWarning, match="of node 5 in some steps, but not in step 2"):
+        read("ux", file="job.frd")
+    assert list(read("sxx", step=2).values()) == pytest.approx([1200 / AREA] * 8)
+    assert len(read("sxx", element=1)) == 16
+
+
+def test_a_single_buckling_mode_is_not_mistaken_for_an_earlier_step():
+    """ccx prints the mode at the time at which step 1 ended, and for a set that step 1 left out."""
+    more = "*NODE PRINT, NSET=TIP\nU\n*NODE PRINT, NSET=BASE\nU\n"
+    run(step(600), step(-100, "*BUCKLE\n1", requests=more))
+    stretch = 600 * LENGTH / E / AREA
+    assert read("ux", step=1) == pytest.approx({f"node {TIP + n}": stretch for n in range(4)})
+
+
+def test_the_reference_load_of_a_buckling_step_is_not_taken_for_an_earlier_step():
+    """The one mode of step 2 is followed at once by the other blocks that step 3 prints."""
+    first = step(-100, "*BUCKLE\n1", requests="*EL PRINT, ELSET=ALL\nS\n")
+    run(step(600, requests=""), first, step(-100, "*BUCKLE\n1"), step(1200))
+    with pytest.warns(UserWarning, match="no stresses of element 1 in step 1"):
+        stresses = read("sxx", element=1)
+    assert stresses == pytest.approx({f"step 4/point {n}": 1200 / AREA for n in range(1, 9)})

@@ -20,7 +20,9 @@ from convexrel._models.external.calculix.table import Rows, Table, read_rows
 
 _DIGITS = 7
 _TIME_TOLERANCE = 6e-6  # the .sta file has six digits
-_HEADING = re.compile(r"\n *\n *([A-Za-z][^\n]*)")  # after a blank line, unlike a row
+# A heading follows a blank line and begins with a letter. A row of totals may also do so, but only
+# if it begins with NaN or Infinity.
+_HEADING = re.compile(r"\n *\n *(?!NaN|Inf)([A-Za-z][^\n]*)")
 _RESULTS = re.compile(r"(?P<title>[a-z ]*[a-z]).*?(?:set (?P<set>\S+).*)? time +(?P<time>\S+) *")
 _STEP = re.compile(r"S T E P +(\d+) *")
 _MODE_SHAPE = "mode shape"
@@ -51,13 +53,14 @@ def tables(text: str, kind: Kind, increments: list[Increment]) -> Iterator[Table
     if kind.title in _EIGENVALUES:
         yield from _eigenvalue_tables(text, blocks, kind, increments)
         return
-    by_set, (modal, doubtful) = defaultdict(list), _of_modes(blocks)
+    by_set, (modal, doubtful) = defaultdict(list), _of_modes(blocks, increments)
     for block in blocks:
         if block.title == kind.title and block not in modal:
             by_set[block.set].append(block)
-    for block in doubtful:
+    for block, step in doubtful.items():
         if block.title == kind.title:
-            _check_is_modal(block, by_set.get(block.set, []), increments)
+            later = [each for each in increments if each.step > step]
+            _check_is_modal(block, by_set.get(block.set, []), later)
     ends = {each.step: each for each in increments}
     for name, own in by_set.items():
         for step, block in dict(zip(_steps(own, increments), own, strict=True)).items():
@@ -85,27 +88,44 @@ def _time(text: str) -> float:
         return math.nan
 
 
-def _of_modes(blocks: list[_Block]) -> tuple[set[_Block], list[_Block]]:
-    """The mode shapes and the states under buckling steps' loads, and those that may be neither."""
+def _of_modes(
+    blocks: list[_Block], increments: list[Increment]
+) -> tuple[set[_Block], dict[_Block, int]]:
+    """The blocks that frequency and buckling steps have printed, and the doubtful ones among them.
+
+    Such a step prints its mode shapes, and a buckling step also the state under its reference load.
+    If there is only one mode, nothing shows where its blocks end, so all but the first may belong
+    to a later step. Each doubtful block comes with the number of the mode's step.
+    """
     modal: set[_Block] = set()
-    doubtful: list[_Block] = []
+    doubtful: dict[_Block, int] = {}
     starts = [at for at, block in enumerate(blocks) if block.title in _EIGENVALUES]
-    for start, end in pairwise([*starts, len(blocks)]):
+    steps = _steps_without(increments)
+    for (start, end), step in zip(pairwise([*starts, len(blocks)]), steps, strict=False):
         shapes = [at + 1 for at in range(start, end) if blocks[at].title == _MODE_SHAPE]
         if not shapes:
             continue
-        # The last shape runs into the next step, but it has as many blocks as the first.
-        length = len(_printed_together(blocks[shapes[0] : end]))
+        # Nothing marks the end of the last mode shape, but it has as many blocks as the first.
+        first = _printed_together(blocks[shapes[0] : end])
+        length = len(first)
         if len(shapes) == 1 and not blocks[start].step:
-            doubtful += blocks[shapes[0] + 1 : shapes[0] + length]
+            doubtful |= dict.fromkeys(first[1:], step)
         if blocks[start].title == BUCKLING.title:
+            # The state under the reference load has the same headings, just before the factors.
+            length = _overlap(blocks[:start], first)
             shapes.append(start - length)
         modal.update(block for at in shapes for block in blocks[at : at + length])
     return modal, doubtful
 
 
+def _steps_without(increments: list[Increment]) -> Iterator[int]:
+    """The numbers of the steps that have no increment, such as frequency and buckling steps."""
+    with_increments = {each.step for each in increments}
+    return (step for step in count(1) if step not in with_increments)
+
+
 def _check_is_modal(block: _Block, others: list[_Block], increments: list[Increment]) -> None:
-    """Refuse a block beside a lone mode shape if an increment at its time would have none."""
+    """Refuse a doubtful block if an increment at its time has no other block of this request."""
     for increment in increments:
         if _is_at(block, increment) and not any(_is_at(each, increment) for each in others):
             raise FailedCall(
@@ -115,7 +135,7 @@ def _check_is_modal(block: _Block, others: list[_Block], increments: list[Increm
 
 
 def _printed_together(blocks: list[_Block]) -> list[_Block]:
-    """The first of the blocks, until the time or the step changes or a heading comes back."""
+    """The leading blocks, up to where the time or the step changes or a heading is repeated."""
     seen = set()
 
     def belongs(block: _Block) -> bool:
@@ -126,11 +146,20 @@ def _printed_together(blocks: list[_Block]) -> list[_Block]:
     return list(takewhile(belongs, blocks))
 
 
+def _overlap(before: list[_Block], after: list[_Block]) -> int:
+    """The greatest number of headings that both end the one list and begin the other."""
+    ending, beginning = (
+        [(block.title, block.set) for block in blocks] for blocks in (before[-len(after) :], after)
+    )
+    return max((n for n in range(1, len(after) + 1) if ending[-n:] == beginning[:n]), default=0)
+
+
 def _steps(blocks: list[_Block], increments: list[Increment]) -> list[int]:
-    """The step of each of the blocks that one request has printed."""
+    """The step of each block that one request, such as *NODE PRINT of a set, has printed."""
     if blocks[0].step:
         return [block.step for block in blocks]
-    # If the earliest and the latest way to match them agree, there is no other.
+    # Several increments may have the same time. The match is unique if matching from the start and
+    # matching from the end agree.
     earliest = _matched(blocks, increments)
     latest = _matched(blocks[::-1], increments[::-1])[::-1]
     for block, first, last in zip(blocks, earliest, latest, strict=True):
@@ -160,7 +189,7 @@ def _without_increment(block: _Block) -> FailedCall:
     return FailedCall(
         f"the {block.title} of set {block.set} at time {block.time:g} belong to no increment of "
         "the .sta file. Either a step prints them twice, or it is a modal dynamic or steady-state "
-        "step, which cannot be read"
+        "step, which cannot be read. Remove the request from such a step"
     )
 
 
@@ -178,10 +207,8 @@ def _final_rows(text: str, block: _Block, kind: Kind, end: Increment | None) -> 
 def _eigenvalue_tables(
     text: str, blocks: list[_Block], kind: Kind, increments: list[Increment]
 ) -> Iterator[Table]:
-    with_increments = {each.step for each in increments}
-    others = (step for step in count(1) if step not in with_increments)
     eigenvalues = (block for block in blocks if block.title in _EIGENVALUES)
-    for block, step in zip(eigenvalues, others, strict=False):
+    for block, step in zip(eigenvalues, _steps_without(increments), strict=False):
         if block.title == kind.title:
             yield Table(block.step or step, "", partial(_eigenvalues, text, block, kind))
 

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, product
 from pathlib import Path
 
 import numpy as np
@@ -42,8 +42,8 @@ class CalculixReader(Reader):
         output = self.output
         if not (folder / output.file).is_file():
             raise FailedCall(
-                f"{output.file} was not written. For a job of another name, give CalculixOutput "
-                "its file"
+                f"{output.file} was not written. If the job has another name, pass that to "
+                'CalculixOutput, as in file="bridge.dat"'
             )
         increments = increments_of(folder, self._job)
         read = frd.tables if output._is_frd else dat.tables
@@ -57,6 +57,8 @@ class CalculixReader(Reader):
             labels, values, errors = _without_repeats(labels, values, errors)
         if not self.has_labels:
             return Reading(values, errors)
+        if self._is_in_label("step") and output._keys != ("mode",):
+            self._tell_of_gap(labels)
         return Reading(values, errors, labels, "dict", has_points="/point " in labels[0])
 
     @property
@@ -111,9 +113,7 @@ class CalculixReader(Reader):
         return labels, *QUANTITIES[self.output.quantity].of(values, errors)
 
     def _check_steps(self, found: set[int], increments: list[Increment]) -> None:
-        """Refuse a named step that has no values. A step without values is never skipped in
-        silence.
-        """
+        """Refuse a step that was asked for and has no values, and warn of any other such step."""
         output = self.output
         chosen = [
             f" of {key} {value}" for key in output._choices if (value := getattr(output, key))
@@ -129,6 +129,26 @@ class CalculixReader(Reader):
                 f"Output {self.name}: {what} in step {', '.join(map(str, unchecked))}, which is "
                 f"therefore not checked. Print them there too, or write step={sorted(found)}."
             )
+
+    def _tell_of_gap(self, labels: tuple[str, ...]) -> None:
+        """Warn if a node, an element or a set has values in some steps and not in others."""
+        if gap := _first_gap(labels):
+            step, place = gap
+            notify(
+                f"Output {self.name}: {self.output.file} has the {self._kind.title} of {place} in "
+                f"some steps, but not in {step}, where it is therefore not checked. A step that "
+                "has requests of its own drops those of the earlier steps. Print the same sets in "
+                "every step, or give each step an output of its own with step=."
+            )
+
+
+@functools.lru_cache(maxsize=64)  # every run gives the same labels
+def _first_gap(labels: tuple[str, ...]) -> tuple[str, str] | None:
+    """The first step that lacks a node, an element or a set of another step, and what it lacks."""
+    rows = [label.split("/")[:2] for label in labels if "/" in label]
+    printed = {(step, place) for step, place in rows}
+    steps, places = (dict.fromkeys(row[at] for row in rows) for at in (0, 1))
+    return next((pair for pair in product(steps, places) if pair not in printed), None)
 
 
 @functools.lru_cache(maxsize=64)
@@ -146,11 +166,11 @@ def _without_repeats(
     """Drop repeated rows, since a node or an element may be in several of the printed sets."""
     first: dict[str, int] = {}
     twins = [first.setdefault(label, row) for row, label in enumerate(labels)]
-    # A length is the same in any axes, up to its rounding.
+    # `u` and `mises` are the same in any axes, up to their rounding. A component is not.
     for row in np.flatnonzero(np.abs(values - values[twins]) > errors + errors[twins]):
         raise FailedCall(
-            f"two sets give different values for {labels[row] or 'it'}, as they do in different "
-            "axes. Choose one with set="
+            f"two sets give different values for {labels[row] or 'this output'}, perhaps because "
+            "they are printed in different axes. Choose one with set="
         )
     kept = list(first.values())
     return tuple(first), values[kept], errors[kept]
