@@ -4,13 +4,13 @@ import asyncio
 import contextlib
 import math
 import time
-import warnings
 from collections.abc import AsyncIterator, Callable, Coroutine
 from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
 from distributed import KilledWorker, LocalCluster, SchedulerPlugin
 
+from convexrel._errors import warn
 from convexrel._evaluation.workers import ATTEMPTS, WorkerDied
 from convexrel._models.external.process import abandon
 
@@ -22,7 +22,7 @@ _SECONDS_WITHOUT_WORKERS = 30
 class Cluster:
     """The calls of one analysis, each a coroutine on the client's event loop.
 
-    Dask's own `get_executor` will not do. Its future never ends if a result is lost with its
+    Dask's own `get_executor` cannot be used. Its future never ends if a result is lost with its
     worker and the repeated call then fails.
     """
 
@@ -35,12 +35,11 @@ class Cluster:
         try:
             client.run_on_scheduler(_suspend_time_limit, analysis, client.id)
         except Exception as error:
-            warnings.warn(
+            warn(
                 "Dask restarts a worker that is silent for five minutes, and a worker is silent "
                 "while its solver holds Python's global interpreter lock. That limit could not "
                 f"be lifted ({error}). For longer calls, start the scheduler with "
-                "distributed.scheduler.worker-ttl set to None.",
-                stacklevel=1,
+                "distributed.scheduler.worker-ttl set to None."
             )
 
     def submit(self, function: Callable[..., Any], /, *arguments: object) -> Future[Any]:
@@ -49,10 +48,10 @@ class Cluster:
         return self._start(self._call(function, *arguments))
 
     def check(self) -> None:
-        """Call this while waiting. It prevents an endless wait, or warns of one."""
+        """Replace lost local workers, and warn if there is no worker. Call this while waiting."""
         self._require_open()
-        # 15 s after a worker's death, Dask drops it for good if it is just then restarting again.
-        # Only a local worker is replaced automatically. Any other would be a new job on the user's
+        # Dask drops a worker for good if it happens to be restarting 15 s after an earlier death.
+        # Only a local worker is replaced here, since any other would be a new job on the user's
         # account.
         cluster = self._client.cluster
         if isinstance(cluster, LocalCluster) and len(cluster.workers) < len(cluster.worker_spec):
@@ -61,10 +60,9 @@ class Cluster:
             self._last_worker_seen = time.monotonic()
         elif time.monotonic() - self._last_worker_seen > _SECONDS_WITHOUT_WORKERS:
             self._last_worker_seen = math.inf  # once is enough
-            warnings.warn(
+            warn(
                 "The Dask cluster has no worker, and the analysis waits for one. If its jobs are "
-                "not still queued, its workers have died and were not restarted: start new ones.",
-                stacklevel=1,
+                "not still queued, its workers have died and were not restarted: start new ones."
             )
 
     def close(self) -> None:
@@ -88,8 +86,8 @@ class Cluster:
         return asyncio.run_coroutine_threadsafe(coroutine, self._client.loop.asyncio_loop)
 
     async def _call(self, *call: object) -> Any:
-        # Dask blames every task that is queued on a dying worker, so a task that it blames may be
-        # harmless.
+        # When a worker dies, Dask blames every task that was queued on it. So the call is repeated
+        # on a worker of its own, to see whether it is the cause.
         with contextlib.suppress(KilledWorker):
             return await self._among_others(call)
         for _ in range(ATTEMPTS):
@@ -141,10 +139,10 @@ class Cluster:
 
 
 class _SuspendedTimeLimit(SchedulerPlugin):
-    """Lets a worker be silent: it sends no heartbeat while a solver such as OpenSeesPy has the GIL.
+    """Switches off `worker-ttl`, since a worker sends no heartbeat while a solver has the GIL.
 
-    A machine that goes down is still noticed, by its broken connection. The last analysis to leave
-    puts the limit back. The scheduler itself sees to that, since a client may be killed.
+    A machine that goes down is still noticed, by its broken connection. The limit is restored when
+    the last analysis ends. The scheduler itself does that, since a client may be killed.
     """
 
     name = "convexrel-worker-ttl"

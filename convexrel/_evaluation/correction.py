@@ -1,7 +1,8 @@
 """A first-order correction for a deck whose formats round the variables.
 
-Such a model is a staircase, on which no search can work. The library writes the deck, so it knows
-the point that was written, and shows every analysis g(written) + slopes · (x − written).
+Such a model is piecewise constant, so a search finds no slope on it. But the library writes the
+deck, and so knows the point that was written. Every analysis is given g(written) + slopes · (x −
+written).
 """
 
 from collections.abc import Callable
@@ -26,7 +27,7 @@ _DIGITS = 10
 
 
 class Tangent(NamedTuple):
-    """The slopes (checks, n) at a point, the steps that gave them, and the error they leave."""
+    """The slopes (checks, n) at a point, the steps that gave them, and the remaining error."""
 
     point: Array
     slopes: Array
@@ -45,7 +46,7 @@ class Correction:
 
     @classmethod
     def of(cls, model: LimitState, *inputs: Uncertainty) -> "Correction | None":
-        """The correction, if one is needed. A format that rounds a variable away is refused."""
+        """The correction, or None if none is needed. Refuse a format that is too coarse."""
         decks = [each for each in leaves(model) if each.rounds_inputs]
         if not (decks and inputs):
             return None
@@ -80,7 +81,8 @@ class Correction:
     def measure(self, point: Array, moves: Array, call: Call, noise: Array | float = 0.0) -> Array:
         """The slopes at a point, from one call for each variable that is to move.
 
-        A move is lengthened to survive the formats. The first time, all rounded variables move.
+        A move is lengthened if the formats would round it away. The first time, all the rounded
+        variables move.
         """
         base = self._model.as_written(point[None])
         at_base = call(base)
@@ -125,7 +127,7 @@ class Correction:
         return np.asarray(lengths * np.sign(np.where(towards, point - base, moves)) * (moves != 0))
 
     def _error(self, tangent: Tangent) -> Array:
-        """The error of a secant, by how the slopes have turned, and that of unknown values."""
+        """The error from the change in the slopes, plus that from the rounding that remains."""
         digits = self._model.resolution(tangent.point)
         errors = np.abs(tangent.slopes) * self._model.leftover(tangent.point) / 2
         if self._tangents:

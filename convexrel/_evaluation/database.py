@@ -27,7 +27,7 @@ _SCHEMA = (
     f"PRAGMA user_version = {VERSION}",
 )
 _PATIENCE_SECONDS = 600  # waiting for another process is cheaper than losing a run
-_BUSY_SECONDS = 0.1  # SQLite waits in C, where Ctrl-C goes unheard
+_BUSY_SECONDS = 0.1  # short, since Ctrl-C cannot interrupt SQLite's own wait
 _HEADER_BYTES = 100
 
 
@@ -104,7 +104,10 @@ class Database:
         wanted = "wal" if is_local(self.path) else "delete"
         (journal,) = self.execute(f"PRAGMA journal_mode = {wanted}").fetchone()
         if journal == "wal" != wanted:
-            raise self.error("may be on a network, and another program keeps its log open.")
+            raise self.error(
+                "may be on a network, and another program keeps its log open. Close that program, "
+                "or copy the store to a local disk."
+            )
         self.execute(f"PRAGMA synchronous = {'NORMAL' if journal == 'wal' else 'FULL'}")
         with self.transaction():
             for statement in _SCHEMA if self.is_empty() else ():
@@ -112,7 +115,7 @@ class Database:
 
     @contextlib.contextmanager
     def transaction(self) -> Iterator[None]:
-        """All of the writes inside, or none."""
+        """Commit all the writes inside this block, or none of them."""
         with self.explained(), self.connection:
             self.execute("BEGIN IMMEDIATE")
             yield
@@ -120,7 +123,7 @@ class Database:
 
     @contextlib.contextmanager
     def explained(self) -> Iterator[None]:
-        """Put the errors of SQLite and of the file system in the user's terms."""
+        """Turn the errors of SQLite and of the file system into an InputError with advice."""
         try:
             yield
         except OSError as error:
@@ -153,7 +156,9 @@ class Database:
         return InputError(f"The store {self.path} {problem}")
 
     def _not_a_store(self) -> InputError:
-        return InputError(f"The file {self.path} is no store of convexrel, and was left untouched.")
+        return InputError(
+            f"The file {self.path} is not a store of convexrel, and was left untouched."
+        )
 
     def _mode(self, writing: bool) -> str:
         path, exists = self.path, self.path.exists()

@@ -46,12 +46,16 @@ class Dispatcher:
 
 
 class ParallelDispatcher(Dispatcher):
-    """Runs the model on an executor. Single calls go there too: only it may have the solver."""
+    """Runs the model on an executor.
+
+    Single calls go there too, since the solver may be installed only on the workers.
+    """
 
     def __init__(self, model: LimitState, executor: Any, *, keeps_calls: bool) -> None:
         super().__init__(model)
         self._keeps_calls = keeps_calls
-        # A worker then gets no new call until its last one is committed, so a kill loses no more.
+        # With a store, a worker gets a new call only when its last one is saved. If the process is
+        # killed, at most one call for each worker is lost.
         self._jobs = Jobs(model, executor, paced=keeps_calls)
 
     def gradient(self, point: Array, columns: Sequence[int], layout: Layout) -> Array:
@@ -74,7 +78,7 @@ class ParallelDispatcher(Dispatcher):
             except Exception as error:
                 if not self._keeps_calls:
                     raise
-                # The calls that are under way are paid for, so the store gets them first.
+                # Let the running calls finish and be stored before the error is raised.
                 raised = raised or error
                 self._jobs.cancel()
             else:

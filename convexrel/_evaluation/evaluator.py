@@ -1,4 +1,4 @@
-"""Counting, cache, budget and failed calls."""
+"""The evaluator, which counts and caches the calls, keeps the budget and handles failed calls."""
 
 import contextlib
 import hashlib
@@ -36,10 +36,11 @@ class Evaluator:
 
     Attributes:
         layout: How the columns of a call combine into g; known after the nominal call.
-        consulted: The distinct points asked for so far, fresh or stored. The budget bounds it.
-        has_refused: Whether the budget has kept a batch from being called.
-        correction: What undoes the rounding of a deck's formats, if they round noticeably. It
-            needs the `inputs`, in the order of the names.
+        consulted: The number of distinct points asked for so far, whether they were computed or
+            found in the store. `max_calls` limits it.
+        has_refused: Whether a batch was refused because it would have exceeded `max_calls`.
+        correction: The correction for the rounding of a deck's formats, or None if that rounding is
+            negligible. It is made only if the `inputs` are given, in the order of the names.
     """
 
     def __init__(
@@ -76,7 +77,7 @@ class Evaluator:
         return errors + self.correction.error if self.correction else errors
 
     def nominal(self, point: Array, *, may_fail: bool = False) -> float:
-        """g at the first point of an analysis. A failed call is an error, unless it may fail."""
+        """g at the first point of an analysis. A failed call raises, unless ``may_fail`` is set."""
         self._charge(1)
         written = self.model.as_written(point[None])
         outcome = self._source.nominal(written[0])
@@ -101,7 +102,7 @@ class Evaluator:
         return g
 
     def values(self, points: Array, *, remember: bool = True) -> Array:
-        """g at each row, as one batch. Samples, which never recur, need not be remembered."""
+        """g at each row, as one batch. Turn ``remember`` off for samples, which never recur."""
         return self.layout.value(self.columns(points, remember=remember))
 
     def columns(self, points: Array, *, remember: bool = True) -> Array:
@@ -115,7 +116,8 @@ class Evaluator:
     def gradient(self, point: Array, columns: Sequence[int], moves: Array | None = None) -> Array:
         """The model's own derivatives of some columns at one point.
 
-        A deck that needs a correction has none, and is differenced over about these `moves`.
+        A deck with a correction has no derivatives of its own. For it, finite differences are
+        taken, with steps of about ``moves``.
         """
         if self.correction and moves is not None:
             noise = self._noise.of_columns()

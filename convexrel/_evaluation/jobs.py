@@ -91,7 +91,7 @@ def answer(future: Future[Any]) -> Any:
     """What a job returned.
 
     Raises:
-        WorkerDied: It killed its worker. An exception of the job's own is raised as it is.
+        WorkerDied: The job killed its worker. Any exception that the job raised is raised again.
     """
     returned = future.result()
     returned, messages = pickle.loads(returned) if isinstance(returned, bytes) else (returned, [])
@@ -103,7 +103,7 @@ def answer(future: Future[Any]) -> Any:
 
 
 def _workers_of(executor: Any) -> int:
-    """The size of a pool. A cluster may grow, and only does so if it sees work waiting."""
+    """The number of workers in a pool. A cluster gets no limit: it grows only if work waits."""
     if isinstance(executor, int):
         return executor
     is_pool = isinstance(executor, ThreadPoolExecutor | ProcessPoolExecutor)

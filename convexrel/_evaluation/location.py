@@ -12,7 +12,7 @@ _LOCAL_FILE_SYSTEMS = {
 
 
 def uri(path: PurePath, query: str) -> str:
-    """The URI of an absolute path. SQLite takes a Windows share's server only within the path."""
+    """The URI of an absolute path. For a Windows share, SQLite needs the server in the path."""
     address = path.as_uri()
     if not address.startswith("file:///"):
         address = address.replace("file://", "file:////", 1)

@@ -11,10 +11,10 @@ from convexrel._models.systems import SystemLimitState
 _RECENT_CALLS = 200
 _NEAREST_CALLS = 9
 _FEW_COLUMNS, _GROWTH = 8, 2
-# Of many columns, the others are examined only if one of these is rounded clearly more than the
-# model has reported.
+# If there are many columns, a sample is examined first. The others are examined only if the sample
+# shows clearly more rounding than the model has reported.
 _SAMPLED_COLUMNS, _CLEARLY = 256, 2
-# The most numbers that are kept: of the points, and of their outputs.
+# The most numbers that are kept of the points, and of the values at those points.
 _MOST_NUMBERS, _MOST_VALUES = 2**18, 2**21
 
 
@@ -31,12 +31,12 @@ class Noise:
         self._calls = self._calls_when_estimated = 0
 
     def observe(self, points: Array, columns: Array, reported: Array | None) -> None:
-        """Take in a batch, with the error of each value if the model has reported it."""
+        """Record a batch, with the error of each value if the model has reported it."""
         if self._unknown - self._exact or (self._unknown and reported is not None):
             errors = np.broadcast_to(0.0 if reported is None else reported, columns.shape)
             self._batches.append((points.copy(), columns, errors))
             self._calls += len(points)
-            # Each column is examined by itself, so with many that waits until there is more to see.
+            # Examining many columns is slow, so it is repeated only when the calls have doubled.
             growth = _GROWTH if len(self._levels) > _FEW_COLUMNS else 1
             self._is_stale |= self._calls > growth * self._calls_when_estimated
             is_large = sum(values.size for _, values, _ in self._batches) > 2 * _MOST_VALUES
@@ -64,7 +64,7 @@ class Noise:
         self._batches = [(points, columns, errors)]
         levels = self._levels.copy()
         unknown = sorted(self._unknown if errors.any() else self._unknown - self._exact)
-        # The first are those nearest to their zero, and some from all along the others.
+        # The sample has the columns that came nearest to zero, and others at equal spacing.
         nearness = np.arctan2(np.fmin.reduce(np.abs(columns)), np.abs(columns[0]))[unknown]
         first = set(unknown[:: len(unknown) // _SAMPLED_COLUMNS + 1])
         first.update(unknown[at] for at in nearness.argsort(kind="stable")[:_SAMPLED_COLUMNS])
@@ -90,7 +90,8 @@ class Noise:
 def _typical(errors: Array, columns: Array) -> Array:
     """Each column's median error over its distinct values nearest to zero.
 
-    A number that is printed without its trailing zeros does not mislead a median.
+    The median is used because a number that is printed without trailing zeros looks less exact than
+    it is.
     """
     if not errors.any():
         return np.zeros(columns.shape[1])

@@ -16,7 +16,7 @@ StorePath = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class Options:
-    """Checked on construction, so that a mistake costs no call."""
+    """The options, which are checked on construction so that a mistake costs no call."""
 
     seed: int = 0
     max_calls: int | None = None

@@ -31,12 +31,12 @@ class Owner:
         return cls(row[0], tuple(json.loads(row[1])), _layout(json.loads(row[2])))
 
     def write(self, database: Database) -> None:
-        """Claim a store that has no owner."""
+        """Record this model as the owner of a store that has none."""
         row = self.name, json.dumps(self.variables), json.dumps(_fields(self.layout))
         database.execute("INSERT INTO model VALUES (?, ?, ?)", row)
 
     def mismatch(self, name: str, variables: tuple[str, ...], *, is_named: bool) -> str | None:
-        """Why the runs are not those of such a model, if they are not."""
+        """The reason why the stored runs do not belong to this model, or None if they do."""
         # With a name, the user confirms that the model is the same. That allows renamed variables,
         # but not a change of their order.
         in_place = len(variables) == len(self.variables) and all(
@@ -68,7 +68,7 @@ def name_of(model: LimitState) -> str:
     if model.given_name is not None:
         return model.given_name
     if isinstance(model, SystemLimitState):
-        # A member's declaration decides which values the system stores.
+        # A member's failed_call_is_failure changes the values that the system stores.
         members = model.members.items()
         return _digest(
             model.combine, [(k, name_of(m), m.failed_call_is_failure) for k, m in members]
@@ -83,7 +83,10 @@ def name_of(model: LimitState) -> str:
 
 
 def setup_of(model: LimitState) -> str:
-    """A digest of all that decides failed calls and gradients, whatever the model is named."""
+    """A digest that must match before a stored failed call or gradient is reused.
+
+    It covers the model and its settings, even if the model has a name.
+    """
     try:
         return _digest([(leaf.identity(), leaf.setup()) for leaf in leaves(model)])
     except Exception:  # then they are reused only within this analysis

@@ -20,13 +20,13 @@ class Progress:
         self._thread: threading.Thread | None = None
 
     def start(self) -> None:
-        """Begin to draw, if there is anyone to see it."""
+        """Begin to draw, if a bar is wanted or there is a terminal or a notebook."""
         if self._wanted or (self._wanted is None and _is_watched()):
             self._thread = threading.Thread(target=self._draw, daemon=True)
             self._thread.start()
 
     def close(self) -> None:
-        """Draw the last state and leave it standing."""
+        """Draw the final counts, and leave them on the screen."""
         self._ended.set()
         if self._thread:
             self._thread.join()

@@ -24,10 +24,10 @@ def rounding_unit(values: Array) -> float:
 
 
 def is_evident(unit: float, points: Array, values: Array) -> bool:
-    """Whether rounding is the only fair explanation of values that fit this unit.
+    """Whether values that fit this unit are clear evidence of rounding.
 
-    An exact model gives round values at round points, and a linear one also at round steps from
-    its root. Neither counts.
+    An exact model also gives round values at round points, and a linear model gives them at round
+    steps from its root. Neither case counts as evidence.
     """
     steps = np.ptp(values) / unit
     witnesses = len(np.unique(np.round(values[_has_all_digits(points).any(axis=1)] / unit)))
@@ -43,7 +43,7 @@ def _grid_step(distinct: Array) -> float:
     """The step of an evenly spaced grid, with any origin, that holds the sorted values."""
     scale = float(np.abs(distinct).max())
     offsets, gaps = distinct - distinct[0], np.diff(distinct)
-    # g is often a small difference, such as 1000 - stress, and then has the larger one's error.
+    # g is often a small difference of large numbers, such as 1000 - stress, and has their error.
     error = 256 * _EPSILON * scale
     if not (gaps > error).any():
         return 0.0
@@ -53,7 +53,7 @@ def _grid_step(distinct: Array) -> float:
     step = _largest_divisor(np.r_[decimal, binary], offsets, np.full(len(offsets), error))
     if len(distinct) < 5:  # a few values fit some step by chance
         return step
-    # Any other step, as in 1 - round(D, 5) / limit, is a whole fraction of the least gap.
+    # Any other step, as in 1 - round(D, 5) / limit, is the least gap divided by a whole number.
     return step or _largest_divisor(gap / _MULTIPLES, offsets, error / 32 * (1 + offsets / gap))
 
 
@@ -64,7 +64,10 @@ def _largest_divisor(steps: Array, offsets: Array, errors: Array) -> float:
 
 
 def _floating_unit(distinct: Array, magnitude: float) -> float:
-    """The last place, at this magnitude, of single precision or of so many significant digits."""
+    """The unit of the last digit at this magnitude, if the values have a limited precision.
+
+    That may be a number of significant digits, or single precision. Otherwise the result is 0.
+    """
     for digits in range(1, _MOST_DIGITS + 1):
         if _fits_digits(distinct, digits).all():
             return 10.0 ** (math.floor(math.log10(magnitude)) - digits + 1)

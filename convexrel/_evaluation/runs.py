@@ -63,7 +63,7 @@ def read_store(path: StorePath) -> Runs:
         and the method `to_csv(path)`.
 
     Raises:
-        InputError: The file is missing, is no store, or has a newer format.
+        InputError: The file is missing, is not a store, or has a newer format.
     """
     check_path("path", path)
     database = Database(path, writing=False)

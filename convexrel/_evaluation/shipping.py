@@ -11,7 +11,7 @@ from convexrel._errors import InputError
 
 
 def pickled(model: object) -> bytes:
-    """The model as bytes, or an error that says why it cannot travel."""
+    """The model as bytes. If it cannot be pickled, the error says why."""
     stream = io.BytesIO()
     pickler = _Pickler(stream)
     try:

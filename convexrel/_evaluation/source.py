@@ -77,7 +77,7 @@ class Source:
         self.gradient_calls += 1
         try:
             gradient = self._dispatcher.gradient(point, columns, layout)
-        except WorkerDied:  # which is not stored, as for a call of g
+        except WorkerDied:  # this is not stored, just as for a call of g
             return np.full((len(columns), len(point)), np.nan)
         if store:
             store.keep_gradient(point, columns, gradient)

@@ -49,7 +49,7 @@ class Store:
         _log.info("The store is %s, and the model's name in it is %r", database.path, self._name)
 
     def close(self) -> None:
-        """Let go of the file."""
+        """Close the file."""
         self._database.connection.close()
 
     def find(self, points: Array) -> tuple[Mask, Outcome]:
@@ -79,7 +79,7 @@ class Store:
         return np.array([key in stored for key in keys]), outcome
 
     def earlier(self, points: Array, limit: int) -> tuple[Array, Array]:
-        """The points and values of the first calls that succeeded before any of ``points``."""
+        """The first ``limit`` successful calls that were stored before any of ``points``."""
         with self._database.explained():
             owner, first = self._read_owner(), math.inf
             for point in points:
@@ -98,9 +98,7 @@ class Store:
         )
 
     def keep(self, points: Array, outcome: Outcome) -> None:
-        """Commit these calls. A call whose worker died is not kept, since the point may not be at
-        fault.
-        """
+        """Commit these calls. One whose worker died is left out: the point may not be at fault."""
         with self._database.transaction():
             owner = self._read_owner() or (
                 self._claim(outcome.layout) if outcome.has_values else None
@@ -156,7 +154,7 @@ class Store:
         return self._owner
 
     def _flush(self) -> None:
-        """Make slow calls safe from a power cut as well, without holding up quick ones."""
+        """Write the log through to the disk at most once a second, in case of a power cut."""
         if time.monotonic() - self._flushed > _SECONDS_BETWEEN_FLUSHES:
             with self._database.explained():
                 self._execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()

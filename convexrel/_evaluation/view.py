@@ -9,7 +9,7 @@ from convexrel._models.part import Part
 
 
 class View(Evaluator):
-    """The counts, the cache, the budget and the store remain those of the whole."""
+    """An evaluator that shares the counts, the cache, the budget and the store of another."""
 
     def __init__(self, whole: Evaluator) -> None:
         self._whole = whole

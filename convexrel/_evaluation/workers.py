@@ -32,8 +32,6 @@ def perform(analysis: str, model: object, method: str, *arguments: object) -> An
 
     If the model was sent as bytes, the answer or the exception is sent back as bytes too, with the
     warnings of the runs.
-
-    If that came as bytes, so does the answer or the exception go back, with the runs' warnings.
     """
     token = ANALYSIS.set(analysis)
     try:
@@ -42,7 +40,7 @@ def perform(analysis: str, model: object, method: str, *arguments: object) -> An
         try:
             with notices.held() as messages:
                 answer = getattr(_unpickled(analysis, model), method)(*arguments)
-        except (Exception, SystemExit) as error:  # the latter would close a Dask worker
+        except (Exception, SystemExit) as error:  # SystemExit would close a Dask worker
             answer = _portable(error, RuntimeError)
             answer.add_note("In the worker:\n" + "".join(traceback.format_exception(error)))
         if isinstance(answer, Outcome):
@@ -125,7 +123,7 @@ class LocalWorkers:
 
 
 def _settle(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
+    """Set up a worker so that it ignores Ctrl-C, and ends when its parent does."""
 
     def watch() -> None:
         if os.name == "posix":
@@ -139,7 +137,7 @@ def _settle(parent: int) -> None:
         kill_family(os.getpid())
         os._exit(1)
 
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a worker is killed, and empties no buffer then
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a killed worker would lose its buffered output
         sys.stdout.reconfigure(line_buffering=True)
     signal.signal(signal.SIGINT, lambda *_: None)  # a solver would inherit SIG_IGN
     threading.Thread(target=watch, daemon=True).start()

@@ -1,21 +1,22 @@
 """Long sums and products, which Python's parser nests one level deeper with every operator.
 
-It gives up at a few thousand levels. So a long chain is cut into groups in the text, as
-``a - b - _(0 - c - d)``, and `operands` reads it back as the one chain ``a - b - c - d``.
+That parser fails at a few thousand levels. So a long chain is cut into groups in the text, as ``a -
+b - _(0 - c - d)``, and `operands` reads it back as the one chain ``a - b - c - d``.
 """
 
 import ast
 import re
 
 _GROUP = 200
-_MARK = "_"  # no name, since the parser has disguised those
+_MARK = "_"  # it cannot be a user's name, since the parser has replaced those by aliases
 _PRECEDENCE = {"|": 1, "&": 2, "+": 3, "-": 3, "*": 4, "/": 4, "**": 5}  # 0 for all else
 _TOKEN = re.compile(r"\b(?:and|or|not)\b|(?P<operand>[\d.][\d_.]*[eE][-+]?\d+|[\w.]+|\))|\*\*|\S|$")
 
 
 def grouped(source: str) -> str:
     """The same text, with groups of `_GROUP` operands in each chain that is longer."""
-    brackets: list[dict[int, int]] = [{}]  # in each, the operators so far of each precedence
+    # For each open bracket, the count of operators by precedence.
+    brackets: list[dict[int, int]] = [{}]
     follows_operand = False
 
     def rewrite(token: re.Match[str]) -> str:

@@ -10,9 +10,10 @@ _LESS, _GREATER = ("<=", "=<", "<", "≤"), (">=", "=>", ">", "≥")
 
 
 def sides_of(text: str, equation: str) -> list[tuple[str, str]]:
-    """The lesser and the greater side of each sign. One within brackets is a condition.
+    """The lesser and the greater side of each sign, except signs within brackets.
 
-    An equation is refused, with a sentence that says what to do instead.
+    A sign within brackets belongs to a condition. An equation is refused, and the message then ends
+    with ``equation``, which says what to do instead.
     """
     signs, depth = [], 0
     for found in _TOKEN.finditer(text):

@@ -27,7 +27,8 @@ from optimizers._stdlib import silenced
 MAX_LENGTH = 100_000
 MAX_DEPTH = 60
 
-# A number comes first, so that the "e" of 1e5 is no name. Backticks quote any other name.
+# Numbers are matched first, so that the "e" of 1e5 is not read as a name. Backticks quote a name
+# with any characters.
 _TOKEN = re.compile(
     r"(?P<number>(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)"
     r"|`(?P<quoted>[^`]*)`"
@@ -54,7 +55,8 @@ class _Reader:
         self._names = dict.fromkeys(names)
         self._words: dict[str, str] = {}
         self._has_caret = "^" in text
-        # Python would refuse a name such as lambda, and would fold µ into μ.
+        # Each name is replaced by an alias, since Python would refuse lambda and would turn µ into
+        # μ.
         self._source = " ".join(_TOKEN.sub(self._disguise, text).translate(_SPELLINGS).split())
 
     def _disguise(self, token: re.Match[str]) -> str:
@@ -127,7 +129,7 @@ class _Reader:
     def _chain(
         self, node: ast.expr, op: type[ast.operator], inverse: type[ast.operator], depth: int
     ) -> list[tuple[sympy.Expr, bool]]:
-        """The operands of a + b - c ..., and which are subtracted. A long sum is not deep."""
+        """The operands of a + b - c ..., and which are subtracted. They all have the same depth."""
         return [
             (self._value(each, depth), flag) for each, flag in chains.operands(node, op, inverse)
         ]
@@ -186,7 +188,7 @@ def _deeper(depth: int) -> int:
 
 
 def _finite(expression: sympy.Expr) -> sympy.Expr:
-    """Refuse a constant such as 9**9**9 or 1/0, judged in floats before sympy can try it."""
+    """Refuse a constant such as 9**9**9 or 1/0. It is tested in floats, as sympy could hang."""
     if expression.is_number and not np.isfinite(Tape([expression], []).values(np.empty((1, 0)))):
         raise InputError("a constant part is too large, divides by zero or has no real value.")
     return expression

@@ -86,7 +86,7 @@ class Tape:
         return np.asarray(self._forward(variables, keep_all=False)[self.outputs[0]])
 
     def in_pieces(self, variables: Collection[int], selector: int) -> tuple["Tape", int]:
-        """A tape whose variable ``selector`` picks one of so many smooth pieces.
+        """A tape whose variable ``selector`` picks one smooth piece, and the number of pieces.
 
         A piece is a choice of the sign in each `abs`, and of the term in each `max`, that depends
         on some of the variables.
@@ -134,7 +134,7 @@ class Tape:
         return gradients
 
     def _forward(self, columns: Sequence[Array] | Array, *, keep_all: bool) -> list[Any]:
-        """The value of each node. Dropping those that are used up keeps the rest in the cache."""
+        """The value of each node. Unless ``keep_all``, each is freed after its last use."""
         results: list[Any] = []
         with np.errstate(all="ignore"):
             for op, args, value in self.nodes:
@@ -220,7 +220,7 @@ def _apply(op: str, operands: list[Any]) -> Any:
 
 
 def _choice(operands: list[Any]) -> list[Any]:
-    """The term that a "pick" takes is one digit of the number of the piece."""
+    """Which term a "pick" takes, and its terms. The choice is a digit of the piece's number."""
     number, stride, *terms = operands
     return [np.int32(number) // int(stride) % len(terms), *terms]
 

@@ -79,7 +79,7 @@ class Outcome:
         return np.broadcast_to(0.0 if self.noise is None else self.noise, self.values.shape)
 
     def in_layout(self, expected: Layout) -> "Outcome":
-        """The outcome with its checks in the order of an earlier call. Others are refused."""
+        """The outcome with its checks in the order of an earlier call. Refuse different checks."""
         if not self.has_values or self.layout is expected or self.layout == expected:
             return self
         order = expected.order_in(self.layout)
@@ -98,16 +98,17 @@ class LimitState(ABC):
     """A model that has been bound to the variables' names. It holds no state of an analysis.
 
     Attributes:
-        cheap: Calls are as good as free, so a search may take thousands.
+        cheap: Calls take almost no time, so a search may make thousands.
         vectorized: A batch costs less than its points one by one.
-        has_gradient: `gradient` works.
+        has_gradient: The method `gradient` is implemented.
         has_components: A call may give several columns.
         failed_call_is_failure: A call that gives no value means that the structure fails.
         rounds_inputs: It writes the variables into a deck, so `set_ranges` matters to it.
         given_name: The user's name for the model, by which a store knows it.
         declared_noise: The absolute error of g, if the user has stated it.
-        work: How many numbers a cheap call computes beside its columns, if that takes long.
-        names_used: The variables on which it may depend. A system leaves that to its members.
+        work: How many further numbers a cheap call computes, as for an eigenproblem. It is a
+            measure of the call's time.
+        names_used: The variables on which it may depend. For a system it is empty: ask the members.
     """
 
     cheap = False
@@ -130,7 +131,7 @@ class LimitState(ABC):
         """Text that changes whenever the model does, so that a store can refuse another's runs."""
 
     def setup(self) -> str:
-        """Text for what leaves the values alone, such as a timeout or a supplied gradient."""
+        """Text for the settings that do not change the values, such as a timeout or a gradient."""
         return ""
 
     def gradient(self, point: Array, columns: Sequence[int], layout: Layout) -> Array:
@@ -138,11 +139,11 @@ class LimitState(ABC):
         raise NotImplementedError
 
     def branched(self) -> "LimitState | None":
-        """The same g with a column for each smooth branch, if it has any and calls are free."""
+        """The same g with a column for each smooth branch, if it has any and calls are cheap."""
         return None
 
     def set_ranges(self, nominal: Array, lower: Array, upper: Array) -> None:  # noqa: B027
-        """Tell a model that rounds its inputs how far they range, which it may refuse."""
+        """Give the variables' ranges to a model that rounds them. It may refuse a coarse format."""
 
     def resolution(self, point: Array) -> Array:
         """The least change of each variable that reaches the model, such as a deck's last digit."""
@@ -151,12 +152,12 @@ class LimitState(ABC):
     def as_written(self, points: Array) -> Array:
         """The values, (m, n), that reach the model once a deck's formats have rounded them.
 
-        A call at the returned points loses nothing more to rounding, but for the `leftover`.
+        The formats do not round the returned points any further, except by `leftover`.
         """
         return points
 
     def leftover(self, point: Array) -> Array:
-        """The resolution of each variable whose fields no written point can all make exact."""
+        """The rounding that remains after `as_written`, where a variable's fields disagree."""
         return np.zeros(len(point))
 
 
@@ -168,7 +169,7 @@ class ModelSpecification(ABC):
         """Check it against the variables, without calling it."""
 
     def _switches(self) -> tuple[str, ...]:
-        """Variables of its own, each of which is 1 if a pattern load acts and 0 if it does not."""
+        """The variables that the model adds: each is 1 if a pattern load acts, and otherwise 0."""
         return ()
 
 

@@ -15,7 +15,7 @@ G: TypeAlias = Union[str, "sympy.Expr", Callable[..., Any], ModelSpecification]
 
 
 def bind(g: G, names: tuple[str, ...]) -> LimitState:
-    """Check g against the variables, without calling it."""
+    """The limit state of g in these variables. It is checked, but not called."""
     if isinstance(g, Model) and not g._holds_function:  # it only gives a name to another kind of g
         bound = bind(g.function, names)
         bound.given_name = g.name

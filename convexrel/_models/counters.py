@@ -19,7 +19,7 @@ Place = tuple[int, object]  # the id of a namespace, object or container, and a 
 
 
 class DataFlow:
-    """How the code that a model reaches uses each place.
+    """How the code that a model reaches uses each place: a variable, an attribute or an item.
 
     Attributes:
         functions: The code of all the user's functions and methods.
@@ -33,10 +33,11 @@ class DataFlow:
         self._roles: list[tuple[CodeType, str, Place]] = []
 
     def counters(self) -> set[Place]:
-        """The places in which a call counts, or records what nothing reads."""
+        """The places that only count the calls, or that keep a log which nothing reads."""
         running = self._running()
         read = {place for _, role, place in self._roles if role == "read"}
-        # An object may be passed on under another name, so any attribute of that name may be it.
+        # An object may be passed on under another name. So an attribute counts as read if any
+        # function reads an attribute of that name.
         attributes = {name for code in self.functions for name in bytecode.attributes_read(code)}
         return {
             place
@@ -47,14 +48,14 @@ class DataFlow:
         }
 
     def note_class(self, members: Iterable[tuple[str, object]]) -> None:
-        """Take in the members of a user's class."""
+        """Record the methods of a user's class."""
         for name, member in members:
             function = getattr(member, "__func__", member)
             if isinstance(function, FunctionType):
                 self._methods[function.__code__] = name
 
     def note_method(self, method: object, instance: object) -> None:
-        """Take in what a method does with this instance."""
+        """Record how a method uses this instance."""
         if isinstance(method, FunctionType) and (code := method.__code__).co_argcount:
             for use in bytecode.uses(code):
                 if not use.is_global and use.name == code.co_varnames[0] and use.steps:
@@ -90,9 +91,7 @@ class DataFlow:
         return trail
 
     def _running(self) -> set[CodeType]:
-        """The code that a call may run. It leaves out methods such as add_load that only build the
-        model.
-        """
+        """The code that a call may run, without methods that only build the model."""
         running: set[CodeType] = set()
         found = (self.functions - self._methods.keys()) | self.bound
         names: set[object] = {"__call__"}

@@ -28,18 +28,21 @@ class Model(ModelSpecification):
     """A function for g, with what else is known about it.
 
     Attributes:
-        function: Takes one array, in the order in which the variables were declared, or has the
-            variables' names as its parameters. It returns one number, or a list, array, dict or
-            pandas Series of checks. Failure is a value of 0 or less. To give a `name` to a
-            formula, a system or a truss, pass that here, with no other option.
-        vectorized: It takes many points at once, as the rows of the array or as one array for
-            each name, and returns a value for each point, or for each point and check.
-        gradient: Takes one point, in either of those ways, and returns dg/dx in the order of the
-            variables or by name. For several checks it returns one row for each.
-        failed_call_is_failure: A call that gives no value means that the structure has failed.
+        function: The function for g. It takes the variables by name, or as one array in the order
+            in which they were declared. It returns one number, or a list, array, dict or pandas
+            Series of checks. Failure is a value of 0 or less. You may also pass a formula, a system
+            or a truss here, but only to give it a `name`.
+        vectorized: Whether the function takes many points at once: an array with a point in each
+            row, or one array for each name. It then returns a value for each point, or for each
+            point and check.
+        gradient: A function that takes one point, by name or as an array, and returns dg/dx in the
+            order of the variables or by name. For several checks, it returns one row for each.
+        failed_call_is_failure: Whether a call that gives no value means that the structure has
+            failed.
         precision: The absolute error of g near the limit state, in the units of g. By default,
             rounding is detected from the values. 0 declares the function exact.
-        name: A store knows the model by this name, and then does not check whether it changed.
+        name: The model's name in a store. If you give one, the store does not check whether the
+            model has changed.
     """
 
     function: Any
@@ -157,7 +160,7 @@ class FunctionLimitState(LimitState):
         return Outcome.of(values[None], layout)
 
     def _check_namesake(self, returned: Any, count: int) -> None:
-        """``lambda S: 43 - S`` gives a value for each variable, which is not meant as a system."""
+        """Refuse ``lambda S: 43 - S``, which gets all the variables but means only S."""
         name, width = self._function.namesake, len(self._names)
         if name and isinstance(returned, np.ndarray) and returned.size == count * width:
             raise InputError(

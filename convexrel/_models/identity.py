@@ -22,7 +22,7 @@ from convexrel._models import bytecode
 from convexrel._models.counters import LOGS, DataFlow, Place
 from convexrel._models.origins import file_of, is_users_file, source_of
 
-# Their state moves on with every call.
+# The state of these types changes with every call, so it is left out.
 _STREAMS = (Iterator, io.IOBase, random.Random, np.random.Generator, np.random.RandomState)
 _PLAIN = {type(None), type(...), bool, int, float, complex, str, bytes, range}
 _CLASS_NOTES = {"__module__", "__doc__", "__firstlineno__", "__slotnames__", "_abc_impl"}
@@ -33,7 +33,7 @@ _CLASS_NOTES |= {"__annotate__", "__annotate_func__", "__annotations_cache__", "
 
 def fingerprint(value: object) -> str:
     """The digest of a function, or of any value that holds functions."""
-    # A function is the model even if its own package has been installed.
+    # The function's own package counts as the user's code, even if it is installed.
     module = value.__module__ if isinstance(value, FunctionType) else None
     package = (module or "").partition(".")[0]
     first = _Walk(package, set())
@@ -127,7 +127,8 @@ class _Walk:
         if isinstance(recipe, str):
             return [recipe]
         arguments, state, contents = recipe[1], recipe[2] if recipe[2:] else None, recipe[3:5]
-        # An object has no state at all until its first call counts itself.
+        # An object that only counts its calls has no state before the first one. Treat that as
+        # empty.
         states = state if isinstance(state, tuple) else ({} if state is None else state,)
         parts = [self.digest(kind), self.digest(arguments)]
         for each in states:

@@ -18,7 +18,8 @@ class Layout:
     """A tree of minima (series) and maxima (parallel) whose leaves are a call's columns.
 
     Attributes:
-        has_points: It is one check, made at several points, as an element's stress is.
+        has_points: It is one check that is made at several points, such as an element's integration
+            points.
     """
 
     name: str = "g"
@@ -47,8 +48,8 @@ class Layout:
     def checks(self) -> dict[str, tuple["Layout", int]]:
         """The checks by their names, such as "wind/bar 3", each with the first of its columns.
 
-        A part that combines its own parts in the other way is one check, since none of them
-        decides alone. The branches of a formula have no names, and are no checks.
+        A parallel system within a series system is one check, and so is the reverse, since none of
+        its parts decides alone. The branches of a formula have no names, and are not checks.
         """
         checks: dict[str, tuple[Layout, int]] = {}
         for part, span in () if self.has_points else self.spans():
@@ -62,8 +63,9 @@ class Layout:
 
     @property
     def outputs(self) -> dict[str, tuple["Layout", int]]:
-        """As `checks`, but with each point of an element by itself, since their least is not a
-        response.
+        """As `checks`, but with each point of an element as an entry of its own.
+
+        The range of a response is wanted at each point, and not for the least over the points.
         """
         outputs = {}
         for name, (check, start) in self.checks.items():
@@ -84,7 +86,7 @@ class Layout:
         return self.check_at(self.deciding_column(columns))
 
     def path_to(self, column: int) -> str:
-        """The name of one column, which within a check is longer than that of the check."""
+        """The name of one column: that of its check, followed by its path within the check."""
         if (name := self.check_at(column)) is None:
             return self.name
         check, start = self.checks[name]
@@ -114,9 +116,7 @@ class Layout:
         return np.asarray(values.min(axis=-1) if self.combine == "min" else values.max(axis=-1))
 
     def order_in(self, other: "Layout") -> list[int] | None:
-        """The position of each column in another layout that has the same checks in a different
-        order.
-        """
+        """The position of each column in another layout, or None if that has other checks."""
         if self == other:
             return list(range(self.width))
         if not self.parts or not other.parts:

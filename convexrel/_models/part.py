@@ -11,7 +11,7 @@ from convexrel._models.layout import SINGLE, Layout
 
 
 class Part(LimitState):
-    """A series system of the checks that have these names. Each call is one of the whole."""
+    """A series system of the checks with these names. Each call evaluates the whole model."""
 
     has_components = True
 

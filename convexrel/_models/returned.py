@@ -37,7 +37,7 @@ class BatchReader:
         self._checks_first: bool | None = None
 
     def is_ambiguous(self, count: int) -> bool:
-        """Whether a batch of so many points might return an array that cannot be read."""
+        """Whether a batch of this size might return a square array whose axes are not yet known."""
         return count > 1 and self._checks_first is None and self._width in (None, count)
 
     def read(self, returned: Any, count: int) -> tuple[Array, Layout]:
@@ -78,7 +78,7 @@ def _flat(combine: Combine, names: tuple[str, ...]) -> Layout:
 
 
 def _labelled(returned: Any) -> dict[str, Any] | None:
-    """The entries of a mapping, or of a pandas Series whose index is more than a count."""
+    """The entries of a mapping or of a pandas Series with labels, and otherwise None."""
     if not isinstance(returned, Mapping):
         is_series = hasattr(returned, "items") and np.ndim(returned) == 1 and len(returned) > 1
         if not is_series or type(returned.index).__name__ == "RangeIndex":

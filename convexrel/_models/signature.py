@@ -13,11 +13,11 @@ from optimizers._stdlib import signature
 
 
 class NamesOnly(tuple[str, ...]):
-    """Names in no order that the user knows, which a function must therefore take by name."""
+    """Names whose order the user does not know, so a function must take them by name."""
 
 
 class Offered(tuple[str, ...]):
-    """Names of which some are `optional`: it is no slip if the model leaves those out."""
+    """Names of which some are `optional`: the model need not use those."""
 
     optional: frozenset[str]
 
@@ -31,7 +31,8 @@ class Caller:
     """Passes a point, or rows of points, as one array or by the variables' names.
 
     Attributes:
-        namesake: The parameter that gets the whole array though it has a variable's name, if any.
+        namesake: The name of the function's only parameter, if that is the name of a variable but
+            receives the whole array.
     """
 
     def __init__(self, function: Callable[..., Any], names: tuple[str, ...]) -> None:
@@ -68,7 +69,7 @@ def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
 def _columns_of_parameters(
     parameters: list[inspect.Parameter], names: tuple[str, ...]
 ) -> tuple[list[int], dict[str, int]]:
-    """The columns to pass by position and by keyword; none means the whole array."""
+    """The columns to pass by position and by keyword. If there are none, pass the array."""
     columns = {name: column for column, name in enumerate(names)}
     ordinary = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
     required = [p for p in ordinary if p.default is p.empty]
@@ -86,7 +87,7 @@ def _columns_of_parameters(
     for parameter in required:
         if parameter.name not in columns:
             hint = unknown_name("variable", parameter.name, names)
-            raise InputError(f"A parameter of the function is no variable. {hint}")
+            raise InputError(f"A parameter of the function is not a variable. {hint}")
     if not named and not takes_any_name:
         raise InputError("The function must take one array, or the variables by name.")
     by_position = [p.name for p in named if p.kind is p.POSITIONAL_ONLY]

@@ -13,7 +13,7 @@ from convexrel._errors import InputError, unknown_name, warn
 from convexrel._names import read_names
 from convexrel._tables import numerals
 from convexrel._tables.columns import Columns, named_columns, wanted_headings
-from convexrel._tables.grid import Cell, Row
+from convexrel._tables.grid import Row, as_text
 from convexrel._tables.headings import headed_entries
 from convexrel._tables.layout import numeric_columns
 from convexrel._tables.reader import check_decimal, read_file, read_numbers
@@ -26,7 +26,7 @@ _NEARLY_DISTINCT = 0.9
 
 
 class CatalogueFile:
-    """Named rows, and named columns.
+    """A table of sections, whose rows and columns have names.
 
     Attributes:
         labels: The name of each section.
@@ -58,12 +58,12 @@ class CatalogueFile:
             self.positions = self._find(wanted_headings(columns))
 
     def has_numbers(self, name: str) -> bool:
-        """Whether a column is other than text, or else was asked for."""
+        """Whether a column holds any number, or was chosen with `columns`."""
         cells = (row.at(self.positions[name]) for row in self._layout.body)
         return self._is_chosen or any(map(numerals.is_number, cells))
 
     def fault(self, name: str) -> str:
-        """Why a column cannot be read as numbers, if it cannot."""
+        """The reason why a column cannot be read as numbers, or "" if it can."""
         try:
             read_numbers(self._grid, self._layout, [self.positions[name]], self._decimal, [], "")
         except InputError as error:
@@ -105,10 +105,10 @@ class CatalogueFile:
         for heading, given in where.items():
             (at,) = self._find({"column": str(heading)}).values()
             is_many = isinstance(given, Iterable) and not isinstance(given, str)
-            allowed, body = set(map(_text, given if is_many else [given])), self._layout.body
-            for missing in sorted(allowed - {_text(row.at(at)) for row in body}):
+            allowed, body = set(map(as_text, given if is_many else [given])), self._layout.body
+            for missing in sorted(allowed - {as_text(row.at(at)) for row in body}):
                 raise InputError(f"{self._grid.source} has no row with {heading} = {missing!r}.")
-            kept = [row for row in body if _text(row.at(at)) in allowed]
+            kept = [row for row in body if as_text(row.at(at)) in allowed]
             self._layout = replace(self._layout, body=kept)
         if not self._layout.body:
             raise InputError(f"{self._grid.source} has no row left, so there is nothing to choose.")
@@ -126,8 +126,8 @@ class CatalogueFile:
                     f"has the name {text!r} of row {first[text].number}" if text else "is unnamed"
                 )
                 raise InputError(
-                    f"{self._grid.source}, row {row.number} {fault}. Mend that, or say with label= "
-                    "which columns name the sections."
+                    f"{self._grid.source}, row {row.number} {fault}. Correct it, or say with "
+                    "label= which columns name the sections."
                 )
         return tuple(labels)
 
@@ -145,10 +145,6 @@ def _numbered(names: list[str]) -> list[str]:
 def _identifier(heading: str) -> str:
     """Wel_y for "Wel,y", and bf_2tf for "bf/2tf"."""
     return re.sub(r"\W+", "_", unicodedata.normalize("NFKC", heading)).strip("_")
-
-
-def _text(cell: Cell) -> str:
-    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:g}"
 
 
 def _naming_columns(rows: list[Row]) -> list[int]:
@@ -175,7 +171,7 @@ def _joined(rows: list[Row], positions: list[int]) -> list[str]:
     """
     labels, above = [], dict.fromkeys(positions, "")
     for row in rows:
-        above = {at: _text(row.at(at)) or above[at] * (at != positions[-1]) for at in positions}
+        above = {at: as_text(row.at(at)) or above[at] * (at != positions[-1]) for at in positions}
         parts = [
             f"x {text}" if at != positions[0] and numerals.is_number(text) else text
             for at, text in above.items()

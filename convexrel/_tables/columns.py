@@ -28,7 +28,7 @@ def wanted_headings(columns: Columns | None) -> dict[str, str]:
 
 
 def named_columns(layout: Layout, wanted: Mapping[str, str], source: str) -> dict[str, int]:
-    """The position of each wanted heading, of which the closest spelling wins."""
+    """The column of each wanted heading. An exact spelling is preferred to a looser one."""
     spellings = (str.strip, lambda heading: split_unit(heading)[0], heading_key)
     positions: dict[str, int] = {}
     for name, heading in wanted.items():

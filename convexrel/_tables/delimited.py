@@ -47,7 +47,7 @@ def _swallows_rows(record: list[str], separator: str) -> bool:
 
 
 def _find_separator(sample: str) -> str:
-    """The separator that yields the most numbers, among those that also split the names."""
+    """The separator that gives the most numbers, among those that also split the headings."""
 
     def merit(separator: str) -> tuple[bool, int]:
         reader = csv.reader(sample.split("\n"), delimiter=separator, skipinitialspace=True)

@@ -13,7 +13,8 @@ MAX_BYTES = 50_000_000
 MAX_CELLS = 2_000_000
 
 Cell = str | float
-UNSAVED = "a formula with no saved value"  # stands in its cell, which must not pass for empty
+# Stands for such a cell, so that it is not taken as empty.
+UNSAVED = "a formula with no saved value"
 
 # East Asian keyboards type full-width forms of ASCII, and web pages leave zero-width spaces.
 _PLAIN = {0xFF00 + offset: 0x20 + offset for offset in range(1, 95)} | {0x200B: None}
@@ -47,6 +48,11 @@ def to_cell(value: object) -> Cell:
     if isinstance(value, float | numbers.Real | Decimal) and not isinstance(value, bool):
         return float(value) if math.isfinite(value) else str(value)
     return "" if value is None else str(value)
+
+
+def as_text(cell: Cell) -> str:
+    """A cell as a name: text with single spaces, or a number in its short form."""
+    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:g}"
 
 
 def check_cell_count(count: int, source: str) -> None:

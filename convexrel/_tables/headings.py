@@ -6,7 +6,7 @@ from collections import Counter
 
 from convexrel._errors import InputError
 from convexrel._tables.grid import UNSAVED, Cell, Grid, Row
-from convexrel._tables.layout import Layout, numeric_columns
+from convexrel._tables.layout import Layout, numeric_columns, refuse_extra_cells
 from convexrel._tables.numerals import is_number
 from convexrel._tables.words import as_unit, is_missing, is_quantity, names_a_statistic, split_unit
 
@@ -30,12 +30,7 @@ def headed_entries(grid: Grid) -> Layout:
     repeated = [row.cells for row in grid.rows[:start]]  # at the top of each page
     body = _entries([row for row in grid.rows[start:] if row.cells not in repeated])
     last = max(len(row.cells) for row in top)
-    for row in body if grid.separator else ():
-        for cell in filter(None, row.cells[last:]):
-            raise InputError(
-                f"{grid.source}, row {row.number}: {cell!r:.60} lies beyond the {last} headings. "
-                f"Is there a {grid.separator!r} inside a cell, or a heading missing?"
-            )
+    refuse_extra_cells(grid, body, last)
     return Layout(names, body, units)
 
 
@@ -87,7 +82,11 @@ def _unit_in(text: str) -> bool:
 
 
 def _names(rows: list[Row], width: int) -> tuple[list[str], dict[int, str]]:
-    """The lowest heading of each column, after as many above it as tell it from the others."""
+    """The name and the unit of each column.
+
+    A name is the column's lowest heading. Headings from above are put in front of it until it
+    differs from the other names.
+    """
     stacks: list[list[str]] = [[] for _ in range(width)]
     units = dict.fromkeys(range(width), "")
     for row in reversed(rows):
@@ -116,7 +115,7 @@ def _without_unit(heading: str) -> tuple[str, str]:
 
 
 def _entries(rows: list[Row]) -> list[Row]:
-    """A row with one text alone is a family's heading or a note, unless it names a section."""
+    """The rows of sections. A row with only one text is dropped, unless it names a section."""
 
     def shape(cell: Cell) -> str:
         return re.sub(r"[\d.,]+", "0", str(cell))

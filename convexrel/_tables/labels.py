@@ -22,13 +22,13 @@ class Label(Enum):
     """The kinds of label, in order of growing evidence that the row is not a specimen."""
 
     PLAIN = auto()
-    """It is like those of the specimens, or there are none."""
+    """It is like the labels of the specimens, or the table has no labels."""
     UNUSUAL = auto()
     """It differs, in a way that a specimen's might: empty, abbreviated or with another word."""
     FOREIGN = auto()
     """It is words, where the specimens have numbers or letters."""
     STATISTIC = auto()
-    """It names one."""
+    """It names a statistic, such as "mean"."""
 
 
 def label_text(row: Row, measured: Sequence[int]) -> str:

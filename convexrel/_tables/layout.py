@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from convexrel._errors import InputError
-from convexrel._tables.grid import UNSAVED, Cell, Grid, Row
+from convexrel._tables.grid import UNSAVED, Cell, Grid, Row, as_text
 from convexrel._tables.numerals import is_number
 from convexrel._tables.words import (
     as_unit,
@@ -21,7 +21,7 @@ _SURVEYED_ROWS = 500
 
 @dataclass(frozen=True)
 class Layout:
-    """Headed columns. `notes` tells of the rows that were left out and might be missed."""
+    """Columns with their headings. `notes` names the rows that were left out, for a warning."""
 
     headings: list[str]
     body: list[Row]
@@ -50,21 +50,24 @@ def find_layout(grid: Grid, wanted: Collection[str]) -> Layout:
     ]
     units = _units(body[0], numeric) if body else {}
     body, notes = _without_footer(body[1:] if units else body)
-    for row in body:
-        extra = [cell for cell in row.cells[len(header.cells) :] if cell != ""]
-        if extra and grid.separator:
-            raise InputError(
-                f"{grid.source}, row {row.number}: {extra[0]!r:.60} lies beyond the "
-                f"{len(header.cells)} headings of row {header.number}. Is there a "
-                f"{grid.separator!r} inside a cell, or a heading missing?"
-            )
+    refuse_extra_cells(grid, body, len(header.cells), f" of row {header.number}")
     width = max(len(row.cells) for row in [header, *body])
     return Layout(_headings(header, width), body, units, title_notes + notes)
 
 
+def refuse_extra_cells(grid: Grid, rows: list[Row], width: int, where: str = "") -> None:
+    """Refuse a row of a text file that has more cells than the ``width`` headings."""
+    for row in rows if grid.separator else ():
+        for cell in filter(None, row.cells[width:]):
+            raise InputError(
+                f"{grid.source}, row {row.number}: {cell!r:.60} lies beyond the {width} "
+                f"headings{where}. Is there a {grid.separator!r} inside a cell, or a heading "
+                "missing?"
+            )
+
+
 def _headings(row: Row, width: int) -> list[str]:
-    cells = map(row.at, range(width))
-    texts = [" ".join(cell.split()) if isinstance(cell, str) else f"{cell:g}" for cell in cells]
+    texts = [as_text(row.at(column)) for column in range(width)]
     return [texts[0].removeprefix("# "), *texts[1:]]  # as numpy.savetxt writes them
 
 
@@ -166,6 +169,6 @@ def _without_footer(body: list[Row]) -> tuple[list[Row], list[str]]:
         remark = set_apart and not others and " " in str(first) and not is_number(str(first)[0])
         if not remark:
             break
-        notes.append(f"Row {row.number} ({first!r:.60}) was left out as no measurement.")
+        notes.append(f"Row {row.number} ({first!r:.60}) was left out, because it is a remark.")
         end -= 1
     return body[:end], notes[::-1]

@@ -37,7 +37,7 @@ def is_number(cell: Cell) -> bool:
 
 
 def is_ambiguous(cell: Cell) -> bool:
-    """Whether its one mark could set off either decimals or thousands, as in 1,234."""
+    """Whether a cell's one mark could be a decimal mark or separate thousands, as in 1,234."""
     return isinstance(cell, str) and _AMBIGUOUS.fullmatch(cell) is not None
 
 
@@ -69,9 +69,9 @@ def evident_mark(cells: Iterable[Cell]) -> str | None:
 
 
 def doubtful_thousands(cells: Sequence[Cell], mark: str) -> int | None:
-    """The position of a cell read as thousands although its column does not bear that out.
+    """The position of a cell that is read as thousands, but is then too large for its column.
 
-    Under a decimal point, 1,234 is believable beside 987.5, but beside 1.5 it is a slip.
+    With a decimal point, 1,234 is believable beside 987.5, but beside 1.5 it is a mistake.
     """
     grouped = {
         position: abs(to_number(cell, mark))

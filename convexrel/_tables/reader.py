@@ -50,7 +50,7 @@ Source = str | os.PathLike[str] | NamedColumns
 
 @dataclass(frozen=True)
 class Table:
-    """Finite numbers, a measurement in each row. `notes` are choices that the user must hear of."""
+    """Finite numbers, with a measurement in each row. `notes` are warnings for the user."""
 
     source: str
     names: tuple[str, ...]
@@ -110,7 +110,7 @@ def read_table(
 
 
 def check_decimal(decimal: object) -> None:
-    """Refuse what is no decimal mark."""
+    """Refuse a value of `decimal` that is not a decimal mark."""
     if decimal not in (None, ".", ","):
         raise InputError(f'decimal must be "." or ",", not {decimal!r}.')
 
@@ -120,8 +120,8 @@ def read_file(
 ) -> Grid:
     """The cells of a text file or of a workbook's sheet.
 
-    With ``fill_merged``, a merged cell's value stands in all that it covers. That suits a label,
-    but would count one measurement several times.
+    With ``fill_merged``, a merged cell's value is copied to every cell that it covers. That suits a
+    label, but would count one measurement several times.
     """
     content = read_bytes(path, MAX_BYTES)
     if content.startswith(b"PK\x03\x04"):
@@ -129,7 +129,7 @@ def read_file(
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path.name} is an old or encrypted workbook. Save it as xlsx or CSV.")
     if sheet is not None:
-        raise InputError(f"{path.name} is no xlsx workbook, so it has no sheet {sheet!r}.")
+        raise InputError(f"{path.name} is not an xlsx workbook, so it has no sheet {sheet!r}.")
     return read_delimited(content, path.name, encoding)
 
 

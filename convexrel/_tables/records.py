@@ -25,8 +25,9 @@ class Columns(NamedTuple):
     """The headings that a table may have. The first that is required names its rows.
 
     Attributes:
-        values: Those of numbers or formulas, each with its dimension if that is to be checked.
-        exact: Further optional ones, in which case matters, as it does between Iy and iy.
+        values: The headings of the columns that hold numbers or formulas. Each has its dimension,
+            or None if its unit is not checked.
+        exact: Further optional headings, in which case matters, as it does between Iy and iy.
     """
 
     required: Sequence[str]
@@ -36,7 +37,7 @@ class Columns(NamedTuple):
 
 
 class Record:
-    """One row by its headings, which says where it stands in any message."""
+    """The cells of one row, by their headings. `place` names the row in a message."""
 
     def __init__(self, grid: Grid, row: Row, headings: dict[str, int], mark: str | None) -> None:
         self.cells = {heading: row.at(at) for heading, at in headings.items()}
@@ -52,7 +53,7 @@ class Record:
         return self.cells.get(heading, "") != ""
 
     def name(self, heading: str) -> Any:
-        """A whole number is the same name whether it comes from a workbook or from text."""
+        """The name in a cell. A whole number gives the same name from a workbook as from text."""
         text = str(self._filled(heading))
         return int(float(text)) if re.fullmatch(r"(0|[1-9][0-9]{0,14})(\.0)?", text) else text
 
@@ -132,7 +133,7 @@ def _read_sheet(path: Path, sheet: str) -> Grid:
 
 
 def _headings(grid: Grid, header: Row, columns: Columns) -> dict[str, int]:
-    """The position of each, with the required ones first. Remarks go by their position."""
+    """The column of each heading, required ones first. A remark has a key such as "note 4"."""
     known = {heading_key(each): each for each in (*columns.required, *columns.optional)}
     headings = dict.fromkeys(columns.required, -1)
     for at, cell in enumerate(header.cells):

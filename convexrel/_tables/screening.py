@@ -1,4 +1,4 @@
-"""Leave a table's rows of statistics out, and tell of them and of gross outliers."""
+"""Leave out a table's rows of statistics, and report them and any gross outliers."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -37,7 +37,7 @@ def without_statistics(layout: Layout, named: Sequence[int], decimal: str | None
             text = label_text(row, measured)
             title = f"Row {row.number} ({text!r:.60})" if text else f"Row {row.number}"
             notes.append(
-                f"{title} was left out as no measurement: {reasons[position]}."
+                f"{title} was left out, because {reasons[position]}."
                 if position in reasons
                 else f"{title} is used as a specimen, though its label is not like the others."
             )
@@ -55,7 +55,7 @@ def outlier_notes(layout: Layout, positions: Sequence[int], values: Array) -> li
         for row, column in found
     ]
     shown = listed(places, _LISTED_OUTLIERS, "; ")
-    note = f"A gross outlier is kept, and decides the set, so check it: {shown}."
+    note = f"A gross outlier is kept, and it affects the fit strongly, so check it: {shown}."
     return [note] if places else []
 
 

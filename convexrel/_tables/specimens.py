@@ -24,7 +24,7 @@ _MOST_FAR_ROWS = 6  # the most such rows that are examined at a time
 
 
 def rows_of_statistics(values: Array, units: Array, labels: Sequence[Label]) -> dict[int, str]:
-    """Why each row that is no specimen is left out, by its position."""
+    """The rows that are not specimens, by position, each with the reason."""
     with np.errstate(all="ignore"):
         table = _Sieve(values, units, labels)
         table.by_labels()
@@ -50,7 +50,7 @@ class _Sieve:
         self._is_specimen[kept] = True
 
     def by_values(self) -> None:
-        """Find the blocks without telling labels: at either end, or round a row that is far off."""
+        """Find blocks of statistics by their values, at either end or around an outlying row."""
         # A block may be a statistic of rows among which another has yet to be found.
         while block := max(map(self._matched, self._blocks()), key=len, default={}):
             self.reasons |= {row: _is_the(match) for row, match in block.items()}
@@ -103,14 +103,14 @@ class _Sieve:
             matches = list(itertools.takewhile(bool, (self._match(row, group) for row in block)))
             names = {match.name for match in matches if match}
             chance = math.prod(match.chance for match in matches if match)
-            # These lie among the specimens, so it takes three of them to tell.
+            # A specimen may well equal a mean, a median or an extreme, so it takes three such rows.
             tells = len(block) > 2 or not names <= {*CENTRAL, *EXTREMES}
             if len(names) == len(block) and tells and chance < _WITHOUT_A_LABEL:
                 return {row: match for row, match in zip(block, matches, strict=True) if match}
         return {}
 
     def _groups(self, start: int, stop: int, fewest: int) -> Iterator[Statistics]:
-        """The statistics of all the specimens but these rows, and of the series above and below."""
+        """The statistics of all the other specimens, and of the runs just above and just below."""
         others = self._is_specimen.copy()
         others[start:stop] = False
         everyone = np.flatnonzero(others & self._is_complete)

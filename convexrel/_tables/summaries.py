@@ -16,7 +16,7 @@ EXTREMES = ("minimum", "maximum")
 
 
 class Match(NamedTuple):
-    """A statistic, and the chance that a specimen would agree as well with one of them."""
+    """A statistic, and the probability that a specimen would match one by coincidence."""
 
     name: str
     chance: float
@@ -54,7 +54,7 @@ class Statistics:
     def match(self, row: Array, units: Array) -> Match | None:
         """The statistic with which most of a row's numbers agree, if any. NaN is an empty cell.
 
-        Not all need to: one may be mistyped, or be a ratio of two means.
+        Not all of them need to agree, since one may be mistyped or be a ratio of two means.
         """
         given = np.isfinite(row)
         tolerance = units / 2 + self._errors

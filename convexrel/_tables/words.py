@@ -1,4 +1,4 @@
-"""The words by which units, specimen labels and summary rows are told from measurements."""
+"""The words that distinguish units, specimen labels and summary rows from measurements."""
 
 import re
 

@@ -15,7 +15,7 @@ _MERGED = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
 
 
 class _Sheet(NamedTuple):
-    """openpyxl reads either the values that were saved with the formulas, or the formulas."""
+    """One sheet, read twice, since openpyxl gives either the saved values or the formulas."""
 
     values: Any
     formulas: Any
@@ -50,8 +50,10 @@ class _Sheet(NamedTuple):
         return starts
 
     def _value(self, saved: Any, typed: Any) -> object:
-        is_missing = saved.value is None and saved.data_type != "str"  # that is a result of ""
-        is_filler = self.never_calculated and saved.value == 0  # as XlsxWriter saves for each
+        # Type "str" means that the result is "".
+        is_missing = saved.value is None and saved.data_type != "str"
+        # XlsxWriter saves 0 for every formula.
+        is_filler = self.never_calculated and saved.value == 0
         return UNSAVED if typed.data_type == "f" and (is_missing or is_filler) else saved.value
 
 

@@ -209,7 +209,7 @@ def test_dask_loses_nothing_when_a_worker_is_killed_in_mid_batch(cluster, evalua
         ({"executor": 2}, "cannot be sent.*lock"),
         ({"store": True}, "path of a file"),
         ({"store": ""}, "path of a file"),
-        ({"store": "."}, "no store"),
+        ({"store": "."}, "is not a store"),
         ({"store": "absent/runs.db"}, "folder that does not exist"),
         ({"progress": "yes"}, "True, False or None"),
     ],

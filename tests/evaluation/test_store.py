@@ -227,9 +227,9 @@ def execute(statement):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: Path("runs.db").write_text("x"), "no store"),
-        (lambda: Path("runs.db").write_text("x,y,g\n" * 500), "no store"),
-        (lambda: execute("CREATE TABLE runs (a)"), "no store"),
+        (lambda: Path("runs.db").write_text("x"), "is not a store"),
+        (lambda: Path("runs.db").write_text("x,y,g\n" * 500), "is not a store"),
+        (lambda: execute("CREATE TABLE runs (a)"), "is not a store"),
         (
             lambda: [shutil.copy(FIXTURE, "runs.db"), execute("PRAGMA user_version = 2")],
             "version 2",

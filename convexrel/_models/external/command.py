@@ -11,7 +11,7 @@ _SCRIPTS = {".py", ".sh", ".tcl", ".m", ".jl", ".r", ".pl", ".js", ".bat", ".cmd
 
 
 def located(argument: str, in_folder: Sequence[str]) -> str:
-    """The absolute path of a script that is here, and so would be missing in a run's folder."""
+    """The argument, as an absolute path if it names a script that is not copied for the run."""
     path = PurePath(argument)
     is_script = path.suffix.lower() in _SCRIPTS and os.path.isfile(argument)
     is_staged = is_script and any(path.is_relative_to(name) for name in in_folder)
@@ -19,7 +19,7 @@ def located(argument: str, in_folder: Sequence[str]) -> str:
 
 
 def command_identity(command: Sequence[str]) -> list[str]:
-    """Each part of a command, by content where a path says too little."""
+    """The parts of a command for a store, with digests for the user's scripts and programs."""
     program, *arguments = command
     first = _script(program) or _own_program(program) or PurePath(program).name
     return [first, *(_script(argument) or argument for argument in arguments)]
@@ -30,7 +30,7 @@ def _is_readable(argument: str) -> bool:
 
 
 def _own_program(program: str) -> str | None:
-    """The digest of a program that is not installed, and so may be rebuilt with another model."""
+    """The digest of a program that is not installed, since the user may rebuild it."""
     if not _is_readable(program):
         return None
     installed = filter(None, [shutil.which(PurePath(program).name), sys.executable])
@@ -39,7 +39,7 @@ def _own_program(program: str) -> str | None:
 
 
 def _script(argument: str) -> str | None:
-    """The digest of a script that the command names, which is as much the model as the deck."""
+    """The digest of a script that the command names, since it is a part of the model."""
     if not _is_readable(argument):
         return None
     with open(argument, "rb") as file:

@@ -35,7 +35,8 @@ def evaluate(g: LimitState, readings: Mapping[str, Reading], point: Array) -> Ou
 
 def _by_label(g: LimitState, readings: list[tuple[str, Reading]], combine: Combine) -> LimitState:
     if isinstance(g, SystemLimitState):
-        # Parallel("fy - S") is a system of the labels; beside others, any label fails a member.
+        # In Parallel("fy - S"), the labels are the parallel components. If the system has several
+        # members, each member fails as soon as one of its labels does.
         inner = g.combine if len(g.members) == 1 else "min"
         members = {name: _by_label(each, readings, inner) for name, each in g.members.items()}
         return SystemLimitState(g.combine, members)
@@ -74,7 +75,7 @@ class _Elementwise(LimitState):
 
 
 class _Checks(NamedTuple):
-    """The layout of some labels, and the position among them of each of its columns."""
+    """The layout of the checks, and for each of its columns the position of that label."""
 
     layout: Layout
     order: Indices

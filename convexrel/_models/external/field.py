@@ -18,7 +18,7 @@ EXACT = 1e-3  # a written value counts as exact within this share of its last di
 
 
 class Place(NamedTuple):
-    """What the text round a placeholder says of it. The program reads `limit` characters."""
+    """What the text around a placeholder shows. The program reads at most `limit` characters."""
 
     limit: float
     is_free_format: bool
@@ -26,13 +26,14 @@ class Place(NamedTuple):
 
 
 class Field:
-    """Its methods take points with all the variables, of which it reads only its own.
+    """One placeholder. Its methods take points with all the variables, and read only its own.
 
     Attributes:
         columns: The positions of the variables in its formula.
         has_format: The user chose the format, so it may round by a noticeable amount.
-        is_incidental: It stands in a comment, or is a formula rounded to a count, such as of
-            elements. Its rounding matters only for a variable that has no other field.
+        is_incidental: It stands in a comment, or it is a formula that is rounded to a whole number,
+            such as a number of elements. Its rounding matters only for a variable that has no other
+            field.
     """
 
     def __init__(self, placeholder: str, names: tuple[str, ...], source: str, place: Place) -> None:
@@ -91,7 +92,7 @@ class Field:
         return numbers[:, 0], numbers[:, 1]
 
     def steps(self, points: Array, column: int) -> Array:
-        """The change of one variable that moves the last digit; 0 where it does not move it."""
+        """The change of one variable that changes the last digit by 1, or 0 if no change does."""
         with np.errstate(all="ignore"):
             steps = self.rounded(points)[1] / np.abs(self.slopes(points)[:, column])
         return np.where(np.isfinite(steps), steps, 0.0)
@@ -106,7 +107,7 @@ class Field:
                 if not gap.any():
                     break
                 moved[:, column] += np.where(gap == 0, 0, gap / self.slopes(moved)[:, column])
-            # Points that write the same number must become one point, to the last bit.
+            # Points that write the same number must become exactly equal, to share one call.
             moved[:, column] = [float(f"{value:.14e}") for value in moved[:, column]]
             is_solved = np.abs(target - self.values(moved)) <= EXACT * unit
         return np.where(is_solved, moved[:, column], points[:, column])

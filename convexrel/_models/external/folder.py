@@ -64,7 +64,8 @@ class Staging:
                 if source.is_dir():
                     shutil.copytree(source, folder / source.name, ignore=self._is_workdir)
                 else:
-                    shutil.copy2(source, folder)  # with its time, so that a rewrite shows
+                    # Keeps the file's time, which shows later whether the run rewrote it.
+                    shutil.copy2(source, folder)
             for target, content in rendered.items():
                 (folder / target).parent.mkdir(parents=True, exist_ok=True)
                 (folder / target).write_bytes(content)
@@ -80,7 +81,7 @@ class Staging:
         return str(folder / self.command[0]) if self._is_copied else self.command[0]
 
     def identity(self) -> list[object]:
-        """The command and the support files, by content where a path says too little."""
+        """The command and the digests of the copied files, by which a store knows the model."""
         copied = [
             (path.relative_to(source.parent).as_posix(), digest(path))
             for source in self.files

@@ -18,7 +18,7 @@ _USUAL_COLUMN = 8
 class Written(NamedTuple):
     """A number as text, with the value that the text stands for and the unit of its last digit.
 
-    `overflowed` says that the format's own text was too long, so that this one is packed.
+    `overflowed` means that the text in the user's format was too long, and has been shortened.
     """
 
     text: str
@@ -30,26 +30,28 @@ class Written(NamedTuple):
 class NumberFormat:
     """One of Python's formats for a real number, or a packed one such as "8p".
 
-    In `free_format`, commas part the fields. LS-DYNA and MYSTRAN limit their length all the same,
-    so a stated width is kept, unless it is less than any program's field.
+    `free_format` means that commas separate the fields. LS-DYNA and MYSTRAN limit the length of
+    those fields too, so a stated width is still kept. The exception is a width below 8, since no
+    program has such short fields.
 
     Attributes:
-        room: The most characters that the number may take: the stated width, or the program's
-            own `limit` if that is less. A longer number would be cut or shift the next field.
-        padding: A stated width that is not kept for that reason, or else 0.
+        room: The most characters that the number may take: the stated width, or the program's own
+            `limit` if that is less. A longer number would be cut off, or would shift the next
+            field.
+        padding: The stated width if it is that exception, and otherwise 0.
     """
 
     def __init__(self, spec: str, limit: float = math.inf, free_format: bool = False) -> None:
         match = _PACKED.fullmatch(spec) or (_is_python_format(spec) and _PYTHON.fullmatch(spec))
         if not match:
             raise InputError(
-                f"{spec!r} is no format for a real number. Use one such as .6e, 10.4f or 8p."
+                f"{spec!r} is not a format for a real number. Use one such as .6e, 10.4f or 8p."
             )
         self._spec, self._kind, self._align = spec, match["kind"].lower(), match["align"] or ">"
         self._digits = int(match["digits"] or (6 if self._kind else 17))
         self._is_packed = match.re is _PACKED
         width = int(match["width"] or 0)
-        # C's habit of writing 1.6e or 5.12e asks for the least width, and states no column.
+        # In a format such as 1.6e or 5.12e, as is usual in C, the width is not that of a field.
         is_column = width >= min(int(match["digits"] or 0) + 2, _USUAL_COLUMN)
         is_padding = is_column and free_format and width < _USUAL_COLUMN and not self._is_packed
         self.padding = width if is_padding else 0
@@ -57,12 +59,13 @@ class NumberFormat:
         self.room = min(self._width or math.inf, limit)
 
     def write(self, value: float) -> Written:
-        """A finite number in this format, or packed into the room if that is too small for it."""
+        """A finite number in this format, or with fewer digits if it would not fit `room`."""
         text = "" if self._is_packed else format(value, self._spec)
         if text and len(text) <= (self._width or math.inf) and len(text.strip()) <= self.room:
             return Written(text, float(text), self._last_digit(value))
         packed = pack(value, int(self.room), bare_exponent=self._kind == "n")
-        # Without a width it keeps its length, and stays beside any sign that was typed before it.
+        # Without a stated width, align left, so that the number follows a sign that the deck has
+        # typed.
         padded = format(
             packed.text, f"{self._align}{self._width}" if self._width else f"<{len(text)}"
         )
@@ -78,7 +81,9 @@ class NumberFormat:
 
 
 def pack(value: float, width: int, *, bare_exponent: bool = False) -> Written:
-    """The most digits that fit a width. There is always a point, or Fortran would imply one.
+    """A number with the most digits that fit a width.
+
+    It always has a decimal point, since Fortran would otherwise assume one.
 
     With `bare_exponent` the letter is left out, as in Nastran's 1.234-5.
     """

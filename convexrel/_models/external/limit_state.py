@@ -81,7 +81,8 @@ class ExternalLimitState(LimitState):
         if outcome.errors:
             return outcome
         rounded = [name for name, each in readings.items() if each.errors.any()]
-        # A noise of 0 would say that it is unknown, where all digits show that there is none.
+        # A noise of 0 means "unknown". So a check that the rounding does not affect gets a tiny
+        # one.
         least = np.full(outcome.values.shape, np.finfo(float).tiny if rounded else 0.0)
         noise = sum((self._effect(name, readings, point, outcome) for name in rounded), least)
         return replace(outcome, noise=noise)
@@ -89,7 +90,8 @@ class ExternalLimitState(LimitState):
     def _effect(self, name: str, readings: dict[str, Reading], point: Array, at: Outcome) -> Array:
         """How far the rounding of one output can have moved each check."""
         effect = np.zeros(at.values.shape)
-        # Errors of one sign would cancel in a difference of neighbours, such as a storey's drift.
+        # Errors of equal sign would cancel in a difference, such as a storey's drift. So errors of
+        # alternating sign are tried too.
         for sign in (1, -1) if readings[name].labels else (1,):
             moved = readings | {name: readings[name].moved(sign)}
             outcome = elementwise.evaluate(self._g, moved, point)

@@ -19,7 +19,7 @@ _ERRORS = [
         r"\berrors?\b",
     )
 ]
-# "0 ERROR MESSAGES", "errors: 0", and the error of an iteration.
+# Lines that report no failure, such as "0 ERROR MESSAGES", "errors: 0" or an iteration's error.
 _HARMLESS = re.compile(
     r"\b(?:0|no|without) +(?:fatal|severe|error)|errors?(?: messages)? *[:=] *0\b"
     r"|error(?: norm| tolerance| estimat| *=| *:? *[-+]?\d*\.\d)",
@@ -29,7 +29,7 @@ _QUOTED_LINES, _QUOTED_LENGTH = 4, 300
 
 
 def read_text(path: Path) -> str:
-    """A program's output, in UTF-16 if it is marked so."""
+    """The text of a program's file: UTF-16 if it has that byte-order mark, and else UTF-8."""
     content = path.read_bytes()
     is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = content.decode("utf-16" if is_wide else "utf-8-sig", "replace")
@@ -59,7 +59,7 @@ def calculix_error(folder: Path) -> str:
 
 
 def last_words(folder: Path, results: Sequence[str] = ()) -> str:
-    """What most likely says why the program gave up, quoted: its first error and its last line.
+    """The program's first error message and its last line, which may say why it stopped.
 
     Some programs, such as Nastran, report their errors among their results.
     """
@@ -68,7 +68,7 @@ def last_words(folder: Path, results: Sequence[str] = ()) -> str:
         message + ("" if file == LOG else f" in {file}")
         for sign in _ERRORS
         for file, text in texts.items()
-        # Among results the bare word is a heading, as of an estimate of the mesh's error.
+        # In a file of results, "error" alone may be a heading, such as that of an error estimate.
         if (file == LOG or sign is not _ERRORS[-1]) and (message := _first_message(sign, text))
     )
     error, last = next(errors, ""), _quoted(texts[LOG].rstrip().rpartition("\n")[2])

@@ -26,28 +26,33 @@ class ExternalModel(ModelSpecification):
     Attributes:
         command: The program and its arguments, as a list. No shell reads it. An argument may
             hold placeholders.
-        outputs: How to read each result, by name. A `CalculixOutput` reads one of CalculiX.
-            A pair of a file in the run's folder and a regular expression gives the match of its
-            one group. With two groups, the first is a label, and the output has a value for each
-            label. If a match or a label comes back with another value, the last is used, with a
-            warning, unless a third item says "all" or "last". A function takes the folder's
-            `Path`, and returns a number, its text, or an array or dict of those. What the
-            program prints is in the file "solver.log".
-        g: A formula in the outputs and the variables, which gives a check for each label of the
-            outputs in it, or a function that takes some of them by name. A mapping of names to
-            those is a series system; a `Series` or `Parallel` may be given too.
+        outputs: How to read each result, by name. An entry has one of three forms. (1) A
+            `CalculixOutput` reads a result of CalculiX. (2) A pair (file, regular expression) gives
+            the number that the expression's group matches in that file of the run's folder. With
+            several groups, the last is the number and the others form its label. If a match or a
+            label is repeated with another value, the last value is used and you get a warning; add
+            a third item, "all" or "last", to choose. Whatever the program prints to the screen is
+            in the file "solver.log". (3) A function takes the folder's `Path`, and returns a
+            number, the text of a number, or an array or dict of those.
+        g: A formula in the outputs and the variables, or a function that takes some of them by
+            name. If the outputs in a formula have labels, there is one check for each label. A
+            mapping from names to formulas or functions is a series system. You may also give a
+            `Series` or a `Parallel`.
         templates: For each file to write into the folder, the path of its template. A placeholder
             is a variable or a formula, with an optional format: `{{E}}`, `{{2*L:.6e}}`, or
             `{{E:8p}}` for the most digits that fit 8 columns.
         files: Files and folders to copy into the folder, such as a mesh.
-        timeout: The seconds after which a run is ended, with its children, as a failed run.
-        retries: How often a failed run is repeated before the call counts as failed.
+        timeout: The most seconds that a run may take. After that, the program and its child
+            processes are ended, and the run has failed.
+        retries: How many times a failed run is repeated before the call counts as failed.
         workdir: Where the runs' folders are made; by default the system's temporary folder.
             Only those of failed runs are kept.
-        failed_call_is_failure: A call that gives no value means that the structure has failed.
+        failed_call_is_failure: Whether a call that gives no value means that the structure has
+            failed.
         precision: The absolute error of g near the limit state, in the units of g. By default it
             follows from the digits that the program prints.
-        name: A store knows the model by this name, and then does not check whether it changed.
+        name: The model's name in a store. If you give one, the store does not check whether the
+            model has changed.
     """
 
     command: Sequence[FilePath]

@@ -10,7 +10,7 @@ _HELD: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("notice
 
 
 def notify(message: str) -> None:
-    """Warn the user, now or when the worker's answer has arrived."""
+    """Warn the user. In a worker process, the warning is sent back with the call's answer."""
     if (messages := _HELD.get()) is None:
         warn(message)
     elif message not in messages:

@@ -15,7 +15,8 @@ from convexrel._errors import FailedCall, InputError
 from convexrel._models.external.log import LOG
 from convexrel._models.external.windows import launch_command
 
-# Ctrl-C reaches only the main thread, so a solver in another must be told that it is unwanted.
+# Ctrl-C reaches only the main thread. So other threads look up whether their analysis was
+# abandoned.
 ANALYSIS: contextvars.ContextVar[str | None] = contextvars.ContextVar("analysis", default=None)
 _abandoned: set[str] = set()
 _POLL_SECONDS = 0.1
@@ -86,7 +87,7 @@ def _process_group() -> Iterator[int | None]:
     with subprocess.Popen(watcher, stdin=subprocess.PIPE, process_group=0) as leader:
         try:
             yield leader.pid
-        except KeyboardInterrupt:  # it may come before the caller has learnt the program's id
+        except KeyboardInterrupt:  # it may arrive before the caller knows the program's process id
             _kill_families(leader.pid)
             raise
         finally:

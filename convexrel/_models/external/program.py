@@ -42,18 +42,18 @@ class Program:
         self.fields = [field for template in templates for field in template.fields]
 
     def identity(self) -> tuple[object, ...]:
-        """All that decides the outputs. Stores hold its digest, so its form must not change."""
+        """Everything on which the outputs depend. Stores hold its digest, so keep its form."""
         # A checkout on another system may change the line ends, and nothing else.
         decks = {name: each.text.replace("\r\n", "\n") for name, each in self._templates.items()}
         readers = [(name, *reader.identity()) for name, reader in self.readers.items()]
         return self._staging.identity(), sorted(decks.items()), readers
 
     def setup(self) -> str:
-        """What decides only whether a run fails."""
+        """The settings that affect whether a run fails, but not its values."""
         return f"timeout {float(self._timeout or 0)}, retries {self._retries}"
 
     def outputs(self, point: Array) -> dict[str, Reading]:
-        """The outputs of the first attempt that succeeds. The last one's FailedCall is raised."""
+        """The outputs of the first attempt that succeeds. If none does, raise the last error."""
         for attempt in range(1, self._retries + 1):
             try:
                 return self._run(point)
@@ -68,7 +68,8 @@ class Program:
         }
         arguments = [argument.render(point) for argument in self._arguments]
         folder = self._staging.make_folder(decks)
-        # A reader's files are removed from the copies, but a function's are not known.
+        # Old result files are deleted from the folder, but the files that a function reads are not
+        # known. So its outputs are checked after the run.
         functions = {name: each for name, each in self.readers.items() if not each.files}
         before = stamps(folder) if functions and self._staging.files else {}
         try:
@@ -91,7 +92,7 @@ class Program:
         except FailedCall as error:
             quoted = log.last_words(folder, self._staging.results)
             raise FailedCall(f"{error} after printing {quoted}" if quoted else str(error)) from None
-        # An earlier step's results may still be there to read.
+        # ccx may exit with 0 after an error, and leave the results of an earlier step.
         if self._staging.may_be_calculix and (quoted := log.calculix_error(folder)):
             raise FailedCall(f"the program exited with status 0 after printing {quoted}")
 
@@ -117,8 +118,8 @@ class Program:
         )
         if len(stale) == len(readings):
             raise FailedCall(message + self._after_printing(folder))
-        if stale:  # beside other outputs, it may be meant: the bars' lengths from the mesh
-            notify(f"The {message}. Is it the result of an earlier run?")
+        if stale:  # this may be meant, as when a function reads the bars' lengths from the mesh
+            notify(f"The {message}. If that is the result of an earlier run, remove it from files.")
 
     def _after_printing(self, folder: Path) -> str:
         quoted = log.last_words(folder, self._staging.results)

@@ -1,17 +1,16 @@
-"""What the formats of a deck do to the variables."""
+"""How the formats of a deck round the variables."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._errors import InputError
+from convexrel._errors import InputError, warn
 from convexrel._models.external.field import EXACT, NEWTON_STEPS, Field
 
 _FEW_VALUES = 5
 _TRIED = 4
-_REMEDY = "Give it more digits, or no format."
+_REMEDY = "Give it more digits, or leave the format out."
 
 
 class InputRounding:
@@ -38,22 +37,22 @@ class InputRounding:
             points = np.tile(nominal, (3, 1))
             points[1:, column] = lower[column], upper[column]
             counts = {field: _digits_spanned(field, points) for field in fields}
-            # A formula of several variables may be all but flat in one that has other fields.
+            # A field with several variables may hardly depend on this one. It is then ignored, if
+            # the variable has other fields.
             kept = [each for each in fields if counts[each] >= 1 or self._has_one_variable(each)]
             coarsest = min(kept or fields, key=counts.__getitem__)
             name = f"{self._names[column]}, {lower[column]:.10g} to {upper[column]:.10g}"
             if counts[coarsest] < 1:
                 raise InputError(f"{coarsest} rounds away the whole range of {name}. {_REMEDY}")
             if counts[coarsest] < _FEW_VALUES:
-                warnings.warn(
+                warn(
                     f"{coarsest} has only a few values over the range of {name}, so the result "
-                    f"is less exact. {_REMEDY}",
-                    stacklevel=1,
+                    f"is less exact. {_REMEDY}"
                 )
             self._fields[column] = kept
 
     def resolution(self, point: Array) -> Array:
-        """The least change of each variable that moves all its fields."""
+        """For each variable, the least change that changes the text of all its fields."""
         steps = np.zeros(len(point))
         for column, fields in self._fields.items():
             steps[column] = max(field.steps(point[None], column)[0] for field in fields)
@@ -78,9 +77,9 @@ class InputRounding:
         return self._solved(moved, list(shared), free) if free else moved
 
     def leftover(self, point: Array) -> Array:
-        """The same as `resolution`, of the fields that are not exact at and beside a point."""
+        """As `resolution`, but only for the fields that `as_written` cannot make exact."""
         steps = np.zeros(len(point))
-        # Fields whose digits do not line up are exact together only now and then.
+        # Two fields with different last digits are both exact only at some points, so try several.
         points = self.as_written(point + np.arange(_TRIED)[:, None] * self.resolution(point))
         for column, fields in self._fields.items():
             for field in fields if column not in self._constants else []:
@@ -90,7 +89,7 @@ class InputRounding:
         return steps
 
     def _solved(self, points: Array, fields: list[Field], free: list[int]) -> Array:
-        """The least move of the free variables that makes fields such as b*h and b*h^3 exact."""
+        """The nearest points at which fields of several variables, such as b*h, are exact."""
         if len(fields) > len(free):
             return points
         targets, units = np.transpose([field.rounded(points) for field in fields], (1, 2, 0))
@@ -110,7 +109,10 @@ class InputRounding:
 
 
 def _digits_spanned(field: Field, points: Array) -> float:
-    """How far the formula varies over the points, in its last digit at the first; else infinity."""
+    """The range of the formula over the points, in units of its last digit at the first point.
+
+    It is infinite if the formula does not vary.
+    """
     with np.errstate(all="ignore"):
         count = np.ptp(field.values(points)) / field.rounded(points)[1][0]
     return round(float(count), 9) if count > 0 else np.inf

@@ -15,7 +15,7 @@ _AFTER = re.compile(r"(?P<exponent>(?:[eEdD][-+]?\d+)?) *(?P<comma>,?)")
 
 
 class Template:
-    """Checked on construction. Whatever is no placeholder is passed on byte for byte.
+    """A text whose placeholders are checked on construction. The rest is copied byte for byte.
 
     `limit` is the most characters that the program reads of a number.
     """

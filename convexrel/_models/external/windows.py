@@ -13,7 +13,7 @@ _UNQUOTABLE = re.compile(r'["%\r\n]')  # cmd.exe acts on these even between quot
 
 
 def launch_command(command: Sequence[str]) -> Sequence[str] | str:
-    """What to pass to `Popen`, which by itself looks only for an .exe of a bare name."""
+    """The command for `Popen`, which would find only an .exe for a name with no extension."""
     program = _find(command[0])
     if program.lower().endswith(_BATCH):
         return batch_line([program, *command[1:]])
@@ -21,7 +21,7 @@ def launch_command(command: Sequence[str]) -> Sequence[str] | str:
 
 
 def batch_line(command: Sequence[str]) -> str:
-    """The line on which cmd.exe runs a batch file, and reads no argument as a command."""
+    """The command line that runs a batch file, quoted so that no argument acts as a command."""
     for part in command:
         if found := _UNQUOTABLE.search(part):
             raise InputError(
@@ -48,6 +48,6 @@ def _find(program: str) -> str:
 def _quoted(part: str) -> str:
     if _PLAIN.fullmatch(part):
         return part
-    # The program behind the launcher would take a last backslash to escape the quote.
+    # The program would read a final backslash as escaping the quote, so it is doubled.
     closing = part[len(part.rstrip("\\")) :]
     return f'"{part}{closing}"'

@@ -1,9 +1,9 @@
 """A formula's min, max and abs as a tree of smooth branches.
 
-A branch is the formula with each such choice replaced by one of its arguments. Whether the formula
-is the least or the greatest of its branches is guessed, by taking the variables to be positive.
-Each branch is then clipped at the expression that it came from, so that the tree gives exactly
-the formula's value even where the guess is wrong.
+A branch is the formula with each such choice replaced by one of its arguments. The formula is
+either the least or the greatest of its branches. Which of the two is guessed, by assuming that the
+variables are positive. Each branch is then clipped at the value of the expression that it came
+from. So the tree gives exactly the formula's value, even where the guess is wrong.
 """
 
 import copy
@@ -89,7 +89,7 @@ class BranchedFormula(LimitState):
 
 def branched(tape: Tape) -> BranchedFormula | None:
     """The branches of a formula, if it has any."""
-    if _outermost_choice(tape, tape.outputs[0]) is None:  # which spares copying the tape
+    if _outermost_choice(tape, tape.outputs[0]) is None:  # checked first, to avoid copying the tape
         return None
     branches = BranchedFormula(tape)
     return branches if branches.layout.parts else None

@@ -27,7 +27,8 @@ class SolvedCase:
     """One load case or combination of one structure.
 
     Attributes:
-        name: The components that lead to the structure, and the loading; empty if it has neither.
+        name: The path of the structure within a system, followed by the name of the loading. It is
+            empty if there is neither.
     """
 
     name: str
@@ -53,7 +54,7 @@ class SolvedCase:
 
     @cached_property
     def of_nodes(self) -> dict[tuple[int, int], Check]:
-        """The same by node and freedom."""
+        """The most utilised check of each node and freedom that has any."""
         pairs = ((check.limit.response, check) for check in self._ranked)
         return {(at.node, at.freedom): check for at, check in pairs if isinstance(at, AtNode)}
 
@@ -79,7 +80,7 @@ def structures_in(
 
 
 def solved_cases(model: LimitState, point: Array) -> list[SolvedCase]:
-    """Every loading of every structure. Their `statics.errors` tell of any without a solution."""
+    """Every loading of every structure. If one has no solution, `statics.errors` says why."""
     found = []
     for path, own in structures_in(model):
         statics = own.solve(point[None])

@@ -19,10 +19,11 @@ Given = dict[str, list[Quantity]]  # each property or action, flattened
 
 
 class Share(NamedTuple):
-    """An entry of a load case in a loading: entry × factor × switch adds to the target.
+    """One term of a loading: entry × factor × switch is added to the target.
 
-    Each is a position: in the flattened action of the loadings, in that of the cases, in
-    "factors" and in "switches". The first switch is the number 1.
+    Each field is a position: `target` in the flattened action of the loadings, `entry` in that of
+    the cases, `factor` in "factors" and `switch` in "switches". Switch 0 is the constant 1, for a
+    load that always acts.
     """
 
     target: int
@@ -39,11 +40,13 @@ class Structure:
     no combinations.
 
     Attributes:
-        given: An action is listed case after case. If the loadings are not simply the cases,
-            "factors" has the factor on each case, loading after loading.
+        given: The quantities of each property and action. An action is listed for one case after
+            another. With combinations or pattern loads, "factors" has the factor on each case, for
+            one loading after another.
         cases: The names of the load cases. `None` stands for loads that belong to no named case.
-        loadings: Their names, or `[None]`.
-        switch_of: For an entry of a pattern case, by its action and position, that of its switch.
+        loadings: The names of the loadings, or `[None]` if there are no load cases.
+        switch_of: The position of the switch of each entry of a pattern case. The key is the
+            entry's action and its position.
         modes: How many natural frequencies and critical load factors are computed.
     """
 
@@ -82,7 +85,7 @@ class Structure:
             )
 
     def shape_of(self, key: str) -> tuple[int, ...]:
-        """That of a property, or of an action in one load case."""
+        """The shape of a property's array, or of an action's array in one load case."""
         mesh, axes = self.mesh, len(self.mesh.axes)
         if action := ACTIONS.get(key):
             places = {"node": len(mesh.nodes), "bar": len(mesh.bars), "structure": 1}[action.on]
@@ -103,7 +106,7 @@ class Structure:
         return quantities[case * size : (case + 1) * size]
 
     def shares(self, action: str) -> Iterator[Share]:
-        """What makes up one kind of action in the loadings, if those have "factors"."""
+        """The terms of one kind of action in the loadings. It needs "factors" to be given."""
         count, factors = len(self.cases), self.given["factors"]
         size = len(self.given[action]) // count
         for entry, quantity in enumerate(self.given[action]):

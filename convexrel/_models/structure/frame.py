@@ -22,35 +22,43 @@ from convexrel._models.structure.solved import FrameResponse
 class Frame(StructureModel):
     """A linear elastic frame of Euler-Bernoulli members in 2D or 3D, by first-order analysis.
 
-    It takes every argument of `Truss`. Those below are new, or mean more than they do there.
-    A node's freedoms are x, y and rz in the plane, and x, y, z, rx, ry and rz in space.
+    It takes every argument of `Truss`. Only those that are new or that differ are listed below. A
+    node's freedoms are x, y and rz in the plane, and x, y, z, rx, ry and rz in space.
 
     Args:
-        second_moment: I for bending in the plane. In space, for bending in the plane of the
-            member and its `orientation`.
-        supports: "fixed", "pinned", or the freedoms that are held, such as "xy" or "y rz".
-        loads: A node's force, which its moments may follow. `settlements` likewise.
-        bar_loads: For a member or a group, a uniform load in global axes, for each unit of the
-            member's length. It may be the path of a table, and a key of a load case.
+        second_moment: The second moment of area I, which every member needs. In space, it is for
+            bending in the plane that holds the member and its `orientation`.
+        supports: For each supported node, "fixed", "pinned", or the freedoms that are held, such as
+            "xy" or "y rz".
+        loads: For each loaded node, the components of its force, optionally followed by its
+            moments, as in `(0, "-P", "M")`. In `settlements`, rotations may follow in the same way.
+        bar_loads: For a member or a group, a uniform load in global axes, per unit of the member's
+            length. You may give the path of a table instead. A load case may also have this key.
         hinges: For a member or a group, the ends that take no bending moment: "start", "end" or
             "both".
-        checks: Each is taken at its worst point along the member. It may also use `bar_shear`,
-            `bar_moment`, `bar_deflection` from the chord, and `bar_drift` of the end against the
-            start. In space it may use `bar_torque`, `bar_minor_moment` and the like.
-        tension_limit: For the axial stress alone, as is `compression_limit`.
-        effective_length_factor: K. Only a member that has one is checked against the Euler load,
-            in space about the axis with the lesser I.
-        minor_second_moment: In space, I for bending at right angles to `second_moment`.
+        checks: As for a truss, but each check is taken at its worst point along the member. A
+            formula may also use `bar_shear`, `bar_moment`, `bar_deflection` (from the straight line
+            between the ends) and `bar_drift` (of the end relative to the start). In space, it may
+            also use `bar_torque`, `bar_minor_moment`, `bar_minor_shear`, `bar_minor_deflection` and
+            `bar_minor_drift`.
+        tension_limit: It limits only the axial stress, and so does `compression_limit`. Use
+            `checks` for bending.
+        effective_length_factor: The factor K in the Euler load. Only a member that has one is
+            checked against that load. In space, the check uses the lesser second moment.
+        minor_second_moment: In space, I for bending at right angles to the plane of
+            `second_moment`.
         torsion_constant: In space, Saint-Venant's constant J.
-        shear_modulus: In space, G.
+        shear_modulus: In space, the shear modulus G.
         orientation: In space, a vector in the plane of the member's web: one for all, or by
             member and group. The default is z, or x for a member within 5.7° of z.
 
     Raises:
-        InputError: The description is at fault. A mechanism is found at the nominal point.
+        InputError: The description has a mistake. A mechanism may be found only later, when the
+            frame is first solved at the nominal point.
 
     Warns:
-        UserWarning: An entry is legal but probably a slip, such as bending that no check has.
+        UserWarning: An entry is legal but probably a mistake, such as a member whose bending is not
+            checked.
     """
 
     _element = Beam

@@ -1,7 +1,7 @@
 """The text by which a store knows a structure.
 
-Stores of earlier releases hold it, so for a truss of those releases it must never change. Whatever
-was added since enters only where it is used.
+Existing stores hold this text, so it must never change for a truss that an earlier release could
+describe. A newer feature therefore enters the text only if the structure uses it.
 """
 
 from __future__ import annotations
@@ -48,7 +48,7 @@ def digest_of(mesh: Mesh, given: Given, columns: Sequence[list[Any]], names: lis
 
 
 def _number(mesh: Mesh, column: Limit) -> object:
-    """Displacements, stresses, forces and reactions are numbered kind after kind."""
+    """What identifies a column. Displacements, stresses, forces and reactions have a number."""
     size, bars, response = mesh.fixed.size, len(mesh.bars), column.response
     if isinstance(response, AtNode):
         first = 0 if response.kind == "displacement" else size + 2 * bars

@@ -27,7 +27,7 @@ from convexrel._models.structure.values.properties import Properties, names_in, 
 _NUMBERS_IN_A_BATCH = 300_000
 # More branches than this cost more time than the search's random points do.
 _MOST_BRANCHES = 20_000
-# One linear programme takes as long as an eigenproblem with this many numbers.
+# One linear programme takes about as long as an eigenproblem with this many unknowns.
 _OF_A_PROGRAMME = 500
 _OF_MODES = "masses", "second_moment", "effective_length_factor"
 
@@ -36,8 +36,9 @@ class BoundStructure(LimitState):
     """A column for each of some limits or responses of a truss or a frame.
 
     Attributes:
-        columns: A response alone is a limit whose bound is 1, and whose measure is its utilisation.
-        limits: The columns, if they are the structure's checks, which fail at 0.
+        columns: The limit of each column. A plain response is held as a limit with the bound 1, so
+            that its utilisation is the response itself.
+        limits: The same list if the columns are checks, which fail at 0. Otherwise it is empty.
     """
 
     cheap = vectorized = has_gradient = has_components = True
@@ -134,7 +135,7 @@ class BoundStructure(LimitState):
         return split
 
     def _read_properties(self) -> Properties:
-        """Only what the columns need, so that a point need not hold any other variable."""
+        """The properties that the columns need, so that a point need not have other variables."""
         columns = self.columns
         keys = {*keys_of_statics(self.structure), *(k for c in columns for k in c.kind.reads)}
         if any(isinstance(each.response, OfMode) for each in columns):

@@ -17,8 +17,9 @@ from convexrel._models.structure.solution.statics import Statics
 from convexrel._models.structure.values.properties import Properties
 from convexrel._models.structure.values.quantities import Quantity
 
-# From a limit's "response" and "bound" and its bar's properties, its demand and its capacity.
-# It must hold for complex numbers, and for the terms of a proof, which bring their own "pi".
+# A formula takes a limit's "response", its "bound" and its bar's properties, and returns the demand
+# and the capacity. It must work on complex numbers, and on the terms of a proof, which supply their
+# own "pi".
 Formula = Callable[[Mapping[str, Any]], tuple[Any, Any]]
 
 
@@ -27,7 +28,7 @@ def _at_most(given: Mapping[str, Any]) -> tuple[Any, Any]:
 
 
 def _at_least(given: Mapping[str, Any]) -> tuple[Any, Any]:
-    """The response is the inverse of what is limited."""
+    """A lower limit. The response is the inverse of the limited value, such as a period."""
     return given["response"] * given["bound"], 1.0
 
 
@@ -44,8 +45,8 @@ class Kind(NamedTuple):
     """A kind of limit.
 
     Attributes:
-        title: What its bound is, in a report.
-        unit: Checks in different units can be compared only as utilisations.
+        title: The name of its bound in a report.
+        unit: The unit of its checks. Checks in different units are compared as utilisations.
         reads: The properties of its bar that its formula uses, if the bar has them. They and
             the bound must be positive.
     """
@@ -70,14 +71,15 @@ FORMULA = Kind("check", "none")
 FREQUENCY = Kind("least natural frequency", "none", _at_least)
 BUCKLING = Kind("least critical load factor", "none", _at_least)
 MECHANISM = Kind("mechanism", "none")
-RESPONSE = Kind("response", "response")  # no limit: with a bound of 1, its utilisation is itself
+# Not a limit: its bound is 1, so its utilisation is the response.
+RESPONSE = Kind("response", "response")
 
 
 class Limit(NamedTuple):
-    """The demand that a response stays within a bound.
+    """The requirement that a response stays within a bound.
 
     Attributes:
-        name: That of the check in its loading, such as "bar 3 tension".
+        name: The name of the check within its loading, such as "bar 3 tension".
         label: The same without its bar or node, such as "tension".
     """
 
@@ -97,7 +99,7 @@ class Limit(NamedTuple):
         return self._replace(response=self.response._replace(loading=loading))
 
 
-# What a model makes of a demand and a capacity.
+# How a model turns a demand and a capacity into its output.
 Measure = Callable[[Array, Array], Array]
 
 
@@ -151,8 +153,9 @@ class Checks:
         return found
 
     def utilisations(self, statics: Statics) -> Array:
-        """The utilisations as they are shown: 0 for a demand of the other sign, and 0 or ∞ for a
-        mechanism.
+        """The utilisations as they are shown to the user.
+
+        A demand of the opposite sign gives 0. The check for a mechanism gives 0 or ∞.
         """
         found = self.values(statics, utilisation)
         if (own := self._kinds.get(MECHANISM)) is not None:
@@ -160,7 +163,7 @@ class Checks:
         return np.maximum(found, 0.0)
 
     def differentiate(self, derivatives: Derivatives, chosen: Indices, measure: Measure) -> None:
-        """Each output is the measure of a chosen limit."""
+        """Add the derivatives of the measures of the chosen limits to ``derivatives``."""
         statics, by_response = derivatives.statics, np.empty(len(chosen))
         responses = self.responses.values(statics, chosen)[0]
         for number, kind in enumerate(self._kinds):

@@ -1,4 +1,4 @@
-"""How the bars join the nodes: all of a structure that is the same at every point."""
+"""How the bars join the nodes. This part of a structure does not depend on the variables."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -97,7 +97,7 @@ class Mesh:
 
     @cached_property
     def end_freedoms(self) -> Indices:
-        """The positions of those of each bar's start and end, (bars, 2 × freedoms)."""
+        """The positions of the freedoms at each bar's start and end, (bars, 2 × freedoms)."""
         count = len(self.freedoms)
         return (self.ends[:, :, None] * count + np.arange(count)).reshape(len(self.bars), -1)
 
@@ -113,7 +113,7 @@ class Mesh:
         return at_nodes.take(self.ends[:, 1], axis=-2) - at_nodes.take(self.ends[:, 0], axis=-2)
 
     def at_ends(self, at_nodes: Array) -> Array:
-        """(..., bars, 2 × freedoms), from (..., nodes, freedoms)."""
+        """The values at each bar's ends, (..., bars, 2 × freedoms), from (..., nodes, freedoms)."""
         return at_nodes.reshape(*at_nodes.shape[:-2], -1).take(self.end_freedoms, axis=-1)
 
     def gather(self, at_ends: Array) -> Array:
@@ -123,7 +123,7 @@ class Mesh:
 
     @cached_property
     def pattern(self) -> tuple[Pattern, Any]:
-        """The stiffness matrix's entries, and the sparse sum into them of the bars' matrices."""
+        """The pattern of the stiffness matrix, and the matrix that assembles it from the bars'."""
         size, own = len(self.free), self.unknowns[self.end_freedoms]
         rows, columns = (each.ravel() for each in np.broadcast_arrays(own[..., None], own[:, None]))
         kept = np.flatnonzero((rows >= 0) & (columns >= 0))

@@ -40,7 +40,7 @@ class StructureModel(ModelSpecification):
 
     @property
     def weight(self) -> Weight:
-        """Σ density × area × length: `weight(point)` is the number, and `weight` is a cost."""
+        """Σ density × area × length. Call `weight(point)` for its value, or use it as a cost."""
         return Weight(self._structure)
 
     def responses(self, *kinds: str) -> ModelSpecification:
@@ -50,9 +50,9 @@ class StructureModel(ModelSpecification):
         "node 2 displacement x".
 
         Args:
-            kinds: Any of "force", "displacement", "stress", "reaction", "utilisation",
-                "frequency" and "buckling"; by default the first two. A frame also has the kinds
-                of `FrameResponse.along`, such as "moment".
+            kinds: Any of "force", "displacement", "stress", "reaction", "utilisation", "frequency"
+                and "buckling". The default is "force" and "displacement". A frame also has the
+                kinds of `FrameResponse.along`, such as "moment".
         """
         return Outputs(self._structure, self._limits, kinds or ("force", "displacement"))
 
@@ -77,7 +77,7 @@ class StructureModel(ModelSpecification):
     def _solution(
         self, point: Mapping[str, float] | None, case: Any
     ) -> tuple[Statics, int, Callable[[str], dict[str, float]]]:
-        """The statics, the position of the loading, and what reads its further responses."""
+        """The solution, the position of the loading, and a function that reads other responses."""
         structure, noun = self._structure, self._structure.loading_noun
         named = positions_of([name for name in structure.loadings if name is not None])
         if case is None and len(named) > 1:

@@ -43,7 +43,7 @@ class Outputs(ModelSpecification):
             self.columns += limits
 
     def unbounded(self) -> list[Limit]:
-        """The columns for modes, in which one that is not there has an infinite value."""
+        """The columns for the modes, with an infinite value for a mode that does not exist."""
         return [
             column._replace(response=column.response._replace(ceiling=np.inf))
             for column in self.columns

@@ -10,8 +10,8 @@ class Property(NamedTuple):
 
     Attributes:
         title: Its name in a report or a message.
-        dimension: That of its column in a table, if its unit is checked there.
-        is_optional: Some bars may go without it.
+        dimension: Its physical dimension, if the unit of its column in a table is checked.
+        is_optional: It need not be given for every bar.
     """
 
     title: str
@@ -37,9 +37,10 @@ class Action(NamedTuple):
     """What a load case may hold, under the name of its argument.
 
     Attributes:
-        title: Its name in a report, which the name of a node or bar may follow.
+        title: Its name in a report, such as "load on". The name of a node or a bar may follow.
         on: What each entry acts on.
-        components: Whether an entry has one for each freedom or axis, or is one number.
+        components: Whether an entry has a component for each freedom or for each axis. It is None
+            if an entry is one number.
     """
 
     title: str

@@ -27,13 +27,16 @@ def read_point(point: Mapping[str, float] | None) -> tuple[tuple[str, ...], Arra
 
 
 class _Further:
-    """What is computed only when it is read, since it needs further variables or more time."""
+    """Results that are computed only when they are read, as they need more variables or time."""
 
     _read: Callable[[str], dict[str, float]]
 
     @cached_property
     def utilisations(self) -> dict[str, float]:
-        """Demand over capacity, by the name of the check. Only this needs the limits' variables."""
+        """Demand divided by capacity, by the name of the check.
+
+        The point must then also have the variables that only the limits use.
+        """
         return self._read("utilisation")
 
     @cached_property
@@ -105,13 +108,14 @@ class FrameResponse(_Further):
         self._statics, self._loading, self._read = statics, loading, read
 
     def along(self, kind: str, bar: Any, at: ArrayLike) -> Any:
-        """A response of one member, at a share of its length or at an array of them.
+        """A response of one member, at one place or at several places along it.
 
         Args:
             kind: "force", "stress", "shear", "moment", "deflection" or "drift". In space also
-                "torque", and the last four with "minor_" in front.
+                "torque", "minor_shear", "minor_moment", "minor_deflection" and "minor_drift".
             bar: The member's name.
-            at: From 0 at its start to 1 at its end.
+            at: The place along the member, from 0 at its start to 1 at its end, or an array of such
+                places.
         """
         place = find("along", "bar", bar, positions_of(self._statics.mesh.bars))
         shares = real_array("at", at)

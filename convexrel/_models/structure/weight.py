@@ -22,7 +22,7 @@ class Weight(ModelSpecification):
         self._structure = structure
 
     def __call__(self, point: Mapping[str, float] | None = None) -> float:
-        """The weight at a point, which needs only the variables of those three."""
+        """The weight at a point. It needs only the variables in the density, areas and lengths."""
         names, values = read_point(point)
         outcome = self._bind(names).evaluate(values)
         for error in outcome.errors.values():

@@ -104,5 +104,5 @@ def test_only_a_member_with_a_length_factor_is_checked_against_euler_about_its_w
 
 def test_bending_that_no_check_has_is_warned_of(beam):
     frame = beam(loads={"b": ("P", 1)}, tension_limit=5)
-    with pytest.warns(UserWarning, match="No check has the bending of these bars: ab. Use bar_mom"):
+    with pytest.warns(UserWarning, match="covers the bending of these bars: ab. Use bar_moment"):
         assert cr.reliability_index(frame, cr.Interval("P", 3, 2)).index == pytest.approx(6)

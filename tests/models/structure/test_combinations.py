@@ -108,7 +108,7 @@ def test_random_loads_in_their_worst_pattern():
     random = cr.Random({"g": cr.Normal(mean=8, std=1), "q": cr.Normal(mean=20, std=4)})
     dead = -1.35 * moments(np.ones(4))[1, -1]
     live = sum(max(-1.5 * moments(own)[1, -1], 0) for own in np.eye(4))
-    with pytest.warns(UserWarning, match="No check has the bending of these bars: span0, span2"):
+    with pytest.warns(UserWarning, match="No check covers the bending of these bars: span0, span2"):
         result = cr.hybrid_reliability(frame, random)
     assert result.beta_min == pytest.approx(
         (200 - 8 * dead - 20 * live) / np.hypot(dead, 4 * live), 1e-3

@@ -130,7 +130,7 @@ def space_frame(**changes):
     return cr.Frame(**arguments | changes), values
 
 
-@pytest.mark.filterwarnings("ignore:No check has")
+@pytest.mark.filterwarnings("ignore:No check covers")
 @pytest.mark.parametrize("dense_entries", [0, 10**6], ids=["sparse", "dense"])
 @pytest.mark.parametrize("part", ["checks", "branches", "responses", "weight"])
 def test_every_number_of_a_space_frame(part, dense_entries, monkeypatch):

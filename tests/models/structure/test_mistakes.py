@@ -28,7 +28,7 @@ NODES = {"top": (0, 3), "foot": (0, 0), "tip": (4, 3)}
         ({"load_cases": {"hot": {"temperature": 9}}}, "no effect without expansion"),
         ({"effective_length_factor": 2}, "no effect without second_moment"),
         ({"load_cases": {"wind": {"tipp": (1, 0)}}}, "Load case wind.*did you mean 'tip'"),
-        ({"load_cases": {}}, "load_cases must be a filled"),
+        ({"load_cases": {}}, "load_cases must be a non-empty"),
         ({"settlements": {"tip": (0, 1)}}, "node tip in y must be 0"),
         ({"supports": {"top": "xy", "foot": (0, 0)}}, "roller at node foot are zero"),
         ({"area": [1, 2, 3]}, "3 values for 2 bars"),

@@ -80,7 +80,7 @@ def test_bad_files(path, text, expected):
         ({"columns": ["b", "B"]}, "one column for both"),
         ({"decimal": ";"}, "decimal must be"),
         ({"encoding": "klingon"}, "Unknown encoding"),
-        ({"sheet": "Results"}, "no xlsx workbook"),
+        ({"sheet": "Results"}, "is not an xlsx workbook"),
         ({"margin": -0.1}, "margin must be"),
     ],
 )

@@ -38,7 +38,7 @@ def _final_rows(heading: re.Match[str], kind: Kind, last_increment: int | None) 
         raise FailedCall(f"step {step} is a modal dynamic or steady-state step, and cannot be read")
     if int(heading["increment"]) != last_increment:
         raise FailedCall(f"the last increment of step {step} has no {kind.title}")
-    # A minus sign takes the place of the space between two columns.
+    # A negative number fills its column, so a space is put before each minus sign.
     body = text[heading.end() : text.index("\n -3", heading.end())].replace("\n -1", "\n")
     rows = read_rows(body.replace("-", " -").replace("E -", "E-"), 1, kind.width, _DIGITS)
     if kind is STRESSES:

@@ -12,21 +12,22 @@ from convexrel._models.external.folder import inside_folder
 class CalculixOutput:
     """A result of CalculiX at the end of each step, as an entry of an `ExternalModel`'s `outputs`.
 
-    Its values have labels such as "step 2/node 5". A step, node, element or mode that is given
-    as one number is left out of the labels, and an output with no label left is a plain number.
+    Its values have labels such as "step 2/node 5". If you give one number for the step, node,
+    element or mode, that part is left out of the labels. If no part remains, the output is a plain
+    number.
 
     Attributes:
-        quantity: A displacement "ux", "uy" or "uz", or its length "u"; a reaction "fx", "fy" or
-            "fz", or its sum over a set, such as "total_fx"; a stress "sxx", "syy", "szz", "sxy",
-            "sxz" or "syz", or "mises"; "frequency", in cycles per unit of time; or
-            "buckling_factor".
+        quantity: What to read. For a displacement, "ux", "uy" or "uz", or "u" for its length. For a
+            reaction, "fx", "fy" or "fz", or a name such as "total_fx" for the sum over a set. For a
+            stress, "sxx", "syy", "szz", "sxy", "sxz", "syz" or "mises". For a mode, "frequency", in
+            cycles per unit of time, or "buckling_factor".
         step: The number of a step, or a list of them. By default, every step.
         set: The name of a set that the deck prints. By default, every such set.
         node: One node's number.
         element: One element's number.
         mode: One mode's number, for a frequency or a buckling factor.
-        file: The job's .dat file, which has the stresses at the integration points, or its .frd
-            file, which has them at the nodes, and so on the surface.
+        file: The file to read. The job's .dat file has the stresses at the integration points. Its
+            .frd file has them at the nodes, and so also on the surface.
     """
 
     quantity: str
@@ -70,7 +71,7 @@ class CalculixOutput:
 
     @property
     def _keys(self) -> tuple[str, ...]:
-        """What tells the rows of its tables apart."""
+        """What identifies a row of its tables, such as ("element", "point")."""
         return ("node",) if self._is_frd else QUANTITIES[self.quantity].kind.keys
 
     @property

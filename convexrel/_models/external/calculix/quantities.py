@@ -13,11 +13,11 @@ class Kind:
 
     Attributes:
         title: How its heading begins in the .dat file.
-        keys: What its leading columns count, in that file.
-        width: The number of its other columns.
-        request: The keywords of a deck that print it there.
-        frd_name: Its name in the .frd file, if it can be there.
-        frd_request: The keywords that write it there.
+        keys: What the leading columns of that file identify, such as the element and the point.
+        width: The number of columns with values, which follow those.
+        request: The keywords with which a deck prints the table to the .dat file.
+        frd_name: The table's name in the .frd file, or "" if that file never has it.
+        frd_request: The keywords with which a deck writes the table to the .frd file.
     """
 
     title: str
@@ -45,7 +45,7 @@ class Quantity:
     matrix: Array | None = None
 
     def of(self, values: Array, errors: Array) -> tuple[Array, Array]:
-        """Its value in each row, and a bound on its error, from those of the printed numbers."""
+        """The value in each row and a bound on its rounding error, from the printed numbers."""
         if self.matrix is None:
             return values[:, self.column], errors[:, self.column]
         return (

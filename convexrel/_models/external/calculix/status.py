@@ -26,7 +26,8 @@ class Increment(NamedTuple):
 def increments_of(folder: Path, job: str) -> list[Increment]:
     """The increments of a finished job. Frequency and buckling steps have none.
 
-    A script round ccx may hide both its status and its log, so the files themselves are asked.
+    A script that starts ccx may hide its exit status and its log. So the .frd file is used to tell
+    whether the job has finished.
     """
     lines = _INCREMENT.findall(read_result(folder, f"{job}.sta"))
     increments = [Increment(int(step), int(number), float(time)) for step, number, time in lines]
@@ -35,7 +36,7 @@ def increments_of(folder: Path, job: str) -> list[Increment]:
         if increments:
             step, number, time = increments[-1]
             reached = f"it had reached increment {number} of step {step}, at time {time:g}"
-        raise FailedCall(f"CalculiX left a step unfinished: {reached}, and {job}.frd has no end")
+        raise FailedCall(f"CalculiX left a step unfinished: {reached}, and {job}.frd is incomplete")
     return increments
 
 

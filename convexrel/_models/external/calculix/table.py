@@ -31,7 +31,7 @@ class Table(NamedTuple):
 
 @functools.lru_cache(maxsize=8)  # several outputs of a run often read one table
 def read_rows(text: str, keys: int, width: int, digits: int) -> Rows:
-    """Lines of whole numbers and of values with so many significant digits, parted by spaces."""
+    """Read lines of ``keys`` integers and ``width`` values with ``digits`` significant digits."""
     if not text.strip():  # an empty set
         return Rows(np.empty((0, keys), dtype=np.intp), *np.empty((2, 0, width)))
     numbers = _numbers(text, keys + width)
@@ -49,7 +49,10 @@ def read_rows(text: str, keys: int, width: int, digits: int) -> Rows:
 
 
 def _numbers(text: str, count: int) -> Array | None:
-    """The first columns. The name of a local coordinate system may follow them."""
+    """The first ``count`` columns, or None unless all of them hold finite numbers.
+
+    Later columns are ignored, since they may name a local coordinate system.
+    """
     try:
         numbers = np.loadtxt(text.splitlines(), usecols=range(count), ndmin=2, comments=None)
     except ValueError:

@@ -14,7 +14,7 @@ from convexrel._models.external.outputs.reading import Reader, Reading
 
 @dataclass(frozen=True)
 class FunctionReader(Reader):
-    """A user's function of the folder."""
+    """A user's function that takes the folder of a run and returns the output."""
 
     function: Callable[[Path], Any]
 
@@ -23,7 +23,7 @@ class FunctionReader(Reader):
             return _reading(self.function(folder))
         except FailedCall:
             raise
-        except Exception as error:  # a truncated file can trip a reader in any way
+        except Exception as error:  # a truncated file can cause any kind of exception
             raise FailedCall(f"{type(error).__name__}: {error}") from error
 
     def identity(self) -> tuple[object, ...]:

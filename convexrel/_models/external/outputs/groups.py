@@ -38,10 +38,11 @@ def whole_numbers(matches: list[re.Match[str]], group: int) -> list[str]:
 
 
 def _completed(match: re.Match[str], group: int) -> tuple[str, bool]:
-    r"""The number that begins with a group, and whether it surely ends there.
+    r"""The whole number that begins with a group, and whether its end is certain.
 
-    ([\d.]+) stops short in 1.5D-03, which must not be read as 1.5. But (.{8}) ends where it was
-    told to, and in fixed columns the -100 of 12.345-100 is the next field.
+    In 1.5D-03, the group ([\d.]+) matches only 1.5, so the exponent must be added. But a group of
+    fixed width, such as (.{8}), ends where the user meant it to: in fixed columns, the -100 of
+    12.345-100 is the next field.
     """
     text, end = match.string, match.end(group)
     whole = NUMBER.match(text, match.start(group))
@@ -72,7 +73,7 @@ def _is_open_ended(match: re.Match[str], group: int) -> bool:
 
 
 def _is_asked_for(match: re.Match[str], group: int, start: int, end: int) -> bool:
-    """Whether the pattern itself matches these characters beside the group, other than as by .*."""
+    """Whether the pattern matches these characters beside the group explicitly, and not by .*."""
     if end <= match.start() or start >= match.end():
         return False
     text, first = match.string, max(match.start() - _CONTEXT, 0)

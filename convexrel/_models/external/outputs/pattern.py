@@ -20,11 +20,11 @@ _KEEP = "all", "last"
 
 @dataclass(frozen=True)
 class PatternReader(Reader):
-    """The matches of a regular expression. Its groups other than the number's are a label.
+    """The matches of a regular expression. One group is the number, and any others its label.
 
     Attributes:
-        keep: "all" or "last" of the values of a label that comes back. None keeps the last, and
-            warns if that drops another value.
+        keep: Which values to keep if a label is repeated: "all" or "last". None keeps the last, and
+            warns if an earlier value was different.
     """
 
     name: str
@@ -96,7 +96,7 @@ class PatternReader(Reader):
             return labels
         numbered, counts = [], Counter[str]()
         for at, label in enumerate(labels):
-            # Consecutive repeats, such as an element's integration points, lose none.
+            # Consecutive repeats, such as an element's integration points, are all kept.
             is_repeat = at and label == labels[at - 1]
             if is_repeat and self.keep == "last":
                 is_repeat = _are_on_adjacent_lines(matches[at - 1], matches[at])
@@ -134,7 +134,7 @@ def _are_on_adjacent_lines(first: re.Match[str], second: re.Match[str]) -> bool:
 
 
 def _has_nested_groups(pattern: re.Pattern[str]) -> bool:
-    r"""The inner group of (\d+(\.\d+)?) is a part of the number, and must not pass for it."""
+    r"""Whether a group lies inside another, as in (\d+(\.\d+)?), where it is a part of a number."""
     capturing: list[bool] = []
     tokens = r"\\.|\[\^?\]?(?:\\.|[^]\\])*\]|\(\?(?!P<)|[()]"
     for token in re.findall(tokens, pattern.pattern if pattern.groups > 1 else ""):

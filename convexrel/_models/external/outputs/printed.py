@@ -17,13 +17,16 @@ _SHAPE = bytes.maketrans(b"123456789", b"0" * 9)
 
 
 class NotANumber(FailedCall):
-    """One of several texts is no finite number. `row` is its position among them."""
+    """One of several texts is not a finite number. `row` is its position among them."""
 
     row = 0
 
 
 def read_numbers(texts: Sequence[str]) -> tuple[Array, Array]:
-    """Printed numbers, and half a unit of the last digit of each: 0 if that says nothing."""
+    """The values of printed numbers, and their errors.
+
+    An error is half a unit of the last digit, or 0 if the number is taken to be exact.
+    """
     # Many numbers share a few shapes, such as -0.000E+00, and each shape is examined once.
     shapes = defaultdict(list)
     for row, text in enumerate(texts):

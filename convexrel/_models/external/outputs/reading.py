@@ -37,7 +37,10 @@ class Reading:
         return cls(*read_numbers(texts), tuple(labels), form)
 
     def moved(self, sign: int) -> "Reading":
-        """Each value off by its error: all one way for a `sign` of 1, or by turns for -1."""
+        """The reading with each value shifted by its error.
+
+        With a `sign` of 1, all the values move up. With -1, they move up and down in turn.
+        """
         shifts = self.errors.copy()
         shifts[1::2] *= sign
         return replace(self, values=self.values + shifts)
@@ -67,11 +70,11 @@ class Reader(ABC):
 
     @abstractmethod
     def identity(self) -> tuple[object, ...]:
-        """All that decides the values. Stores hold its digest, so its form must not change."""
+        """Everything on which the values depend. Stores hold its digest, so keep its form."""
 
 
 def with_exact_zeros(readings: dict[str, Reading]) -> dict[str, Reading]:
-    """The readings of a run, in which no zero is less exact than the other numbers.
+    """The readings of a run, with each zero taken to be as exact as the most exact other number.
 
     Fortran's G format prints an exact zero as 0.000, and a small number as 0.1234E-04.
     """

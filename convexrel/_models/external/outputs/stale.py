@@ -25,9 +25,10 @@ def stamps(folder: Path) -> Stamps:
 def stale_outputs(
     readers: Mapping[str, Reader], readings: Mapping[str, Reading], folder: Path, before: Stamps
 ) -> list[str]:
-    """The outputs that come out the same in a folder without all that the run wrote.
+    """The outputs that stay the same when the files that the run wrote are taken away.
 
-    Which files a function opens cannot be known, and it may rightly read a copied mesh too.
+    It is not known which files a function opens, and it may have good reason to read a copied file
+    too, such as a mesh.
     """
     stale = []
     with tempfile.TemporaryDirectory(dir=folder.parent, ignore_cleanup_errors=True) as without:

@@ -52,7 +52,7 @@ class Bar(Element):
             yield self._bow()
 
     def _bow(self) -> Shape:
-        """A bow between the pins, just so stiff that it buckles at the Euler load."""
+        """A bow between the pins, whose stiffness makes the bar buckle at the Euler load."""
         values, length = self.values, self.length
         known = ~np.isnan(values["second_moment"].real)
         exists = known.all(axis=tuple(range(known.ndim - 1))) & ~self.mesh.tension_only

@@ -3,8 +3,8 @@
 A member deforms in a few *modes*, such as its elongation. With B the matrix from the movements of
 its ends to those deformations, and k their stiffnesses, its stiffness matrix is Bᵀ k B.
 
-Derivatives are taken by the complex-step method, so an element's arithmetic must hold for complex
-numbers: no `abs`, `norm` or comparison but on a real part.
+Derivatives are taken by the complex-step method, so an element's arithmetic must work on complex
+numbers. Use `abs`, `norm` and comparisons only on real parts.
 """
 
 from abc import ABC, abstractmethod
@@ -29,9 +29,11 @@ class Shape(NamedTuple):
     ends, and from inner freedoms that leave the ends at rest and do no work on any other mode.
 
     Attributes:
-        of_ends: (..., bars, coefficients, 2 × freedoms).
-        of_inner: (bars, coefficients, inner), or the same for all the bars.
-        stiffness: That of each inner freedom, (..., bars, inner).
+        of_ends: The coefficients for a unit movement of each freedom of the ends, (..., bars,
+            coefficients, 2 × freedoms).
+        of_inner: The coefficients for each inner freedom, (bars, coefficients, inner). The first
+            axis is left out if they are the same for all the bars.
+        stiffness: The stiffness of each inner freedom, (..., bars, inner).
         exists: Which inner freedoms each bar has, (bars, inner).
         inertia: The mass that moves with it, per unit of length and of density, (..., bars).
         direction: Its unit vector (..., bars, axes), or `None` for a twist.
@@ -65,11 +67,12 @@ def stacked(*parts: Any, axis: int = -1) -> Array:
 class Element(ABC):
     """All the members of a structure, for values whose shapes are (..., bars) or (..., bars, k).
 
-    This class has what every member does along its own axis. Its first mode is its elongation.
+    This base class has the axial behaviour, which all members share. The first mode of every member
+    is its elongation.
 
     Attributes:
         noun: What a structure of such members is called.
-        description: The same in full, for a report.
+        description: A longer description of such a structure, for a report.
         reads: The properties that the statics may need.
         is_uniform: Each force is the same all along a member.
         euler_argument: The argument that gives members an Euler check.
@@ -82,7 +85,7 @@ class Element(ABC):
     euler_argument: ClassVar[str]
 
     def __init__(self, mesh: Mesh, values: Mapping[str, Array], rows: Array | None = None) -> None:
-        """The ``rows`` may be known from other members of the same geometry."""
+        """Pass ``rows`` if B is already known from members of the same geometry."""
         self.mesh, self.values, self.length = mesh, values, values["length"]
         self.direction = values["span"] / self.length[..., None]
         self.rows = self.mode_rows() if rows is None else rows
@@ -118,7 +121,7 @@ class Element(ABC):
 
     @abstractmethod
     def shapes(self, inner: int) -> Iterator[Shape]:
-        """Each component of its movement, with about so many inner freedoms."""
+        """Each component of the members' movement, with about ``inner`` inner freedoms."""
 
     def across(self) -> dict[str, Array]:
         """The direction of deflection in each plane, by the prefix of its kinds of response."""
@@ -127,7 +130,7 @@ class Element(ABC):
         return {"": self._web / np.sqrt(dot(self._web, self._web))[..., None]}
 
     def must_be_positive(self) -> dict[str, Array]:
-        """The values without which there is no solution, by their names in a message."""
+        """The values that must be positive for a solution to exist, by their names in a message."""
         return {PROPERTIES[key].title: self.values[key] for key in ("area", "modulus")}
 
     @cached_property
@@ -140,7 +143,7 @@ class Element(ABC):
         return loads
 
     def end_loads(self) -> Array:
-        """Half of that load goes to each end. The modes carry whatever else it does."""
+        """Half of the line load at each end. Its other effects are in `free_deformations`."""
         half = self.line_loads * self.length[..., None] / 2
         return self.translation(0, half) + self.translation(1, half)
 

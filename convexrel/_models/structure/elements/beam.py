@@ -16,7 +16,10 @@ _LEAST_SINE = 1e-6  # the least sine of the angle between a member and its orien
 
 
 class Beam(Element):
-    """The members of a frame. Their modes: the elongation, two in each plane, and any twist."""
+    """The members of a frame.
+
+    Their modes are the elongation, two modes of bending in each plane, and in space the twist.
+    """
 
     noun = "frame"
     description = "a first-order, linear elastic frame of Euler–Bernoulli members"
@@ -85,7 +88,7 @@ class Beam(Element):
         return np.where(self.mesh.tension_only, 1.0, self.values[key])
 
     def load_along(self, vector: Array) -> Array:
-        """One component of the load on each unit of length. A tension-only bar passes it on."""
+        """One component of the line load. It is 0 for a tension-only bar, whose nodes take it."""
         return dot(self.line_loads, vector) * ~self.mesh.tension_only
 
     def rotation(self, end: int, axis: Array) -> Array:
@@ -108,9 +111,7 @@ class Beam(Element):
 
     @cached_property
     def _twists(self) -> Mask:
-        """Which members carry torque. A hinge passes it on, unless nothing at its node could resist
-        it.
-        """
+        """Which members carry torque. A hinge transmits it, unless its node is free to turn."""
         mesh = self.mesh
         return np.asarray(~(mesh.idle[mesh.ends].any(axis=(1, 2)) | mesh.tension_only))
 

@@ -1,8 +1,8 @@
 """The bending of members in one plane.
 
-Let θ₁ and θ₂ be the rotations of the ends against the chord. The strain energy is EI / 2L times
-4θ₁² + 4θ₁θ₂ + 4θ₂², and each way to write that as two squares gives two modes. With a hinge they
-are chosen so that one mode leaves the other end at rest. The hinge releases that mode.
+Let θ₁ and θ₂ be the rotations of the ends relative to the chord. The strain energy is EI / 2L times
+4θ₁² + 4θ₁θ₂ + 4θ₂². Each way to write that as a sum of two squares defines two modes. With one
+hinge, they are chosen so that one mode turns only the hinged end. The hinge releases that mode.
 """
 
 from __future__ import annotations
@@ -86,7 +86,7 @@ class Bending:
 
 @cache
 def _shapes(inner: int) -> tuple[Array, Array]:
-    """For each way to be hinged, the two modes and the higher ones, and their stiffnesses."""
+    """For each arrangement of hinges, the shapes of all the modes, and their stiffnesses."""
     bubbles, energies = polynomials.bubbles(2, inner)
     of_ends = [[0.0, 1.0, -2.0, 1.0], [0.0, 0.0, -1.0, 1.0]]  # Hermite's cubics for θ₁ and θ₂
     cubics = np.array([polynomials.series(each, len(bubbles) - 1) for each in of_ends]).T

@@ -28,7 +28,9 @@ def values_at(coefficients: Array, shares: Array) -> Array:
 
 @cache
 def bubbles(order: int, count: int) -> tuple[Array, Array]:
-    """Shapes that hold both ends, whose derivative of this order is a Legendre polynomial.
+    """Shapes that leave both ends at rest.
+
+    The derivative of this order of each is a Legendre polynomial.
 
     Returns:
         Their coefficients as columns, and the integral of the square of each such derivative.

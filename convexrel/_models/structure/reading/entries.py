@@ -54,9 +54,8 @@ def entries_by_bar(argument: str, given: Any, mesh: Mesh) -> dict[int, tuple[str
 
 def bars_of(argument: str, given: object, mesh: Mesh) -> Iterator[tuple[int, Any]]:
     """Each bar that a mapping names, by itself or in a group, with the value of that entry."""
-    kind, count = "bar or group" if mesh.groups else "bar", len(mesh.bars)
-    names = [*mesh.bars, *mesh.groups]
-    for at, value in by_name(argument, given, kind, names).items():
+    (names, values), count = _by_position(argument, given, mesh), len(mesh.bars)
+    for at, value in values.items():
         yield from ((bar, value) for bar in (mesh.groups[names[at]] if at >= count else [at]))
 
 
@@ -64,9 +63,7 @@ def by_bar_or_group(
     argument: str, given: Mapping[Any, Any], mesh: Mesh
 ) -> dict[int, tuple[str, Any]]:
     """Each bar's label and value. A bar's own entry overrides that of its group."""
-    kind, count = "bar or group" if mesh.groups else "bar", len(mesh.bars)
-    names = [*mesh.bars, *mesh.groups]
-    values = by_name(argument, given, kind, names)
+    (names, values), count = _by_position(argument, given, mesh), len(mesh.bars)
     entries = {at: (f"{argument} of bar {names[at]}", v) for at, v in values.items() if at < count}
     sources: dict[int, str] = {}
     for at, value in values.items():
@@ -80,6 +77,12 @@ def by_bar_or_group(
                 )
             entries[bar] = f"{argument} of group {names[at]}", value
     return entries
+
+
+def _by_position(argument: str, given: object, mesh: Mesh) -> tuple[list[Any], dict[int, Any]]:
+    """The names of the bars and then of the groups, and the given values by their place there."""
+    names = [*mesh.bars, *mesh.groups]
+    return names, by_name(argument, given, "bar or group" if mesh.groups else "bar", names)
 
 
 def by_name(argument: str, given: object, kind: str, names: list[Any]) -> dict[int, Any]:
@@ -107,16 +110,16 @@ def read_quantity(label: str, value: object, *, positive: bool = False) -> Quant
 
 
 def is_list(value: object) -> bool:
-    """Whether it is a sequence or an array, and no text."""
+    """Whether the value is a sequence or an array, and not text."""
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Sequence) and not isinstance(value, str | bytes)
 
 
 def read_named(argument: str, given: Any) -> dict[Any, Any]:
-    """A filled mapping, or a list whose items are named 0, 1, ..."""
+    """A mapping that is not empty, or a list whose items are then named 0, 1 and so on."""
     if not (isinstance(given, Mapping) or is_list(given)) or not len(given):
-        raise InputError(f"{argument} must be a filled mapping or list, not {given!r:.200}.")
+        raise InputError(f"{argument} must be a non-empty mapping or list, not {given!r:.200}.")
     named = dict(given) if isinstance(given, Mapping) else dict(enumerate(given))
     _refuse_repeats(argument, named)
     return named
@@ -129,7 +132,7 @@ def _refuse_repeats(argument: str, named: Mapping[Any, Any]) -> None:
 
 
 def positions_of(names: list[Any]) -> dict[str, int]:
-    """By name as text, because the keys of a study file are always text."""
+    """The position of each name. The names become text, as the keys of a study file are."""
     return {str(name): position for position, name in enumerate(names)}
 
 
@@ -148,7 +151,7 @@ def read_vector(label: str, given: Any, axes: Sequence[str]) -> list[Quantity]:
 
 
 def read_freedoms(label: str, given: Any, mesh: Mesh) -> list[Quantity]:
-    """A quantity for each freedom of a node. Those of the rotations may all be left out."""
+    """A quantity for each freedom of a node. The rotations may be left out, and are then 0."""
     if is_list(given) and len(given) == len(mesh.axes):
         given = [*given, *[0] * (len(mesh.freedoms) - len(given))]
     return read_vector(label, given, mesh.freedoms)

@@ -58,7 +58,7 @@ def read_mesh(element: type[Element], arguments: Mapping[str, Any]) -> tuple[Mes
 
 
 def held_by(support: str, freedoms: tuple[str, ...]) -> list[bool] | None:
-    """The freedoms that a text such as "xy", "y rz" or "fixed" names; `None` if it is no such."""
+    """The freedoms that a text such as "xy", "y rz" or "fixed" holds; `None` if it is invalid."""
     text = re.sub(r"[\s,+]", "", support.lower())
     every = {"fixed": freedoms, "pinned": [name for name in freedoms if name in AXES]}
     named = every.get(text) or re.findall("r?.", text)
@@ -124,7 +124,7 @@ def _support(mesh: Mesh, supports: object) -> list[Quantity]:
 
 
 def _spring(mesh: Mesh, springs: object) -> list[Quantity]:
-    """Mark the sprung freedoms. Returns the stiffness for every freedom."""
+    """Mark the freedoms that rest on springs, and return the stiffness for every freedom."""
     found = [Quantity("springs", 0.0)] * mesh.fixed.size
     for node, stiffnesses in by_name("springs", springs, "node", mesh.nodes).items():
         label = f"The spring of node {mesh.nodes[node]}"

@@ -71,7 +71,7 @@ def _refuse_what_belongs_elsewhere(
 def _combinations(
     combinations: object, cases: Cases, limits: Collection[str]
 ) -> tuple[Cases, list[Quantity]]:
-    """The limits of each, and its factor on every case."""
+    """Each combination's own limits, and its factor on every load case."""
     if not isinstance(combinations, Mapping):
         raise InputError(f"combinations must map names to factors, not {combinations!r:.200}.")
     positions, loadings, factors = positions_of(list(cases)), {}, []
@@ -95,7 +95,7 @@ def _combinations(
 
 
 def _add_switches(structure: Structure, case: int) -> None:
-    """One for each node or bar on which an action of this case acts."""
+    """Add a switch for each node or bar on which an action of this case acts."""
     mesh, switches = structure.mesh, structure.given["switches"]
     places = {"node": mesh.nodes, "bar": mesh.bars}
     for key, action in ACTIONS.items():

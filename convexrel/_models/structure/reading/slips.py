@@ -1,4 +1,4 @@
-"""Warnings of what is legal in a structure, and keeps its meaning, but is probably a slip."""
+"""Warnings of entries in a structure that are legal, but are probably mistakes."""
 
 import re
 import unicodedata
@@ -18,7 +18,8 @@ from convexrel._models.structure.solution.statics import Statics
 from convexrel._models.structure.values.bar_formulas import words_of
 from convexrel._text import listed
 
-# Spaces, accents, punctuation and leading zeros, but no sign and no decimal mark
+# What is ignored when names are compared: spaces, accents, punctuation and leading zeros. Signs and
+# decimal marks are kept.
 _SPELLING = re.compile(r"[^\w+−.,'-]|_|[.,](?!\d)|(?<=\w)-(?=\w)|(?<![\d.,])0+(?=\d)")
 _NEGLIGIBLE = 1e-6  # a bar with less than this share of the greatest stress carries nothing
 _FORCES = {f"bar_{kind}": kind for kind in ("force", "moment", "minor_moment")}
@@ -26,7 +27,7 @@ _FORCES["bar_stress"] = "force"
 
 
 def warn_of_description(structure: Structure) -> None:
-    """Warn of all the slips that can be seen without solving the structure."""
+    """Warn of all the likely mistakes that can be seen without solving the structure."""
     _warn_of_like_names("load case", [name for name in structure.cases if name is not None])
     _warn_of_like_names("group", structure.mesh.groups)
     _warn_of_twin_bars(structure.mesh)
@@ -34,7 +35,7 @@ def warn_of_description(structure: Structure) -> None:
 
 
 def _warn_of_like_names(kind: str, names: Iterable[object]) -> None:
-    """Two spellings of one name make two cases or groups of what is meant to be one."""
+    """Warn of names that differ only in spelling, which would split one case or group in two."""
     first: dict[str, object] = {}
     for name in names:
         key = _SPELLING.sub("", unicodedata.normalize("NFKD", str(name).casefold()))
@@ -45,7 +46,7 @@ def _warn_of_like_names(kind: str, names: Iterable[object]) -> None:
 
 
 def _warn_of_twin_bars(mesh: Mesh) -> None:
-    """A bar that is listed from both its ends halves its stress."""
+    """Warn of bars between the same nodes, since a bar listed twice has half the stress."""
     first: dict[frozenset[int], object] = {}
     twins = [
         f"{first[frozenset(ends)]} and {bar}"
@@ -57,7 +58,7 @@ def _warn_of_twin_bars(mesh: Mesh) -> None:
 
 
 def _warn_of_flags(mesh: Mesh, given: Given) -> None:
-    """Other programs write a pin as (1, 1), which here is the normal of an inclined roller."""
+    """Warn of a support (1, 1), which is a pin in other programs but an inclined roller here."""
     axes, values = len(mesh.axes), [quantity.value for quantity in given.get("normals", [])]
     for at, node in enumerate(mesh.inclined):
         normal = values[at * axes**2 :][:axes]
@@ -108,6 +109,6 @@ def warn_of_unchecked_forces(limits: Sequence[Limit], statics: Statics) -> None:
         scale = _NEGLIGIBLE * np.max([*moments.values(), of_forces])
         if names := unchecked(kind, 1.0, sizes, scale):
             warn(
-                f"No check has the bending of these bars: {names}. Use bar_{kind} in their checks; "
-                "tension_limit and compression_limit are for the axial stress alone."
+                f"No check covers the bending of these bars: {names}. Use bar_{kind} in their "
+                "checks; tension_limit and compression_limit are for the axial stress alone."
             )

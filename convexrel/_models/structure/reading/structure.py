@@ -14,7 +14,7 @@ from convexrel._models.structure.reading.loadings import read_loadings
 from convexrel._models.structure.reading.sections import read_sections
 from convexrel._models.structure.reading.tables import with_tables_read
 
-# What is of no use without something else.
+# Each of these arguments has no effect without the other one.
 _NEEDS = {
     "gravity": "density",
     "temperature": "expansion",
@@ -29,7 +29,7 @@ _INSTEAD = (
 def read_structure(
     element: type[Element], arguments: dict[str, Any]
 ) -> tuple[Structure, list[Limit]]:
-    """Refuse what is at fault, and warn of what is probably a slip."""
+    """The structure and its limits. Errors are refused, and likely mistakes get a warning."""
     arguments = with_tables_read(element, arguments)
     mesh, given = read_mesh(element, arguments)
     structure, loadings = read_loadings(element, mesh, given, arguments, OWN_LIMITS)

@@ -170,15 +170,15 @@ def _loads(key: str, element: type[Element], arguments: dict[str, Any]) -> _Tabl
                 loads = loads if place == "node" else loads.setdefault(key, {})
             else:
                 loads = found.setdefault(key, {})
-                if case is not None:  # as a merged cell is saved in a text file
+                if case is not None:  # a text file saves a merged cell only in its first row
                     warn(
                         f"{row.place} has no case, so it acts in every case, and not only in "
                         f"{case}. Name its case, or put it above the rows that have one."
                     )
             if (cells := tuple(row.cells.values())) in seen:
                 warn(
-                    f"{row.place} repeats an earlier row, and both act. If that is meant, add a "
-                    "note."
+                    f"{row.place} repeats an earlier row, and both act. If that is meant, give the "
+                    "rows different texts in a column headed 'note'."
                 )
             seen.add(cells)
             at, load = _place(row, place, positions), _vector(row, list(components))

@@ -18,7 +18,8 @@ class InBar(NamedTuple):
 
     Attributes:
         at: The share of the length. If it is `None`, the response is taken where it is greatest.
-        shown_sign: A further sign, by which the greatest of minus a force gives the least force.
+        shown_sign: A sign that is applied last. With both signs −1, the response is the least
+            value.
     """
 
     kind: str

@@ -1,4 +1,4 @@
-"""A response is a small record, such as (force, loading, bar). Those of a kind are read at once."""
+"""Responses, such as (force, loading, bar). All those of one kind are read together."""
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
@@ -24,7 +24,7 @@ class Reader(ABC):
 
     @abstractmethod
     def values(self, statics: Statics, chosen: Chosen) -> Array:
-        """Some of them at each point, (m, chosen)."""
+        """The chosen responses at each point, (m, chosen)."""
 
     def places(self, statics: Statics, chosen: Chosen) -> Array | float:
         """The share of its member's length at which each is taken, (m, chosen)."""
@@ -34,7 +34,7 @@ class Reader(ABC):
     def differentiate(
         self, derivatives: Derivatives, chosen: Indices, rows: Indices, weights: Array
     ) -> None:
-        """Say on what some outputs depend, each of which is a weight times a chosen response."""
+        """Add the derivatives of outputs that are each a weight times a chosen response."""
 
 
 class Response(Protocol):
@@ -46,7 +46,7 @@ class Response(Protocol):
 
     @property
     def reader(self) -> tuple[type[Reader], Hashable]:
-        """What reads it, and what all the responses of one such reader have in common."""
+        """The class that reads it, and a key. Responses with the same pair share one reader."""
 
     def _replace(self, *, loading: int) -> Self: ...
 
@@ -78,14 +78,14 @@ class Responses:
 
     @np.errstate(all="ignore")
     def places(self, statics: Statics, chosen: Indices) -> Array:
-        """Where along its member each of some is taken, (m, chosen)."""
+        """The place along its member at which each chosen response is taken, (m, chosen)."""
         places = np.empty((len(statics.numbers), len(chosen)))
         for reader, own, rows in self._parts(chosen):
             places[:, rows] = reader.places(statics, own)
         return places
 
     def differentiate(self, derivatives: Derivatives, chosen: Indices, weights: Array) -> None:
-        """Each output is its weight times a chosen response."""
+        """Add the derivatives of outputs that are each a weight times a chosen response."""
         for reader, own, rows in self._parts(chosen):
             reader.differentiate(derivatives, own, rows, weights[rows])
 

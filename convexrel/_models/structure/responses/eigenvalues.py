@@ -81,7 +81,7 @@ class _Reader(Reader):
         return found
 
     def _of_problem(self, statics: Statics, loading: int, row: int) -> Array:
-        """Many points share a problem, such as those that differ only in a strength."""
+        """The eigenvalues, cached since points that differ only in a strength share them."""
         given = statics.numbers[row, self._positions]
         if self._is_buckling:
             given = np.append(given, statics.along("force")[loading, row])

@@ -24,12 +24,12 @@ _ROUNDING = 1e-7  # the error of a peak
 class InFormula(NamedTuple):
     """The greatest value of a formula along a bar.
 
-    That is the greatest of several smooth *branches*: the sagging moment near midspan and the
-    hogging moment at each end, say, which have different worst cases. A branch is one half of
-    the bar, with one choice of each sign in `abs` and of each term in `max`.
+    That is the greatest of several smooth *branches*, which may have different worst cases.
+    Examples are the sagging moment near midspan and the hogging moment at each end. A branch is one
+    half of the bar, with one choice of each sign in `abs` and of each term in `max`.
 
     Attributes:
-        branch: The number of one of those, or `None` for the whole.
+        branch: The number of a branch, or `None` for the whole formula.
     """
 
     formula: Quantity
@@ -43,8 +43,12 @@ class InFormula(NamedTuple):
 
     def count_branches(self, properties: Properties) -> int:
         """How many branches it has."""
-        halves = 1 if properties.structure.element.is_uniform else 2
-        return halves * _in_pieces(_read([self], properties))[1]
+        return _halves(properties) * _in_pieces(_read([self], properties))[1]
+
+
+def _halves(properties: Properties) -> int:
+    """Into how many parts a bar is divided: 2 if its forces vary along it, and otherwise 1."""
+    return 1 if properties.structure.element.is_uniform else 2
 
 
 def _read(responses: Sequence[InFormula], properties: Properties) -> BarFormula:
@@ -80,7 +84,7 @@ class _Whole(Reader):
     def differentiate(
         self, derivatives: Derivatives, chosen: Indices, rows: Indices, weights: Array
     ) -> None:
-        """The place of a peak moves too, which changes its value only to second order."""
+        """The place of each peak is held, since its movement has only a second-order effect."""
         statics, formula = derivatives.statics, self._formula
         places, positions = self._peaks(statics, chosen)[1][0], formula.arguments[:, chosen]
         loadings, bars = self._loadings[chosen], self._bars[chosen]
@@ -129,7 +133,7 @@ class _Branches(_Whole):
 
     def __init__(self, responses: Sequence[InFormula], properties: Properties) -> None:
         super().__init__(responses, properties)
-        halves = 1 if properties.structure.element.is_uniform else 2
+        halves = _halves(properties)
         branches = np.array([each.branch for each in responses])
         self._tape, self._key = _in_pieces(self._formula)[0], self
         self._pieces, self._starts, self._length = (

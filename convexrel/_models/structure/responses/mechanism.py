@@ -1,9 +1,9 @@
-"""How near the loads are to making a mechanism, by slackening tension-only bars.
+"""How near the structure is to a mechanism in which tension-only bars go slack.
 
-By the static theorem of limit analysis the structure stands if any forces balance the loads with
-every such bar in tension. The margin is the greatest t for which they can all have a tension of t
-or more: a linear programme, whose dual solution is the mechanism. Unlike the solution itself, t is
-continuous through the collapse, so a search can follow it there.
+By the static theorem of limit analysis, the structure stands if some set of forces balances the
+loads with every such bar in tension. The margin is the greatest t for which they can all have a
+tension of t or more. That is a linear programme, whose dual solution is the mechanism. Unlike the
+displacements, t is continuous at the collapse, so a search can follow its slope there.
 """
 
 import functools
@@ -29,7 +29,7 @@ _CARRIED = 1e-6
 
 
 class Slackness(NamedTuple):
-    """1 − t, which reaches 1 at the collapse like a utilisation. It is 0 if no load can do that."""
+    """1 − t, which reaches 1 at the collapse like a utilisation. It is 0 if t has no bound."""
 
     loading: int
 
@@ -104,7 +104,7 @@ def _work(forces: Array, members: Element, given: Mapping[str, Array]) -> dict[s
 
 
 def _solve(statics: Statics, loading: int, row: int) -> _Margin | None:
-    """The unknowns are t, and the forces of the modes, from which the tensions have t taken."""
+    """Solve the linear programme for t and the modes' forces, with t taken off each tension."""
     mesh, stiffness = statics.mesh, statics.stiffness
     entries = statics.freedoms.turned(stiffness.rows)
     entries = entries[min(row, len(entries) - 1)]  # the points may share their geometry

@@ -15,7 +15,7 @@ class Slopes(NamedTuple):
 
     Attributes:
         keys: The key of each argument. A vector has one for each of its components.
-        components: Which component each is.
+        components: The component of its vector that each argument is.
         outputs: Each output's derivatives, (arguments, items, ...).
     """
 
@@ -24,7 +24,7 @@ class Slopes(NamedTuple):
     outputs: dict[str, Array]
 
     def positions(self, of_keys: Mapping[str, Indices]) -> Indices:
-        """Where each argument of each item stands, (arguments, items), given that by key."""
+        """The position of each argument of each item, (arguments, items)."""
         pairs = zip(self.keys, self.components, strict=True)
         rows = [of_keys[key].reshape(len(of_keys[key]), -1)[:, at] for key, at in pairs]
         return np.array(rows, dtype=np.intp)

@@ -49,15 +49,15 @@ class Derivatives:
         self._uses: dict[int, dict[str, list[_Use]]] = defaultdict(lambda: defaultdict(list))
 
     def on_numbers(self, rows: ArrayLike, positions: Indices, weights: ArrayLike) -> None:
-        """Some outputs depend on the numbers at these positions."""
+        """Record that some outputs depend on the numbers at these positions."""
         self._direct.add(rows, positions, np.where(self._properties.varies[positions], weights, 0))
 
     def on_responses(
         self, kind: str, rows: Indices, loadings: Indices, places: Indices, weights: Array
     ) -> None:
-        """They depend on a freedom's "displacement" or "reaction", or on a response along a bar.
+        """Record that some outputs depend on a "displacement", a "reaction" or a bar's response.
 
-        The latter has a weight for each of its coefficients.
+        A response along a bar has a weight for each coefficient of its polynomial.
         """
         for loading in np.unique(loadings).tolist():
             own = loadings == loading
@@ -66,10 +66,10 @@ class Derivatives:
     def on_members(
         self, row: int, weight: float, loading: int, moves: Array, function: OfMembers
     ) -> None:
-        """One depends on the sum over the members of some "work", for a movement of the nodes.
+        """Record that an output depends on the members' total "work" in a movement of the nodes.
 
-        The movement is held, except where an inclined roller turns. The work is a function of
-        the members and of their ends' "moves".
+        The movement is taken as constant, except where an inclined roller turns. ``function`` gives
+        the work from the members and from the "moves" of their ends.
         """
         outputs, positions = self._of_members(loading, moves, function, self._rollers_turn)
         slopes, is_number = weight * outputs["work"], positions < self._numbers
@@ -151,7 +151,10 @@ class Derivatives:
         return found.outputs, found.positions(positions).reshape(-1, len(mesh.bars))
 
     def _with_nodes_held(self, loading: int, jacobian: Any) -> Callable[[Entries], Any]:
-        """What takes derivatives by the state to the variables, if only the supports move."""
+        """A function that turns derivatives by the state into derivatives by the variables.
+
+        The free nodes are held, so only the supports move.
+        """
         statics, positions = self.statics, self._properties.positions
         moved = Entries(self._mesh.fixed.size, self._numbers)
         if "settlements" in positions:
@@ -177,7 +180,7 @@ class Derivatives:
         return loads
 
     def _lifts(self, slides: Array) -> tuple[Indices, Indices, Array]:
-        """How a freedom moves with a number of a normal n, since a roller holds n · slide = 0."""
+        """The derivatives of the rollers' movements by their normals n, from n · slide = 0."""
         slides = slides[self._mesh.inclined, self._mesh.translations]
         lifts = -np.einsum("raj,rb->rajb", self._inverse_normals, slides)
         normals = self._properties.positions["normals"][0, :, None]

@@ -23,7 +23,7 @@ from convexrel._models.structure.solution.statics import Statics
 
 
 def inner_freedoms(structure: Structure) -> int:
-    """Enough for 0.1% even if all the modes are those of one member with fixed ends."""
+    """How many inner freedoms give 0.1%, even if one member with fixed ends has all the modes."""
     return 2 * structure.modes + 2
 
 
@@ -53,7 +53,7 @@ class Eigenproblem:
 
     @staticmethod
     def of(statics: Statics, *, is_buckling: bool) -> "Eigenproblem":
-        """The problem, which a solution keeps with all that has been found."""
+        """The eigenproblem of a solution. It is cached there, with the modes found so far."""
         key, arguments = (Eigenproblem, is_buckling), {"is_buckling": is_buckling}
         problem: Eigenproblem = statics.kept(key, lambda: Eigenproblem(statics, **arguments))
         return problem
@@ -83,7 +83,8 @@ class Eigenproblem:
             if shape.direction is not None:
                 along = polynomials.values_at(_series(shape, moves, inner)[0], shares)
                 total += along[..., None] * np.reshape(shape.direction, (-1, 1, total.shape[-1]))
-        if self._is_buckling:  # which has no shape along the members
+        # The shapes of buckling leave out the axial movement, so it is added here.
+        if self._is_buckling:
             direction, count = self._statics.members.direction[0], moves.shape[1] // 2
             ends = [dot(moves[:, at : at + total.shape[-1]], direction) for at in (0, count)]
             along = np.outer(ends[0], 1 - shares) + np.outer(ends[1], shares)
@@ -93,7 +94,7 @@ class Eigenproblem:
     def differentiate(
         self, derivatives: Derivatives, row: int, weight: float, loading: int, mode: int
     ) -> None:
-        """An output depends on one μ, whose derivative is φᵀ (dG − μ dK) φ."""
+        """Add the derivatives of an output that depends on one μ, from φᵀ (dG − μ dK) φ."""
         statics, mesh = self._statics, self._statics.mesh
         value, vector = (each[mode] for each in self.modes(loading, 0))
         at_nodes, inners = self._at_nodes(vector), list(self._inner(vector))

@@ -17,9 +17,9 @@ class Pencil(NamedTuple):
     """The two matrices.
 
     Attributes:
-        entries: Those of G, at its rows and columns. Entries in one place add up.
+        entries: The entries of G, at `rows` and `columns`. Entries in the same place add up.
         of_nodes: The entries of K among the nodes' freedoms, as its pattern lists them.
-        inner: The rest of its diagonal.
+        inner: The diagonal of K for the inner freedoms.
     """
 
     entries: Array
@@ -35,7 +35,7 @@ class Pencil(NamedTuple):
         return len(self.pattern.diagonal) + len(self.inner)
 
     def greatest(self, count: int) -> tuple[Array, Array]:
-        """Up to so many positive eigenvalues from the greatest, and their vectors as rows."""
+        """Up to ``count`` positive eigenvalues, greatest first, and their vectors as rows."""
         if not self.entries.any():
             return np.empty(0), np.empty((0, self.size))
         solve = self._dense if self.size <= max(_MOST_DENSE, 10 * count) else self._by_lanczos

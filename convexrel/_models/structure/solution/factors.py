@@ -1,4 +1,4 @@
-"""Factorise a batch of matrices that have the same entries filled."""
+"""Factorise a batch of matrices that have the same pattern of nonzero entries."""
 
 from collections.abc import Callable
 from typing import Any
@@ -21,7 +21,8 @@ class Pattern:
     then one band matrix, which LAPACK solves several times as fast as a general sparse solver.
 
     Attributes:
-        storage: About how many numbers the factors of one matrix take; `inf` if it is no band.
+        storage: About how many numbers the factors of one matrix take, or `inf` if its band is
+            wide.
     """
 
     def __init__(self, rows: Indices, columns: Indices, size: int) -> None:
@@ -67,7 +68,7 @@ class Pattern:
         return solve
 
     def _cholesky(self, entries: Array) -> Solver | None:
-        """For one wide band, as a building has. There is none if rounding leaves it indefinite."""
+        """A solver for one matrix with a wide band, or None if rounding has made it indefinite."""
         lapack, rows, columns = (
             scipy.linalg.lapack,
             self._ranks[self.rows],

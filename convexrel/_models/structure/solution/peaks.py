@@ -12,8 +12,8 @@ _NEAREST_INNER = np.arange(-1, _STEPS).clip(0, _STEPS - 2)  # for each station, 
 # Each zoom narrows the range to a quarter, so a kink or a jump is found to 1e-6 of the length.
 _MOST_ZOOMS = 10
 _ROUND_OFF = 1e-12
-_PARABOLIC = 1e-7  # a third difference at which the top of a parabola is as good as exact
-# The functions with these numbers, each at a column of shares of the length.
+_PARABOLIC = 1e-7  # below this relative third difference, a function counts as a parabola
+# It takes the numbers of some functions and a column of places for each, and returns the values.
 Along = Callable[[Indices | slice, Array], Array]
 
 
@@ -21,8 +21,8 @@ Along = Callable[[Indices | slice, Array], Array]
 def greatest(function: Along, starts: Array, length: float) -> tuple[Array, Array]:
     """The greatest value of each function on a part of its member, and where that is.
 
-    Each is sampled at some stations. Every top among those is then enlarged until the function
-    is a parabola there, as a bending moment is at once.
+    Each function is sampled at equally spaced stations. Around every local maximum, it is then
+    sampled more closely, until a parabola fits it there. A bending moment is a parabola already.
     """
     rows, tops, where = np.arange(len(starts)), np.full(len(starts), -np.inf), starts.copy()
     values = function(slice(None), starts + length * STATIONS)
@@ -60,7 +60,7 @@ def greatest(function: Along, starts: Array, length: float) -> tuple[Array, Arra
 
 
 def _may_hide_a_top(values: Array, bends: Array, tops: Array) -> Mask:
-    """A jump shows as a sharp bend, and the function may be highest just beside it."""
+    """The stations that bend sharply, as at a jump, beside which the function may be highest."""
     sharpness = np.abs(bends)
     is_sharp = sharpness > 2 * sharpness.mean(axis=0)
     is_sharp[1:] &= sharpness[1:] >= sharpness[:-1]

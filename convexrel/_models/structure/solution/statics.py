@@ -28,10 +28,12 @@ class Statics:
 
     Attributes:
         errors: By row, why a structure has no solution. The numbers in such a row mean nothing.
-        loads: Those on the nodes, with their share of the bars', (loadings, m, nodes, freedoms).
-        displacements: In the same shape.
-        forces: Those of the members' modes, (loadings, m, bars, modes).
-        stiffnesses: That of each loading. They are one and the same unless bars can go slack.
+        loads: The loads on the nodes, including their share of the loads along the bars, (loadings,
+            m, nodes, freedoms).
+        displacements: The movements of the nodes, in the same shape as `loads`.
+        forces: The force in each mode of each member, (loadings, m, bars, modes).
+        stiffnesses: The stiffness in each loading. They are all one object unless bars can go
+            slack.
         shares: The share of its stiffness that each bar keeps, (loadings, m, bars).
     """
 
@@ -105,7 +107,7 @@ class Statics:
     def _solve(self) -> None:
         values, stiffness = self.values, self.stiffness
         self.loads = values["loads"]
-        # The deformations that stress the bars while the nodes are held, and then released.
+        # First the nodes are held, which deforms the bars by `held`. Then the nodes are released.
         held = np.zeros((len(self.loads), *stiffness.of_modes.shape))
         if any(key in values for key in ON_BARS):
             self.loads = self.loads + self.mesh.gather(self.members.end_loads())

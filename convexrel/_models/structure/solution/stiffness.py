@@ -6,7 +6,8 @@ from convexrel._arrays import Array
 from convexrel._models.structure.mesh import Mesh
 from convexrel._models.structure.values.matrices import each_times
 
-# A spring at rounding level on every node lets a mechanism be solved too, which shows its mode.
+# Every node gets a spring as weak as the rounding error. A mechanism can then be solved too, and
+# the solution shows how it moves.
 _SPRING = 1e-15
 _ACCURACY = 1e-11
 LEAST_RIGIDITY = 100 * _SPRING
@@ -23,7 +24,7 @@ class Freedoms:
         self._of_rollers = ..., mesh.inclined, mesh.translations
 
     def restrict(self, at_nodes: Array) -> Array:
-        """The free ones, (..., m, free), of (..., m, nodes, freedoms)."""
+        """The values at the free freedoms, (..., m, free), from (..., m, nodes, freedoms)."""
         if self._turns is not None:
             at_nodes, turned = at_nodes.copy(), at_nodes[self._of_rollers]
             at_nodes[self._of_rollers] = np.einsum("...ab,...a", self._turns, turned)
@@ -58,10 +59,12 @@ class Stiffness:
         rows: B, (m or 1, bars, modes, 2 × freedoms).
         of_modes: k, (m, bars, modes).
         entries: The filled entries of each K, as the mesh's pattern lists them.
-        softest: The unknowns near each structure's softest mode, weighted to be comparable.
-        rigidity: That mode's strain energy, relative to moving each node by itself as far. It is
-            0 for a mechanism, and about the inverse of the condition number otherwise. Unlike
-            a pivot, it tells a mechanism from a long and slender structure.
+        softest: An approximation to each structure's softest mode, scaled so that translations and
+            rotations can be compared.
+        rigidity: The strain energy of that mode, divided by the energy of moving each node as far
+            while the others are held. It is 0 for a mechanism, and otherwise about the inverse of
+            the condition number. Unlike a pivot, it distinguishes a mechanism from a long and
+            slender structure.
     """
 
     def __init__(self, freedoms: Freedoms, rows: Array, of_modes: Array, springs: Array) -> None:
@@ -83,7 +86,7 @@ class Stiffness:
         self.rigidity = energy / (self.softest**2).sum(axis=1) if len(spread) else 1 + energy
 
     def deformations(self, movements: Array) -> Array:
-        """Of each mode, (..., m, bars, modes), when the nodes move by (..., m, nodes, freedoms)."""
+        """The deformations, (..., m, bars, modes), from movements (..., m, nodes, freedoms)."""
         return each_times(self.rows, self._mesh.at_ends(movements))
 
     def balanced(self, forces: Array) -> Array:
@@ -93,7 +96,7 @@ class Stiffness:
     def solve(self, loads: Array) -> Array:
         """The movements (..., m, nodes, freedoms) under such loads, with the supports at rest."""
         movements = self._solve(loads)
-        # Rounding costs a slender structure digits, which refinement on its forces wins back.
+        # A slender structure loses digits to rounding. Iterative refinement restores them.
         loss = error = _SPRING / self.rigidity[self.rigidity >= LEAST_RIGIDITY].min(initial=1)
         while error > _ACCURACY:
             resisted = self.balanced(self.of_modes * self.deformations(movements))

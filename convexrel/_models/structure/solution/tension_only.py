@@ -1,7 +1,8 @@
 """Which tension-only bars are slack.
 
-That is a linear complementarity problem, solved by block principal pivoting (Júdice & Pires,
-1994): every bar in the wrong state changes it, or only the first of them if that brings no gain.
+That is a linear complementarity problem, solved by block principal pivoting (Júdice & Pires, 1994).
+At each step, all the bars in the wrong state are switched. If that stops reducing their number,
+only the first of them is switched.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from convexrel._models.structure.solution.statics import Statics
 
 # A slack bar keeps this share of its stiffness. A bay whose two braces are both slack then still
-# has a solution, as it does in truth.
+# has a solution, as the real structure does.
 _SLACK = 1e-9
 _ROUND_OFF = 1e-12
 _FRUITLESS = 3  # after this many steps without gain, only one bar changes at a time
@@ -26,7 +27,7 @@ _MOST_STEPS = 500
 
 
 class State(NamedTuple):
-    """One loading of m structures: the share of its stiffness that each bar keeps, and so on."""
+    """One loading of m structures: K, the share of stiffness in each bar, and the movements."""
 
     stiffness: Stiffness
     shares: Array

@@ -11,16 +11,17 @@ from convexrel._models.structure.values.quantities import Quantity, read_formula
 
 
 def words_of(quantity: Quantity) -> set[str]:
-    """All that may be a name in its formula."""
+    """The words of a quantity's formula, each of which may be a name."""
     return set(re.findall(r"\w+", quantity.value)) if isinstance(quantity.value, str) else set()
 
 
 class BarFormula:
-    """One text, with a quantity for each use of it.
+    """One formula, and the quantities that use it, each for its own bar.
 
     Attributes:
         arguments: For each name and use, the position of its value among all the numbers.
-        sections: The forces and the like that it uses, which follow those arguments on the tape.
+        sections: The responses that it uses, such as "force". On the tape they follow the
+            arguments.
     """
 
     def __init__(
@@ -44,7 +45,7 @@ class BarFormula:
         self.tape = Tape([expression], [*self.names, *(name for name in used if name in own)])
 
     def values(self, numbers: Array) -> Array:
-        """(m, uses), from all the numbers at m points."""
+        """Its value for each use, (m, uses), from all the numbers at m points."""
         return self.tape.broadcast([numbers[:, places] for places in self.arguments])
 
     def slopes(self, numbers: Array) -> Array:
@@ -52,10 +53,10 @@ class BarFormula:
         return self.tape.gradients(numbers[self.arguments].T, [0])[:, 0].T
 
     def refuse_missing(self, is_missing: Mask, bars: Sequence[object]) -> None:
-        """It cannot be used for a bar that lacks one of its arguments."""
+        """Refuse the formula for a bar that lacks one of its arguments."""
         for name, use in np.argwhere(is_missing[self.arguments]):
             raise InputError(
                 f"{self.label} uses {self.names[name]}, which is not known for bar "
-                f"{bars[self.bars[use]]}. Give that bar what it lacks, or map this formula to "
-                "the other bars alone."
+                f"{bars[self.bars[use]]}. Give that bar a value for it, or give this formula "
+                "only to the other bars."
             )

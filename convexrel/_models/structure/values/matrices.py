@@ -22,7 +22,7 @@ class Entries:
         return bool(self._pieces)
 
     def add(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
-        """The three are broadcast together."""
+        """Add entries. The three arguments are broadcast together."""
         shape = np.broadcast(rows, columns, values).shape
         piece = [np.empty(shape, each.dtype) for each in _NONE]
         piece[0][...], piece[1][...], piece[2][...] = rows, columns, values
@@ -30,7 +30,7 @@ class Entries:
             self._pieces.append([each.ravel() for each in piece])
 
     def matrix(self) -> Any:
-        """The matrix, which holds no zeros: times a slope that is not finite, they would be NaN."""
+        """The matrix, without stored zeros, since a zero times an infinite slope would be NaN."""
         return self.columns(0, self.shape[1])
 
     def columns(self, start: int, stop: int) -> Any:

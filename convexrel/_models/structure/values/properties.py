@@ -52,9 +52,10 @@ class Properties:
     Attributes:
         positions: Where each value stands among the numbers, in the shape of `values`.
         varies: Which numbers depend on the variables.
-        is_missing: Which are not known, since a bar lacks an optional property.
+        is_missing: Which numbers are not known, because a bar lacks an optional property.
         keeps_shape: The geometry of the members is the same at every point.
-        eigenvalues: Those that have been found, by a digest of all on which they depend.
+        eigenvalues: A cache of eigenvalues. The key is a digest of the numbers on which they
+            depend.
     """
 
     def __init__(self, structure: Structure, given: Given, names: Sequence[str]) -> None:
@@ -203,7 +204,10 @@ class Properties:
     def _take_bar_formulas(
         self, flat: list[Quantity], spans: dict[str, slice]
     ) -> list[tuple[Indices, BarFormula]]:
-        """Replace these in ``flat`` by zero. Each comes after those that it uses."""
+        """Take the formulas that use a bar's own values out of ``flat``, leaving zeros there.
+
+        They are returned in an order in which each comes after those that it uses.
+        """
         users: dict[tuple[str, object], dict[int, Quantity]] = defaultdict(dict)
         for name, span in spans.items():
             for position, quantity in enumerate(flat[span], span.start):
