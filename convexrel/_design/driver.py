@@ -18,7 +18,7 @@ from convexrel._design.worst_cases.case import NoValue
 from convexrel._design.worst_cases.collapse import may_collapse
 from convexrel._design.worst_cases.tracking import WorstCases
 from convexrel._design.worst_cases.work import Work
-from convexrel._evaluation.evaluator import BudgetSpent, Evaluator
+from convexrel._evaluation.evaluator import BudgetSpent, Evaluator, budget_message
 from convexrel._results.base import Status
 from convexrel._results.design import DesignResult
 
@@ -70,11 +70,7 @@ class Designer:
             return self._minding_collapse(required)
         except BudgetSpent:
             status, design = Status.BUDGET_SPENT, work.cheapest or work.latest
-            message = (
-                f"max_calls = {work.evaluator.options.max_calls} ended the search, and the design "
-                "is unchecked. Raise max_calls. With a store, the next run reuses the calls made "
-                "so far."
-            )
+            message = budget_message(work.evaluator.options.max_calls, "the design is unchecked")
         except NoValue:
             status, design = Status.FAILED_CALLS, work.latest
             message = (

@@ -23,9 +23,19 @@ from convexrel._uncertainty.base import Uncertainty
 _log = logging.getLogger("convexrel")
 _log.addHandler(logging.NullHandler())
 
+STORE_REUSES_CALLS = "With a store, the next run reuses the calls made so far."
+
 
 class BudgetSpent(Exception):
     """The next batch would exceed `max_calls`. An analysis catches this and says so."""
+
+
+def budget_message(max_calls: int | None, consequence: str) -> str:
+    """The message of a search that `max_calls` has ended."""
+    return (
+        f"max_calls = {max_calls} ended the search, so {consequence}. Increase max_calls. "
+        f"{STORE_REUSES_CALLS}"
+    )
 
 
 class Evaluator:

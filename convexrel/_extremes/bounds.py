@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from convexrel._evaluation.evaluator import BudgetSpent
+from convexrel._evaluation.evaluator import BudgetSpent, budget_message
 from convexrel._models.layout import SINGLE, Layout
 from convexrel._results.base import Claim, Status, describe_point
 from convexrel._results.bounds import BoundsResult, OutputRange
@@ -28,10 +28,8 @@ _Found = dict[tuple[float, float], WorstCases]  # by scale and sign
 
 def spent_budget(problem: Problem) -> tuple[Status, str]:
     """The status and the message of a range whose search was cut short."""
-    return Status.BUDGET_SPENT, (
-        f"max_calls = {problem.evaluator.options.max_calls} ended the search, so the true range "
-        "may be wider. Raise max_calls. With a store, the next run reuses the calls made so far."
-    )
+    max_calls = problem.evaluator.options.max_calls
+    return Status.BUDGET_SPENT, budget_message(max_calls, "the true range may be wider")
 
 
 def review(problem: Problem, scale: float, stalls: Sequence[str]) -> tuple[Status, str]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from convexrel._arrays import Array
+from convexrel._evaluation.evaluator import STORE_REUSES_CALLS
 from convexrel._results.base import Status
 from convexrel._sampling.estimate import Estimate
 from convexrel._sampling.tally import Count, Tally
@@ -16,9 +17,7 @@ _NUMBERS_IN_A_BLOCK = 2**16  # a block stays in the processor's cache
 _CALLS_IN_A_BLOCK = 2048
 _CALLS_OF_A_FORMULA, _MOST_NUMBERS = 2**14, 2**20  # fewer calls would be mostly overhead
 _LEAST_BLOCK = 32
-MORE_CALLS = (
-    "Increase max_calls or target_cov. With a store, the next run reuses the calls made so far."
-)
+MORE_CALLS = f"Increase max_calls or target_cov. {STORE_REUSES_CALLS}"
 
 
 class Sampler:

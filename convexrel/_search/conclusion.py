@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from convexrel._arrays import Array
-from convexrel._evaluation.evaluator import BudgetSpent
+from convexrel._evaluation.evaluator import BudgetSpent, budget_message
 from convexrel._results.base import Status, describe_point
 from convexrel._results.index import IndexResult
 from convexrel._search.checks.indices import CheckIndices, check_indices
@@ -68,11 +68,8 @@ def solve(
             finding = method._search(problem, optimizer)
             status = Status.CONVERGED if finding.converged else Status.NOT_CONVERGED
     except BudgetSpent:
-        message = (
-            f"max_calls = {problem.evaluator.options.max_calls} ended the search, so the true "
-            "index may be nearer to zero. Raise max_calls. With a store, the next run reuses the "
-            "calls made so far."
-        )
+        max_calls = problem.evaluator.options.max_calls
+        message = budget_message(max_calls, "the true index may be nearer to zero")
         finding = Finding(sorted(problem.roots, key=lambda root: root.size)[:1], message=message)
         status = Status.BUDGET_SPENT
     # With fixed sets, each solve was reviewed, and only failed calls between them are left.
