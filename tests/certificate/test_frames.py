@@ -61,6 +61,13 @@ def test_the_bracket_closes_round_the_true_index(name):
     assert set(proof.design_point) == {"q", "I"}
 
 
+def test_the_place_along_a_member_does_not_slow_the_search():
+    frame, index = CLOSED_FORMS["sagging at midspan"]
+    proof = cr.certify(frame, INPUTS, tol=1e-3)
+    assert proof.upper == pytest.approx(index)
+    assert proof.calls < 1000
+
+
 @pytest.mark.thorough
 def test_a_failure_between_the_stations_of_the_search_becomes_the_answer():
     # The shear is q (2 − s), so this peak is a thousandth of the span wide, at 0.3 of it.

@@ -9,6 +9,7 @@ import numpy as np
 
 from convexrel._arrays import Array
 from convexrel._certificate.arithmetic import clock
+from convexrel._certificate.enclosures.places import WithPlaces
 from convexrel._evaluation.evaluator import BudgetSpent, Evaluator
 from convexrel._results.base import Status
 from convexrel._search.conclusion import solve
@@ -16,6 +17,7 @@ from convexrel._search.local.design_point import descend
 from convexrel._search.method import Method
 from convexrel._search.methods import Global, Local
 from convexrel._search.problem import Problem
+from convexrel._uncertainty.convex import ConvexSet
 
 # The time is checked after a batch of this many values, or of the gradients of this many checks.
 _NUMBERS_AT_ONCE, _SLOPES_AT_ONCE = 50_000, 512
@@ -61,20 +63,40 @@ class TimedEvaluator(Evaluator):
 def search(problem: Problem, deadline: float, method: Method) -> tuple[list[Array], bool]:
     """The u that are worth verifying, and whether the search ran to its end."""
     assert isinstance(problem.evaluator, TimedEvaluator)
-    points, finished = [], False
+    own, points, finished = _without_places(problem), [], False
     with problem.evaluator.until(deadline):
-        finding, status = solve(problem, method)
+        finding, status = solve(own, method)
         points, finished = [root.u for root in finding.roots], status is not Status.BUDGET_SPENT
-    seen = [problem.crossing] if not points else []
-    if problem.failed_call.size < problem.crossing.size:
-        seen.append(problem.failed_call)
-    return points + [nearest.u for nearest in seen if nearest.u is not None], finished
+    seen = [own.crossing] if not points else []
+    if own.failed_call.size < own.crossing.size:
+        seen.append(own.failed_call)
+    points += [nearest.u for nearest in seen if nearest.u is not None]
+    return _with_places(problem, points), finished
 
 
 def search_from(problem: Problem, u: Array, deadline: float) -> list[Array]:
     """The design points to which a descent from u leads."""
     assert isinstance(problem.evaluator, TimedEvaluator)
-    if problem.g0 and not problem.norm.has_fixed:
+    own = _without_places(problem)
+    if own.g0 and own.dimension and not own.norm.has_fixed:
         with problem.evaluator.until(deadline):
-            return [root.u for root in descend(problem, u).roots]
+            roots = descend(own, u[: own.dimension]).roots
+            return _with_places(problem, [root.u for root in roots])
     return []
+
+
+def _without_places(problem: Problem) -> Problem:
+    """The problem as the user stated it.
+
+    Calls of g ignore the places along frames, and a `Fixed` set would make the search far slower.
+    """
+    model, inputs = problem.evaluator.model, problem.inputs
+    if not isinstance(model, WithPlaces):
+        return problem
+    assert isinstance(inputs, ConvexSet)
+    g0 = float(problem.layout.value(problem.nominal()))
+    return Problem(problem.evaluator, model.held(inputs), g0)
+
+
+def _with_places(problem: Problem, points: list[Array]) -> list[Array]:
+    return [np.pad(u, (0, problem.dimension - len(u))) for u in points]

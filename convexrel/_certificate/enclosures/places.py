@@ -54,6 +54,10 @@ class WithPlaces(LimitState):
         branched.whole = branches
         return branched
 
+    def held(self, inputs: ConvexSet) -> ConvexSet:
+        """The set from `with_places`, with the places as constants. They come last in it."""
+        return Mixed(*Mixed(inputs).sets[:-1], Interval(self.names, center=0.5, radius=0))
+
     def worst_places(self, points: Array) -> Array:
         """The worst place of each frame's governing check at each point, (points, frames)."""
         places = np.empty((len(points), len(self.frames)))
