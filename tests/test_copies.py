@@ -10,7 +10,6 @@ from scipy import stats
 import convexrel as cr
 
 BOX = cr.Interval(["R", "S"], center=[100, 40], radius=[6, 2])
-newer_scipy = pytest.mark.skipif(not hasattr(stats, "truncate"), reason="needs scipy 1.15")
 
 
 def pickled(value):
@@ -24,13 +23,11 @@ def test_a_copy_of_a_set_cannot_be_changed(duplicate):
             array[0] = 1
 
 
-@newer_scipy
 def test_scipys_normal_keeps_its_parameters():
     inputs = pickled(cr.Random({"x": stats.Normal(mu=1, sigma=2)}))
     assert inputs.to_physical([2]) == pytest.approx([5])
 
 
-@newer_scipy
 def test_a_distribution_is_restored_or_refused():
     inputs = cr.Random({"x": stats.truncate(stats.Normal(mu=1, sigma=2), -3, 5)})
     try:

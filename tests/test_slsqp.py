@@ -10,7 +10,7 @@ CLIPPING = "Values in x were outside bounds during a minimize step, clipping to 
 
 def test_only_the_warning_of_clipping_is_hidden():
     def objective(x):
-        warnings.warn(CLIPPING, RuntimeWarning, stacklevel=1)  # as scipy 1.14 words it
+        warnings.warn(CLIPPING, RuntimeWarning, stacklevel=1)  # as scipy words it
         warnings.warn("the user's own", RuntimeWarning, stacklevel=1)
         return (x[0] - 2) ** 2
 

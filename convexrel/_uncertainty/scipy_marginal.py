@@ -147,7 +147,7 @@ def read_marginal(name: str, distribution: Any) -> Marginal:
             f"scipy.stats.norm(10, 1), or a number, not {distribution!r:.200}."
         )
     marginal = ScipyMarginal(name, distribution)
-    if isinstance(distribution, getattr(scipy.stats, "Normal", ())):  # ours survives a pickle
+    if isinstance(distribution, scipy.stats.Normal):  # ours survives a pickle
         return Normal(*attrgetter("mu", "sigma")(distribution))
     return marginal
 

@@ -20,8 +20,6 @@ class TwoSteps(stats.rv_continuous):
 
 
 def mixture():
-    if not hasattr(stats, "Mixture"):
-        pytest.skip("needs scipy 1.15")
     return stats.Mixture([stats.Uniform(a=0, b=1), stats.Uniform(a=2, b=3)])
 
 

@@ -104,7 +104,6 @@ def test_samples_follow_the_distribution(name):
     assert stats.kstest(alone(ours).sample(20_000)[:, 0], twin.cdf).pvalue > 0.01
 
 
-@pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="needs scipy 1.15")
 def test_the_newer_objects_of_scipy_are_read():
     two_humps = stats.Mixture([stats.Normal(mu=0), stats.Normal(mu=6)], weights=[0.7, 0.3])
     x = physical(two_humps, Z)
