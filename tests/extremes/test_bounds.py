@@ -144,7 +144,7 @@ def test_the_range_touches_zero_at_the_reference_index(case, hidden):
     assert end == pytest.approx(0, abs=1e-3 * (result.upper - result.lower))
 
 
-@pytest.mark.parametrize("radius", [2, 3])
+@pytest.mark.parametrize("radius", [2, 2.5, 3, 5])
 def test_a_flat_valley_does_not_hide_a_failure(radius):
     def g(x, y):
         return 100 * (y - x * x) ** 2 + (1 - x) ** 2 - 0.2

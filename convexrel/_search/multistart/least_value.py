@@ -114,9 +114,14 @@ class LeastValue(Target):
     def _lowered(
         self, number: int, u: Array, unit: float, tol: float, abandon: Abandon, span: float = 0.0
     ) -> LowestPoint:
-        """One descent, in which the mode's values are measured in this unit."""
+        """One descent, in which the mode's values are measured in this unit.
+
+        The ``span`` is given only for the finer descent to a minimum inside the set.
+        """
         mode = Mode(self.problem, self.modes.cuts[number], self.modes[number].units * unit)
         mode.tol, owner = tol, int(self._owners[number])
+        # The slopes vanish at such a minimum, so the bias of forward differences would exceed them.
+        mode.needs_central_differences = span > 0
         end = lowest_point(
             mode, self.size, u, lambda u, value, gain: abandon(u, value * unit, gain * unit)
         ).times(unit)

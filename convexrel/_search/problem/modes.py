@@ -76,7 +76,7 @@ class Mode:
     Attributes:
         is_derived: Its pieces are not the model's own checks, so it needs its own differences.
         roughness: The least error of its values, raised when they contradict their own slopes.
-        needs_central_differences: Forward ones have been contradicted even at long steps.
+        needs_central_differences: Forward differences are not accurate enough for it.
         is_clipped: It has been seen to stay at 0 beyond its root.
         is_wavy: It has been seen to turn twice along one ray.
     """
